@@ -1,0 +1,280 @@
+package paramfile
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"omnidrive/internal/text"
+)
+
+const parametersKey = "ros__parameters"
+
+// A file is a parameter file, or a flag's value, while and after it is read.
+type file struct {
+	origin   Origin // without a line
+	source   []byte // cleaned
+	roots    []*yaml.Node
+	sections []Section
+	lines    map[[2]string]int // where each node pattern and name was set
+	values   int               // visited so far, aliases expanded
+}
+
+// A pair is one entry of a mapping, aliases resolved.
+type pair struct {
+	name       string
+	key, value *yaml.Node
+}
+
+func openYAML(name string, data []byte) (*file, error) {
+	if err := text.CheckSize(name, data, MaxFileSize); err != nil {
+		return nil, err
+	}
+	f := &file{origin: Origin{File: name}, source: clean(data), lines: map[[2]string]int{}}
+	var err error
+	if f.roots, err = parseDocuments(name, f.source); err != nil {
+		return nil, err
+	}
+	for _, root := range f.roots {
+		if root.Kind != yaml.MappingNode {
+			return nil, f.errorf(root, "expected lines of key: value; is this the right file?")
+		}
+	}
+	return f, nil
+}
+
+func parseFile(name string, data []byte) (*file, error) {
+	f, err := openYAML(name, data)
+	if err != nil {
+		return nil, err
+	}
+	for _, root := range f.roots {
+		if err := f.readNodes(root, "", 0); err != nil {
+			return nil, err
+		}
+	}
+	return f, nil
+}
+
+// ParsePlain reads a YAML file that has no node names or ros__parameters, such
+// as a map's, with the same tolerance and limits. Nested keys come out dotted.
+func ParsePlain(name string, data []byte) ([]Setting, error) {
+	f, err := openYAML(name, data)
+	if err != nil {
+		return nil, err
+	}
+	f.sections = []Section{{}}
+	for _, root := range f.roots {
+		if err := f.readValue(pair{key: root, value: root}, "", 0); err != nil {
+			return nil, err
+		}
+	}
+	return f.sections[0].Settings, nil
+}
+
+// parseFlagValue reads the value of a -p flag. A mapping gives several settings.
+func parseFlagValue(origin Origin, name, value string) ([]Setting, error) {
+	roots, err := parseDocuments(name, []byte(value))
+	if err != nil && strings.IndexAny(value, "[{") == 0 {
+		return nil, fmt.Errorf("%s: the value is not valid YAML; check its brackets and quotes", origin)
+	}
+	if err != nil || len(roots) != 1 {
+		return []Setting{{Name: name, Value: value, Text: value, Origin: origin}}, nil
+	}
+	f := &file{origin: origin, sections: []Section{{}}, lines: map[[2]string]int{}}
+	err = f.readValue(pair{key: roots[0], value: roots[0]}, name, 0)
+	return f.sections[0].Settings, err
+}
+
+func (f *file) at(n *yaml.Node) Origin {
+	o := f.origin
+	if o.Flag == "" {
+		o.Line = n.Line
+	}
+	return o
+}
+
+func (f *file) errorf(n *yaml.Node, format string, args ...any) error {
+	return fmt.Errorf("%s: %s", f.at(n), fmt.Sprintf(format, args...))
+}
+
+// visit counts n's entries against the limits, which is what stops an alias bomb.
+func (f *file) visit(n *yaml.Node, name string, depth int) error {
+	f.values += 1 + len(n.Content)
+	switch {
+	case f.values > maxValues:
+		return f.errorf(n, "more than %d keys and values, with aliases expanded; is this the right file?", maxValues)
+	case depth > maxDepth:
+		return f.errorf(n, "keys are nested more than %d deep; does an alias refer to itself?", maxDepth)
+	case len(name) > maxNameLength:
+		return f.errorf(n, "the name %s is longer than %d bytes; shorten it", quote(name), maxNameLength)
+	}
+	return nil
+}
+
+// readNodes reads the levels above ros__parameters: namespaces and node names.
+func (f *file) readNodes(m *yaml.Node, node string, depth int) error {
+	pairs, err := f.pairs(m, node, depth)
+	if err != nil {
+		return err
+	}
+	for _, p := range pairs {
+		switch {
+		case strings.EqualFold(p.name, parametersKey):
+			err = f.readSection(p, node, depth)
+		case p.value.Kind == yaml.MappingNode && (p.value.Anchor == "" || mentionsParameters(p.value)):
+			err = f.readNodes(p.value, node+"/"+p.name, depth+1)
+		case p.value.Anchor == "" && (depth > 0 || !isEmpty(p.value)):
+			// With an anchor, the entry is there only to be used further down.
+			err = f.strayKey(p, node)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// mentionsParameters reports whether ros__parameters is written anywhere under n.
+func mentionsParameters(n *yaml.Node) bool {
+	for _, child := range n.Content {
+		if strings.EqualFold(child.Value, parametersKey) || mentionsParameters(child) {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *file) strayKey(p pair, node string) error {
+	for _, part := range append(segments(node), p.name) {
+		if _, ok := text.Nearest(part, []string{parametersKey}); ok && len(part) >= len("parameters") {
+			return f.errorf(p.key, "%s: is under %s; spell that %s, with two underscores", p.name, quote(part), parametersKey)
+		}
+	}
+	return f.errorf(p.key, "%s: is not under %s; a parameter file starts with the line \"/**:\", then \"  %s:\", and the settings are indented below that",
+		quote(p.name), parametersKey, parametersKey)
+}
+
+func (f *file) readSection(p pair, node string, depth int) error {
+	switch {
+	case node == "":
+		return f.errorf(p.key, "%s needs a node name above it; indent it under \"/**:\", which means every node", parametersKey)
+	case isEmpty(p.value):
+		return nil
+	case p.value.Kind != yaml.MappingNode:
+		return f.errorf(p.key, "%s must hold lines of key: value; check for a missing colon or space", parametersKey)
+	}
+	f.sections = append(f.sections, Section{Node: absolute(node), Origin: f.at(p.key)})
+	return f.readValue(p, "", depth)
+}
+
+// readValue adds the settings in p's value to the last section.
+func (f *file) readValue(p pair, name string, depth int) error {
+	if p.value.Kind != yaml.MappingNode {
+		return f.readSetting(p, name, depth)
+	}
+	pairs, err := f.pairs(p.value, name, depth)
+	if err != nil {
+		return err
+	}
+	for _, child := range pairs {
+		if err := f.readValue(child, join(name, child.name), depth+1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func join(prefix, name string) string {
+	if prefix == "" {
+		return name
+	}
+	return prefix + "." + name
+}
+
+func (f *file) readSetting(p pair, name string, depth int) error {
+	if err := f.visit(p.value, name, depth); err != nil {
+		return err
+	}
+	s := Setting{Name: name, Origin: f.at(p.key)}
+	switch {
+	case isEmpty(p.value) && strings.ContainsAny(p.name, ":="):
+		return s.Errorf("has no value; write a colon and a space after the key")
+	case isEmpty(p.value):
+		return s.Errorf("has no value; give it one, indent the lines that belong to it, or remove it")
+	case p.value.Kind == yaml.ScalarNode:
+		s.Value, s.Text = scalarValue(p.value), p.value.Value
+	default:
+		values := make([]any, len(p.value.Content))
+		s.Items = make([]string, len(values))
+		for i, item := range p.value.Content {
+			if item = unalias(item); item.Kind != yaml.ScalarNode {
+				return s.Errorf("a list may hold only numbers, booleans or words; give each entry a key of its own instead")
+			}
+			values[i], s.Items[i] = scalarValue(item), item.Value
+		}
+		s.Value = listValue(values, s.Items)
+	}
+	section := &f.sections[len(f.sections)-1]
+	id := [2]string{section.Node, name}
+	if first, ok := f.lines[id]; ok {
+		return s.Errorf("is also set on line %d; remove one of the two", first)
+	}
+	f.lines[id] = p.key.Line
+	section.Settings = append(section.Settings, s)
+	return nil
+}
+
+// pairs returns a mapping's entries, with those that it merges in by <<.
+func (f *file) pairs(m *yaml.Node, name string, depth int) ([]pair, error) {
+	if err := f.visit(m, name, depth); err != nil {
+		return nil, err
+	}
+	var out []pair
+	var merged []*yaml.Node
+	have := map[string]bool{}
+	for i := 0; i < len(m.Content); i += 2 {
+		key, value := unalias(m.Content[i]), unalias(m.Content[i+1])
+		switch {
+		case key.Kind != yaml.ScalarNode || strings.TrimSpace(key.Value) == "":
+			return nil, f.errorf(m.Content[i], "a key must be a name; check the brackets and colons here")
+		case key.ShortTag() == "!!merge" && value.Kind == yaml.SequenceNode:
+			merged = append(merged, value.Content...)
+		case key.ShortTag() == "!!merge":
+			merged = append(merged, value)
+		case len(out) > 0 && isDecimalPart(out[len(out)-1].value, key, value):
+			whole := *out[len(out)-1].value
+			whole.Value += "," + key.Value
+			out[len(out)-1].value = &whole
+		default:
+			out = append(out, pair{strings.TrimSpace(key.Value), m.Content[i], value})
+			have[out[len(out)-1].name] = true
+		}
+	}
+	for _, source := range merged {
+		if source = unalias(source); source.Kind != yaml.MappingNode {
+			return nil, f.errorf(m, "<< must be given a mapping, such as <<: *common")
+		}
+		more, err := f.pairs(source, name, depth+1)
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range more {
+			if !have[p.name] {
+				out, have[p.name] = append(out, p), true
+			}
+		}
+	}
+	return out, nil
+}
+
+var digits = regexp.MustCompile(`^\d`)
+
+// isDecimalPart recognises {radius: 0,076}, which YAML reads as a radius of 0
+// and a key 076 with no value.
+func isDecimalPart(previous, key, value *yaml.Node) bool {
+	return isEmpty(value) && digits.MatchString(key.Value) && previous.Kind == yaml.ScalarNode &&
+		key.Line == previous.Line && key.Column == previous.Column+len([]rune(previous.Value))+1
+}

@@ -1,0 +1,51 @@
+package text
+
+import "strings"
+
+// Nearest returns the known word that word is most likely a misspelling of, and
+// false if none is close. It ignores letter case. A word that is part of a
+// known one, or the reverse, counts as close: "heading" finds "heading_deg".
+// Of equally close words the first wins.
+func Nearest(word string, known []string) (string, bool) {
+	const longest, shortestPart = 256, 3
+	word = strings.ToLower(word)
+	if len(word) > longest {
+		return "", false
+	}
+	allowed := min(1+len(word)/4, 4, len(word)-1)
+	best, least := "", -1
+	for _, k := range known {
+		lower := strings.ToLower(k)
+		d := editDistance([]rune(word), []rune(lower))
+		part := min(len(word), len(lower)) >= shortestPart &&
+			(strings.Contains(lower, word) || strings.Contains(word, lower))
+		if (d <= allowed || part) && (least < 0 || d < least) {
+			best, least = k, d
+		}
+	}
+	return best, least >= 0
+}
+
+// editDistance counts the insertions, deletions, changes and swaps of
+// neighbours that turn a into b.
+func editDistance(a, b []rune) int {
+	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := 1; i <= len(a); i++ {
+		older, old, row = old, row, older
+		row[0] = i
+		for j := 1; j <= len(b); j++ {
+			change := old[j-1]
+			if a[i-1] != b[j-1] {
+				change++
+			}
+			row[j] = min(change, old[j]+1, row[j-1]+1)
+			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				row[j] = min(row[j], older[j-2]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}
