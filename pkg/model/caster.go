@@ -1,0 +1,65 @@
+package model
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+)
+
+// The casters follow Angeles, section 12.5.1, with any number of them in any
+// place. Each adds its swivel angle to the state.
+
+// SwivelRates sets dst to the derivatives (rad/s) of the swivel angles at the twist v.
+func (r *Robot) SwivelRates(dst []float64, v Twist, swivel []float64) {
+	r.mustFitCasters(dst)
+	r.mustFitCasters(swivel)
+	for i, angle := range swivel {
+		_, turn := r.base.Casters[i].rows(angle)
+		dst[i] = turn.dot(v) - v.Yaw
+	}
+}
+
+// CasterRates sets dst to the rates (rad/s) at which the casters' wheels roll at the twist v.
+func (r *Robot) CasterRates(dst []float64, v Twist, swivel []float64) {
+	r.mustFitCasters(dst)
+	r.mustFitCasters(swivel)
+	for i, angle := range swivel {
+		c := &r.base.Casters[i]
+		roll, _ := c.rows(angle)
+		dst[i] = roll.dot(v) / c.Radius
+	}
+}
+
+// rows returns the rows that take the twist to the caster's rolling speed, and
+// to its bracket's yaw rate over the floor.
+func (c *Caster) rows(angle float64) (roll, turn Twist) {
+	sin, cos := math.Sincos(angle)
+	return Twist{cos, sin, c.X*sin - c.Y*cos}, Twist{-sin, cos, c.X*cos + c.Y*sin}.Scale(1 / c.Trail)
+}
+
+// masses returns the inertias that those two speeds meet.
+func (c *Caster) masses() (roll, turn float64) {
+	return c.Mass + c.SpinInertia/(c.Radius*c.Radius) + c.BracketMass,
+		c.YawInertia + c.BracketInertia + c.BracketMass*c.Trail*c.Trail/4
+}
+
+func (c *Caster) addInertia(h *mgl64.Mat3, angle float64) {
+	roll, turn := c.rows(angle)
+	rollMass, turnMass := c.masses()
+	addOuter(h, rollMass, roll)
+	addOuter(h, turnMass, turn)
+}
+
+// bias is the caster's share of [Robot.Bias], its viscous friction included.
+func (c *Caster) bias(v Twist, angle float64) Wrench {
+	roll, turn := c.rows(angle)
+	rollMass, turnMass := c.masses()
+	speed, yawRate := roll.dot(v), turn.dot(v)
+	swivelRate := yawRate - v.Yaw
+	swing := c.BracketMass * c.Trail / 2 * yawRate
+	pivotDrag := c.SwivelFriction * swivelRate
+
+	onRoll := (swivelRate*rollMass*c.Trail-swing)*yawRate + c.ViscousFriction*speed/(c.Radius*c.Radius)
+	onTurn := (swing-swivelRate*turnMass/c.Trail)*speed + pivotDrag
+	return Wrench(roll.Scale(onRoll).Add(turn.Scale(onTurn)).Sub(Twist{Yaw: pivotDrag}))
+}

@@ -1,0 +1,33 @@
+// Package model is the planar model of a wheeled robot: kinematics both ways,
+// and forward and inverse dynamics, for any number of Mecanum, omni and
+// ordinary wheels and casters in any positions.
+//
+// A robot is data. Describe it with a [Spec], or load one with package
+// robotfile, and [New] factorises it once into a [Robot]. A Robot never
+// changes, so any number of goroutines may share one, and its methods that run
+// in a control loop allocate nothing.
+//
+// # Conventions
+//
+// Units are SI and axes follow REP 103: x forward, y left, yaw
+// counter-clockwise. A [Pose] is in a fixed frame. A [Twist] and a [Wrench] are
+// in the base frame, at its origin. An acceleration is the time derivative of a
+// twist's three numbers, not the acceleration of a point.
+//
+// Slices hold one number for each wheel, or for each caster, in the order of
+// the Spec. A method that fills a slice takes it first, as dst. A wrong length
+// is a bug in the caller and panics.
+//
+// # Equations
+//
+// With v the twist, w the wheel rates, τ the wheel torques, and B a basis of
+// the twists that the ordinary wheels allow:
+//
+//	w  = J v                                                 Robot.WheelRates
+//	v  = P w,  P = B (J B)⁺                                  Robot.BodyTwist
+//	v' = B (Bᵀ H B)⁻¹ Bᵀ (Jᵀ (τ - friction) - bias(v))       Robot.Accel
+//	τ  = Pᵀ (H v' + bias(v)) + friction                      Robot.Torques
+//
+// They assume a level floor and wheels that do not slip. Package plant adds
+// friction that sticks, slip, motors and sensors.
+package model

@@ -1,0 +1,145 @@
+package model
+
+import "github.com/go-gl/mathgl/mgl64"
+
+// Accel is the forward dynamics: the derivative of the twist v under the wheel
+// torques (N m), when no wheel slips.
+//
+//	v' = B (Bᵀ H B)⁻¹ Bᵀ (Jᵀ (τ - friction) - bias(v))
+//
+// This equals the Chaplygin equations of Zeidis and Zimmermann (2019, eqs. 64
+// and 65), extended to any layout. Here and below, swivel holds the casters'
+// angles (rad) and is nil for a robot without casters.
+func (r *Robot) Accel(v Twist, swivel, torques []float64) Twist {
+	r.mustFit(torques)
+	var drive Twist
+	for i, row := range r.jacobian {
+		drive = drive.Add(row.Scale(torques[i] - r.Friction(i, row.dot(v))))
+	}
+	return r.Response(swivel, Wrench(drive).Sub(r.Bias(v, swivel)))
+}
+
+// Torques is the inverse dynamics: it sets dst to the wheel torques (N m) that
+// give the acceleration accel at the twist v, each wheel paying its own friction.
+//
+//	τ = Pᵀ (H v' + bias(v)) + friction
+func (r *Robot) Torques(dst []float64, v Twist, swivel []float64, accel Twist) {
+	r.mustHaveBody()
+	h := r.MassMatrix(swivel)
+	r.Distribute(dst, Wrench(apply(&h, accel)).Add(r.Bias(v, swivel)))
+	for i, row := range r.jacobian {
+		dst[i] += r.Friction(i, row.dot(v))
+	}
+}
+
+// WrenchOf returns what the wheel torques (N m) exert on the robot, Jᵀ τ.
+func (r *Robot) WrenchOf(torques []float64) Wrench {
+	r.mustFit(torques)
+	var sum Twist
+	for i, row := range r.jacobian {
+		sum = sum.Add(row.Scale(torques[i]))
+	}
+	return Wrench(sum)
+}
+
+// Distribute sets dst to the smallest wheel torques (N m) that move the robot
+// as f would, Pᵀ f. Under them no wheel works against another, and
+// Distribute(τ, WrenchOf(τ)) removes from τ the part that does.
+func (r *Robot) Distribute(dst []float64, f Wrench) {
+	r.mustFit(dst)
+	for i, column := range r.inverse {
+		dst[i] = column.dot(Twist(f))
+	}
+}
+
+// Response returns the acceleration that the net wrench f causes,
+// B (Bᵀ H B)⁻¹ Bᵀ f.
+func (r *Robot) Response(swivel []float64, f Wrench) Twist {
+	r.mustHaveBody()
+	r.mustFitCasters(swivel)
+	if len(swivel) == 0 {
+		return apply(&r.compliance, Twist(f))
+	}
+	compliance := r.constrainedInverse(r.MassMatrix(swivel))
+	return apply(&compliance, Twist(f))
+}
+
+// Bias returns the wrench that keeps the twist v constant, leaving out the
+// driven wheels' friction. With p = M v it is (-wz p₂, wz p₁, vx p₂ - vy p₁),
+// plus the casters' terms. The wheels' spin has no part in it: that momentum is
+// horizontal, and the floor takes it.
+func (r *Robot) Bias(v Twist, swivel []float64) Wrench {
+	r.mustFitCasters(swivel)
+	p := apply(&r.rigid, v)
+	bias := Wrench{-v.Yaw * p.Y, v.Yaw * p.X, v.X*p.Y - v.Y*p.X}
+	for i, angle := range swivel {
+		bias = bias.Add(r.base.Casters[i].bias(v, angle))
+	}
+	return bias
+}
+
+// MassMatrix returns H = M + Jᵀ diag(spin inertia) J, plus the casters' terms.
+// The kinetic energy is vᵀ H v / 2.
+func (r *Robot) MassMatrix(swivel []float64) mgl64.Mat3 {
+	r.mustFitCasters(swivel)
+	h := r.inertia
+	for i, angle := range swivel {
+		r.base.Casters[i].addInertia(&h, angle)
+	}
+	return h
+}
+
+// RigidMassMatrix returns M: the body and the driven wheels as one rigid body,
+// without the wheels' spin and without the casters.
+func (r *Robot) RigidMassMatrix() mgl64.Mat3 { return r.rigid }
+
+// Mass returns the mass (kg) of the body and the driven wheels.
+func (r *Robot) Mass() float64 { return r.mass }
+
+// factoriseDynamics computes M, H and H's inverse, and reports whether it could.
+func (r *Robot) factoriseDynamics() bool {
+	add := func(mass, inertia, x, y float64) {
+		r.mass += mass
+		addOuter(&r.rigid, mass, Twist{X: 1, Yaw: -y})
+		addOuter(&r.rigid, mass, Twist{Y: 1, Yaw: x})
+		addOuter(&r.rigid, inertia, Twist{Yaw: 1})
+	}
+	body, dynamic := r.Body()
+	add(body.Mass, body.Inertia, body.X, body.Y)
+	for _, w := range r.base.Wheels {
+		add(w.Mass, w.YawInertia, w.X, w.Y)
+	}
+
+	r.inertia = r.rigid
+	r.resistance = make([]float64, r.NumWheels())
+	for i, w := range r.base.Wheels {
+		addOuter(&r.inertia, w.SpinInertia, r.jacobian[i])
+		r.resistance[i] = r.mass * Gravity / float64(r.NumWheels()) * w.RollingFriction
+	}
+	if !dynamic {
+		return true
+	}
+	r.compliance = r.constrainedInverse(r.inertia)
+	return finite(r.compliance[:]...) && finite(r.resistance...) && (r.compliance.Trace() > 0 || r.control.Mobility == 0)
+}
+
+// constrainedInverse returns B (Bᵀ h B)⁻¹ Bᵀ. Filling the forbidden directions
+// with the identity keeps the matrix 3×3 whatever the mobility.
+func (r *Robot) constrainedInverse(h mgl64.Mat3) mgl64.Mat3 {
+	a := r.allowed
+	return a.Mul3(a.Mul3(h).Mul3(a).Add(mgl64.Ident3().Sub(a)).Inv())
+}
+
+func (r *Robot) mustHaveBody() {
+	if r.base.Body == nil {
+		panic("model: dynamics of a robot without a body; ask NeedBody first")
+	}
+}
+
+// addOuter adds k v vᵀ to m.
+func addOuter(m *mgl64.Mat3, k float64, v Twist) {
+	xy, xw, yw := k*v.X*v.Y, k*v.X*v.Yaw, k*v.Y*v.Yaw
+	m[0], m[3], m[6] = m[0]+k*v.X*v.X, m[3]+xy, m[6]+xw
+	m[1], m[4], m[7] = m[1]+xy, m[4]+k*v.Y*v.Y, m[7]+yw
+	m[2], m[5], m[8] = m[2]+xw, m[5]+yw, m[8]+k*v.Yaw*v.Yaw
+}

@@ -1,0 +1,44 @@
+package model
+
+import "math"
+
+// A Limit is an upper bound that may be absent. The zero Limit is no limit.
+type Limit struct {
+	bound float64
+	set   bool
+}
+
+// AtMost returns the Limit with the given bound. +Inf is no limit.
+func AtMost(bound float64) Limit {
+	if math.IsInf(bound, 1) {
+		return Limit{}
+	}
+	return Limit{bound, true}
+}
+
+// IsSet reports whether there is a bound.
+func (l Limit) IsSet() bool { return l.set }
+
+// Max returns the bound, or +Inf if there is none.
+func (l Limit) Max() float64 {
+	if !l.set {
+		return math.Inf(1)
+	}
+	return l.bound
+}
+
+// TorqueRange returns the lowest and highest torque (N m) that the wheel's
+// motor gives at a rate (rad/s). The torque that drives it faster falls in a
+// straight line from MaxTorque at rest to nothing at NoLoadRate; the torque
+// that brakes it does not fall.
+func (w *Wheel) TorqueRange(rate float64) (lowest, highest float64) {
+	stall := w.MaxTorque.Max()
+	driving := 0.0
+	if left := 1 - math.Abs(rate)/w.NoLoadRate.Max(); left > 0 {
+		driving = stall * left
+	}
+	if rate < 0 {
+		return -driving, stall
+	}
+	return -stall, driving
+}

@@ -1,0 +1,143 @@
+package model
+
+import "slices"
+
+// A Spec describes a robot, in SI units and radians. Positions are measured
+// from any one point, usually the wheels' centre; [New] moves them to the base
+// frame.
+type Spec struct {
+	Name    string
+	Body    *Body // nil for a robot with kinematics alone
+	Wheels  []Wheel
+	Casters []Caster
+
+	FrictionLaw FrictionLaw
+	// BaseOffset is where the base frame sits, seen from the point that the
+	// positions are measured from.
+	BaseOffset Pose
+
+	Footprint  *Footprint // nil if not given
+	IMU, Lidar *Mount     // nil if the robot has none
+
+	Calibration *Calibration // nil for ideal wheels
+	Noise       *Noise       // nil for the defaults
+}
+
+// A Body is everything that moves with the base but the wheels and casters.
+type Body struct {
+	Mass    float64 // kg
+	Inertia float64 // about the vertical through its own centre of mass, kg m²
+	X, Y    float64 // centre of mass, m
+	Z       float64 // height of the centre of mass above the floor, m
+}
+
+// A Wheel is a driven wheel with an encoder.
+type Wheel struct {
+	Name    string  // the joint's name
+	X, Y    float64 // centre, m
+	Heading float64 // the way it rolls when its rate is positive, rad
+	// RollerAngle is from the heading to the axis of the roller on the floor:
+	// 0 for an omni wheel, -π/4 for a front-left Mecanum wheel.
+	RollerAngle  float64
+	Conventional bool    // it has no rollers, so it cannot move sideways either
+	Radius       float64 // m
+
+	Mass            float64 // kg
+	SpinInertia     float64 // about its axle, with the geared motor, kg m²
+	YawInertia      float64 // about the vertical through its centre, kg m²
+	RollingFriction float64 // lever arm of rolling resistance, m
+	ViscousFriction float64 // N m s/rad
+	RollerFriction  float64 // drag across the roller's axis, as a share of the load
+
+	MaxTorque  Limit   // N m
+	MaxRate    Limit   // rad/s
+	NoLoadRate Limit   // the rate at which the motor has no torque left, rad/s
+	MotorLag   float64 // time constant from command to torque, s
+
+	Joint Joint
+}
+
+// A Caster is a free wheel on a bracket that swivels about (X, Y). At swivel
+// angle s it rolls along (cos s, sin s) in the base frame, with its wheel Trail
+// behind the pivot and the bracket's centre of mass half as far behind.
+type Caster struct {
+	Name   string
+	X, Y   float64 // pivot, m
+	Trail  float64 // m
+	Radius float64 // m
+
+	Mass            float64 // of the wheel, kg
+	SpinInertia     float64 // of the wheel about its axle, kg m²
+	YawInertia      float64 // of the wheel about the vertical through its centre, kg m²
+	BracketMass     float64 // kg
+	BracketInertia  float64 // about the vertical through its centre of mass, kg m²
+	ViscousFriction float64 // at the axle, N m s/rad
+	SwivelFriction  float64 // at the pivot, N m s/rad
+}
+
+// A Footprint is the robot's outline: a rectangle grown by Radius on every
+// side. With only Length and Width it is a box, with only Radius a disc.
+type Footprint struct {
+	Length, Width, Radius float64 // m
+	Centre                Pose    // with x along the length
+}
+
+// A Mount is where a sensor sits. Its frame is turned by
+// Rz(Yaw) Ry(Pitch) Rx(Roll).
+type Mount struct {
+	FrameID          string
+	X, Y, Z          float64 // m
+	Roll, Pitch, Yaw float64 // rad
+}
+
+// clone returns a copy that shares no memory with s.
+func (s Spec) clone() Spec {
+	s.Wheels, s.Casters = slices.Clone(s.Wheels), slices.Clone(s.Casters)
+	s.Body, s.Footprint = copyOf(s.Body), copyOf(s.Footprint)
+	s.IMU, s.Lidar = copyOf(s.IMU), copyOf(s.Lidar)
+	s.Calibration, s.Noise = copyOf(s.Calibration), copyOf(s.Noise)
+	return s
+}
+
+// inBaseFrame returns a copy of s with its positions measured from the base frame.
+func (s Spec) inBaseFrame() Spec {
+	s = s.clone()
+	move := func(x, y, yaw *float64) {
+		p := Pose{*x, *y, *yaw}.From(s.BaseOffset)
+		*x, *y, *yaw = p.X, p.Y, p.Yaw
+	}
+	for i := range s.Wheels {
+		w := &s.Wheels[i]
+		move(&w.X, &w.Y, &w.Heading)
+	}
+	for i := range s.Casters {
+		move(&s.Casters[i].X, &s.Casters[i].Y, new(float64))
+	}
+	if s.Body != nil {
+		move(&s.Body.X, &s.Body.Y, new(float64))
+	}
+	if s.Footprint != nil {
+		s.Footprint.Centre = s.Footprint.Centre.From(s.BaseOffset)
+	}
+	for _, m := range []*Mount{s.IMU, s.Lidar} {
+		if m != nil {
+			move(&m.X, &m.Y, &m.Yaw)
+		}
+	}
+	return s
+}
+
+func copyOf[T any](p *T) *T {
+	if p == nil {
+		return nil
+	}
+	c := *p
+	return &c
+}
+
+func valueOf[T any](p *T) (value T, ok bool) {
+	if p == nil {
+		return value, false
+	}
+	return *p, true
+}
