@@ -1,0 +1,120 @@
+package local
+
+import (
+	"slices"
+
+	"omnidrive/internal/ros"
+)
+
+type topic struct {
+	publishers    []*publisher
+	subscriptions []*subscription
+}
+
+func (b *Bus) topic(name string) *topic {
+	if b.topics == nil {
+		b.topics = map[string]*topic{}
+	}
+	if b.topics[name] == nil {
+		b.topics[name] = &topic{}
+	}
+	return b.topics[name]
+}
+
+// match connects each publisher to the subscriptions that it suits.
+func (t *topic) match() {
+	for _, p := range t.publishers {
+		p.readers = slices.DeleteFunc(slices.Clone(t.subscriptions), func(s *subscription) bool { return !p.reaches(s) })
+	}
+}
+
+type endpoint struct {
+	owner    *member
+	topic    *topic
+	typeName string
+	qos      ros.QoS
+}
+
+type publisher struct {
+	endpoint
+	readers []*subscription
+	history [][]byte // for late subscribers, if transient local
+}
+
+// reaches follows DDS: a subscription gets nothing from a publisher of another
+// type, or from one that offers less than it asks for.
+func (p *publisher) reaches(s *subscription) bool {
+	return p.typeName == s.typeName && (s.qos.BestEffort || !p.qos.BestEffort) && (p.qos.TransientLocal || !s.qos.TransientLocal)
+}
+
+func (p *publisher) HasSubscribers() bool { return len(p.readers) > 0 }
+
+func (p *publisher) Send(data []byte) error {
+	if p.qos.TransientLocal {
+		p.history = append(p.history[max(len(p.history)+1-p.qos.Depth, 0):], slices.Clone(data))
+	}
+	for _, s := range p.readers {
+		s.enqueue(data)
+	}
+	return nil
+}
+
+type subscription struct {
+	endpoint
+	in           ros.Inlet
+	queue        [][]byte // a ring of reused buffers
+	first, count int
+	held         []byte // the buffer being received, swapped out of the ring
+	listed       bool   // it is in the bus's ready list
+	closed       bool
+}
+
+func (s *subscription) enqueue(data []byte) {
+	if s.count == len(s.queue) {
+		s.pop()
+	}
+	if s.count == 0 {
+		s.first = 0 // so that a reader that keeps up uses one buffer
+	}
+	slot := &s.queue[s.wrap(s.first+s.count)]
+	*slot = append((*slot)[:0], data...)
+	s.count++
+	if bus := s.owner.bus; !s.listed {
+		s.listed, bus.ready = true, append(bus.ready, s)
+	}
+}
+
+func (s *subscription) wrap(i int) int {
+	if i >= len(s.queue) {
+		return i - len(s.queue)
+	}
+	return i
+}
+
+func (s *subscription) pop() {
+	s.first, s.count = s.wrap(s.first+1), s.count-1
+}
+
+func (s *subscription) drain() {
+	s.listed = false
+	waiting := s.count
+	for i := 0; i < waiting && s.count > 0 && !s.closed; i++ {
+		s.held, s.queue[s.first] = s.queue[s.first], s.held
+		s.pop()
+		s.in.Receive(s.held)
+	}
+	if waiting > 0 && !s.closed {
+		s.in.Drained()
+	}
+}
+
+func (s *subscription) Close() error {
+	s.close()
+	return nil
+}
+
+func (s *subscription) close() {
+	s.closed = true
+	s.topic.subscriptions = slices.DeleteFunc(s.topic.subscriptions, func(other *subscription) bool { return other == s })
+	s.topic.match()
+}

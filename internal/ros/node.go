@@ -1,0 +1,141 @@
+package ros
+
+import (
+	"errors"
+	"path"
+	"time"
+
+	"omnidrive/internal/param"
+	"omnidrive/internal/paramfile"
+)
+
+// A Node is what a node's code holds of ROS.
+//
+// Making a publisher, subscription or service returns no error. A failure while
+// the node starts makes [Start] fail, and a later one is logged.
+type Node struct {
+	// Params is where the node declares its parameters.
+	Params *param.Set
+
+	transport Transport
+	started   bool
+	faults    []error
+	ports     []Port
+
+	clock    clock
+	timers   []*Timer
+	health   health
+	logged   map[string]Time // when each format was last logged
+	shutdown shutdown
+}
+
+// Start makes a node on a transport, with its parameters from sources, and has
+// start set it up.
+func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*Node, error) {
+	n := &Node{Params: param.NewSet(sources.For(t.Name())), transport: t, logged: map[string]Time{}}
+	n.startClock()
+	n.startDiagnostics()
+	err := start(n)
+	// A bad parameter comes first: the node's own error may only follow from it.
+	for _, err := range []error{n.Params.Err(), err, errors.Join(n.faults...)} {
+		if err != nil {
+			return nil, err
+		}
+	}
+	n.started = true
+	n.warnOfUnknownParameters(sources)
+	return n, nil
+}
+
+// Name returns the node's full name, such as /robot1/controller.
+func (n *Node) Name() string { return n.transport.Name() }
+
+// fail notes a failure of the transport, and reports whether there was one.
+func (n *Node) fail(err error) bool {
+	switch {
+	case err == nil:
+		return false
+	case n.started:
+		n.Errorf("%v", err)
+	default:
+		n.faults = append(n.faults, err)
+	}
+	return true
+}
+
+// warnOfUnknownParameters speaks up where a misspelt limit would otherwise be
+// ignored in silence. A setting for every node may well be another node's, so
+// it is mentioned only if it is nearly one of this node's.
+func (n *Node) warnOfUnknownParameters(sources *paramfile.Sources) {
+	for _, section := range sources.Sections() {
+		if !section.Matches(n.Name()) {
+			continue
+		}
+		own := path.Base(section.Node) == path.Base(n.Name())
+		for _, s := range section.Settings {
+			if n.Params.Lookup(s.Name) != nil {
+				continue
+			}
+			if near, ok := n.Params.Suggest(s.Name); ok && (own || len(near)-len(s.Name) <= 1 && len(s.Name)-len(near) <= 1) {
+				n.transport.Log(Warn, s.Errorf("no such parameter, so it is ignored; did you mean %s?", near).Error())
+			} else if own {
+				n.transport.Log(Warn, s.Errorf("no such parameter, so it is ignored; docs/nodes.md lists those that there are").Error())
+			}
+		}
+	}
+}
+
+// ShutdownLimit is the wall time that a node gets to bring the robot to rest.
+const ShutdownLimit = 2 * time.Second
+
+// A Shutdown is what a node does before it ends. Messages and timers go on
+// between Begin and End. Any of the three may be nil.
+type Shutdown struct {
+	Begin func()      // starts braking
+	Done  func() bool // asked every few milliseconds, for up to ShutdownLimit
+	End   func()      // sends the last messages, which the transport then sees delivered
+}
+
+type shutdown struct {
+	Shutdown
+	begun, finished bool
+}
+
+// OnShutdown sets what the node does before it ends.
+func (n *Node) OnShutdown(s Shutdown) { n.shutdown.Shutdown = s }
+
+// BeginShutdown asks the node to end. The transport goes on until [Node.Finished].
+func (n *Node) BeginShutdown() {
+	s := &n.shutdown
+	if s.begun {
+		return
+	}
+	s.begun = true
+	if s.Begin != nil {
+		s.Begin()
+	}
+	deadline := n.Steady().Add(ShutdownLimit)
+	poll := func() {
+		if s.Done == nil || s.Done() || n.Steady() >= deadline {
+			n.Finish()
+		}
+	}
+	n.EveryWall(5*time.Millisecond, poll)
+	poll()
+}
+
+// Finish ends the node at once, with its last messages. A transport calls it
+// directly when it cannot go on, as after a panic.
+func (n *Node) Finish() {
+	s := &n.shutdown
+	if s.finished {
+		return
+	}
+	s.begun, s.finished = true, true
+	if s.End != nil {
+		s.End()
+	}
+}
+
+// Finished reports whether the node has ended. It handles nothing after that.
+func (n *Node) Finished() bool { return n.shutdown.finished }
