@@ -1,0 +1,95 @@
+package nodekit
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"omnidrive/msgs"
+	"omnidrive/pkg/model"
+)
+
+// A Reading is what one JointState says of one wheel, converted to the wheel.
+// A value that the message lacks, or that is not finite, is flagged absent.
+type Reading struct {
+	Wheel                        int
+	Angle, Rate, Torque          float64 // rad (not unwrapped), rad/s, N m
+	HasAngle, HasRate, HasTorque bool
+}
+
+// A WheelReader picks a robot's wheels out of JointState messages, by name.
+type WheelReader struct {
+	names    []string
+	joints   []model.Joint
+	index    map[string]int
+	seen     []bool
+	readings []Reading
+}
+
+// NewWheelReader returns a reader for the robot's wheels.
+func NewWheelReader(robot *model.Robot) *WheelReader {
+	n := robot.NumWheels()
+	r := &WheelReader{names: robot.WheelNames(), index: map[string]int{}, seen: make([]bool, n), readings: make([]Reading, 0, n)}
+	for i, w := range robot.Wheels() {
+		r.joints, r.index[w.Name] = append(r.joints, w.Joint), i
+	}
+	return r
+}
+
+// Read returns a Reading for each wheel that the message names: none if it is
+// about other joints. The next call reuses the slice. It is an error if an
+// array is neither empty nor as long as the names, or if a wheel comes twice.
+func (r *WheelReader) Read(m *msgs.JointState) ([]Reading, error) {
+	r.readings = r.readings[:0]
+	clear(r.seen)
+	for k, name := range m.Name {
+		i := k
+		if i >= len(r.names) || r.names[i] != name { // the usual order needs no look-up
+			var ok bool
+			if i, ok = r.index[name]; !ok {
+				continue
+			}
+		}
+		if r.seen[i] {
+			return nil, fmt.Errorf("it names the joint %q twice", name)
+		}
+		r.seen[i] = true
+		joint, reading := r.joints[i], Reading{Wheel: i}
+		reading.Angle, reading.HasAngle = pick(m.Position, k, joint.ToWheel)
+		reading.Rate, reading.HasRate = pick(m.Velocity, k, joint.ToWheel)
+		reading.Torque, reading.HasTorque = pick(m.Effort, k, joint.Torque)
+		r.readings = append(r.readings, reading)
+	}
+	if len(r.readings) == 0 {
+		return nil, nil
+	}
+	for _, values := range [...][]float64{m.Position, m.Velocity, m.Effort} {
+		if len(values) != 0 && len(values) != len(m.Name) {
+			return nil, fmt.Errorf("it has %d names but %d positions, %d velocities and %d efforts; each array must be empty or as long as the names",
+				len(m.Name), len(m.Position), len(m.Velocity), len(m.Effort))
+		}
+	}
+	return r.readings, nil
+}
+
+func pick(values []float64, k int, convert func(float64) float64) (float64, bool) {
+	if k >= len(values) {
+		return 0, false
+	}
+	if x := convert(values[k]); !math.IsNaN(x) && !math.IsInf(x, 0) {
+		return x, true
+	}
+	return 0, false
+}
+
+// Mismatch says, for a node that waits in vain, which joints it wants and
+// which ones a message named.
+func (r *WheelReader) Mismatch(names []string) string {
+	const most = 8
+	if len(names) > most {
+		names = append(slices.Clone(names[:most]), "…")
+	}
+	return fmt.Sprintf("the wheels are %s, but joint_states names %s; set robot.wheel_names to the joints' names",
+		strings.Join(r.names, ", "), strings.Join(names, ", "))
+}
