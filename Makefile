@@ -1,0 +1,46 @@
+# `make help` lists the targets.
+
+PREFIX ?= /usr/local
+
+DISTROS := jazzy kilted
+
+.PHONY: build run ros install dist test lint lint-go lint-scripts test-go bench soak clean help \
+	$(DISTROS:%=ros-%) $(DISTROS:%=test-%)
+
+build: ## build/omnidrive; needs only Go
+	scripts/build-cli build/omnidrive
+
+run: build ## drive the demo robot without ROS, and draw the run
+	build/omnidrive drive
+
+ros: ## the three nodes, on the sourced ROS 2 or else a private one
+	scripts/build-overlay build/ros
+	@echo 'Now run: source build/ros/setup.bash'
+
+$(DISTROS:%=ros-%): ros-%:
+	scripts/build-overlay build/$@ $*
+
+test: lint test-go $(DISTROS:%=test-%) ## everything: lint, Go tests, and tests against real ROS 2
+
+lint: lint-go lint-scripts ## golangci-lint with gofmt, ruff, mypy and shellcheck
+
+lint-go:
+	scripts/lint-go
+
+lint-scripts:
+	scripts/lint-scripts
+
+test-go: ## the Go tests, with the race detector
+	go test -race ./...
+
+$(DISTROS:%=test-%): test-%: build
+	scripts/test-ros $*
+
+bench: build ros-jazzy ## the benchmarks, beside their peers
+	scripts/bench
+
+clean: ## remove what was built, the private ROS 2 included
+	rm -rf build
+
+help: ## this list
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 10
