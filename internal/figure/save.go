@@ -1,0 +1,76 @@
+package figure
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"omnidrive/internal/text"
+)
+
+// A Figure is a [Panel], or a [Row] or [Column] of Figures.
+type Figure interface{ Draw(draw.Canvas) }
+
+// A Row shares its width equally among its figures.
+type Row []Figure
+
+// Draw implements [Figure].
+func (r Row) Draw(c draw.Canvas) {
+	for i, f := range r {
+		f.Draw(draw.Tiles{Rows: 1, Cols: len(r)}.At(c, i, 0))
+	}
+}
+
+// A Column shares its height equally among its figures, from the top.
+type Column []Figure
+
+// Draw implements [Figure].
+func (col Column) Draw(c draw.Canvas) {
+	for i, f := range col {
+		f.Draw(draw.Tiles{Rows: len(col), Cols: 1}.At(c, 0, i))
+	}
+}
+
+// CheckName says what is wrong with a picture's file name, if anything is.
+func CheckName(path string) error {
+	if ext := strings.ToLower(filepath.Ext(path)); ext != ".png" && ext != ".svg" {
+		return fmt.Errorf("%s: cannot draw this kind of file; end the name in .png or .svg", path)
+	}
+	return nil
+}
+
+// Save draws a figure of the given size in pixels to a PNG or SVG file.
+func Save(path string, width, height int, f Figure) error {
+	const dpi = 110
+	if err := CheckName(path); err != nil {
+		return err
+	}
+	w, h := vg.Length(width)*vg.Inch/dpi, vg.Length(height)*vg.Inch/dpi
+	var canvas interface {
+		vg.CanvasSizer
+		io.WriterTo
+	}
+	if strings.EqualFold(filepath.Ext(path), ".svg") {
+		canvas = vgsvg.New(w, h)
+	} else {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))}
+	}
+	page := draw.New(canvas)
+	page.SetColor(color.White)
+	page.Fill(page.Path())
+	f.Draw(page)
+
+	var out bytes.Buffer
+	if _, err := canvas.WriteTo(&out); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return text.WriteFile(path, out.Bytes(), true)
+}
