@@ -1,0 +1,97 @@
+// The C half of package rcl. Everything that rcl keeps a pointer to is allocated here.
+//
+// A function that can fail returns an od_error: NULL, or a message that the caller frees.
+// rcl keeps its error text per thread, so it is read before control returns to Go.
+#ifndef OMNIDRIVE_RCL_BINDING_H
+#define OMNIDRIVE_RCL_BINDING_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include <rcl/rcl.h>
+
+typedef char *od_error;
+
+// node.c
+
+typedef struct {
+  rcl_context_t context;
+  rcl_node_t node;
+  bool logging;   // rcl's logging is configured
+  bool rosout;    // this binding made the /rosout publisher
+  uint32_t ready; // a bit for each group of sources that may have data; also a futex
+} od_node;
+
+// An od_bell sets one bit of a node's ready mask, from any thread.
+typedef struct {
+  od_node *node;
+  uint32_t bit;
+} od_bell;
+
+od_error od_fail(rcl_ret_t ret);
+od_error od_node_open(od_node **out, int argc, char **argv, const char *name);
+od_error od_node_close(od_node *n);
+void od_log(od_node *n, int severity, const char *text);
+void od_ring(od_node *n, uint32_t bits);
+void od_on_data(const void *bell, size_t count);
+uint32_t od_wait(od_node *n, int64_t timeout_ns);
+
+// topic.c
+
+typedef struct {
+  size_t depth;
+  bool reliable, transient_local;
+} od_qos;
+
+typedef struct {
+  rcl_subscription_t handle;
+  od_bell bell;
+  rcl_serialized_message_t taken;
+} od_subscription;
+
+// The result of a take. data is NULL if nothing waited, and is valid until the next take.
+typedef struct {
+  od_error error;
+  uint8_t *data;
+  size_t size;
+} od_taken;
+
+od_error od_publisher_open(od_node *n, rcl_publisher_t **out, const void *type, const char *topic, od_qos qos);
+od_error od_publisher_close(od_node *n, rcl_publisher_t *p);
+od_error od_publish(rcl_publisher_t *p, uint8_t *data, size_t size);
+size_t od_subscriber_count(rcl_publisher_t *p);
+bool od_wait_acknowledged(rcl_publisher_t *p, int64_t timeout_ns);
+od_error od_subscription_open(od_node *n, od_subscription **out, const void *type, const char *topic, od_qos qos,
+                              uint32_t bit);
+od_error od_subscription_close(od_subscription *s);
+od_taken od_take(od_subscription *s);
+od_error od_publishers_of(od_node *n, const char *topic, rcl_topic_endpoint_info_array_t *out);
+void od_publishers_free(rcl_topic_endpoint_info_array_t *publishers);
+
+// service.c
+
+// One half of a service: its type support, and the introspection that lays out its C struct.
+typedef struct {
+  const void *support, *introspection;
+} od_half;
+
+typedef struct {
+  rcl_service_t handle;
+  od_bell bell;
+  od_half request, response;
+  rcl_serialized_message_t taken;
+  rmw_request_id_t caller; // of the request in taken
+} od_service;
+
+od_error od_service_open(od_node *n, od_service **out, const void *type, od_half request, od_half response,
+                         const char *name, uint32_t bit);
+od_error od_service_close(od_service *s);
+od_taken od_take_request(od_service *s);
+od_error od_respond(od_service *s, rmw_request_id_t caller, uint8_t *data, size_t size);
+
+// typesupport.c
+
+od_error od_type_support(const void **out, const char *library, const char *symbol);
+
+#endif

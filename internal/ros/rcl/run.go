@@ -1,0 +1,126 @@
+//go:build ros
+
+package rcl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"omnidrive/internal/ros"
+)
+
+// Main is the whole of a node's executable: it runs the node that start sets up, under the given
+// default name, until a signal ends it. The exit status is then 0; it is 1 after a failure and 2
+// after a wrong call.
+func Main(name string, start func(*ros.Node) error) {
+	// The handlers stay until the process ends, so that a second signal cannot cut the braking short.
+	ctx, _ := signal.NotifyContext(context.Background(), stopSignals()...)
+	signal.Ignore(syscall.SIGPIPE) // whoever read the log may be gone
+
+	err := run(ctx, name, os.Args[1:], start)
+	switch {
+	case err == nil:
+	case errors.Is(err, errHelp):
+		fmt.Printf(usage, name)
+	case errors.As(err, new(usageError)):
+		fmt.Fprintf(os.Stderr, "%s_node: %v; see --help\n", name, err)
+		os.Exit(2)
+	case errors.As(err, new(loggedError)):
+		os.Exit(1)
+	default:
+		fmt.Fprintf(os.Stderr, "%s_node: %v\n", name, err)
+		os.Exit(1)
+	}
+}
+
+func stopSignals() []os.Signal {
+	signals := []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGQUIT}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	return signals
+}
+
+// A loggedError is one that the node's log has shown already.
+type loggedError struct{ error }
+
+// run runs a node until ctx is done and the node has shut down.
+func run(ctx context.Context, name string, args []string, start func(*ros.Node) error) error {
+	a, err := parseArguments(args)
+	if err != nil {
+		return err
+	}
+	t, err := open(name, a.forRCL)
+	if err != nil {
+		return err
+	}
+	err = t.guard(func() (err error) {
+		t.node, err = ros.Start(t, &a.parameters, func(n *ros.Node) error {
+			if err := start(n); err != nil {
+				return err
+			}
+			n.ServeParameters()
+			return nil
+		})
+		return err
+	})
+	if err == nil {
+		err = t.spin(ctx)
+	}
+	if err != nil {
+		t.Log(ros.Error, err.Error())
+		err = loggedError{err}
+	}
+	if closeErr := t.close(); closeErr != nil {
+		fmt.Fprintf(os.Stderr, "%s_node: while leaving ROS 2: %v\n", name, closeErr)
+	}
+	return err
+}
+
+// spin serves the node until it has finished. Whatever goes wrong, it sends its last messages.
+func (t *transport) spin(ctx context.Context) error {
+	woken := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		t.wake()
+		close(woken)
+	})
+	defer func() {
+		if !stop() {
+			<-woken // the transport must outlive that call
+		}
+	}()
+
+	n := t.node
+	err := t.guard(func() error {
+		for !n.Finished() {
+			t.turn(n.Idle())
+			if ctx.Err() != nil {
+				n.BeginShutdown()
+			}
+			n.Tick()
+		}
+		return nil
+	})
+	err = errors.Join(err, t.guard(func() error {
+		n.Finish()
+		return nil
+	}))
+	t.seeDelivered()
+	return err
+}
+
+// guard calls f, and turns a panic into an error.
+func (t *transport) guard(f func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			t.Log(debugLevel, string(debug.Stack()))
+			err = fmt.Errorf("stopped by an internal error: %v; please report it, with the output of --log-level debug", cause)
+		}
+	}()
+	return f()
+}

@@ -1,0 +1,111 @@
+//go:build ros
+
+// rcl has no serialized calls for services. So a request is taken into its C struct and then
+// serialized, and a response is deserialized into its C struct and then sent.
+
+#include "binding.h"
+
+#include <dlfcn.h>
+#include <string.h>
+
+#include <rcl/error_handling.h>
+#include <rmw/rmw.h>
+#include <rosidl_typesupport_introspection_c/message_introspection.h>
+
+// These two are in whichever library rcl was linked to: rmw_implementation, or one middleware.
+static __typeof__(rmw_serialize) *serialize;
+static __typeof__(rmw_deserialize) *deserialize;
+
+static const rosidl_typesupport_introspection_c__MessageMembers *layout(od_half half) {
+  return ((const rosidl_message_type_support_t *)half.introspection)->data;
+}
+
+static void *new_struct(od_half half) {
+  void *value = calloc(1, layout(half)->size_of_);
+  if (value) {
+    layout(half)->init_function(value, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
+  }
+  return value;
+}
+
+static void free_struct(od_half half, void *value) {
+  layout(half)->fini_function(value);
+  free(value);
+}
+
+od_error od_service_open(od_node *n, od_service **out, const void *type, od_half request, od_half response,
+                         const char *name, uint32_t bit) {
+  if (!serialize || !deserialize) {
+    serialize = dlsym(RTLD_DEFAULT, "rmw_serialize");
+    deserialize = dlsym(RTLD_DEFAULT, "rmw_deserialize");
+  }
+  if (!serialize || !deserialize) {
+    return strdup("the middleware has no rmw_serialize and rmw_deserialize");
+  }
+  od_service *s = malloc(sizeof *s);
+  if (!s) {
+    return od_fail(RCL_RET_BAD_ALLOC);
+  }
+  *s = (od_service){.handle = rcl_get_zero_initialized_service(), .bell = {n, bit}, request, response};
+  rcl_service_options_t options = rcl_service_get_default_options();
+  options.qos.depth = 1000; // as rclcpp and rclpy queue parameter requests
+  od_error error = od_fail(rmw_serialized_message_init(&s->taken, 1024, &options.allocator));
+  if (!error) {
+    error = od_fail(rcl_service_init(&s->handle, &n->node, type, name, &options));
+  }
+  if (!error) {
+    error = od_fail(rcl_service_set_on_new_request_callback(&s->handle, od_on_data, &s->bell));
+  }
+  if (error) {
+    free(od_service_close(s));
+    return error;
+  }
+  *out = s;
+  return NULL;
+}
+
+od_error od_service_close(od_service *s) {
+  od_error error = od_fail(rcl_service_fini(&s->handle, &s->bell.node->node));
+  free(od_fail(rmw_serialized_message_fini(&s->taken)));
+  free(s);
+  return error;
+}
+
+od_taken od_take_request(od_service *s) {
+  void *request = new_struct(s->request);
+  if (!request) {
+    return (od_taken){od_fail(RCL_RET_BAD_ALLOC), NULL, 0};
+  }
+  rcl_ret_t ret = rcl_take_request(&s->handle, &s->caller, request);
+  if (ret == RCL_RET_OK) {
+    ret = serialize(request, s->request.support, &s->taken);
+  }
+  free_struct(s->request, request);
+  if (ret == RCL_RET_OK) {
+    return (od_taken){NULL, s->taken.buffer, s->taken.buffer_length};
+  }
+  return (od_taken){ret == RCL_RET_SERVICE_TAKE_FAILED ? NULL : od_fail(ret), NULL, 0};
+}
+
+// A new client's request can arrive before its side for responses is discovered. Fast DDS then
+// waits 0.1 s for that and gives up, which would leave the client waiting for ever.
+enum { send_attempts = 10 };
+
+// od_respond may run beside od_take_request, on another thread.
+od_error od_respond(od_service *s, rmw_request_id_t caller, uint8_t *data, size_t size) {
+  void *response = new_struct(s->response);
+  if (!response) {
+    return od_fail(RCL_RET_BAD_ALLOC);
+  }
+  rcl_serialized_message_t message = {data, size, size, rcl_get_default_allocator()};
+  rcl_ret_t ret = deserialize(&message, s->response.support, response);
+  if (ret == RCL_RET_OK) {
+    int attempts = 0;
+    do {
+      rcl_reset_error();
+      ret = rcl_send_response(&s->handle, &caller, response);
+    } while (ret == RCL_RET_TIMEOUT && ++attempts < send_attempts);
+  }
+  free_struct(s->response, response);
+  return od_fail(ret);
+}

@@ -1,0 +1,158 @@
+//go:build ros
+
+package rcl
+
+// #include "binding.h"
+import "C"
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"time"
+	"unsafe"
+
+	"omnidrive/internal/ros"
+)
+
+// A node's last messages, such as zero torques, must arrive. A best-effort subscriber never asks
+// again for what the network lost, and Fast DDS discards the unread messages of a publisher that
+// has gone. So they are sent several times, with a pause after each.
+const (
+	farewellRepeats = 5
+	farewellPause   = 20 * time.Millisecond
+	farewellLimit   = 500 * time.Millisecond // in all, with the wait for reliable subscribers to acknowledge
+)
+
+func cQoS(q ros.QoS) C.od_qos {
+	return C.od_qos{depth: C.size_t(q.Depth), reliable: C.bool(!q.BestEffort), transient_local: C.bool(q.TransientLocal)}
+}
+
+// An outlet is an rcl publisher.
+type outlet struct {
+	t        *transport
+	c        *C.rcl_publisher_t
+	farewell []byte // the last message sent while the node finished
+}
+
+func (t *transport) Advertise(topic, typeName string, qos ros.QoS) (ros.Outlet, error) {
+	support, err := typeSupport("c", "message", typeName)
+	if err != nil {
+		return nil, err
+	}
+	var texts cStrings
+	defer texts.free()
+	var c *C.rcl_publisher_t
+	if err := check(C.od_publisher_open(t.c, &c, support, texts.add(topic), cQoS(qos))); err != nil {
+		return nil, fmt.Errorf("cannot advertise %s as %s: %w", topic, typeName, err)
+	}
+	o := &outlet{t: t, c: c}
+	t.outlets = append(t.outlets, o)
+	return o, nil
+}
+
+func (o *outlet) Send(data []byte) error {
+	if o.t.node != nil && o.t.node.Finished() {
+		o.farewell = slices.Clone(data)
+	}
+	return check(C.od_publish(o.c, (*C.uint8_t)(unsafe.SliceData(data)), C.size_t(len(data))))
+}
+
+func (o *outlet) HasSubscribers() bool { return C.od_subscriber_count(o.c) > 0 }
+
+// seeDelivered does what can be done to get the node's last messages to their subscribers.
+func (t *transport) seeDelivered() {
+	deadline := time.Now().Add(farewellLimit)
+	parting := slices.DeleteFunc(slices.Clone(t.outlets), func(o *outlet) bool {
+		return o.farewell == nil || !o.HasSubscribers()
+	})
+	if len(parting) == 0 {
+		return
+	}
+	for range farewellRepeats {
+		for _, o := range parting {
+			if err := o.Send(o.farewell); err != nil {
+				t.node.Errorf("cannot send the last message: %v", err)
+			}
+		}
+		time.Sleep(farewellPause)
+	}
+	for _, o := range parting {
+		if !C.od_wait_acknowledged(o.c, C.int64_t(max(time.Until(deadline), 0))) {
+			t.Log(debugLevel, "not every subscriber acknowledged the last message on "+C.GoString(C.rcl_publisher_get_topic_name(o.c)))
+		}
+	}
+}
+
+// A subscription is an rcl subscription.
+type subscription struct {
+	t     *transport
+	c     *C.od_subscription // nil once closed
+	topic string
+	depth int
+	inlet ros.Inlet
+}
+
+func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Inlet) (io.Closer, error) {
+	support, err := typeSupport("c", "message", typeName)
+	if err != nil {
+		return nil, err
+	}
+	var texts cStrings
+	defer texts.free()
+	var c *C.od_subscription
+	if err := check(C.od_subscription_open(t.c, &c, support, texts.add(topic), cQoS(qos), t.nextBit())); err != nil {
+		return nil, fmt.Errorf("cannot subscribe to %s as %s: %w", topic, typeName, err)
+	}
+	s := &subscription{t: t, c: c, topic: topic, depth: qos.Depth, inlet: in}
+	t.sources = append(t.sources, s)
+	return s, nil
+}
+
+// poll takes at most one full queue, so that a flood cannot starve timers and other topics.
+// Whatever it leaves came after the turn began, and has set the bit again.
+func (s *subscription) poll(ready C.uint32_t) {
+	if s.c == nil || ready&s.c.bell.bit == 0 {
+		return
+	}
+	received := 0
+	for ; received < s.depth && s.c != nil; received++ {
+		taken := C.od_take(s.c)
+		if taken.error != nil {
+			s.t.drop(s.topic, taken.error)
+		}
+		if taken.data == nil {
+			break
+		}
+		s.inlet.Receive(bytesOf(taken))
+	}
+	if received > 0 && s.c != nil {
+		s.inlet.Drained()
+	}
+}
+
+func (s *subscription) Close() error {
+	c := s.c
+	if c == nil {
+		return nil
+	}
+	s.c = nil
+	s.t.remove(s)
+	return check(C.od_subscription_close(c))
+}
+
+func (t *transport) PublisherTypes(topic string) []string {
+	var texts cStrings
+	defer texts.free()
+	var publishers C.rcl_topic_endpoint_info_array_t
+	if err := check(C.od_publishers_of(t.c, texts.add(topic), &publishers)); err != nil {
+		t.Log(debugLevel, fmt.Sprintf("cannot list the publishers of %s: %v", topic, err))
+		return nil
+	}
+	defer C.od_publishers_free(&publishers)
+	var types []string
+	for _, p := range unsafe.Slice(publishers.info_array, publishers.size) {
+		types = append(types, C.GoString(p.topic_type))
+	}
+	return types
+}

@@ -1,0 +1,151 @@
+//go:build ros
+
+package rcl
+
+/*
+#cgo LDFLAGS: -lrcl -lrmw -lrcutils -ldl
+#include "binding.h"
+*/
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"time"
+	"unsafe"
+
+	"omnidrive/internal/ros"
+	"omnidrive/msgs"
+)
+
+const debugLevel = ros.Level(msgs.LogDebug)
+
+// wakeBit is the bit of the ready mask that ends a wait for the sake of no source.
+const wakeBit C.uint32_t = 1 << 31
+
+// A transport is one rcl node in a context of its own. It implements [ros.Transport].
+type transport struct {
+	c       *C.od_node
+	name    string
+	origin  time.Time
+	node    *ros.Node // nil until it has started
+	outlets []*outlet
+	sources []source // in the order of their making; replaced, never changed, on removal
+	bits    int      // how many were handed out
+}
+
+// A source is a subscription or a service.
+type source interface {
+	// poll hands the node what waits, if ready has the source's bit.
+	poll(ready C.uint32_t)
+	Close() error
+}
+
+// open joins the ROS graph under the given name, unless args remap it.
+func open(name string, args []string) (*transport, error) {
+	var texts cStrings
+	defer texts.free()
+	argv := []*C.char{texts.add(name)}
+	for _, arg := range args {
+		argv = append(argv, texts.add(arg))
+	}
+	var c *C.od_node
+	if err := check(C.od_node_open(&c, C.int(len(argv)), &argv[0], argv[0])); err != nil {
+		return nil, fmt.Errorf("cannot start ROS 2: %w", err)
+	}
+	return &transport{c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}, nil
+}
+
+// close leaves the ROS graph and frees all that the transport holds.
+func (t *transport) close() error {
+	var faults []error
+	for _, s := range t.sources {
+		faults = append(faults, s.Close())
+	}
+	for _, o := range t.outlets {
+		faults = append(faults, check(C.od_publisher_close(t.c, o.c)))
+	}
+	return errors.Join(append(faults, check(C.od_node_close(t.c)))...)
+}
+
+func (t *transport) Name() string     { return t.name }
+func (t *transport) Wall() ros.Time   { return ros.Time(time.Now().UnixNano()) }
+func (t *transport) Steady() ros.Time { return ros.Time(time.Since(t.origin)) }
+
+func (t *transport) Log(level ros.Level, text string) {
+	var texts cStrings
+	defer texts.free()
+	// rclpy's readers of /rosout fail on text that is not UTF-8.
+	C.od_log(t.c, C.int(level), texts.add(strings.ToValidUTF8(text, "\uFFFD")))
+}
+
+// turn waits up to idle for data, and hands the node what has come.
+func (t *transport) turn(idle time.Duration) {
+	ready := C.od_wait(t.c, C.int64_t(idle))
+	for _, s := range t.sources {
+		s.poll(ready)
+	}
+}
+
+// wake ends the wait of the present or the next turn. Any goroutine may call it.
+func (t *transport) wake() { C.od_ring(t.c, wakeBit) }
+
+// nextBit returns the bit of the ready mask for a new source. Sources that come to share one
+// cost each other only a take that finds nothing.
+func (t *transport) nextBit() C.uint32_t {
+	t.bits++
+	return 1 << (t.bits % 31)
+}
+
+// remove forgets a source, without disturbing a turn that is under way.
+func (t *transport) remove(s source) {
+	t.sources = slices.DeleteFunc(slices.Clone(t.sources), func(other source) bool { return other == s })
+}
+
+// drop tells the node that data on a topic or service could not be taken.
+func (t *transport) drop(name string, e C.od_error) { t.node.Drop(name, check(e)) }
+
+// typeSupport loads what describes a type such as std_srvs/srv/Trigger to the middleware. The
+// flavour is "c" or "introspection_c", and the kind is "message" or "service".
+func typeSupport(flavour, kind, typeName string) (unsafe.Pointer, error) {
+	var texts cStrings
+	defer texts.free()
+	rosPackage := path.Dir(path.Dir(typeName))
+	library := fmt.Sprintf("lib%s__rosidl_typesupport_%s.so", rosPackage, flavour)
+	symbol := fmt.Sprintf("rosidl_typesupport_%s__get_%s_type_support_handle__%s",
+		flavour, kind, strings.ReplaceAll(typeName, "/", "__"))
+	var support unsafe.Pointer
+	if err := check(C.od_type_support(&support, texts.add(library), texts.add(symbol))); err != nil {
+		return nil, fmt.Errorf("cannot load %s: %w; install the ROS 2 package %s, and source its setup file", typeName, err, rosPackage)
+	}
+	return support, nil
+}
+
+// check turns what a function of binding.h returned into an error, and frees it.
+func check(e C.od_error) error {
+	if e == nil {
+		return nil
+	}
+	defer C.free(unsafe.Pointer(e))
+	return errors.New(strings.TrimSpace(C.GoString(e)))
+}
+
+// bytesOf returns what was taken, without copying it.
+func bytesOf(taken C.od_taken) []byte { return unsafe.Slice((*byte)(taken.data), taken.size) }
+
+// cStrings holds C copies of Go strings for the length of a call.
+type cStrings []*C.char
+
+func (c *cStrings) add(s string) *C.char {
+	*c = append(*c, C.CString(s))
+	return (*c)[len(*c)-1]
+}
+
+func (c *cStrings) free() {
+	for _, s := range *c {
+		C.free(unsafe.Pointer(s))
+	}
+}
