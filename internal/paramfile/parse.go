@@ -18,15 +18,23 @@ type file struct {
 	source   []byte // cleaned
 	roots    []*yaml.Node
 	sections []Section
+	entries  []*entry          // those from ros__parameters down, in order
 	lines    map[[2]string]int // where each node pattern and name was set
 	values   int               // visited so far, aliases expanded
 }
 
-// A pair is one entry of a mapping, aliases resolved.
-type pair struct {
-	name       string
+// An entry is a key of a mapping with its value, aliases resolved.
+type entry struct {
+	word       string // the key's text
 	key, value *yaml.Node
+	within     *yaml.Node // the mapping
+	parent     *entry     // whose value that is; nil for a whole document
+	node, name string     // the node pattern and dotted name, from ros__parameters down
+	setting    *Setting   // nil if the value is a mapping
 }
+
+// top returns an entry that stands for a whole document.
+func top(root *yaml.Node) *entry { return &entry{key: root, value: root} }
 
 func openYAML(name string, data []byte) (*file, error) {
 	if err := text.CheckSize(name, data, MaxFileSize); err != nil {
@@ -51,7 +59,7 @@ func parseFile(name string, data []byte) (*file, error) {
 		return nil, err
 	}
 	for _, root := range f.roots {
-		if err := f.readNodes(root, "", 0); err != nil {
+		if err := f.readNodes(top(root), "", 0); err != nil {
 			return nil, err
 		}
 	}
@@ -67,7 +75,7 @@ func ParsePlain(name string, data []byte) ([]Setting, error) {
 	}
 	f.sections = []Section{{}}
 	for _, root := range f.roots {
-		if err := f.readValue(pair{key: root, value: root}, "", 0); err != nil {
+		if err := f.readValue(top(root), "", 0); err != nil {
 			return nil, err
 		}
 	}
@@ -84,7 +92,7 @@ func parseFlagValue(origin Origin, name, value string) ([]Setting, error) {
 		return []Setting{{Name: name, Value: value, Text: value, Origin: origin}}, nil
 	}
 	f := &file{origin: origin, sections: []Section{{}}, lines: map[[2]string]int{}}
-	err = f.readValue(pair{key: roots[0], value: roots[0]}, name, 0)
+	err = f.readValue(top(roots[0]), name, 0)
 	return f.sections[0].Settings, err
 }
 
@@ -115,20 +123,20 @@ func (f *file) visit(n *yaml.Node, name string, depth int) error {
 }
 
 // readNodes reads the levels above ros__parameters: namespaces and node names.
-func (f *file) readNodes(m *yaml.Node, node string, depth int) error {
-	pairs, err := f.pairs(m, node, depth)
+func (f *file) readNodes(parent *entry, node string, depth int) error {
+	children, err := f.children(parent, parent.value, node, depth)
 	if err != nil {
 		return err
 	}
-	for _, p := range pairs {
+	for _, e := range children {
 		switch {
-		case strings.EqualFold(p.name, parametersKey):
-			err = f.readSection(p, node, depth)
-		case p.value.Kind == yaml.MappingNode && (p.value.Anchor == "" || mentionsParameters(p.value)):
-			err = f.readNodes(p.value, node+"/"+p.name, depth+1)
-		case p.value.Anchor == "" && (depth > 0 || !isEmpty(p.value)):
+		case strings.EqualFold(e.word, parametersKey):
+			err = f.readSection(e, node, depth)
+		case e.value.Kind == yaml.MappingNode && (e.value.Anchor == "" || mentionsParameters(e.value)):
+			err = f.readNodes(e, node+"/"+e.word, depth+1)
+		case e.value.Anchor == "" && (depth > 0 || !isEmpty(e.value)):
 			// With an anchor, the entry is there only to be used further down.
-			err = f.strayKey(p, node)
+			err = f.strayKey(e, node)
 		}
 		if err != nil {
 			return err
@@ -147,40 +155,42 @@ func mentionsParameters(n *yaml.Node) bool {
 	return false
 }
 
-func (f *file) strayKey(p pair, node string) error {
-	for _, part := range append(segments(node), p.name) {
+func (f *file) strayKey(e *entry, node string) error {
+	for _, part := range append(segments(node), e.word) {
 		if _, ok := text.Nearest(part, []string{parametersKey}); ok && len(part) >= len("parameters") {
-			return f.errorf(p.key, "%s: is under %s; spell that %s, with two underscores", p.name, quote(part), parametersKey)
+			return f.errorf(e.key, "%s: is under %s; spell that %s, with two underscores", e.word, quote(part), parametersKey)
 		}
 	}
-	return f.errorf(p.key, "%s: is not under %s; a parameter file starts with the line \"/**:\", then \"  %s:\", and the settings are indented below that",
-		quote(p.name), parametersKey, parametersKey)
+	return f.errorf(e.key, "%s: is not under %s; a parameter file starts with the line \"/**:\", then \"  %s:\", and the settings are indented below that",
+		quote(e.word), parametersKey, parametersKey)
 }
 
-func (f *file) readSection(p pair, node string, depth int) error {
+func (f *file) readSection(e *entry, node string, depth int) error {
 	switch {
 	case node == "":
-		return f.errorf(p.key, "%s needs a node name above it; indent it under \"/**:\", which means every node", parametersKey)
-	case isEmpty(p.value):
+		return f.errorf(e.key, "%s needs a node name above it; indent it under \"/**:\", which means every node", parametersKey)
+	case isEmpty(e.value):
 		return nil
-	case p.value.Kind != yaml.MappingNode:
-		return f.errorf(p.key, "%s must hold lines of key: value; check for a missing colon or space", parametersKey)
+	case e.value.Kind != yaml.MappingNode:
+		return f.errorf(e.key, "%s must hold lines of key: value; check for a missing colon or space", parametersKey)
 	}
-	f.sections = append(f.sections, Section{Node: absolute(node), Origin: f.at(p.key)})
-	return f.readValue(p, "", depth)
+	f.sections = append(f.sections, Section{Node: absolute(node), Origin: f.at(e.key)})
+	return f.readValue(e, "", depth)
 }
 
 // readValue adds the settings in p's value to the last section.
-func (f *file) readValue(p pair, name string, depth int) error {
-	if p.value.Kind != yaml.MappingNode {
-		return f.readSetting(p, name, depth)
+func (f *file) readValue(e *entry, name string, depth int) error {
+	e.node, e.name = f.sections[len(f.sections)-1].Node, name
+	f.entries = append(f.entries, e)
+	if e.value.Kind != yaml.MappingNode {
+		return f.readSetting(e, name, depth)
 	}
-	pairs, err := f.pairs(p.value, name, depth)
+	children, err := f.children(e, e.value, name, depth)
 	if err != nil {
 		return err
 	}
-	for _, child := range pairs {
-		if err := f.readValue(child, join(name, child.name), depth+1); err != nil {
+	for _, child := range children {
+		if err := f.readValue(child, join(name, child.word), depth+1); err != nil {
 			return err
 		}
 	}
@@ -194,22 +204,22 @@ func join(prefix, name string) string {
 	return prefix + "." + name
 }
 
-func (f *file) readSetting(p pair, name string, depth int) error {
-	if err := f.visit(p.value, name, depth); err != nil {
+func (f *file) readSetting(e *entry, name string, depth int) error {
+	if err := f.visit(e.value, name, depth); err != nil {
 		return err
 	}
-	s := Setting{Name: name, Origin: f.at(p.key)}
+	s := Setting{Name: name, Origin: f.at(e.key)}
 	switch {
-	case isEmpty(p.value) && strings.ContainsAny(p.name, ":="):
+	case isEmpty(e.value) && strings.ContainsAny(e.word, ":="):
 		return s.Errorf("has no value; write a colon and a space after the key")
-	case isEmpty(p.value):
+	case isEmpty(e.value):
 		return s.Errorf("has no value; give it one, indent the lines that belong to it, or remove it")
-	case p.value.Kind == yaml.ScalarNode:
-		s.Value, s.Text = scalarValue(p.value), p.value.Value
+	case e.value.Kind == yaml.ScalarNode:
+		s.Value, s.Text = scalarValue(e.value), e.value.Value
 	default:
-		values := make([]any, len(p.value.Content))
+		values := make([]any, len(e.value.Content))
 		s.Items = make([]string, len(values))
-		for i, item := range p.value.Content {
+		for i, item := range e.value.Content {
 			if item = unalias(item); item.Kind != yaml.ScalarNode {
 				return s.Errorf("a list may hold only numbers, booleans or words; give each entry a key of its own instead")
 			}
@@ -222,17 +232,17 @@ func (f *file) readSetting(p pair, name string, depth int) error {
 	if first, ok := f.lines[id]; ok {
 		return s.Errorf("is also set on line %d; remove one of the two", first)
 	}
-	f.lines[id] = p.key.Line
+	f.lines[id], e.setting = e.key.Line, &s
 	section.Settings = append(section.Settings, s)
 	return nil
 }
 
-// pairs returns a mapping's entries, with those that it merges in by <<.
-func (f *file) pairs(m *yaml.Node, name string, depth int) ([]pair, error) {
+// children returns the entries of parent's mapping m, with those that it merges in by <<.
+func (f *file) children(parent *entry, m *yaml.Node, name string, depth int) ([]*entry, error) {
 	if err := f.visit(m, name, depth); err != nil {
 		return nil, err
 	}
-	var out []pair
+	var out []*entry
 	var merged []*yaml.Node
 	have := map[string]bool{}
 	for i := 0; i < len(m.Content); i += 2 {
@@ -249,21 +259,21 @@ func (f *file) pairs(m *yaml.Node, name string, depth int) ([]pair, error) {
 			whole.Value += "," + key.Value
 			out[len(out)-1].value = &whole
 		default:
-			out = append(out, pair{strings.TrimSpace(key.Value), m.Content[i], value})
-			have[out[len(out)-1].name] = true
+			out = append(out, &entry{word: strings.TrimSpace(key.Value), key: m.Content[i], value: value, within: parent.value, parent: parent})
+			have[out[len(out)-1].word] = true
 		}
 	}
 	for _, source := range merged {
 		if source = unalias(source); source.Kind != yaml.MappingNode {
 			return nil, f.errorf(m, "<< must be given a mapping, such as <<: *common")
 		}
-		more, err := f.pairs(source, name, depth+1)
+		more, err := f.children(parent, source, name, depth+1)
 		if err != nil {
 			return nil, err
 		}
-		for _, p := range more {
-			if !have[p.name] {
-				out, have[p.name] = append(out, p), true
+		for _, e := range more {
+			if !have[e.word] {
+				out, have[e.word] = append(out, e), true
 			}
 		}
 	}
