@@ -1,0 +1,75 @@
+package robotfile
+
+import (
+	"errors"
+	"fmt"
+
+	"omnidrive/internal/paramfile"
+	"omnidrive/internal/robotparams"
+	"omnidrive/internal/text"
+	"omnidrive/pkg/model"
+)
+
+// Load reads the robot file at path, which may be up to 1 MiB long.
+func Load(path string) (robot *model.Robot, warnings []string, err error) {
+	data, err := text.ReadFile(path, paramfile.MaxFileSize)
+	if err != nil {
+		return nil, nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse reads the contents of a robot file; name is for messages. The robot is
+// the one under /** or, if there is none, the first under another node name.
+func Parse(name string, data []byte) (robot *model.Robot, warnings []string, err error) {
+	var sources paramfile.Sources
+	if err := sources.AddBytes(name, data); err != nil {
+		return nil, nil, err
+	}
+	robot, warnings, err = robotparams.FromSources(&sources)
+	if errors.Is(err, robotparams.ErrNoRobot) {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	return robot, warnings, err
+}
+
+// Update returns the contents of a robot file, changed to describe robot. Only
+// the values that differ are touched: other settings, comments and layout stay.
+// The robot must have the file's wheels and casters, in the file's order. If
+// data describes no robot, as when it is empty, a whole one is added.
+//
+// The result loads in any ROS 2 client library. The name is for messages.
+func Update(name string, data []byte, robot *model.Robot) ([]byte, error) {
+	var sources paramfile.Sources
+	if err := sources.AddBytes(name, data); err != nil {
+		return nil, err
+	}
+	node, pattern := robotparams.Select(&sources)
+	var from *model.Spec
+	if old, _, err := robotparams.Build(sources.For(node)); err == nil {
+		from = new(old.Spec())
+	} else if !errors.Is(err, robotparams.ErrNoRobot) {
+		return nil, err
+	}
+	changes, err := robotparams.Changes(pattern, from, robot.Spec())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if data, err = paramfile.Edit(name, data, changes...); err != nil {
+		return nil, err
+	}
+	if _, _, err := Parse(name, data); err != nil {
+		return nil, fmt.Errorf("the new values do not make a valid robot file: %w", err)
+	}
+	return data, nil
+}
+
+// Write saves the contents of a robot file at path, if they load. It is atomic:
+// a reader, or a crash, sees the old file or the whole new one. Unless overwrite
+// is set, a file that is already there gives an error that matches fs.ErrExist.
+func Write(path string, data []byte, overwrite bool) error {
+	if _, _, err := Parse(path, data); err != nil {
+		return fmt.Errorf("not written: %w", err)
+	}
+	return text.WriteFile(path, data, overwrite)
+}
