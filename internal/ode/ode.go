@@ -13,9 +13,10 @@ import (
 const (
 	// tolerance bounds one step's error in each element y, as a share of 1 + |y|.
 	tolerance = 1e-12
-	// minStep (s) is the step below which the solver gives up.
-	minStep = 1e-13
-	// The solver also gives up if crawlSteps steps in a row gain less than crawlTime (s).
+	// minStep is the shortest step, in seconds or as a share of the time. One so short is taken
+	// whatever its error, which carries the solver across a jump in the derivative.
+	minStep = 1e-14
+	// The solver gives up if crawlSteps steps in a row gain less than crawlTime (s).
 	crawlSteps, crawlTime = 200_000, 0.2
 )
 
@@ -72,26 +73,25 @@ func (s *Solver) advance(end float64) error {
 	if err := s.f(s.stages[0], s.T, s.Y); err != nil {
 		return err
 	}
-	cause, mark := errTooFast, s.T
+	mark := s.T
 	for count := 1; s.T < end; count++ {
+		shortest := minStep * max(1, s.T)
+		s.step = max(s.step, shortest)
 		h := min(s.step, end-s.T)
 		excess, err := s.try(h)
-		if err != nil {
-			cause = err
+		good := excess <= 1 || h <= shortest
+		if good && err != nil {
+			return err
 		}
-		proposal := h * min(max(0.9*math.Pow(excess, -0.2), 0.2), 5)
-		if excess <= 1 {
+		if !good || h == s.step { // a step cut short by the end says nothing new
+			s.step = h * min(max(0.9*math.Pow(excess, -0.2), 0.2), 5)
+		}
+		if good {
 			s.accept(h, end)
-		}
-		if excess > 1 || h == s.step { // a step cut short by the end says nothing new
-			s.step = proposal
-		}
-		if s.step < minStep*max(1, s.T) {
-			return cause
 		}
 		if count%crawlSteps == 0 {
 			if s.T-mark < crawlTime {
-				return cause
+				return errTooFast
 			}
 			mark = s.T
 		}
@@ -117,8 +117,8 @@ func (s *Solver) try(h float64) (excess float64, err error) {
 		}
 		excess = max(excess, math.Abs(h*sum)/(tolerance*(1+math.Abs(y))))
 	}
-	if math.IsNaN(excess) {
-		return math.Inf(1), nil
+	if !(excess < 1/tolerance) {
+		return math.Inf(1), errTooFast
 	}
 	return excess, nil
 }

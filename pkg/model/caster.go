@@ -50,16 +50,23 @@ func (c *Caster) addInertia(h *mgl64.Mat3, angle float64) {
 	addOuter(h, turnMass, turn)
 }
 
+// coupling returns the force along the caster for a unit of its bracket's yaw
+// rate, and the moment on the bracket for a unit of its rolling speed.
+func (c *Caster) coupling(yawRate, swivelRate float64) (onRoll, onTurn float64) {
+	rollMass, turnMass := c.masses()
+	swing := c.BracketMass * c.Trail / 2 * yawRate
+	return swivelRate*rollMass*c.Trail - swing, swing - swivelRate*turnMass/c.Trail
+}
+
 // bias is the caster's share of [Robot.Bias], its viscous friction included.
 func (c *Caster) bias(v Twist, angle float64) Wrench {
 	roll, turn := c.rows(angle)
-	rollMass, turnMass := c.masses()
 	speed, yawRate := roll.dot(v), turn.dot(v)
 	swivelRate := yawRate - v.Yaw
-	swing := c.BracketMass * c.Trail / 2 * yawRate
 	pivotDrag := c.SwivelFriction * swivelRate
 
-	onRoll := (swivelRate*rollMass*c.Trail-swing)*yawRate + c.ViscousFriction*speed/(c.Radius*c.Radius)
-	onTurn := (swing-swivelRate*turnMass/c.Trail)*speed + pivotDrag
+	onRoll, onTurn := c.coupling(yawRate, swivelRate)
+	onRoll = onRoll*yawRate + c.ViscousFriction*speed/(c.Radius*c.Radius)
+	onTurn = onTurn*speed + pivotDrag
 	return Wrench(roll.Scale(onRoll).Add(turn.Scale(onTurn)).Sub(Twist{Yaw: pivotDrag}))
 }

@@ -28,6 +28,8 @@
 //	v' = B (Bᵀ H B)⁻¹ Bᵀ (Jᵀ (τ - friction) - bias(v))       Robot.Accel
 //	τ  = Pᵀ (H v' + bias(v)) + friction                      Robot.Torques
 //
-// They assume a level floor and wheels that do not slip. Package plant adds
-// friction that sticks, slip, motors and sensors.
+// They assume a level floor and wheels that do not slip. A [Simulation]
+// integrates them, or one of the approximations in the literature ([Variant]),
+// as accurately as float64 allows. Package plant is the one to step in a loop:
+// it is far faster, and adds slip, motors and sensors.
 package model

@@ -1,0 +1,131 @@
+package model
+
+import (
+	"fmt"
+
+	"github.com/go-gl/mathgl/mgl64"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Variant is one of the three models that Zeidis and Zimmermann (2019)
+// compare. Only Exact is right; the others are here to be compared with it.
+type Variant string
+
+// The variants. The last two treat the wheels as free coordinates, which the
+// body follows by v = P w. See [WheelMatrices] for I, C and D.
+const (
+	// Exact is the model of [Robot.Accel] and [Robot.Torques] (their eq. 64).
+	Exact Variant = "exact"
+	// Pseudoinverse is I w' + C w + friction = τ (eq. 55). With more wheels than
+	// freedoms, its wheels drift apart as real ones could only by slipping.
+	Pseudoinverse Variant = "pseudoinverse"
+	// Lagrange is the same without C w (eq. 41; Hendzel and Rykała 2017, eq.
+	// 3.28). It is the usual model in the literature, and is wrong whenever the
+	// robot turns while it moves.
+	Lagrange Variant = "lagrange"
+)
+
+// Err says what is wrong with a Variant that is none of the three.
+func (m Variant) Err() error {
+	if m == Exact || m == Pseudoinverse || m == Lagrange {
+		return nil
+	}
+	return fmt.Errorf("there is no model %q; use %s, %s or %s", m, Exact, Pseudoinverse, Lagrange)
+}
+
+// VariantTorques is [Robot.Torques] by any variant. It panics on an unknown one.
+func (r *Robot) VariantTorques(dst []float64, m Variant, v Twist, swivel []float64, accel Twist) {
+	if err := m.Err(); err != nil {
+		panic("model: " + err.Error())
+	}
+	if m == Exact {
+		r.Torques(dst, v, swivel, accel)
+		return
+	}
+	r.mustHaveBody()
+	carried := r.carriedInertia(swivel)
+	r.Distribute(dst, Wrench(apply(&carried, accel)).Add(r.variantBias(m, v, swivel)))
+	for i, row := range r.jacobian {
+		dst[i] += r.base.Wheels[i].SpinInertia*row.dot(accel) + r.Friction(i, row.dot(v))
+	}
+}
+
+// variantBias is what the variant keeps of [Robot.Bias].
+func (r *Robot) variantBias(m Variant, v Twist, swivel []float64) Wrench {
+	if m != Lagrange {
+		return r.Bias(v, swivel)
+	}
+	_, damping := r.biasMatrices(v, swivel)
+	return Wrench(apply(&damping, v))
+}
+
+// WheelMatrices is the model in the wheels' coordinates, as the papers write it:
+//
+//	I w' + C w + D w + rolling resistance = τ
+//
+// With as many wheels as freedoms this is exact (Angeles, eq. 12.78). With more
+// it is the [Pseudoinverse] variant.
+type WheelMatrices struct {
+	Inertia  *mat.Dense // I = Pᵀ M P + diag(spin inertia), with the casters in M
+	Coriolis *mat.Dense // C; without casters, the yaw rate times a constant skew matrix
+	Damping  *mat.Dense // D, the viscous friction of wheels and casters
+}
+
+// WheelMatrices returns the matrices at the twist v.
+func (r *Robot) WheelMatrices(v Twist, swivel []float64) WheelMatrices {
+	r.mustHaveBody()
+	coriolis, damping := r.biasMatrices(v, swivel)
+	m := WheelMatrices{r.wheelInertia(swivel), r.toWheels(coriolis), r.toWheels(damping)}
+	for i := range r.base.Wheels {
+		m.Damping.Set(i, i, m.Damping.At(i, i)+r.base.Wheels[i].ViscousFriction)
+	}
+	return m
+}
+
+func (r *Robot) wheelInertia(swivel []float64) *mat.Dense {
+	m := r.toWheels(r.carriedInertia(swivel))
+	for i := range r.base.Wheels {
+		m.Set(i, i, m.At(i, i)+r.base.Wheels[i].SpinInertia)
+	}
+	return m
+}
+
+// toWheels returns Pᵀ m P.
+func (r *Robot) toWheels(m mgl64.Mat3) *mat.Dense {
+	out := mat.NewDense(r.NumWheels(), r.NumWheels(), nil)
+	for j, column := range r.inverse {
+		product := apply(&m, column)
+		for i, row := range r.inverse {
+			out.Set(i, j, row.dot(product))
+		}
+	}
+	return out
+}
+
+// carriedInertia returns H without the driven wheels' spin.
+func (r *Robot) carriedInertia(swivel []float64) mgl64.Mat3 {
+	r.mustFitCasters(swivel)
+	m := r.rigid
+	for i, angle := range swivel {
+		r.base.Casters[i].addInertia(&m, angle)
+	}
+	return m
+}
+
+// biasMatrices splits [Robot.Bias] into (coriolis + damping) v.
+func (r *Robot) biasMatrices(v Twist, swivel []float64) (coriolis, damping mgl64.Mat3) {
+	r.mustFitCasters(swivel)
+	m, sx, sy := r.mass, r.rigid.At(1, 2), -r.rigid.At(0, 2)
+	coriolis = mgl64.Mat3FromRows(mgl64.Vec3{0, -m, -sx}, mgl64.Vec3{m, 0, -sy}, mgl64.Vec3{sx, sy, 0}).Mul(v.Yaw)
+	for i, angle := range swivel {
+		c := &r.base.Casters[i]
+		roll, turn := c.rows(angle)
+		swivelRate := turn.dot(v) - v.Yaw
+		onRoll, onTurn := c.coupling(turn.dot(v), swivelRate)
+		cross := roll.Vec().OuterProd3(turn.Vec())
+		coriolis = coriolis.Add(cross.Mul(onRoll)).Add(cross.Transpose().Mul(onTurn))
+		addOuter(&damping, c.ViscousFriction/(c.Radius*c.Radius), roll)
+		addOuter(&damping, c.SwivelFriction, turn.Sub(Twist{Yaw: 1}))
+	}
+	return coriolis, damping
+}
