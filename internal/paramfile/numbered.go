@@ -17,7 +17,7 @@ func ParseNumbered(name string, data []byte) ([]Setting, error) {
 	f.sections = []Section{{}}
 	for _, root := range f.roots {
 		numberEntries(root)
-		if err := f.readValue(pair{key: root, value: root}, "", 0); err != nil {
+		if err := f.readValue(top(root), "", 0); err != nil {
 			return nil, err
 		}
 	}
