@@ -9,6 +9,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
+#include <rcl/graph.h>
 #include <rcl/rcl.h>
 
 typedef char *od_error;

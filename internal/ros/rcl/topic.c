@@ -3,7 +3,6 @@
 #include "binding.h"
 
 #include <rcl/error_handling.h>
-#include <rcl/graph.h>
 
 static void set_qos(rmw_qos_profile_t *profile, od_qos qos) {
   profile->history = RMW_QOS_POLICY_HISTORY_KEEP_LAST;
