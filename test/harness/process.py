@@ -1,0 +1,54 @@
+"""A node's process, with its output."""
+
+import signal
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+# How long anything may take before a test fails. It is far above the usual time, so that a
+# loaded machine passes; a test that passes never waits this long.
+PATIENCE = 30.0
+
+
+class Process:
+    """A child process whose standard output and error go to one file."""
+
+    def __init__(self, name: str, command: Sequence[str], log_path: Path) -> None:
+        self.name = name
+        self.command = list(command)
+        # Set once a test has taken charge of how the process ends. Otherwise, an end is a failure.
+        self.may_end = False
+        self._log_path = log_path
+        with log_path.open("wb") as log:
+            self._child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        self.pid = self._child.pid
+
+    @property
+    def log(self) -> str:
+        """Everything printed so far."""
+        return self._log_path.read_text(errors="replace")
+
+    @property
+    def status(self) -> int | None:
+        """The exit status, minus the signal that killed it, or None while it runs."""
+        return self._child.poll()
+
+    def signal(self, number: int) -> None:
+        """Sends a signal, and does not wait."""
+        self.may_end |= number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL)
+        self._child.send_signal(number)
+
+    def wait(self, timeout: float = PATIENCE) -> int:
+        """Waits for the end, and returns the status. A process that outlasts timeout is killed."""
+        self.may_end = True
+        try:
+            return self._child.wait(timeout)
+        except subprocess.TimeoutExpired:
+            self._child.kill()
+            self._child.wait()
+            raise AssertionError(f"{self.name} did not end within {timeout} s") from None
+
+    def stop(self, number: int = signal.SIGINT) -> int:
+        """Sends a signal, and returns the exit status."""
+        self.signal(number)
+        return self.wait()
