@@ -17,6 +17,7 @@ type Robot struct {
 	inverse  []Twist    // columns of P
 	allowed  mgl64.Mat3 // B Bᵀ, which projects onto the twists that the wheels allow
 	control  Controllability
+	floor    *floor // the calibration; nil without one
 
 	mass       float64    // of the body and wheels, kg
 	rigid      mgl64.Mat3 // M
@@ -38,6 +39,9 @@ func New(spec Spec) (*Robot, error) {
 	r := &Robot{given: spec, base: spec.inBaseFrame()}
 	if !r.factoriseKinematics() || !r.factoriseDynamics() {
 		return nil, errors.New("robot: its numbers are too large or too small to compute with; give them in metres and kilograms")
+	}
+	if err := r.layFloor(); err != nil {
+		return nil, err
 	}
 	return r, nil
 }

@@ -1,0 +1,138 @@
+package odometry
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/model"
+)
+
+const (
+	// leastVariance is added to every variance, since a filter downstream takes
+	// zero for "unknown" or divides by it. It is (1 mm)², or (1 mrad)².
+	leastVariance = 1e-6
+	// travelLag (s) smooths the steps before their sizes are summed. Without it,
+	// an encoder's rounding would count as travel, the more so the faster it is read.
+	travelLag = 0.1
+	// slipLag (s) is for how long slip counts as one event.
+	slipLag = 0.5
+	// slipGain is the error in position for each metre of slip that shows.
+	// Wheels also slip together, which none of them shows.
+	slipGain = 2
+)
+
+// doubt is the covariance of the pose. Position and heading take random walks
+// in the distance rolled, and the heading's error bends all later travel.
+type doubt struct {
+	robot *model.Robot
+	noise model.Noise
+	spin  model.Twist
+	lever float64    // RMS travel of the rims in a turn of 1 rad, m
+	steps mgl64.Vec3 // the variance of a step that comes from rounding to counts
+
+	covariance mgl64.Mat3
+	unsummed   model.Twist // travel that is still in the lag
+	slipped    []float64   // each wheel's recent travel, rad
+	// Variance that is yet to join the covariance.
+	position, heading float64
+	slipping          bool
+}
+
+func newDoubt(r *model.Robot) doubt {
+	d := doubt{robot: r, noise: r.Noise(), spin: r.Spin(), slipped: make([]float64, r.NumWheels())}
+	for i, w := range r.Wheels() {
+		rim := r.JacobianRow(i).Dot(d.spin.Vec()) * w.Radius
+		d.lever += rim * rim / float64(r.NumWheels())
+		if w.Joint.CountsPerTurn > 0 {
+			// A step is the difference of two readings, each with a variance of count²/12.
+			c := r.InverseColumn(i).Mul(2 * math.Pi / w.Joint.CountsPerTurn)
+			d.steps = d.steps.Add(mgl64.Vec3{c[0] * c[0], c[1] * c[1], c[2] * c[2]}.Mul(1.0 / 6))
+		}
+	}
+	d.lever = math.Sqrt(d.lever)
+	return d
+}
+
+func (d *doubt) reset(covariance mgl64.Mat3) {
+	d.covariance, d.unsummed, d.position, d.heading = covariance, model.Twist{}, 0, 0
+	clear(d.slipped)
+}
+
+// growth returns the variance that a step adds to each of x and y, and to the yaw.
+func (d *doubt) growth(step model.Twist) (position, heading float64) {
+	centre := step.Sub(d.spin.Scale(step.Yaw))
+	driven, turned := math.Sqrt(centre.X*centre.X+centre.Y*centre.Y), math.Abs(step.Yaw)
+	n := &d.noise
+	return n.Translation * n.Translation * (driven + d.lever*turned), n.Heading*n.Heading*driven + n.Turn*n.Turn*turned
+}
+
+// addMotion accounts for a step that took dt seconds.
+func (d *doubt) addMotion(step model.Twist, dt float64, byGyro bool) {
+	d.unsummed = d.unsummed.Add(step)
+	due := d.unsummed.Scale(min(1, dt/travelLag))
+	d.unsummed = d.unsummed.Sub(due)
+	position, heading := d.growth(due)
+	if byGyro {
+		heading = d.noise.Gyro * d.noise.Gyro * min(dt, 1)
+	}
+	d.position += position
+	d.heading += heading
+}
+
+// addSlip accounts for the wheels' disagreement, and returns its recent speed
+// (m/s). A short slip by a distance s adds (slipGain s)² in all.
+func (d *doubt) addSlip(travel []float64, dt float64, byGyro bool) float64 {
+	keep := slipLag / (slipLag + dt)
+	for i := range d.slipped {
+		d.slipped[i] = (d.slipped[i] + travel[i]) * keep
+	}
+	distance := d.robot.Slip(d.slipped)
+	variance := slipGain * slipGain * distance * distance * (1/(keep*keep) - 1)
+	d.position += variance
+	if !byGyro && d.lever > 0 {
+		d.heading += variance / (d.lever * d.lever)
+	}
+	d.slipping = distance > 1e-3
+	return distance / slipLag
+}
+
+// carry moves the covariance by (dx, dy) in the odom frame, and adds what is
+// due as if it had arisen evenly along the way. A robot at rest adds nothing.
+func (d *doubt) carry(dx, dy float64, moved bool) {
+	if !moved && !d.slipping {
+		return
+	}
+	h := d.heading
+	xx, xy, yy := d.position+h*dy*dy/3, -h*dx*dy/3, d.position+h*dx*dx/3
+	xw, yw := -h*dy/2, h*dx/2
+	d.covariance = shifted(d.covariance, dx, dy).Add(mgl64.Mat3{xx, xy, xw, xy, yy, yw, xw, yw, h})
+	d.position, d.heading = 0, 0
+}
+
+// shifted returns the covariance of a point that is rigidly (dx, dy) away from
+// one whose pose has the covariance c: F c Fᵀ, with F = I + (-dy, dx, 0)ᵀ (0, 0, 1).
+func shifted(c mgl64.Mat3, dx, dy float64) mgl64.Mat3 {
+	ww := c[8]
+	xw, yw := c[2]-dy*ww, c[5]+dx*ww
+	xx, xy, yy := c[0]-dy*(c[2]+xw), c[1]+dx*c[2]-dy*yw, c[4]+dx*(c[5]+yw)
+	return mgl64.Mat3{xx, xy, xw, xy, yy, yw, xw, yw, ww}
+}
+
+func (d *doubt) ofPose() mgl64.Mat3 {
+	c := d.covariance
+	c[0], c[4], c[8] = c[0]+leastVariance, c[4]+leastVariance, c[8]+leastVariance
+	return c
+}
+
+// ofTwist returns the variance of the twist v, measured over span seconds: the
+// error that one second at v would add, with the slip and the encoders' rounding.
+func (d *doubt) ofTwist(v model.Twist, slip, span float64) mgl64.Vec3 {
+	position, heading := d.growth(v)
+	sliding := slipGain * slipGain * slip * slip
+	position += sliding + leastVariance
+	if d.lever > 0 {
+		heading += sliding / (d.lever * d.lever)
+	}
+	return mgl64.Vec3{position, position, heading + leastVariance}.Add(d.steps.Mul(1 / (span * span)))
+}

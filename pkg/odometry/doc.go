@@ -1,0 +1,20 @@
+// Package odometry turns wheel angles into a pose, and says how far to trust it.
+//
+// Each sample moves the pose along one arc, which is exact for a constant
+// twist however long the step:
+//
+//	pose ← pose · exp(calibration(P Δangle))
+//
+// There are three levels:
+//
+//   - An [Encoder] follows one wheel: it unwraps the angle, and tells a driver's
+//     restart from motion.
+//   - A [Reckoner] takes clean angles to a pose, and does nothing else.
+//   - An [Odometer] takes samples as real drivers send them, and optionally a
+//     gyro. It gives the pose, the twist, their covariance and the slip. This is
+//     what the odometry node runs.
+//
+// Angles and rates are at the wheel: convert a driver's with
+// [model.Joint.ToWheel]. Time is an argument, and no step allocates. A value of
+// these types is for one goroutine; any number may share a [model.Robot].
+package odometry

@@ -1,0 +1,47 @@
+package odometry
+
+import (
+	"omnidrive/internal/pace"
+	"omnidrive/pkg/model"
+)
+
+// A Reckoner takes wheel angles to a pose. It trusts its input: for samples
+// from a real driver, use an [Odometer].
+type Reckoner struct {
+	Pose model.Pose // of the base frame; set it freely
+
+	robot        *model.Robot
+	joints       []model.Joint
+	last, travel []float64 // rad
+	pace         pace.Filter
+}
+
+// NewReckoner returns a Reckoner at the origin, with the wheels at the given
+// angles (rad).
+func NewReckoner(r *model.Robot, angles []float64) *Reckoner {
+	mustFit(r, angles)
+	k := &Reckoner{robot: r, last: append([]float64(nil), angles...), travel: make([]float64, len(angles))}
+	for _, w := range r.Wheels() {
+		k.joints = append(k.joints, w.Joint)
+	}
+	return k
+}
+
+// Step moves the pose along one arc to the given wheel angles (rad), which were
+// read dt seconds after the last. Only a calibration that depends on speed
+// makes use of dt.
+func (k *Reckoner) Step(angles []float64, dt float64) {
+	mustFit(k.robot, angles)
+	for i, angle := range angles {
+		k.travel[i] = k.joints[i].Travel(k.last[i], angle)
+		k.last[i] = angle
+	}
+	step := k.robot.BodyTwist(k.travel)
+	k.Pose = k.Pose.Advance(k.robot.ActualStep(step, k.pace.Add(step, dt)))
+}
+
+func mustFit(r *model.Robot, perWheel []float64) {
+	if len(perWheel) != r.NumWheels() {
+		panic("odometry: need one value for each wheel")
+	}
+}
