@@ -20,6 +20,7 @@ const degree = 5
 type Curve struct {
 	spans []span
 	end   float64
+	noise float64
 }
 
 // A span is the polynomial Σ coef[k] (t - start)^k, which holds until the next span starts.
@@ -32,8 +33,24 @@ type span struct {
 // those of the nearer end.
 func (c *Curve) At(t float64) (y, dy, ddy float64) {
 	t = min(max(t, c.spans[0].start), c.end)
-	next := sort.Search(len(c.spans), func(i int) bool { return c.spans[i].start > t })
-	return c.spans[next-1].at(t)
+	return c.spans[c.spanAt(t)].at(t)
+}
+
+// SlopeError returns about the most that the noise given to [Fit] can put into the first
+// derivative near time t.
+func (c *Curve) SlopeError(t float64) float64 {
+	if c.noise == 0 {
+		return 0
+	}
+	k, end := c.spanAt(t), c.end
+	if k+1 < len(c.spans) {
+		end = c.spans[k+1].start
+	}
+	return 5 * c.noise / (end - c.spans[k].start)
+}
+
+func (c *Curve) spanAt(t float64) int {
+	return max(sort.Search(len(c.spans), func(i int) bool { return c.spans[i].start > t })-1, 0)
 }
 
 func (s *span) at(t float64) (y, dy, ddy float64) {
@@ -89,7 +106,7 @@ func check(t, y []float64) error {
 // fitApart fits the stretches between gaps separately. Gap i lies between samples i and i+1;
 // bridge gives the span that crosses it.
 func fitApart(t, y []float64, noise float64, gaps []int, bridge func(from, to span) span) *Curve {
-	c := &Curve{end: t[len(t)-1]}
+	c := &Curve{end: t[len(t)-1], noise: noise}
 	first := 0
 	for _, last := range append(gaps, len(t)-1) {
 		spans := fitStretch(t[first:last+1], y[first:last+1], noise)

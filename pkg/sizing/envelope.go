@@ -1,0 +1,152 @@
+package sizing
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/model"
+)
+
+// tiny is the share of a quantity below which another is taken for rounding.
+const tiny = 1e-9
+
+// An Envelope gives the most that a robot can do in any direction.
+//
+// The wrenches that bounded wheel torques exert form a polytope, each of whose
+// faces is spanned by two wheels. Testing a motion against the faces takes in
+// every way of sharing the work among spare wheels.
+type Envelope struct {
+	robot  *model.Robot
+	wheels []model.Wheel
+	grip   []float64    // the torque at which each wheel slips, N m
+	faces  []mgl64.Vec3 // their normals, which are twists
+}
+
+// NewEnvelope prepares the envelope of a controllable robot. With a floorFriction,
+// each wheel also grips only up to that share of an equal part of the weight.
+func NewEnvelope(r *model.Robot, floorFriction model.Limit) (*Envelope, error) {
+	if err := r.Controllability().Err(); err != nil {
+		return nil, err
+	}
+	e := &Envelope{robot: r, wheels: r.Wheels()}
+	var edges []mgl64.Vec3
+	for i, w := range e.wheels {
+		load := r.Mass() * model.Gravity / float64(r.NumWheels()+r.NumCasters())
+		e.grip = append(e.grip, floorFriction.Max()*load*w.Radius*math.Abs(math.Cos(w.RollerAngle)))
+		edges = append(edges, r.JacobianRow(i).Normalize())
+		if sin, cos := math.Sincos(w.Heading); w.Conventional { // the floor gives any force across it
+			edges = append(edges, mgl64.Vec3{-sin, cos, w.X*cos + w.Y*sin}.Normalize())
+		}
+	}
+	for i, a := range edges {
+		for _, b := range edges[:i] {
+			if normal := r.Allowed(model.TwistOf(a.Cross(b))).Vec(); normal.Len() > tiny {
+				e.faces = append(e.faces, normal.Normalize(), normal.Normalize().Mul(-1))
+			}
+		}
+	}
+	return e, nil
+}
+
+// TopSpeed returns the largest multiple of direction at which the robot can
+// cruise: no wheel passes its MaxRate or NoLoadRate, and, if the robot has a
+// body, the motors still overcome friction. It is 0 for a direction that the
+// wheels do not allow, and +Inf if nothing limits it.
+func (e *Envelope) TopSpeed(direction model.Twist) float64 {
+	const unbounded, halvings = 1e6, 40
+	if !e.allows(direction) {
+		return 0
+	}
+	top := math.Inf(1)
+	for i, w := range e.wheels {
+		if rate := e.rate(i, direction.Vec()); rate != 0 {
+			top = min(top, min(w.MaxRate.Max(), w.NoLoadRate.Max())/math.Abs(rate))
+		}
+	}
+	cruises := func(speed float64) bool {
+		v := direction.Scale(speed)
+		return e.headroom(v, direction, e.robot.Bias(v, e.trailing(direction)), model.Wrench{}) >= 0
+	}
+	if e.robot.NeedBody() != nil || cruises(min(top, unbounded)) {
+		return top
+	}
+	high := min(top, 1)
+	for high < top && cruises(high) {
+		high = min(2*high, top)
+	}
+	low := 0.0
+	for range halvings {
+		if middle := (low + high) / 2; cruises(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// TopAcceleration returns the largest multiple of direction at which the robot
+// can pull away from rest, against its rolling resistance and with its casters
+// trailing. It is 0 and +Inf as for TopSpeed. The robot must have a body.
+func (e *Envelope) TopAcceleration(direction model.Twist) float64 {
+	if !e.allows(direction) {
+		return 0
+	}
+	unit := e.robot.MassMatrix(e.trailing(direction)).Mul3x1(direction.Vec())
+	return max(e.headroom(model.Twist{}, direction, model.Wrench{}, model.Wrench(model.TwistOf(unit))), 0)
+}
+
+func (e *Envelope) allows(direction model.Twist) bool {
+	const rounding = 1e-6
+	return e.robot.Allowed(direction).Sub(direction).Vec().Len() < rounding*direction.Vec().Len()
+}
+
+// rate returns wheel i's rate at the twist v, and 0 for what is only rounding.
+func (e *Envelope) rate(i int, v mgl64.Vec3) float64 {
+	row := e.robot.JacobianRow(i)
+	if rate := row.Dot(v); rate*rate > tiny*tiny*row.LenSqr()*v.LenSqr() {
+		return rate
+	}
+	return 0
+}
+
+// headroom returns the largest k for which the wheels can exert need + k unit
+// while the robot moves at v, a multiple of direction. It is negative if they
+// cannot exert need.
+func (e *Envelope) headroom(v, direction model.Twist, need, unit model.Wrench) float64 {
+	ranges := make([][2]float64, len(e.wheels)) // of the torque that reaches the floor
+	for i := range e.wheels {
+		w, rate := &e.wheels[i], e.rate(i, v.Vec())
+		loss := e.robot.RollingResistance(i)*model.Coulomb.Sign(e.rate(i, direction.Vec())) + w.ViscousFriction*rate
+		lowest, highest := w.TorqueRange(rate)
+		ranges[i] = [2]float64{max(lowest-loss, -e.grip[i]), min(highest-loss, e.grip[i])}
+	}
+	k := math.Inf(1)
+	for _, normal := range e.faces {
+		room := -normal.Dot(model.Twist(need).Vec())
+		for i, torque := range ranges {
+			if gain := e.rate(i, normal); gain != 0 {
+				room += max(gain*torque[0], gain*torque[1])
+			}
+		}
+		if toward := normal.Dot(model.Twist(unit).Vec()); toward > tiny {
+			k = min(k, room/toward)
+		} else if room < -tiny {
+			return -1
+		}
+	}
+	return k
+}
+
+// trailing returns the swivel angles that the casters settle at under a steady twist.
+func (e *Envelope) trailing(v model.Twist) []float64 {
+	swivel := make([]float64, e.robot.NumCasters())
+	for i := range swivel {
+		c := e.robot.Caster(i)
+		pivot := v.At(model.Pose{X: c.X, Y: c.Y})
+		lag := mgl64.Clamp(c.Trail*v.Yaw/max(math.Hypot(pivot.X, pivot.Y), tiny), -1, 1)
+		swivel[i] = math.Atan2(pivot.Y, pivot.X) - math.Asin(lag)
+	}
+	return swivel
+}

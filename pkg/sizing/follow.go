@@ -1,0 +1,198 @@
+package sizing
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"omnidrive/internal/ode"
+	"omnidrive/internal/spline"
+	"omnidrive/pkg/model"
+)
+
+// A Path is a motion given by samples, which need not be evenly spaced.
+type Path struct {
+	Times  []float64    // s, increasing
+	Poses  []model.Pose // one for each time, with yaw unwrapped
+	Swivel []float64    // the casters' angles at the start, rad; nil for all 0
+}
+
+// A Plan is a path with all that the wheels do along it.
+type Plan struct {
+	Samples []Sample // at the path's times
+	// Noise is the scatter that was found in the path's x, y and yaw, as from
+	// rounded digits, and smoothed away. It is 0 where they were taken as exact.
+	Noise model.Pose
+}
+
+// A Sample is one instant of a Plan.
+type Sample struct {
+	Time float64
+	model.State
+	Accel   model.Twist // the derivative of the twist
+	Torques []float64   // N m
+}
+
+// A SkidError is a place on a path that would drag an ordinary wheel sideways.
+type SkidError struct {
+	Index int     // of the path's sample
+	Time  float64 // s
+	Wheel string
+	Speed float64 // sideways, m/s
+}
+
+// Error names the place and the remedy.
+func (e *SkidError) Error() string {
+	return fmt.Sprintf("at t = %.6g s the path drags the wheel %s sideways at %.3g m/s, and it has no rollers; "+
+		"make yaw follow the direction of travel, or use Mecanum or omni wheels", e.Time, e.Wheel, e.Speed)
+}
+
+// Follow returns the torques that drive the robot along a path, by the given
+// variant of the model. A path that the wheels do not allow is a [SkidError].
+//
+// It differentiates the path through a quintic spline. That passes through exact
+// samples, and smooths rounded or noisy ones by as much as they scatter.
+func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
+	if err := errors.Join(m.Err(), r.NeedBody(), r.Controllability().Err()); err != nil {
+		return nil, err
+	}
+	c, err := fit(path)
+	if err != nil {
+		return nil, err
+	}
+	plan := &Plan{Samples: make([]Sample, len(path.Times)), Noise: c.noise}
+	for i, t := range path.Times {
+		s := &plan.Samples[i]
+		s.Time, s.Pose = t, path.Poses[i]
+		s.Twist, s.Accel = c.at(t)
+	}
+	if err := findSkid(r, c, plan.Samples); err != nil {
+		return nil, err
+	}
+
+	casters := newCasters(r, c, path)
+	for i := range plan.Samples {
+		s := &plan.Samples[i]
+		if err := casters.Advance(s.Time - path.Times[0]); err != nil {
+			return nil, err
+		}
+		s.Twist, s.Accel, s.Swivel = r.Allowed(s.Twist), r.Allowed(s.Accel), slices.Clone(casters.Y)
+		s.Rates, s.Torques = make([]float64, r.NumWheels()), make([]float64, r.NumWheels())
+		r.WheelRates(s.Rates, s.Twist)
+		r.VariantTorques(s.Torques, m, s.Twist, s.Swivel, s.Accel)
+		if !model.Twist(r.WrenchOf(s.Torques)).IsFinite() {
+			return nil, fmt.Errorf("at t = %.6g s the path is too abrupt to compute with; give it in seconds, metres and radians", s.Time)
+		}
+	}
+	if r.FrictionLaw() == model.Coulomb {
+		restFriction(r, c, plan.Samples)
+	}
+	return plan, nil
+}
+
+// A curve is a path as a smooth function of time.
+type curve struct {
+	x, y, yaw *spline.Curve
+	noise     model.Pose
+}
+
+func fit(path Path) (*curve, error) {
+	if len(path.Times) < 2 || len(path.Times) != len(path.Poses) {
+		return nil, errors.New("a path needs at least two samples, each with a time and a pose")
+	}
+	var curves [3]*spline.Curve
+	var noise [3]float64
+	values := make([]float64, len(path.Poses))
+	for k := range curves {
+		for i, p := range path.Poses {
+			values[i] = model.Twist(p).Vec()[k]
+		}
+		var err error
+		noise[k] = spline.Noise(path.Times, values)
+		if curves[k], err = spline.Fit(path.Times, values, noise[k]); err != nil {
+			return nil, err
+		}
+	}
+	return &curve{curves[0], curves[1], curves[2], model.Pose(model.TwistOf(noise))}, nil
+}
+
+// at returns the twist and its derivative, in the base frame.
+func (c *curve) at(t float64) (v, accel model.Twist) {
+	var yaw float64
+	_, v.X, accel.X = c.x.At(t)
+	_, v.Y, accel.Y = c.y.At(t)
+	yaw, v.Yaw, accel.Yaw = c.yaw.At(t)
+	v, accel = v.At(model.Pose{Yaw: yaw}), accel.At(model.Pose{Yaw: yaw})
+	return v, accel.Add(model.Twist{X: v.Yaw * v.Y, Y: -v.Yaw * v.X})
+}
+
+// doubt returns how far the noise may have put the speed (m/s) of a wheel out at time t.
+func (c *curve) doubt(t float64, w model.Wheel) float64 {
+	return c.x.SlopeError(t) + c.y.SlopeError(t) + c.yaw.SlopeError(t)*math.Hypot(w.X, w.Y)
+}
+
+// findSkid looks for the first sample at which an ordinary wheel moves sideways
+// by more than coarse sampling and noise explain.
+func findSkid(r *model.Robot, c *curve, samples []Sample) error {
+	const shareOfTopSpeed, floor = 0.02, 1e-6
+	var found *SkidError
+	for _, w := range r.Wheels() {
+		if !w.Conventional {
+			continue
+		}
+		mount, top := model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading}, 0.0
+		for _, s := range samples {
+			v := s.Twist.At(mount)
+			top = max(top, math.Hypot(v.X, v.Y))
+		}
+		sideways := func(s Sample) float64 { return math.Abs(s.Twist.At(mount).Y) }
+		i := slices.IndexFunc(samples, func(s Sample) bool { return sideways(s) > shareOfTopSpeed*top+floor+c.doubt(s.Time, w) })
+		if i >= 0 && (found == nil || i < found.Index) {
+			found = &SkidError{i, samples[i].Time, w.Name, sideways(samples[i])}
+		}
+	}
+	if found == nil {
+		return nil
+	}
+	return found
+}
+
+// newCasters returns a solver of the swivel angles, with time counted from the path's start.
+func newCasters(r *model.Robot, c *curve, path Path) *ode.Solver {
+	swivel := slices.Clone(path.Swivel)
+	if swivel == nil {
+		swivel = make([]float64, r.NumCasters())
+	}
+	return ode.New(func(dst []float64, t float64, swivel []float64) error {
+		if r.NumCasters()+len(swivel) > 0 {
+			v, _ := c.at(path.Times[0] + t)
+			r.SwivelRates(dst, r.Allowed(v), swivel)
+		}
+		return nil
+	}, swivel)
+}
+
+// restFriction takes the rolling resistance off each wheel whose rate cannot be
+// told from zero, where its sign would be that of a rounding error. At the
+// path's ends such a wheel is only just starting or stopping, so it takes the
+// sign of the sample beside it.
+func restFriction(r *model.Robot, c *curve, samples []Sample) {
+	for k, w := range r.Wheels() {
+		sign := func(s Sample) float64 {
+			if math.Abs(s.Rates[k]) < model.RestRate+c.doubt(s.Time, w)/w.Radius {
+				return 0
+			}
+			return model.Coulomb.Sign(s.Rates[k])
+		}
+		for i, s := range samples {
+			want := sign(s)
+			if want == 0 && i == 0 {
+				want = sign(samples[1])
+			} else if want == 0 && i == len(samples)-1 {
+				want = sign(samples[i-1])
+			}
+			s.Torques[k] += (want - model.Coulomb.Sign(s.Rates[k])) * r.RollingResistance(k)
+		}
+	}
+}
