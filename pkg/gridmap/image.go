@@ -1,0 +1,147 @@
+package gridmap
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"strconv"
+)
+
+// maxImageBytes limits an image, both as a file and decoded.
+const maxImageBytes = 256 << 20
+
+// decodeImage reads a PNG or a PGM, whatever the file is called.
+func decodeImage(data []byte) (image.Image, error) {
+	if bytes.HasPrefix(data, []byte("\x89PNG")) {
+		return decodePNG(data)
+	}
+	data = bytes.TrimLeft(bytes.TrimPrefix(data, []byte("\ufeff")), " \t\r\n")
+	if bytes.HasPrefix(data, []byte("P5")) || bytes.HasPrefix(data, []byte("P2")) {
+		return decodePGM(data)
+	}
+	return nil, errors.New("this is neither a PGM nor a PNG image; save it as one of those")
+}
+
+func decodePNG(data []byte) (image.Image, error) {
+	config, err := png.DecodeConfig(bytes.NewReader(data))
+	if err != nil {
+		return nil, fmt.Errorf("the image is damaged (%w); save it again", err)
+	}
+	if err := checkSize(config.Width, config.Height); err != nil {
+		return nil, err
+	}
+	const bitDepthAt = 24
+	if data[bitDepthAt] == 16 && config.Width*config.Height > maxImageBytes/8 {
+		return nil, fmt.Errorf("at 16 bits, the limit is %d pixels; save the image with 8 bits", maxImageBytes/8)
+	}
+	img, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, fmt.Errorf("the image is damaged (%w); save it again", err)
+	}
+	return img, nil
+}
+
+// decodePGM reads a binary (P5) or plain (P2) grey map, and scales it to 8 bits.
+func decodePGM(data []byte) (image.Image, error) {
+	plain, words := data[1] == '2', pgmWords(data[2:])
+	var header [3]int
+	for i, name := range [...]string{"width", "height", "largest grey value"} {
+		var err error
+		if header[i], err = words.next(); err != nil {
+			return nil, fmt.Errorf("the PGM header's %s %w; save the image again", name, err)
+		}
+	}
+	width, height, white := header[0], header[1], header[2]
+	if err := checkSize(width, height); err != nil {
+		return nil, err
+	}
+	if white < 1 || white > 0xffff {
+		return nil, fmt.Errorf("the PGM header's largest grey value is %d; it must be 1 to 65535", white)
+	}
+	pixels, size := width*height, 1
+	if white > 0xff && !plain {
+		size = 2
+	}
+	if len(words) <= pixels*size {
+		return nil, fmt.Errorf("the image is cut short: %d by %d pixels do not fit in what is left; save it again", width, height)
+	}
+	next := words.next
+	if !plain {
+		next = words.binary(pixels, size)
+	}
+	img := image.NewGray(image.Rect(0, 0, width, height))
+	for i := range img.Pix {
+		grey, err := next()
+		if err == nil && grey > white {
+			err = fmt.Errorf("is %d, above the largest grey value, %d", grey, white)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("pixel %d of row %d %w; save the image again", i%width+1, i/width+1, err)
+		}
+		img.Pix[i] = uint8((grey*0xff + white/2) / white)
+	}
+	return img, nil
+}
+
+// pgmWords is the unread part of a PGM file.
+type pgmWords []byte
+
+// next reads a decimal number, after any space and comments.
+func (w *pgmWords) next() (int, error) {
+	const space = " \t\r\n\v\f"
+	rest := bytes.TrimLeft(*w, space)
+	for len(rest) > 0 && rest[0] == '#' {
+		rest = bytes.TrimLeft(rest[indexAnyOrEnd(rest, "\r\n"):], space)
+	}
+	end := indexAnyOrEnd(rest, space+"#")
+	*w = rest[end:]
+	if end == 0 {
+		return 0, errors.New("is missing")
+	}
+	word := string(rest[:min(end, 20)])
+	n, err := strconv.ParseUint(word, 10, 31)
+	if err != nil || end > len(word) {
+		return 0, fmt.Errorf("is %q, which is not a count", word)
+	}
+	return int(n), nil
+}
+
+// binary returns a reader of the big-endian samples that follow the header.
+func (w pgmWords) binary(pixels, size int) func() (int, error) {
+	// One byte of space ends the header, or two where it was written with CRLF.
+	samples := w[1:]
+	if w[0] == '\r' && w[1] == '\n' && len(samples) > pixels*size {
+		samples = w[2:]
+	}
+	return func() (int, error) {
+		grey := int(samples[0])
+		if size == 2 {
+			grey = grey<<8 | int(samples[1])
+		}
+		samples = samples[size:]
+		return grey, nil
+	}
+}
+
+func indexAnyOrEnd(data []byte, chars string) int {
+	if i := bytes.IndexAny(data, chars); i >= 0 {
+		return i
+	}
+	return len(data)
+}
+
+// shade returns a pixel's brightness from 0 to 255, as the mean of its colours, and
+// whether it is opaque.
+func shade(img image.Image, x, y int) (brightness float64, opaque bool) {
+	var c color.RGBA64
+	switch img := img.(type) {
+	case *image.Gray:
+		return float64(img.GrayAt(x, y).Y), true
+	case image.RGBA64Image:
+		c = img.RGBA64At(x, y)
+	}
+	return (float64(c.R) + float64(c.G) + float64(c.B)) / (3 * 0x101), c.A == 0xffff
+}

@@ -1,0 +1,105 @@
+package plant
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/gridmap"
+	"omnidrive/pkg/model"
+)
+
+// MaxRays is the most rays that a [Laser] may have.
+const MaxRays = 100_000
+
+// A LaserConfig describes a scanner that sweeps the xy plane of its own frame.
+type LaserConfig struct {
+	Mount model.Mount
+	Rays  int
+	// FieldOfView (rad) is centred on the x axis. At 2π the rays are spaced evenly from
+	// -π, and none is repeated; below that there is one at each end.
+	FieldOfView        float64
+	MinRange, MaxRange float64 // m
+	Noise              float64 // the standard deviation of each range, m
+}
+
+// A Laser casts rays on the walls of a map, which are taken to be of endless height. If
+// it is tilted, it also sees the floor.
+type Laser struct {
+	config           LaserConfig
+	walls            *gridmap.Map
+	first, increment float64
+	rays             []ray
+	seed             uint64
+	source           *rand.PCG
+	random           *rand.Rand
+}
+
+type ray struct {
+	heading point   // seen from above, a unit vector in the base frame
+	level   float64 // metres over the floor for each metre along the ray
+	floor   float64 // the range at which it meets the floor, m
+}
+
+// NewLaser returns a laser that sees the given walls.
+func NewLaser(config LaserConfig, walls *gridmap.Map, seed uint64) (*Laser, error) {
+	switch {
+	case config.Rays < 2 || config.Rays > MaxRays:
+		return nil, fmt.Errorf("the laser has %d rays; give 2 to %d", config.Rays, MaxRays)
+	case !(config.FieldOfView > 0 && config.FieldOfView <= 2*math.Pi+1e-9):
+		return nil, fmt.Errorf("the laser's field of view is %g rad; give up to a full circle", config.FieldOfView)
+	case !(config.MinRange >= 0 && config.MinRange < config.MaxRange):
+		return nil, fmt.Errorf("the laser's range is from %g to %g m; give a least range below the greatest", config.MinRange, config.MaxRange)
+	}
+	l := &Laser{config: config, walls: walls, first: -config.FieldOfView / 2, seed: seed, source: rand.NewPCG(0, 0)}
+	l.random = rand.New(l.source)
+	l.increment = config.FieldOfView / float64(config.Rays-1)
+	if config.FieldOfView > 2*math.Pi-1e-9 {
+		l.increment = 2 * math.Pi / float64(config.Rays)
+	}
+	toBase := orientation(config.Mount)
+	for i := range config.Rays {
+		sin, cos := math.Sincos(l.first + float64(i)*l.increment)
+		d := toBase.Mul3x1(mgl64.Vec3{cos, sin, 0})
+		r := ray{level: max(math.Hypot(d.X(), d.Y()), 1e-12), floor: math.Inf(1)}
+		r.heading = point{d.X() / r.level, d.Y() / r.level}
+		if d.Z() < -1e-9 && config.Mount.Z > 0 {
+			r.floor = config.Mount.Z / -d.Z()
+		}
+		l.rays = append(l.rays, r)
+	}
+	return l, nil
+}
+
+// Angles returns the first ray's angle and the step to each next one, rad.
+func (l *Laser) Angles() (first, increment float64) { return l.first, l.increment }
+
+// Scan sets dst to the ranges (m) seen with the base frame at pose: +Inf for no return
+// and -Inf for one that is too near (REP 117). The noise depends on the seed and on the
+// scan's number alone, so scans that nobody wants may be left out. Scan panics unless dst
+// has one element for each ray.
+func (l *Laser) Scan(dst []float32, pose model.Pose, number uint64) {
+	if len(dst) != len(l.rays) {
+		panic(fmt.Sprintf("plant: %d ranges for %d rays", len(dst), len(l.rays)))
+	}
+	c := &l.config
+	l.source.Seed(l.seed, laserStream+number)
+	from := pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y})
+	sin, cos := math.Sincos(pose.Yaw)
+	for i, r := range l.rays {
+		dirX, dirY := cos*r.heading.x-sin*r.heading.y, sin*r.heading.x+cos*r.heading.y
+		distance := l.walls.Cast(from.X, from.Y, dirX, dirY, c.MaxRange*r.level) / r.level
+		if distance > r.floor {
+			distance = r.floor
+		}
+		switch distance = jitter(l.random, distance, c.Noise); {
+		case distance > c.MaxRange:
+			distance = math.Inf(1)
+		case distance < c.MinRange:
+			distance = math.Inf(-1)
+		}
+		dst[i] = float32(distance)
+	}
+}

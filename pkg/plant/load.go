@@ -1,0 +1,101 @@
+package plant
+
+import (
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/model"
+)
+
+// suspensionLag (s) is how long the loads take to follow the floor's force. It stands for
+// the give in tyres and frame, and keeps a tall robot's loads from ringing.
+const suspensionLag = 0.01
+
+// A chassis is the robot as Slip contact sees it: a rigid body that stands on its wheels
+// and casters as on equal springs, and never tips.
+type chassis struct {
+	tyres    []tyre
+	spin     mgl64.Mat3 // the part of H that is the wheels' spin
+	mobility mgl64.Mat3 // M⁻¹
+	supports []point    // the wheels, then the casters' pivots
+	weight   float64    // N
+	centre   point      // of mass
+	height   float64    // of the centre of mass, m
+}
+
+type point struct{ x, y float64 }
+
+func newChassis(robot *model.Robot, wheels []wheel) chassis {
+	c := chassis{mobility: robot.RigidMassMatrix().Inv()}
+	mass := 0.0
+	add := func(m, x, y, z float64) {
+		mass += m
+		c.centre = point{c.centre.x + m*x, c.centre.y + m*y}
+		c.height += m * z
+	}
+	body, _ := robot.Body()
+	add(body.Mass, body.X, body.Y, body.Z)
+	for i := range wheels {
+		w := &wheels[i]
+		add(w.Mass, w.X, w.Y, w.Radius)
+		c.supports = append(c.supports, point{w.X, w.Y})
+		c.tyres = append(c.tyres, newTyre(w, robot.Mass()/float64(len(wheels))))
+		c.spin = c.spin.Add(w.row.Vec().OuterProd3(w.row.Vec()).Mul(w.SpinInertia))
+	}
+	for i := range robot.NumCasters() {
+		k := robot.Caster(i)
+		add(k.Mass+k.BracketMass, k.X, k.Y, k.Radius)
+		c.supports = append(c.supports, point{k.X, k.Y})
+	}
+	c.weight, c.height = mass*model.Gravity, c.height/mass
+	c.centre = point{c.centre.x / mass, c.centre.y / mass}
+	return c
+}
+
+// share sets loads (N) so that they carry the weight, and balance the moment of the
+// floor's force about the centre of mass. A support that would have to pull is lifted.
+func (c *chassis) share(loads []float64, traction model.Twist) {
+	lean := c.height / c.weight
+	pressure := point{c.centre.x - lean*traction.X, c.centre.y - lean*traction.Y}
+	for i := range loads {
+		loads[i] = 1
+	}
+	for !c.shareAmongLoaded(loads, pressure) { //nolint:revive // each round lifts at least one support
+	}
+}
+
+// shareAmongLoaded spreads the weight, as a plane, over the supports that have a load, so
+// that its centre is at pressure. It reports whether none had to be lifted.
+func (c *chassis) shareAmongLoaded(loads []float64, pressure point) bool {
+	var n, xx, xy, yy float64
+	var mean point
+	for i, at := range c.supports {
+		if loads[i] > 0 {
+			n, mean = n+1, point{mean.x + at.x, mean.y + at.y}
+			xx, xy, yy = xx+at.x*at.x, xy+at.x*at.y, yy+at.y*at.y
+		}
+	}
+	even := 1 / n
+	mean = point{mean.x * even, mean.y * even}
+	xx, xy, yy = xx-n*mean.x*mean.x, xy-n*mean.x*mean.y, yy-n*mean.y*mean.y
+
+	var tilt point
+	x, y := pressure.x-mean.x, pressure.y-mean.y
+	switch det, trace := xx*yy-xy*xy, xx+yy; {
+	case trace < 1e-12: // one support
+	case det > 1e-3*trace*trace:
+		tilt = point{(yy*x - xy*y) / det, (xx*y - xy*x) / det}
+	default: // supports in a line: something unlisted, such as a skid, keeps the robot up
+		tilt = point{(xx*x + xy*y) / (trace * trace), (xy*x + yy*y) / (trace * trace)}
+	}
+
+	settled := true
+	for i, at := range c.supports {
+		if loads[i] > 0 {
+			loads[i] = c.weight * (even + tilt.x*(at.x-mean.x) + tilt.y*(at.y-mean.y))
+			if loads[i] < 0 {
+				loads[i], settled = 0, false
+			}
+		}
+	}
+	return settled
+}

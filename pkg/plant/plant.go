@@ -1,0 +1,213 @@
+package plant
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/gridmap"
+	"omnidrive/pkg/model"
+)
+
+// Contact is how the wheels meet the floor.
+type Contact int
+
+// The contact models.
+const (
+	Rolling Contact = iota // no wheel ever slips
+	Slip                   // a wheel grips up to friction times its load
+)
+
+const (
+	// DefaultStep is the longest internal step, in seconds, unless a [Config] says otherwise.
+	DefaultStep = 1e-3
+	// DefaultFloorFriction is the coefficient of rubber on a dry, hard floor.
+	DefaultFloorFriction = 0.8
+)
+
+// A Config is everything about a Plant but the robot. The zero Config is rolling contact
+// on an endless floor.
+type Config struct {
+	Contact Contact
+	// FloorFriction is the coefficient of friction under Slip contact. At 0 the floor is
+	// perfect ice; see [DefaultFloorFriction].
+	FloorFriction float64
+	// Map holds the walls, or is nil.
+	Map *gridmap.Map
+	// IdealMotors applies torques as given, without the motors' limits and lag.
+	IdealMotors bool
+	// MaxStep, if positive, replaces [DefaultStep]. Steps are shorter wherever stiffness,
+	// speed, a stopping wheel or a wall needs it.
+	MaxStep float64
+}
+
+// A Plant is a robot on a floor. It is immutable.
+type Plant struct {
+	robot   *model.Robot
+	config  Config
+	wheels  []wheel
+	outline outline
+
+	kinematic bool       // the robot has no body
+	dry       bool       // some wheel has Coulomb friction
+	sigmoid   bool       // some wheel has sigmoid friction
+	damping   mgl64.Mat3 // Jᵀ diag(viscous friction) J
+	mobility  mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
+	trail     float64    // the casters' shortest, m
+	maxStep   float64    // s
+	servo     servoGains
+	chassis   chassis // for Slip contact
+}
+
+// A wheel is what the steps need of a [model.Wheel], worked out once.
+type wheel struct {
+	model.Wheel
+	row        model.Twist // of J
+	resistance float64     // rolling resistance, N m
+	stall      float64     // the motor's torque limit, N m
+	droop      float64     // what it loses of that for each rad/s
+}
+
+// New prepares a robot for simulation.
+func New(robot *model.Robot, config Config) (*Plant, error) {
+	if err := config.check(robot); err != nil {
+		return nil, err
+	}
+	p := &Plant{robot: robot, config: config, kinematic: robot.NeedBody() != nil, trail: math.Inf(1)}
+	for i := range robot.NumWheels() {
+		p.addWheel(i)
+	}
+	for i := range robot.NumCasters() {
+		p.trail = min(p.trail, robot.Caster(i).Trail)
+	}
+	if config.Map != nil {
+		var err error
+		if p.outline, err = newOutline(robot.Footprint(), config.Map.Resolution()); err != nil {
+			return nil, err
+		}
+	}
+	p.maxStep = DefaultStep
+	if config.MaxStep > 0 {
+		p.maxStep = config.MaxStep
+	}
+	if p.kinematic {
+		for i := range p.wheels {
+			column := robot.InverseColumn(i)
+			p.mobility = p.mobility.Add(column.OuterProd3(column))
+		}
+		return p, nil
+	}
+
+	p.mobility = p.rollingMobility(make([]float64, robot.NumCasters()))
+	p.servo = p.tuneServo()
+	if p.maxStep = min(p.maxStep, stepPerTimeConstant/p.stiffness()); !(p.maxStep >= shortestStep) {
+		return nil, errors.New("the robot's friction is too great for its inertia to simulate; check their units")
+	}
+	if config.Contact == Slip {
+		p.chassis = newChassis(robot, p.wheels)
+	}
+	return p, nil
+}
+
+func (c Config) check(robot *model.Robot) error {
+	switch {
+	case c.Contact != Rolling && c.Contact != Slip:
+		return fmt.Errorf("contact is %d; use Rolling or Slip", c.Contact)
+	case !(c.FloorFriction >= 0) || math.IsInf(c.FloorFriction, 0):
+		return fmt.Errorf("the floor's friction is %g; give a coefficient such as %g", c.FloorFriction, DefaultFloorFriction)
+	case c.MaxStep != 0 && !(c.MaxStep >= shortestStep):
+		return fmt.Errorf("the longest step is %g s; give at least %g", c.MaxStep, shortestStep)
+	case c.Contact == Slip:
+		return robot.NeedBody()
+	}
+	return nil
+}
+
+func (p *Plant) addWheel(i int) {
+	w := wheel{Wheel: p.robot.Wheel(i), resistance: p.robot.RollingResistance(i)}
+	if p.config.IdealMotors {
+		w.MaxTorque, w.MaxRate, w.NoLoadRate, w.MotorLag = model.Limit{}, model.Limit{}, model.Limit{}, 0
+	}
+	w.stall = w.MaxTorque.Max()
+	if w.MaxTorque.IsSet() {
+		w.droop = w.stall / w.NoLoadRate.Max()
+	}
+	row := p.robot.JacobianRow(i)
+	w.row = model.TwistOf(row)
+	p.damping = p.damping.Add(row.OuterProd3(row).Mul(w.ViscousFriction))
+	if w.resistance > 0 {
+		p.sigmoid = p.robot.FrictionLaw() == model.Sigmoid
+		p.dry = !p.sigmoid
+	}
+	p.wheels = append(p.wheels, w)
+}
+
+// Robot returns the robot that p was made from.
+func (p *Plant) Robot() *model.Robot { return p.robot }
+
+// rollingMobility returns B (Bᵀ H B)⁻¹ Bᵀ.
+func (p *Plant) rollingMobility(swivel []float64) mgl64.Mat3 {
+	return mgl64.Mat3FromCols(
+		p.robot.Response(swivel, model.Wrench{X: 1}).Vec(),
+		p.robot.Response(swivel, model.Wrench{Y: 1}).Vec(),
+		p.robot.Response(swivel, model.Wrench{Yaw: 1}).Vec())
+}
+
+// stiffness bounds the rate (1/s) of the fastest decay that a step integrates explicitly.
+func (p *Plant) stiffness() float64 {
+	const (
+		sigmoidSlope = 5    // at rest, s/rad
+		creep        = 1e-6 // a speed at which only a caster's viscous terms count
+	)
+	rate := 0.0
+	swivel := make([]float64, p.robot.NumCasters())
+	for _, angle := range [...]float64{0, math.Pi / 2} {
+		for i := range swivel {
+			swivel[i] = angle
+		}
+		for _, axis := range [...]model.Twist{{X: 1}, {Y: 1}, {Yaw: 1}} {
+			rate += math.Abs(dot(axis, p.robot.Response(swivel, p.robot.Bias(axis.Scale(creep), swivel)))) / creep
+		}
+	}
+	if p.config.Contact == Slip { // which treats the wheels implicitly
+		return rate
+	}
+	for i := range p.wheels {
+		w := &p.wheels[i]
+		slope := w.ViscousFriction + w.droop
+		if p.sigmoid {
+			slope += sigmoidSlope * w.resistance
+		}
+		rate += slope * dot(w.row, times(&p.mobility, w.row))
+	}
+	return rate
+}
+
+// The solvers keep twists, wrenches, impulses and the rows of Jacobians all as
+// model.Twist, whose three fields stay in registers where an array would not.
+
+func dot(a, b model.Twist) float64 { return a.X*b.X + a.Y*b.Y + a.Yaw*b.Yaw }
+
+func times(m *mgl64.Mat3, v model.Twist) model.Twist {
+	return model.Twist{
+		X:   m[0]*v.X + m[3]*v.Y + m[6]*v.Yaw,
+		Y:   m[1]*v.X + m[4]*v.Y + m[7]*v.Yaw,
+		Yaw: m[2]*v.X + m[5]*v.Y + m[8]*v.Yaw,
+	}
+}
+
+// size is the sum of v's magnitudes.
+func size(v model.Twist) float64 { return math.Abs(v.X) + math.Abs(v.Y) + math.Abs(v.Yaw) }
+
+// clamp limits x to ±bound. It is quicker than min and max, which must mind NaN and -0.
+func clamp(x, bound float64) float64 {
+	if x > bound {
+		return bound
+	}
+	if x < -bound {
+		return -bound
+	}
+	return x
+}

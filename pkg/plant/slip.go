@@ -1,0 +1,124 @@
+package plant
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/model"
+)
+
+// slipTolerance is the change of twist (m/s and rad/s) in a sweep over the wheels below
+// which the forces are taken as found. What is left is made good in the next step.
+const slipTolerance = 1e-7
+
+// slip plans a step in which the wheels may slide. It finds the constant forces under
+// which, at the end of the step, each contact either holds or slides against its full
+// friction. Each wheel in turn is solved exactly, with its motor, against the body as the
+// other wheels leave it. That converges in a few sweeps however light the wheels are.
+func (p *Plant) slip(s *State, in *Input, h float64) motion {
+	c := &s.casters
+	mobility := &p.chassis.mobility
+	var withCasters mgl64.Mat3
+	if len(s.Swivel) > 0 {
+		p.swing(s, c.at, s.twist, s.Swivel, h/2)
+		withCasters = p.robot.MassMatrix(c.at).Sub(p.chassis.spin).Inv()
+		mobility = &withCasters
+	}
+	p.chassis.share(s.Loads, s.traction)
+
+	// Start from the last step's forces.
+	bias := model.Twist(p.robot.Bias(s.twist.Add(s.accel.Scale(h/2)), c.at))
+	force := model.Twist(in.Push).Sub(bias)
+	for i := range s.wheels {
+		force = force.Add(p.prepareTyre(s, i, mobility, in.Rates != nil, h))
+	}
+	v := s.twist.Add(times(mobility, force).Scale(h))
+
+	for range maxSweeps {
+		change := s.walls.resist(&v, mobility, h)
+		for i := range s.wheels {
+			correction := s.wheels[i].settle(&p.wheels[i], &p.chassis.tyres[i], v)
+			v = v.Add(correction)
+			change += size(correction)
+		}
+		// Taken at the middle of the step, the gyroscopic wrench does no work.
+		next := model.Twist(p.robot.Bias(s.twist.Add(v).Scale(0.5), c.at))
+		correction := times(mobility, bias.Sub(next)).Scale(h)
+		v, bias = v.Add(correction), next
+		if change+size(correction) < slipTolerance {
+			break
+		}
+	}
+
+	mean := s.twist.Add(v).Scale(0.5)
+	s.accel = v.Sub(s.twist).Scale(1 / h)
+	if len(s.Swivel) > 0 {
+		p.swing(s, c.end, mean, c.at, h)
+	}
+	m := motion{h: h, twist: v, travel: mean.Scale(h)}
+	for i := range s.wheels {
+		m.spin += math.Abs(s.wheels[i].rate)
+	}
+	return m
+}
+
+// swing sets dst to the swivel angles after h seconds at the rates that the twist v gives
+// them at the angles at.
+func (p *Plant) swing(s *State, dst []float64, v model.Twist, at []float64, h float64) {
+	p.robot.SwivelRates(s.casters.rates, v, at)
+	for i, rate := range s.casters.rates {
+		dst[i] = s.Swivel[i] + h*rate
+	}
+}
+
+// prepareTyre sets up wheel i's equation for a step, and returns the wrench that its last
+// forces put on the body.
+func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, servo bool, h float64) model.Twist {
+	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.Rates[i]
+	ws.prepare(w, &p.servo, servo, h)
+
+	ws.maxGrip = p.config.FloorFriction * s.Loads[i]
+	ws.maxDrag = min(w.RollerFriction, p.config.FloorFriction) * s.Loads[i]
+	ws.gripResponse, ws.dragResponse = times(mobility, t.along).Scale(h), times(mobility, t.across).Scale(h)
+	ws.gripYield, ws.dragYield = dot(t.along, ws.gripResponse), dot(t.across, ws.dragResponse)
+
+	damping := w.ViscousFriction
+	ws.stiction = w.resistance
+	if p.sigmoid { // its secant, at the rate expected halfway through the step
+		halfway := max(math.Abs(rate+h/2*dot(w.row, s.accel)), 1e-6)
+		damping, ws.stiction = damping+w.resistance*model.Sigmoid.Sign(halfway)/halfway, 0
+	}
+	// Damping acts half at the old rate and half at the new, or more at the new if it would
+	// otherwise turn a light wheel backwards.
+	inertia := t.inertia / h
+	early := damping / 2
+	if early > inertia {
+		early = inertia
+	}
+	ws.free = torqueLine{atRest: (inertia - early) * rate, slope: inertia + damping - early}
+	return t.along.Scale(ws.grip).Add(t.across.Scale(ws.drag))
+}
+
+// turnSlipping moves the wheels, and the shift of their loads, to the end of a step.
+func (p *Plant) turnSlipping(s *State, h float64) {
+	var traction model.Twist
+	for i := range s.wheels {
+		t, ws := &p.chassis.tyres[i], &s.wheels[i]
+		if math.Abs(ws.rate) < stillRate {
+			ws.rate = 0
+		}
+		s.Angles[i] += h / 2 * (s.Rates[i] + ws.rate)
+		s.Rates[i], s.Skids[i] = ws.rate, 0
+		if ws.sliding {
+			s.Skids[i] = math.Abs(dot(t.along, s.twist) - t.gripArm*ws.rate)
+			if p.wheels[i].Conventional {
+				s.Skids[i] = math.Hypot(s.Skids[i], dot(t.across, s.twist))
+			}
+		}
+		traction = traction.Add(t.along.Scale(ws.grip)).Add(t.across.Scale(ws.drag))
+	}
+	if gap := traction.Sub(s.traction); size(gap) > 1e-12 {
+		s.traction = s.traction.Add(gap.Scale(h / (h + suspensionLag)))
+	}
+}

@@ -1,0 +1,90 @@
+package plant
+
+import (
+	"fmt"
+
+	"omnidrive/pkg/model"
+)
+
+// A State is everything about a simulated robot that changes. Make one with
+// [Plant.NewState]. It may pass between Plants whose robots have as many wheels and
+// casters, which is how a load or the floor changes in the middle of a run.
+type State struct {
+	// Pose is the base frame's, in the map frame, with its yaw unwrapped. It may be set;
+	// [Plant.Place] also looks for walls.
+	Pose model.Pose
+	// Swivel holds the casters' angles, rad. They may be set.
+	Swivel []float64
+	// Angles holds the wheels' true angles, rad. They may be set.
+	Angles []float64
+
+	// The rest reports on the last Step, and is only to be read.
+
+	Twist   model.Twist // the true twist; see [Plant.SetTwist]
+	Rates   []float64   // the wheels' true rates, rad/s
+	Torques []float64   // the motors' mean torques over the Step, N m
+	Loads   []float64   // the floor's push on each wheel, then each caster, N; Slip contact only
+	Skids   []float64   // the speed at which each wheel slides over the floor, m/s
+	// Touching is whether the footprint met a wall at any time in the Step.
+	Touching bool
+
+	twist    model.Twist // before the calibration
+	accel    model.Twist // its derivative lately, to predict the middle of the next step
+	traction model.Twist // the floor's force on the wheels, smoothed
+	wheels   []wheelState
+	casters  casterScratch
+	walls    wallState
+}
+
+// A wheelState is a wheel's hidden state, and the solvers' scratch for it.
+type wheelState struct {
+	motorState
+	friction float64 // Coulomb friction's torque against a positive rate, N m
+	tyreState
+}
+
+// NewState returns a robot at rest at the origin.
+func (p *Plant) NewState() *State {
+	n, casters := len(p.wheels), p.robot.NumCasters()
+	numbers := make([]float64, 5*n+6*casters)
+	take := func(count int) []float64 {
+		part := numbers[:count:count]
+		numbers = numbers[count:]
+		return part
+	}
+	return &State{
+		Swivel: take(casters), Angles: take(n), Rates: take(n), Torques: take(n),
+		Loads: take(n + casters), Skids: take(n),
+		wheels:  make([]wheelState, n),
+		casters: casterScratch{at: take(casters), rates: take(casters), sum: take(casters), end: take(casters)},
+	}
+}
+
+// SetTwist makes the robot move at v, or as nearly as its ordinary wheels allow, with
+// every wheel rolling.
+func (p *Plant) SetTwist(s *State, v model.Twist) {
+	s.twist = p.robot.Allowed(p.robot.Rolling(v))
+	s.Twist = p.robot.Actual(s.twist)
+	s.accel = model.Twist{}
+	p.robot.WheelRates(s.Rates, s.twist)
+	clear(s.Skids)
+}
+
+// Place moves the robot to a pose without turning its wheels or changing its twist. If
+// the footprint would overlap a wall there, it stays where it is, and the error names a
+// place nearby that is free.
+func (p *Plant) Place(s *State, pose model.Pose) error {
+	if !pose.IsFinite() {
+		return fmt.Errorf("the pose (%g, %g, %g) is not finite", pose.X, pose.Y, pose.Yaw)
+	}
+	if p.config.Map != nil && p.outline.overlaps(p.config.Map, pose) {
+		free, err := p.NearestFree(pose, 2*p.outline.cell)
+		if err != nil {
+			return err
+		}
+		return fmt.Errorf("at x = %g, y = %g the robot overlaps a wall of the map; there is room at x = %.2f, y = %.2f",
+			pose.X, pose.Y, free.X, free.Y)
+	}
+	s.Pose = pose
+	return nil
+}
