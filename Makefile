@@ -20,6 +20,13 @@ ros: ## the three nodes, on the sourced ROS 2 or else a private one
 $(DISTROS:%=ros-%): ros-%:
 	scripts/build-overlay build/$@ $*
 
+# Under sudo, Go is seldom on PATH; then what `make` built before is installed.
+install: $(if $(shell command -v go),build) ## the command line, into PREFIX (/usr/local)
+	scripts/install "$(DESTDIR)$(PREFIX)"
+
+dist: build ## archives of the command line for Linux amd64 and arm64, in build/dist
+	scripts/dist
+
 test: lint test-go $(DISTROS:%=test-%) ## everything: lint, Go tests, and tests against real ROS 2
 
 lint: lint-go lint-scripts ## golangci-lint with gofmt, ruff, mypy and shellcheck
@@ -38,6 +45,9 @@ $(DISTROS:%=test-%): test-%: build
 
 bench: build ros-jazzy ## the benchmarks, beside their peers
 	scripts/bench
+
+soak: ros-jazzy ## a day of simulated driving, and 20 minutes over ROS 2
+	scripts/soak
 
 clean: ## remove what was built, the private ROS 2 included
 	rm -rf build

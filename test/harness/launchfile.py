@@ -164,7 +164,7 @@ def node(element: Element, scope: Scope) -> Launched:
         elif child.tag == "param":
             text = scope.expand(child.attrib["value"])
             value = text if child.get("type") == "str" else yaml.safe_load(text)
-            files.append(write_parameters(scope.scratch, full_name, {child.attrib["name"]: value}))
+            files.append(write_sections(scope.scratch, {full_name: {child.attrib["name"]: value}}))
         else:
             raise LaunchError(f"cannot read <{child.tag}> in <node>")
 
@@ -177,9 +177,14 @@ def node(element: Element, scope: Scope) -> Launched:
     return Launched(element.attrib["pkg"], element.attrib["exec"], name, arguments)
 
 
-def write_parameters(folder: Path, section: str, values: Mapping[str, Any]) -> str:
+def write_sections(folder: Path, sections: Mapping[str, Mapping[str, Any]]) -> str:
     """Writes a parameter file as launch does, with dotted names and Python's tuples."""
+    document = {
+        node: {
+            "ros__parameters": {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
+        }
+        for node, values in sections.items()
+    }
     path = folder / f"params_{len(list(folder.glob('params_*')))}.yaml"
-    flat = {name: tuple(value) if isinstance(value, list) else value for name, value in values.items()}
-    path.write_text(yaml.dump({section: {"ros__parameters": flat}}, default_flow_style=False))
+    path.write_text(yaml.dump(document, default_flow_style=False))
     return str(path)

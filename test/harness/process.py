@@ -1,9 +1,9 @@
 """A node's process, with its output."""
 
-import signal
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
+from signal import SIGINT, SIGKILL, SIGTERM
 
 # How long anything may take before a test fails. It is far above the usual time, so that a
 # loaded machine passes; a test that passes never waits this long.
@@ -35,7 +35,7 @@ class Process:
 
     def signal(self, number: int) -> None:
         """Sends a signal, and does not wait."""
-        self.may_end |= number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL)
+        self.may_end |= number in (SIGINT, SIGTERM, SIGKILL)
         self._child.send_signal(number)
 
     def wait(self, timeout: float = PATIENCE) -> int:
@@ -48,7 +48,7 @@ class Process:
             self._child.wait()
             raise AssertionError(f"{self.name} did not end within {timeout} s") from None
 
-    def stop(self, number: int = signal.SIGINT) -> int:
+    def stop(self, number: int = SIGINT) -> int:
         """Sends a signal, and returns the exit status."""
         self.signal(number)
         return self.wait()

@@ -6,7 +6,8 @@ Nothing runs in the background: callbacks and timers run inside Rig.wait and wha
 import secrets
 import signal
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -98,7 +99,11 @@ class Rig:
 
     def params_file(self, values: Mapping[str, Any], node: str | None = None) -> str:
         """Writes parameters, with dotted names, for one node or else for all. Returns the path."""
-        return launchfile.write_parameters(self.scratch, f"/**/{node}" if node else "/**", values)
+        return launchfile.write_sections(self.scratch, {f"/**/{node}" if node else "/**": values})
+
+    def sections(self, **nodes: Mapping[str, Any]) -> str:
+        """Writes one parameter file with a section for each named node. Returns the path."""
+        return launchfile.write_sections(self.scratch, {f"/**/{node}": nodes[node] for node in nodes})
 
     def wait(self, condition: Callable[[], T], what: str, timeout: float = PATIENCE) -> T:
         """Runs callbacks until condition gives something true, and returns that."""
@@ -129,11 +134,31 @@ class Rig:
         self.wait(lambda: len(messages) >= wanted, f"{count} more messages")
         return messages[-1]
 
+    def settle(self, messages: list[Any], quiet: float = 0.3) -> None:
+        """Waits until a recording has not grown for quiet seconds of wall time."""
+
+        def unchanged() -> bool:
+            count = len(messages)
+            self.spin(quiet)
+            return len(messages) == count
+
+        self.wait(unchanged, "messages to stop")
+
     def publisher(self, kind: Any, topic: str, qos: QoSProfile = RELIABLE, subscribers: int = 1) -> Any:
         """Makes a publisher, and waits until it has that many subscribers."""
         publisher = self.node.create_publisher(kind, topic, qos)
         self.wait(lambda: publisher.get_subscription_count() >= subscribers, f"subscribers to {topic}")
         return publisher
+
+    @contextmanager
+    def repeating(self, publisher: Any, message: Any, rate: float = 20) -> Iterator[None]:
+        """Publishes a message now, and at rate (Hz of wall time) until the block ends."""
+        publisher.publish(message)
+        timer = self.node.create_timer(1 / rate, lambda: publisher.publish(message))
+        try:
+            yield
+        finally:
+            self.node.destroy_timer(timer)
 
     def call(self, kind: Any, service: str, **fields: Any) -> Any:
         """Calls a service, such as "controller/stop", and returns the response."""
