@@ -18,6 +18,8 @@ const (
 
 const (
 	maxGyroRate = 100.0 // rad/s; more is garbage
+	// shortGap (s) between samples is always bridged by the gyro alone.
+	shortGap = 0.05
 	// maxBias (rad/s) parts a bias from a robot that is turned with its wheels still.
 	maxBias = 0.12
 	// A bias is learned in blocks of biasBlock seconds, and forgotten over biasMemory.
@@ -58,7 +60,7 @@ type gyro struct {
 	heard  bool
 	time   time.Duration // of the last sample
 	rate   float64       // of the last sample, with its bias, rad/s
-	period float64       // between the last two samples, s
+	period float64       // the usual time between samples, s
 
 	fresh block   // the samples since the last wheel sample
 	ahead float64 // yaw that the pose holds for the time after the last sample, rad
@@ -75,16 +77,21 @@ type block struct{ angle, span float64 }
 func (b *block) add(c block) { b.angle, b.span = b.angle+c.angle, b.span+c.span }
 
 func (g *gyro) add(t, timeout time.Duration, rate float64) {
-	switch gap := t - g.time; {
-	case g.heard && gap >= 0 && gap <= timeout:
-		g.fresh.add(block{(g.rate + rate) / 2 * gap.Seconds(), gap.Seconds()})
-		if gap > 0 {
-			g.period = gap.Seconds()
-		}
-	case g.heard && gap < 0 && -gap <= timeout:
+	gap := (t - g.time).Seconds()
+	near := g.heard && math.Abs(gap) <= timeout.Seconds()
+	if near && gap < 0 {
 		return // overtaken by a later sample
-	default:
+	}
+	if near && g.period == 0 {
+		g.period = gap
+	}
+	if near && gap <= max(3*g.period, shortGap) {
+		g.fresh.add(block{(g.rate + rate) / 2 * gap, gap})
+	} else {
 		g.fresh, g.leads = block{}, false // the wheels have covered the gap
+	}
+	if near {
+		g.period += (gap - g.period) / 4
 	}
 	g.heard, g.time, g.rate = true, t, rate
 }
