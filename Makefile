@@ -27,7 +27,7 @@ install: $(if $(shell command -v go),build) ## the command line, into PREFIX (/u
 dist: build ## archives of the command line for Linux amd64 and arm64, in build/dist
 	scripts/dist
 
-test: lint test-go $(DISTROS:%=test-%) ## everything: lint, Go tests, and tests against real ROS 2
+test: test-go $(DISTROS:%=test-%) lint ## everything: Go tests, tests against real ROS 2, and lint
 
 lint: lint-go lint-scripts ## golangci-lint with gofmt, ruff, mypy and shellcheck
 

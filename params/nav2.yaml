@@ -4,6 +4,16 @@
 # derives from the robot file. As written, those suit the built-in Mecanum robot.
 # "Sideways" marks the four places where Nav2's stock settings forbid sideways motion.
 
+/**/lifecycle_manager_localization:
+  ros__parameters:
+    autostart: true
+    node_names: [map_server, amcl]
+
+/**/lifecycle_manager_navigation:
+  ros__parameters:
+    autostart: true
+    node_names: [controller_server, planner_server, behavior_server, velocity_smoother, bt_navigator]
+
 /**/amcl:
   ros__parameters:
     robot_model_type: nav2_amcl::OmniMotionModel  # sideways; from the robot

@@ -8,6 +8,7 @@ import re
 import shlex
 import subprocess
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ ATTRIBUTES = {
     "include": {"file"},
     "let": {"name", "value"},
     "node": {"pkg", "exec", "name", "namespace", "output", "args", "ros_args"},
+    "set_parameter": {"name", "value"},
     "set_parameters_from_file": {"filename"},
     "set_remap": {"from", "to"},
 }
@@ -48,7 +50,7 @@ class Scope:
 
     scratch: Path
     variables: dict[str, str]
-    files: list[str] = field(default_factory=list)
+    parameters: list[str] = field(default_factory=list)  # as words of a command line
     remaps: list[str] = field(default_factory=list)
 
     def expand(self, text: str) -> str:
@@ -65,6 +67,8 @@ class Scope:
         match kind, words:
             case "var", [name] if name in self.variables:
                 return self.variables[name]
+            case "and", [left, right]:
+                return str(is_true(left) and is_true(right)).lower()
             case "eval", [expression]:
                 return str(eval(expression, {}))
             case "find-pkg-share", [package]:
@@ -114,13 +118,14 @@ def visit(parent: Element, scope: Scope) -> Iterator[Launched]:
                 declare(element, scope)
             case "let":
                 scope.variables[get["name"]] = scope.expand(get["value"])
+            case "set_parameter":
+                scope.parameters += ["-p", f"{get['name']}:={scope.expand(get['value'])}"]
             case "set_parameters_from_file":
-                scope.files.append(scope.expand(get["filename"]))
+                scope.parameters += ["--params-file", scope.expand(get["filename"])]
             case "set_remap":
                 scope.remaps.append(remap_rule(element, scope))
             case "group":
-                inner = Scope(scope.scratch, dict(scope.variables), list(scope.files), list(scope.remaps))
-                yield from visit(element, inner)
+                yield from visit(element, deepcopy(scope))
             case "include":
                 for argument in element:
                     scope.variables[argument.attrib["name"]] = scope.expand(argument.attrib["value"])
@@ -130,9 +135,13 @@ def visit(parent: Element, scope: Scope) -> Iterator[Launched]:
 
 
 def enabled(element: Element, scope: Scope) -> bool:
-    truth = {"true": True, "1": True, "false": False, "0": False}
-    wanted = truth[scope.expand(element.get("if", "true")).lower()]
-    return wanted and not truth[scope.expand(element.get("unless", "false")).lower()]
+    return is_true(scope.expand(element.get("if", "1"))) and not is_true(
+        scope.expand(element.get("unless", "0"))
+    )
+
+
+def is_true(text: str) -> bool:
+    return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
 
 
 def declare(element: Element, scope: Scope) -> None:
@@ -151,16 +160,14 @@ def remap_rule(element: Element, scope: Scope) -> str:
 
 
 def node(element: Element, scope: Scope) -> Launched:
-    name = scope.expand(element.attrib["name"])
+    name = scope.expand(element.get("name", ""))
     namespace = "/" + scope.expand(element.get("namespace", "")).strip("/")
-    full_name = f"{namespace.rstrip('/')}/{name}"
+    full_name = f"{namespace.rstrip('/')}/{name}" if name else "/**"
 
-    files, remaps = list(scope.files), list(scope.remaps)
+    files, remaps = [], list(scope.remaps)
     for child in element:
         if child.tag == "remap":
             remaps.append(remap_rule(child, scope))
-        elif child.tag == "param" and "from" in child.attrib:
-            files.append(scope.expand(child.attrib["from"]))
         elif child.tag == "param":
             text = scope.expand(child.attrib["value"])
             value = text if child.get("type") == "str" else yaml.safe_load(text)
@@ -171,10 +178,11 @@ def node(element: Element, scope: Scope) -> Launched:
     arguments = [scope.expand(word) for word in split(element.get("args", ""))]
     if "ros_args" in element.attrib:
         arguments += ["--ros-args", *(scope.expand(word) for word in split(element.attrib["ros_args"]))]
-    arguments += ["--ros-args", "-r", f"__node:={name}", "-r", f"__ns:={namespace}"]
+    arguments += ["--ros-args", "-r", f"__node:={name}"] if name else ["--ros-args"]
+    arguments += ["-r", f"__ns:={namespace}", *scope.parameters]
     arguments += [word for file in files for word in ("--params-file", file)]
     arguments += [word for rule in remaps for word in ("-r", rule)]
-    return Launched(element.attrib["pkg"], element.attrib["exec"], name, arguments)
+    return Launched(element.attrib["pkg"], element.attrib["exec"], name or element.attrib["exec"], arguments)
 
 
 def write_sections(folder: Path, sections: Mapping[str, Mapping[str, Any]]) -> str:
