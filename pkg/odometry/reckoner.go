@@ -1,6 +1,8 @@
 package odometry
 
 import (
+	"slices"
+
 	"omnidrive/internal/pace"
 	"omnidrive/pkg/model"
 )
@@ -11,7 +13,8 @@ type Reckoner struct {
 	Pose model.Pose // of the base frame; set it freely
 
 	robot        *model.Robot
-	joints       []model.Joint
+	wrapping     []model.Joint // every wheel's, or nil if none wraps
+	calibrated   bool
 	last, travel []float64 // rad
 	pace         pace.Filter
 }
@@ -20,9 +23,12 @@ type Reckoner struct {
 // angles (rad).
 func NewReckoner(r *model.Robot, angles []float64) *Reckoner {
 	mustFit(r, angles)
-	k := &Reckoner{robot: r, last: append([]float64(nil), angles...), travel: make([]float64, len(angles))}
-	for _, w := range r.Wheels() {
-		k.joints = append(k.joints, w.Joint)
+	k := &Reckoner{robot: r, last: slices.Clone(angles), travel: make([]float64, len(angles))}
+	k.calibrated = r.Spec().Calibration != nil
+	if wheels := r.Wheels(); slices.ContainsFunc(wheels, func(w model.Wheel) bool { return w.Joint.AngleWrap.IsSet() }) {
+		for _, w := range wheels {
+			k.wrapping = append(k.wrapping, w.Joint)
+		}
 	}
 	return k
 }
@@ -33,11 +39,16 @@ func NewReckoner(r *model.Robot, angles []float64) *Reckoner {
 func (k *Reckoner) Step(angles []float64, dt float64) {
 	mustFit(k.robot, angles)
 	for i, angle := range angles {
-		k.travel[i] = k.joints[i].Travel(k.last[i], angle)
-		k.last[i] = angle
+		k.travel[i], k.last[i] = angle-k.last[i], angle
+	}
+	for i := range k.wrapping {
+		k.travel[i] = k.wrapping[i].Travel(0, k.travel[i])
 	}
 	step := k.robot.BodyTwist(k.travel)
-	k.Pose = k.Pose.Advance(k.robot.ActualStep(step, k.pace.Add(step, dt)))
+	if k.calibrated {
+		step = k.robot.ActualStep(step, k.pace.Add(step, dt))
+	}
+	k.Pose = k.Pose.Advance(step)
 }
 
 func mustFit(r *model.Robot, perWheel []float64) {
