@@ -1,0 +1,88 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"omnidrive/internal/paramfile"
+	"omnidrive/internal/robotparams"
+	"omnidrive/internal/text"
+	"omnidrive/params"
+	"omnidrive/pkg/model"
+)
+
+// A robotFile is a command's ROBOT argument, with its -p flags applied.
+type robotFile struct {
+	name    string // as given
+	data    []byte // its text, without the flags
+	sources *paramfile.Sources
+	robot   *model.Robot
+}
+
+// A robotLoader loads a command's ROBOT.
+type robotLoader struct {
+	cmd   *cobra.Command
+	flags []string
+}
+
+// takesRobot adds -p to a command whose first argument is ROBOT, and completes
+// the examples' names there.
+func takesRobot(cmd *cobra.Command) *robotLoader {
+	l := &robotLoader{cmd: cmd}
+	cmd.Flags().StringArrayVarP(&l.flags, "param", "p", nil, "set a parameter as in ROS: `[NODE:]NAME:=VALUE`")
+	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, typed string) (names []string, _ cobra.ShellCompDirective) {
+		for _, name := range params.Examples() {
+			if len(args) == 0 && typed != "" && strings.HasPrefix(name, typed) {
+				names = append(names, name)
+			}
+		}
+		return names, cobra.ShellCompDirectiveDefault
+	}
+	return l
+}
+
+// load reads the named file or example, and prints its warnings.
+func (l *robotLoader) load(name string) (*robotFile, error) {
+	data, err := readRobot(name)
+	if err != nil {
+		return nil, err
+	}
+	f := &robotFile{name: name, data: data, sources: &paramfile.Sources{}}
+	if err := f.sources.AddBytes(name, data); err != nil {
+		return nil, err
+	}
+	for _, flag := range l.flags {
+		if err := f.sources.AddFlag(flag); err != nil {
+			return nil, wrongCall{err}
+		}
+	}
+	var warnings []string
+	f.robot, warnings, err = robotparams.FromSources(f.sources)
+	warn(l.cmd, warnings...)
+	if errors.Is(err, robotparams.ErrNoRobot) {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+// readRobot returns the text of a file or, if there is none of that name, of an example.
+func readRobot(name string) ([]byte, error) {
+	info, err := os.Stat(name)
+	if data, ok := params.Example(name); ok && (err != nil || info.IsDir()) {
+		return data, nil
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s: no such file; give a robot file, or a built-in example: %s", name, exampleNames())
+	}
+	return text.ReadFile(name, paramfile.MaxFileSize)
+}
+
+func exampleNames() string { return strings.Join(params.Examples(), ", ") }
