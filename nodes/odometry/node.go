@@ -1,0 +1,183 @@
+// Package odometry is the odometry node: joint_states and imu in, odom and tf out.
+package odometry
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/internal/nodekit"
+	"omnidrive/internal/param"
+	"omnidrive/internal/ros"
+	"omnidrive/msgs"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
+)
+
+// sampleDepth is how many samples may wait. Odometry needs every one of a
+// burst, since a lost one turns two arcs into one.
+const sampleDepth = 200
+
+type node struct {
+	*ros.Node
+	settings
+	robot    *model.Robot
+	frames   nodekit.Frames
+	odometer *odometry.Odometer
+
+	reader               *nodekit.WheelReader
+	sample               sample
+	wheelClock, imuClock stamps
+	output               output
+	health               health
+}
+
+type settings struct {
+	sendTF, useIMU                  bool
+	imuTimeout, twistLag, slipAlarm float64
+}
+
+// Start makes n the odometry node.
+func Start(n *ros.Node) error {
+	o := &node{Node: n}
+	robot, err := nodekit.Robot(n)
+	if err != nil {
+		return err
+	}
+	frames, err := nodekit.DeclareFrames(n)
+	if err != nil {
+		return err
+	}
+	o.declare(n.Params)
+	if err := n.Params.Err(); err != nil {
+		return err
+	}
+
+	o.robot, o.frames, o.odometer = robot, frames, odometry.New(robot)
+	o.reader, o.sample = nodekit.NewWheelReader(robot), newSample(robot)
+	o.output = newOutput(n, frames)
+	o.watch()
+	o.connect()
+	n.Params.OnChange(o.configure)
+	return o.configure()
+}
+
+func (s *settings) declare(p *param.Set) {
+	*s = settings{sendTF: true, imuTimeout: 0.2, slipAlarm: 0.05}
+	p.Bool(&s.sendTF, param.Spec{Name: "enable_odom_tf",
+		Doc: "Publish the transform from the odom frame to the base frame. Switch it off if a filter publishes that."})
+	p.Bool(&s.useIMU, param.Spec{Name: "use_imu", ReadOnly: true,
+		Doc: "Take the heading from the gyro on `imu`, turned by the mounting in `robot.imu`."})
+	p.Float(&s.imuTimeout, param.Spec{Name: "imu_timeout", Unit: "s", Range: param.Above(0),
+		Doc: "The heading comes from the wheels while no `imu` message is stamped this near to theirs."})
+	p.Float(&s.twistLag, param.Spec{Name: "twist_lag", Unit: "s", Range: param.Between(0, 10),
+		Doc: "Time constant of a low-pass filter on the twist, for coarse encoders that are read often. The pose never lags."})
+	p.Float(&s.slipAlarm, param.Spec{Name: "slip_warning", Unit: "m/s", Range: param.Above(0).OrNoLimit(),
+		Doc: "Warn when the wheels disagree by more than this, as an RMS at their rims over half a second."})
+}
+
+func (o *node) configure() error {
+	o.odometer.GyroTimeout, o.odometer.TwistLag = ros.Seconds(o.imuTimeout), ros.Seconds(o.twistLag)
+	return nil
+}
+
+func (o *node) connect() {
+	samples := ros.QoS{BestEffort: true, Depth: sampleDepth}
+	ros.Subscribe(o.Node, ros.Topic{Name: "joint_states", QoS: samples,
+		Doc: "The wheels, matched by name: their positions if present, else their velocities. They may come in separate messages."}, o.onJoints)
+	if o.useIMU {
+		ros.Subscribe(o.Node, ros.Topic{Name: "imu", QoS: samples,
+			Doc: "With `use_imu`, the gyro. Its bias is learned while the wheels are still."}, o.onIMU)
+	}
+	ros.Subscribe(o.Node, ros.Topic{Name: "~/set_pose",
+		Doc: "Sets the pose in the odom frame, and its covariance."}, o.onSetPose)
+	ros.Serve(o.Node, ros.Topic{Name: "~/reset", Doc: "Puts the pose back to the origin."},
+		func(_ *msgs.TriggerRequest, response *msgs.TriggerResponse) {
+			o.odometer.SetPose(model.Pose{}, mgl64.Mat3{})
+			response.Success, response.Message = true, "the pose is back at the origin"
+		})
+}
+
+func (o *node) onJoints(m *msgs.JointState) {
+	readings, err := o.reader.Read(m)
+	if err != nil {
+		o.Drop("joint_states", err)
+		return
+	}
+	if len(readings) == 0 {
+		o.noteStrangers(m.Name)
+		return
+	}
+	for _, r := range readings {
+		if !r.HasAngle && !r.HasRate {
+			o.dropWheel(r.Wheel)
+			return
+		}
+	}
+	if !o.sample.add(o.wheelClock.of(o.Node, m.Header.Stamp), readings) {
+		return
+	}
+	report := o.odometer.Step(time.Duration(o.sample.time), o.sample.angles, o.sample.rates)
+	if report.Skipped {
+		o.dropWheel(report.Wheel)
+		return
+	}
+	estimate := o.odometer.Estimate()
+	o.output.publish(&estimate, o.sendTF)
+	o.review(report, &estimate)
+}
+
+func (o *node) dropWheel(i int) {
+	o.Drop("joint_states", fmt.Errorf("it has no usable position or velocity for %q", o.robot.Wheel(i).Name))
+}
+
+func (o *node) onIMU(m *msgs.Imu) {
+	if m.AngularVelocityCovariance[0] == -1 {
+		o.Drop("imu", errors.New("it has no angular velocity: the first entry of that covariance is -1"))
+		return
+	}
+	mount, _ := o.robot.IMU() // without one, the IMU is level
+	w := m.AngularVelocity
+	sinRoll, cosRoll := math.Sincos(mount.Roll)
+	sinPitch, cosPitch := math.Sincos(mount.Pitch)
+	rate := cosPitch*(sinRoll*w.Y+cosRoll*w.Z) - sinPitch*w.X
+	if !o.odometer.Gyro(time.Duration(o.imuClock.of(o.Node, m.Header.Stamp)), rate) {
+		o.Drop("imu", fmt.Errorf("its yaw rate is %g; it must be in rad/s", rate))
+	}
+}
+
+// farthest (m) bounds a pose that is set, and its standard deviation, so that
+// nothing computed from them can overflow.
+const farthest = 1e9
+
+func (o *node) onSetPose(m *msgs.PoseWithCovarianceStamped) {
+	pose := nodekit.PoseOf(m.Pose.Pose)
+	if !pose.IsFinite() || math.Hypot(pose.X, pose.Y) > farthest {
+		o.Drop("~/set_pose", fmt.Errorf("its pose is (%g, %g, %g); give finite numbers, in metres", pose.X, pose.Y, pose.Yaw))
+		return
+	}
+	if frame := m.Header.FrameID; frame != "" && frame != o.frames.Odom {
+		o.Warnf("~/set_pose is in the frame %q, but its numbers are taken as they are, in %q", frame, o.frames.Odom)
+	}
+	covariance, ok := planarCovariance(&m.Pose.Covariance)
+	if !ok {
+		o.Warnf("the covariance on ~/set_pose is not finite and positive semidefinite, so it is taken as zero")
+	}
+	o.odometer.SetPose(pose, covariance)
+}
+
+// stamps gives the time of a driver's messages. Some drivers leave every stamp
+// at zero; one zero alone is a simulation's first instant.
+type stamps struct{ wasZero bool }
+
+func (s *stamps) of(n *ros.Node, stamp msgs.Time) ros.Time {
+	t, wasZero := ros.TimeOf(stamp), s.wasZero
+	s.wasZero = t == 0
+	if t == 0 && wasZero {
+		return n.Now()
+	}
+	return t
+}

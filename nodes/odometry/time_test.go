@@ -1,0 +1,130 @@
+package odometry_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"omnidrive/internal/param"
+	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/local"
+	"omnidrive/msgs"
+	"omnidrive/pkg/model"
+)
+
+func TestRepeatedStamp(t *testing.T) {
+	g := start(t)
+	g.drive(forward, 5*period)
+	g.roll(ratesFor(forward), period)
+	due := g.stamp
+	g.stamp = due.Add(-period)
+	g.send()
+	g.wantPose(model.Pose{X: 0.12}, 1e-12)
+	g.stamp = due
+	g.drive(forward, period)
+	g.wantPose(model.Pose{X: 0.14}, 1e-12)
+	g.wantTwists(1, forward)
+	for i := 1; i < len(g.tf); i++ {
+		if g.tf[i].Header.Stamp == g.tf[i-1].Header.Stamp {
+			t.Errorf("tf repeats the stamp %v", g.tf[i].Header.Stamp)
+		}
+	}
+	g.wantLog()
+	for range 20 {
+		g.send()
+	}
+	g.wantLog("do not advance")
+}
+
+func TestBurstAcrossASecond(t *testing.T) {
+	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	const count = 50
+	first := ros.Time(4490 * time.Millisecond)
+	g.stamp = first
+	for range count {
+		g.joints.Msg = msgs.JointState{Header: msgs.Header{Stamp: g.stamp.Stamp()}, Name: wheelNames, Position: g.angles}
+		g.joints.Publish()
+		g.roll(ratesFor(forward), period)
+	}
+	g.bus.Run(0)
+	if len(g.odom) != count {
+		t.Fatalf("%d samples gave %d messages", count, len(g.odom))
+	}
+	g.wantTwists(1, forward)
+	for i, m := range g.odom {
+		if want := first.Add(time.Duration(i) * period).Stamp(); m.Header.Stamp != want {
+			t.Errorf("message %d has the stamp %v, want %v", i, m.Header.Stamp, want)
+		}
+	}
+}
+
+func TestClockGoesBackToZero(t *testing.T) {
+	for _, anglesToo := range []bool{false, true} {
+		for _, before := range []time.Duration{400 * time.Millisecond, 99 * time.Second} {
+			g := start(t)
+			g.drive(forward, before)
+			if g.stamp = 0; anglesToo { // a restarted simulator
+				clear(g.angles)
+			}
+			g.send()
+			g.wantPose(model.Pose{X: before.Seconds()}, 1e-9)
+			g.drive(forward, period)
+			g.wantPose(model.Pose{X: before.Seconds() + 0.02}, 1e-9)
+			g.wantTwists(1, forward)
+			if last := g.tf[len(g.tf)-1].Header.Stamp; last != g.stamp.Stamp() || len(g.tf) != len(g.odom) {
+				t.Errorf("%d transforms for %d samples, the last at %v", len(g.tf), len(g.odom), last)
+			}
+		}
+	}
+}
+
+func TestZeroStampsCountFromArrival(t *testing.T) {
+	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	for range 51 {
+		g.roll(ratesFor(forward), period)
+		g.bus.Run(period)
+		g.stamp = 0
+		g.send()
+	}
+	g.wantPose(model.Pose{X: 1}, 1e-9)
+	g.wantTwists(2, forward)
+	if stamp := g.last().Header.Stamp; stamp != g.node.Now().Stamp() {
+		t.Errorf("the stamp is %v at %v", stamp, g.node.Now())
+	}
+	g.wantLog()
+}
+
+func TestLateAndPausedSimulation(t *testing.T) {
+	g := startIn(t, local.Options{Params: sources(t, robotFile, "use_sim_time:=true")})
+	g.bus.Run(5 * time.Second)
+	if err := g.node.Params.Apply(param.Change{Name: "slip_warning", Value: 0.1}); err != nil {
+		t.Error(err)
+	}
+	clock := ros.NewPublisher[msgs.Clock](g.peer, ros.Topic{Name: "/clock"})
+	g.stamp = 0
+	g.send()
+	simulate := func() {
+		for range 100 {
+			clock.Msg.Clock = g.stamp.Stamp()
+			clock.Publish()
+			g.drive(forward, period)
+		}
+	}
+	simulate()
+	count := len(g.odom)
+	g.bus.Run(10 * time.Second)
+	if len(g.odom) != count {
+		t.Errorf("%d messages came in the pause", len(g.odom)-count)
+	}
+	simulate()
+	g.wantPose(model.Pose{X: 4}, 1e-9)
+	g.wantTwists(1, forward)
+	for _, line := range g.log {
+		if !isAboutTheClock(line) {
+			t.Errorf("the log has %q", line)
+		}
+	}
+}
+
+// isAboutTheClock tells the transport's note of a missing /clock from the node's own warnings.
+func isAboutTheClock(line string) bool { return strings.Contains(line, "/clock") }
