@@ -11,6 +11,9 @@ import (
 // Times in this range, in seconds, are taken to be counted from 1970: the years 1973 to 2255.
 const firstEpoch, lastEpoch = 1e8, 9e9
 
+// IsEpoch reports whether a time in seconds is taken to count from 1970.
+func IsEpoch(seconds float64) bool { return firstEpoch <= seconds && seconds <= lastEpoch }
+
 var errTimeRange = errors.New("is too far from the first row's time; give all times in seconds on one clock")
 
 // A clock turns the cells of a Time column into seconds. A float64 holds a time
@@ -43,7 +46,7 @@ func (c *clock) start(v float64, plain []byte, size float64) {
 	c.started = true
 	for i, unit := range [...]string{"", "milliseconds", "microseconds", "nanoseconds"} {
 		unitSize := math.Pow10(-3 * i)
-		if s := v * unitSize; (size == 1 || size == unitSize) && firstEpoch <= s && s <= lastEpoch {
+		if (size == 1 || size == unitSize) && IsEpoch(v*unitSize) {
 			c.digits = 9 - 3*i
 			c.epoch = nanoseconds(v, plain, c.digits)
 			if size == 1 {
@@ -64,7 +67,7 @@ func (c *clock) date(cell []byte) (float64, bool) {
 	if err != nil {
 		t, err = time.Parse(time.RFC3339, iso+"Z")
 	}
-	if err != nil || t.Unix() < firstEpoch || t.Unix() > lastEpoch {
+	if err != nil || !IsEpoch(float64(t.Unix())) {
 		return 0, false
 	}
 	if !c.started {

@@ -19,7 +19,7 @@ func Load(path string, format Format) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close() //nolint:errcheck // nothing was written
+	defer r.Close()
 	return r.readAll()
 }
 

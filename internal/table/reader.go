@@ -94,9 +94,6 @@ func (r *Reader) Close() error {
 // Has reports whether the file has the Format's column i.
 func (r *Reader) Has(i int) bool { return r.columns[i].place >= 0 }
 
-// Titles returns the file's header as it is written.
-func (r *Reader) Titles() []string { return r.titles }
-
 // Row returns the current row in SI units, in the order of the Format's
 // columns. Only a blank or absent cell is NaN. The next call of Next reuses it.
 func (r *Reader) Row() []float64 { return r.row }
@@ -275,13 +272,14 @@ func (r *Reader) checkWidth() error {
 	return nil
 }
 
-// omitsBlanks reports whether a short row lacks exactly the columns that may be
-// blank, as when only a few rows of a log have a true pose.
+// omitsBlanks reports whether a short row lacks only columns that may be blank,
+// as when few rows of a log have a true pose. One missing cell is not enough:
+// it may have been lost from anywhere in the row.
 func (r *Reader) omitsBlanks() bool {
 	lacking := 0
 	for _, c := range r.columns {
 		if c.place >= len(r.cells) {
-			if !c.Blanks || !c.Optional {
+			if !c.Blanks {
 				return false
 			}
 			lacking++

@@ -49,7 +49,7 @@ func NewWriter(out io.Writer, encoding Encoding, names ...string) *Writer {
 			w.prefixes[i] = ","
 		}
 		if encoding == JSON {
-			key, _ := json.Marshal(name) //nolint:errchkjson // a string always encodes
+			key, _ := json.Marshal(name) // a string always encodes
 			w.prefixes[i] += string(key) + ":"
 			continue
 		}

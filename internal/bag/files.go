@@ -1,0 +1,244 @@
+package bag
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"omnidrive/internal/text"
+)
+
+// How files begin.
+const (
+	mcapMagic   = "\x89MCAP0\r\n"
+	sqliteMagic = "SQLite format 3\x00"
+	zstdMagic   = "\x28\xb5\x2f\xfd"
+	ros1Magic   = "#ROSBAG V"
+)
+
+const (
+	metadataName = "metadata.yaml"
+	maxMetadata  = 4 << 20
+	maxUnpacked  = 64 << 30 // bytes on disk from one compressed file
+)
+
+// partName matches the files of a bag, and takes out the bag's name and the file's number.
+var partName = regexp.MustCompile(`(?i)^(.*?)(?:_(\d+))?\.(?:db3|mcap)(?:\.zstd?)?$`)
+
+// Is reports whether path is meant as a bag, by its name or by how it begins.
+func Is(path string) bool {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return false
+	case info.IsDir(), info.Name() == metadataName, partName.MatchString(info.Name()):
+		return true
+	case !info.Mode().IsRegular():
+		return false // a pipe can be read only once
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	start := head(file)
+	return slices.ContainsFunc([]string{mcapMagic, sqliteMagic, zstdMagic, ros1Magic}, func(magic string) bool {
+		return strings.HasPrefix(start, magic)
+	})
+}
+
+func head(file io.ReaderAt) string {
+	var start [len(sqliteMagic)]byte
+	n, _ := file.ReadAt(start[:], 0)
+	return string(start[:n])
+}
+
+// listFiles returns the bag's files in order.
+func (b *Bag) listFiles(path string) ([]string, error) {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return nil, (&part{path: path}).wrap(err)
+	case info.Name() == metadataName:
+		path = filepath.Dir(path)
+	case !info.IsDir():
+		return []string{path}, nil
+	}
+	names := b.listedFiles(path)
+	if len(names) == 0 {
+		if names, err = numberedFiles(path); err != nil {
+			return nil, err
+		}
+	}
+	for i, name := range names {
+		names[i] = filepath.Join(path, name)
+	}
+	return names, nil
+}
+
+// listedFiles returns the files that the folder's metadata names. A recorder
+// that crashed wrote none.
+func (b *Bag) listedFiles(folder string) []string {
+	var metadata struct {
+		Bag struct {
+			Paths []string `yaml:"relative_file_paths"`
+		} `yaml:"rosbag2_bagfile_information"`
+	}
+	data, err := text.ReadFile(filepath.Join(folder, metadataName), maxMetadata)
+	if err != nil || yaml.Unmarshal(data, &metadata) != nil {
+		return nil
+	}
+	var present, missing []string
+	for _, path := range metadata.Bag.Paths {
+		name := filepath.Base(path) // early versions put the folder's name first
+		if _, err := os.Stat(filepath.Join(folder, name)); err == nil {
+			present = append(present, name)
+		} else {
+			missing = append(missing, name)
+		}
+	}
+	if present != nil && missing != nil {
+		b.warn(fmt.Errorf("%s: lacks %s, which %s lists; the rest is read, with a gap", folder, strings.Join(missing, ", "), metadataName))
+	}
+	return present
+}
+
+// numberedFiles finds name_0.mcap, name_1.mcap and so on.
+func numberedFiles(folder string) ([]string, error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return nil, (&part{path: folder}).wrap(err)
+	}
+	var found [][]string // the file's name, the bag's name, the number
+	for _, entry := range entries {
+		if match := partName.FindStringSubmatch(entry.Name()); match != nil && !entry.IsDir() && match[0][0] != '.' {
+			if len(found) > 0 && found[0][1] != match[1] {
+				return nil, fmt.Errorf("%s: holds several bags, such as %s and %s; name one", folder, found[0][0], match[0])
+			}
+			found = append(found, match)
+		}
+	}
+	if found == nil {
+		return nil, fmt.Errorf("%s: is a folder with no .db3 or .mcap file; name a bag's own folder, or a file", folder)
+	}
+	slices.SortStableFunc(found, func(a, b []string) int {
+		return cmp.Or(cmp.Compare(len(a[2]), len(b[2])), strings.Compare(a[2], b[2]))
+	})
+	// Playing a compressed bag leaves an unpacked copy beside each file.
+	found = slices.CompactFunc(found, func(a, b []string) bool { return a[2] == b[2] })
+	names := make([]string, len(found))
+	for i, match := range found {
+		names[i] = match[0]
+	}
+	return names, nil
+}
+
+// A part is one file of a bag. It is open only while it is read, since a bag may have thousands.
+type part struct {
+	path     string
+	size     int64
+	unpacked *os.File // a nameless temporary copy, if the file is compressed as a whole
+	cutOff   bool     // the compressed file ended too soon
+}
+
+// wrap puts the file's name before an error.
+func (p *part) wrap(err error) error {
+	if err == nil {
+		return nil
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == p.path {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", p.path, err)
+}
+
+// open returns the file's contents, and the function that closes what it opened.
+func (p *part) open() (store, func() error, error) {
+	if p.unpacked != nil {
+		s, err := newStore(p.unpacked, p.size, nil)
+		return s, func() error { return nil }, err
+	}
+	file, err := os.Open(p.path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if strings.HasPrefix(head(file), zstdMagic) {
+		if err := errors.Join(p.unpack(file), file.Close()); err != nil {
+			return nil, nil, err
+		}
+		return p.open()
+	}
+	closer := file.Close
+	var log io.ReaderAt
+	if logFile, err := os.Open(p.path + "-wal"); err == nil {
+		log, closer = logFile, func() error { return errors.Join(file.Close(), logFile.Close()) }
+	}
+	var s store
+	if p.size, err = file.Seek(0, io.SeekEnd); err == nil {
+		s, err = newStore(file, p.size, log)
+	}
+	if err != nil {
+		return nil, nil, errors.Join(err, closer())
+	}
+	return s, closer, nil
+}
+
+// unpack copies a compressed file to disk, as rosbag2 does, since SQLite cannot be read in one pass.
+func (p *part) unpack(file *os.File) error {
+	decoder, err := newZstd(maxChunk)
+	if err != nil {
+		return err
+	}
+	if err := decoder.Reset(file); err != nil {
+		return err
+	}
+	if p.unpacked, err = os.CreateTemp("", "omnidrive-bag-"); err == nil {
+		err = os.Remove(p.unpacked.Name())
+	}
+	if err == nil {
+		p.size, err = io.Copy(p.unpacked, io.LimitReader(decoder, maxUnpacked+1))
+	}
+	_, onDisk := errors.AsType[*fs.PathError](err)
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		p.cutOff = true
+	case onDisk:
+		return fmt.Errorf("cannot unpack it: %w; set TMPDIR to a folder with room", err)
+	case err != nil:
+		return fmt.Errorf("cannot unpack it: %w; copy or record it again", err)
+	case p.size > maxUnpacked:
+		return fmt.Errorf("unpacks to more than %d GiB; unpack it with zstd -d", maxUnpacked>>30)
+	}
+	return nil
+}
+
+func (p *part) close() error {
+	if p.unpacked == nil {
+		return nil
+	}
+	return p.unpacked.Close()
+}
+
+// newStore reads a file in the format that its first bytes show. log is SQLite's write-ahead log, or nil.
+func newStore(file io.ReaderAt, size int64, log io.ReaderAt) (store, error) {
+	switch start := head(file); {
+	case strings.HasPrefix(start, mcapMagic):
+		return &mcapFile{file: file, size: size}, nil
+	case start == sqliteMagic:
+		return openSQLite(file, size, log)
+	case strings.HasPrefix(mcapMagic, start), strings.HasPrefix(sqliteMagic, start):
+		return nil, errCutOff
+	case strings.HasPrefix(start, ros1Magic):
+		return nil, errors.New("is a ROS 1 bag; convert it to ROS 2 with rosbags-convert")
+	}
+	return nil, errors.New("is neither SQLite nor MCAP; give a ROS 2 bag, or a CSV log with a name that ends in .csv")
+}

@@ -1,0 +1,333 @@
+// Package drivelog reads a recording of a drive, a CSV file or a ROS 2 bag, as
+// a stream of wheel samples. Each comes with what else the log knows of that
+// instant: the true pose, the gyro and the torques. Memory does not grow with
+// the log's length.
+package drivelog
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"omnidrive/internal/bag"
+	"omnidrive/internal/nodekit"
+	"omnidrive/internal/table"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
+)
+
+// maxKept bounds the wheel samples that Load keeps, times the wheels: over five
+// hours of four wheels at 50 Hz.
+const maxKept = 4 << 20
+
+// Options say what to read. The topics are those of a bag; where one is empty,
+// the only one that fits is taken.
+type Options struct {
+	Wheels string // a JointState topic
+	// Truth is a topic of poses, or a tf frame that the base frame is seen
+	// from, or two frames as "map:marker". If empty, it is the topic
+	// ground_truth, if there is one.
+	Truth     string
+	BaseFrame string // base_link if empty
+	NeedTruth bool   // a log without a truth is an error
+
+	Gyro bool   // read the gyro, if there is one
+	IMU  string // its topic
+
+	Torques     bool   // read the torques, which must be there
+	TorqueTopic string // a JointState topic whose efforts each hold until the next
+
+	// OnProgress, if set, is called often with the share of the log that is read.
+	OnProgress func(share float64)
+}
+
+// A Sample is all the wheels at one instant. Its angles, rates and torques are
+// at the wheel, in the robot's order.
+type Sample struct {
+	T float64 // s, on the log's clock less its Epoch; it may repeat or go back
+
+	// Angles (rad) are finite and unwrapped, and have no leap where a driver
+	// restarted. For a wheel that gives only its rate, they are its integral.
+	Angles []float64
+	// Given and Rates are the angles (rad) and rates (rad/s) as the driver gave
+	// them, for [odometry.Odometer.Step]: NaN where it gave none. Load drops both.
+	Given, Rates []float64
+	// Torques (N m) are nil unless asked for, and NaN where unknown.
+	Torques []float64
+	// Gyro holds the readings since the sample before, if asked for.
+	Gyro []GyroReading
+
+	// Truth is the true pose at T, if HasTruth. Its yaw may be wrapped. A truth
+	// that is measured seldom marks one sample each time, and is not interpolated.
+	Truth    model.Pose
+	HasTruth bool
+}
+
+// A GyroReading is the yaw rate about the base frame's z, rad/s, at the time T.
+type GyroReading struct{ T, Rate float64 }
+
+// Stamp converts a T to the stamp that package odometry takes.
+func Stamp(t float64) time.Duration { return time.Duration(math.Round(t * 1e9)) }
+
+// A source is a CSV file or a bag.
+type source interface {
+	// next fills s, all but its Angles, and reports whether there was a sample.
+	// The truth that it gives was measured age seconds before the sample.
+	next(s *Sample) (age float64, ok bool)
+	err() error
+	mayHaveTruth() bool
+	epoch() int64
+	progress() float64
+	warnings() []string
+	close() error
+}
+
+// A Reader gives a log's samples one at a time.
+type Reader struct {
+	name    string
+	robot   *model.Robot
+	options Options
+	source  source
+
+	sample    Sample
+	samples   int
+	truths    int
+	encoders  []odometry.Encoder
+	degrees   []table.DegreeCheck
+	travel    []float64
+	jumps     tally
+	jumpWheel int
+	rewinds   tally
+	ended     bool
+}
+
+// Open opens a log of the given robot.
+func Open(path string, robot *model.Robot, options Options) (*Reader, error) {
+	n := robot.NumWheels()
+	r := &Reader{name: path, robot: robot, options: options, travel: make([]float64, n), sample: Sample{Angles: make([]float64, n)}}
+	for _, w := range robot.Wheels() {
+		const fastestRim = 6 // m/s
+		r.encoders = append(r.encoders, odometry.NewEncoder(w))
+		r.degrees = append(r.degrees, table.DegreeCheck{MaxRate: fastestRim / w.Radius})
+	}
+	var err error
+	if bag.Is(path) {
+		r.source, err = openBag(path, robot, options)
+	} else {
+		r.source, err = openCSV(path, robot, options)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Close frees the log's files.
+func (r *Reader) Close() error { return r.source.close() }
+
+// Sample returns the current sample. The next call of Next reuses it and its slices.
+func (r *Reader) Sample() *Sample { return &r.sample }
+
+// MayHaveTruth reports whether the log has the columns or the topic of a truth.
+func (r *Reader) MayHaveTruth() bool { return r.source.mayHaveTruth() }
+
+// Epoch returns what was taken off each time, in nanoseconds: the first
+// sample's time if times count from 1970, and otherwise 0. It is known after
+// the first sample.
+func (r *Reader) Epoch() int64 { return r.source.epoch() }
+
+// Next moves to the next sample. It returns false at the end or at an error.
+func (r *Reader) Next() bool {
+	s, before := &r.sample, r.sample.T
+	age, ok := r.source.next(s)
+	if !ok {
+		r.ended = true
+		return false
+	}
+	dt := 0.0
+	if r.samples > 0 {
+		dt = s.T - before
+	}
+	if dt < 0 {
+		r.rewinds.add(before)
+	}
+	r.follow(dt)
+	if s.HasTruth && age > 0 {
+		r.carryTruth(age, dt)
+	}
+	if s.HasTruth {
+		r.truths++
+	}
+	if r.samples++; r.samples%1024 == 0 && r.options.OnProgress != nil {
+		r.options.OnProgress(r.source.progress())
+	}
+	return true
+}
+
+// follow moves the sample's Angles on by what the drivers gave.
+func (r *Reader) follow(dt float64) {
+	s := &r.sample
+	for i, angle := range s.Given {
+		if math.IsNaN(angle) {
+			r.travel[i] = r.encoders[i].Roll(s.Rates[i], dt)
+		} else {
+			var jumped bool
+			r.degrees[i].Add(s.T, angle)
+			if r.travel[i], jumped = r.encoders[i].Read(angle, dt); jumped {
+				if r.jumps.count == 0 {
+					r.jumpWheel = i
+				}
+				r.jumps.add(s.T)
+			}
+			if r.samples == 0 {
+				s.Angles[i] = angle
+			}
+		}
+		s.Angles[i] += r.travel[i]
+	}
+}
+
+// carryTruth brings a pose that was measured age seconds ago up to the sample,
+// by that part of the wheels' last step, which took dt seconds.
+func (r *Reader) carryTruth(age, dt float64) {
+	s := &r.sample
+	switch {
+	case age <= dt:
+		s.Truth = s.Truth.Advance(r.robot.BodyTwist(r.travel).Scale(age / dt))
+	case age > denseGap.Seconds():
+		s.HasTruth = false // it is from before the wheels were recorded
+	}
+}
+
+// Err returns what stopped Next, or nil at the end of a log that has what was asked for.
+func (r *Reader) Err() error {
+	switch err := r.source.err(); {
+	case err != nil || !r.ended:
+		return err
+	case r.samples == 0:
+		return fmt.Errorf("%s: no sample has an angle or a rate for each of the wheels %s; check the recording", r.name, list(r.robot.WheelNames()))
+	case r.truths == 0 && r.options.NeedTruth:
+		return fmt.Errorf("%s: %s", r.name, noTruthMet)
+	}
+	return nil
+}
+
+const noTruthMet = "no true pose falls within the time of the wheel samples; record both together, on one clock"
+
+// Warnings returns what was doubtful in the log so far. Each names the file.
+func (r *Reader) Warnings() []string {
+	warnings := r.source.warnings()
+	add := func(warning string) { warnings = append(warnings, r.name+": "+warning) }
+	for i := range r.degrees {
+		if warning := r.degrees[i].Warning(r.robot.Wheel(i).Name); warning != "" {
+			add(warning + ". If it is a motor's angle, set robot.wheel.gear_ratio")
+			break
+		}
+	}
+	if r.jumps.count > 0 {
+		add(fmt.Sprintf("an angle jumped further than a wheel can turn, as when its driver restarts (%s, for %q); "+
+			"the jump is left out. If the encoder wraps, set robot.wheel.angle_wrap", r.jumps.describe(r.Epoch()), r.robot.Wheel(r.jumpWheel).Name))
+	}
+	if r.rewinds.count > 0 {
+		add(fmt.Sprintf("time goes backwards (%s); the samples are taken in the order recorded", r.rewinds.describe(r.Epoch())))
+	}
+	if r.ended && r.samples > 0 && r.truths == 0 && r.options.Truth != "" && r.MayHaveTruth() {
+		add(noTruthMet)
+	}
+	return warnings
+}
+
+// A Log is a whole recording in memory.
+type Log struct {
+	Name     string
+	Samples  []Sample
+	Warnings []string
+}
+
+// Load reads a whole log.
+func Load(path string, robot *model.Robot, options Options) (*Log, error) {
+	r, err := Open(path, robot, options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	log, most := &Log{Name: path}, maxKept/max(4, robot.NumWheels())
+	for r.Next() {
+		if len(log.Samples) == most {
+			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, most)
+		}
+		s := r.sample
+		s.Angles, s.Torques, s.Gyro = slices.Clone(s.Angles), slices.Clone(s.Torques), slices.Clone(s.Gyro)
+		s.Given, s.Rates = nil, nil
+		log.Samples = append(log.Samples, s)
+	}
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	log.Warnings = r.Warnings()
+	return log, nil
+}
+
+// A tally counts the times that something was wrong.
+type tally struct {
+	count int
+	first float64 // T
+}
+
+func (t *tally) add(at float64) {
+	if t.count++; t.count == 1 {
+		t.first = at
+	}
+}
+
+func (t *tally) describe(epoch int64) string {
+	at := t.first + float64(epoch)/1e9
+	if t.count == 1 {
+		return fmt.Sprintf("once, at t = %.3f s", at)
+	}
+	return fmt.Sprintf("%d times, first at t = %.3f s", t.count, at)
+}
+
+// wheels gathers the readings of a log's rows or messages into samples, as the odometry node does.
+type wheels struct {
+	nodekit.WheelSample
+	torques []float64 // nil unless asked for
+}
+
+func newWheels(robot *model.Robot, options Options) wheels {
+	w := wheels{WheelSample: nodekit.NewWheelSample(robot)}
+	if options.Torques {
+		w.torques = slices.Repeat([]float64{math.NaN()}, robot.NumWheels())
+	}
+	return w
+}
+
+// holdTorques keeps each reading's torque until that wheel's next.
+func (w *wheels) holdTorques(readings []nodekit.Reading) {
+	if w.torques == nil {
+		return
+	}
+	for _, r := range readings {
+		if w.torques[r.Wheel] = r.Torque; !r.HasTorque {
+			w.torques[r.Wheel] = math.NaN()
+		}
+	}
+}
+
+// start makes s the gathered sample, with no truth yet.
+func (w *wheels) start(s *Sample, t float64) {
+	s.T, s.Given, s.Rates, s.Torques, s.HasTruth = t, w.Angles, w.Rates, w.torques, false
+}
+
+// addGyro appends a reading. Over a long silence of the wheels it keeps only the latest.
+func (s *Sample) addGyro(t, rate float64) {
+	const most = 1 << 12
+	if len(s.Gyro) == most {
+		s.Gyro = slices.Delete(s.Gyro, 0, most/2)
+	}
+	s.Gyro = append(s.Gyro, GyroReading{t, rate})
+}
+
+func (o Options) baseFrame() string { return cmp.Or(o.BaseFrame, "base_link") }
