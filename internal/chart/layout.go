@@ -18,7 +18,7 @@ func Layout(title string, r *model.Robot, withNames bool) *figure.Panel {
 	legend := "line of push"
 	for _, w := range r.Wheels() {
 		push := model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading + w.RollerAngle}
-		stroke(p, legend, push, -0.45*size, 0.45*size, figure.Style{Colour: figure.Sky, Width: 0.8, Dashed: true})
+		stroke(p, legend, push, -0.55*size, 0.55*size, figure.Style{Colour: figure.Sky, Width: 0.8, Dashed: true})
 		legend = ""
 	}
 	legend = "rollers on the floor"

@@ -12,6 +12,7 @@ import (
 	"omnidrive/internal/figure"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/platform"
+	"omnidrive/pkg/sizing"
 )
 
 // threeOmniWheels shows Angeles's section 12.5.2.
@@ -20,7 +21,7 @@ func threeOmniWheels() ([]Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	trace, err := run{robot: r, variant: model.Exact, torques: constant(0.12, -0.2, -0.02)}.trace(ticks(3, 100))
+	trace, err := run{robot: r, variant: model.Exact, torques: sizing.Constant(0.12, -0.2, -0.02)}.trace(ticks(3, 100))
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +39,7 @@ func caster() ([]Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	trace, err := run{r, model.Exact, model.State{Swivel: []float64{2}}, constant(0.15, 0.3)}.trace(ticks(3, 100))
+	trace, err := run{r, model.Exact, model.State{Swivel: []float64{2}}, sizing.Constant(0.15, 0.3)}.trace(ticks(3, 100))
 	if err != nil {
 		return nil, err
 	}

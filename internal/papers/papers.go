@@ -89,14 +89,6 @@ type run struct {
 	torques sizing.Schedule
 }
 
-func constant(torques ...float64) sizing.Schedule {
-	s := sizing.Schedule{Times: []float64{0}}
-	for _, torque := range torques {
-		s.Torques = append(s.Torques, []float64{torque})
-	}
-	return s
-}
-
 // trace simulates the run, with a row for each time.
 func (r run) trace(times []float64) (*chart.Trace, error) {
 	sim, err := r.robot.NewSimulation(r.variant, r.start)

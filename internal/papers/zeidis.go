@@ -6,6 +6,7 @@ import (
 	"omnidrive/internal/chart"
 	"omnidrive/internal/figure"
 	"omnidrive/pkg/model"
+	"omnidrive/pkg/sizing"
 )
 
 // zeidis draws figures 4 to 7 of Zeidis and Zimmermann (2019).
@@ -14,13 +15,13 @@ func zeidis() ([]Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	arbitrary := constant(0.05, 0.25, -0.05, 0.20) // eq. 102
+	arbitrary := sizing.Constant(0.05, 0.25, -0.05, 0.20) // eq. 102
 	var traces []*chart.Trace
 	for _, c := range []run{
 		{variant: model.Exact, torques: arbitrary},
 		{variant: model.Lagrange, torques: arbitrary},
-		{variant: model.Exact, torques: constant(0.02, 0.11, 0.04, -0.05)},  // eq. 103
-		{variant: model.Exact, torques: constant(0.07, -0.03, 0.03, -0.07)}, // eq. 104
+		{variant: model.Exact, torques: sizing.Constant(0.02, 0.11, 0.04, -0.05)},  // eq. 103
+		{variant: model.Exact, torques: sizing.Constant(0.07, -0.03, 0.03, -0.07)}, // eq. 104
 	} {
 		c.robot = r
 		trace, err := c.trace(ticks(3, 400))
@@ -66,7 +67,7 @@ func wheelPair() ([]Picture, error) {
 		}
 		var traces [2]*chart.Trace
 		for i, m := range []model.Variant{model.Exact, model.Lagrange} {
-			if traces[i], err = (run{robot: r, variant: m, torques: constant(0.02, 0.03)}).trace(ticks(3, 100)); err != nil {
+			if traces[i], err = (run{robot: r, variant: m, torques: sizing.Constant(0.02, 0.03)}).trace(ticks(3, 100)); err != nil {
 				return nil, err
 			}
 		}

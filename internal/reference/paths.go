@@ -18,14 +18,6 @@ type Journey struct {
 	Torques map[model.Variant]string
 }
 
-// Sample returns the journey's poses at 100 Hz.
-func (j Journey) Sample() (times []float64, poses []model.Pose) {
-	for i := range 1201 {
-		times, poses = append(times, float64(i)/100), append(poses, j.Pose(float64(i)/100))
-	}
-	return times, poses
-}
-
 // FigureEights returns the five robots of the notes on omni wheels.
 func FigureEights(t testing.TB) (journeys []Journey) {
 	t.Helper()

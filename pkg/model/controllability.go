@@ -55,6 +55,16 @@ func (c Controllability) Err() error {
 	}
 }
 
+// Warning says what a controllable robot still cannot do, where that is likely
+// to surprise. It is empty otherwise.
+func (c Controllability) Warning() string {
+	if c.Reason != OK || c.Mobility != 1 {
+		return ""
+	}
+	return "its ordinary wheels are on several axles (skid steer), so it cannot turn, or change the curve that it is on, without slipping; " +
+		"describe a skid-steer robot as a differential one, with one wheel for each side, and calibrate it"
+}
+
 func describeFree(v Twist) string {
 	tidy := func(x float64) float64 { return math.Round(x*1000)/1000 + 0 } // adding 0 turns -0 into 0
 	if math.Abs(v.Yaw) < rankTolerance {

@@ -83,6 +83,11 @@ func (r *Robot) factoriseKinematics() bool {
 		return false
 	}
 	r.allowed = constraints.nullProjector()
+	for i, x := range r.allowed { // so that a robot on one axle has a vy of 0, and not of 1e-33
+		if math.Abs(x-math.Round(x)) < 1e-15 {
+			r.allowed[i] = math.Abs(math.Round(x))
+		}
+	}
 
 	// P = B (J B)⁺ = (J B Bᵀ)⁺, which needs no case for each mobility.
 	rows := make([]Twist, n)

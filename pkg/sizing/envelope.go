@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/pkg/model"
+	"omnidrive/pkg/plant"
 )
 
 // tiny is the share of a quantity below which another is taken for rounding.
@@ -19,21 +20,18 @@ const tiny = 1e-9
 type Envelope struct {
 	robot  *model.Robot
 	wheels []model.Wheel
-	grip   []float64    // the torque at which each wheel slips, N m
+	loads  []float64    // on each wheel at rest, N
 	faces  []mgl64.Vec3 // their normals, which are twists
 }
 
-// NewEnvelope prepares the envelope of a controllable robot. With a floorFriction,
-// each wheel also grips only up to that share of an equal part of the weight.
-func NewEnvelope(r *model.Robot, floorFriction model.Limit) (*Envelope, error) {
+// NewEnvelope prepares the envelope of a controllable robot.
+func NewEnvelope(r *model.Robot) (*Envelope, error) {
 	if err := r.Controllability().Err(); err != nil {
 		return nil, err
 	}
 	e := &Envelope{robot: r, wheels: r.Wheels()}
 	var edges []mgl64.Vec3
 	for i, w := range e.wheels {
-		load := r.Mass() * model.Gravity / float64(r.NumWheels()+r.NumCasters())
-		e.grip = append(e.grip, floorFriction.Max()*load*w.Radius*math.Abs(math.Cos(w.RollerAngle)))
 		edges = append(edges, r.JacobianRow(i).Normalize())
 		if sin, cos := math.Sincos(w.Heading); w.Conventional { // the floor gives any force across it
 			edges = append(edges, mgl64.Vec3{-sin, cos, w.X*cos + w.Y*sin}.Normalize())
@@ -46,7 +44,22 @@ func NewEnvelope(r *model.Robot, floorFriction model.Limit) (*Envelope, error) {
 			}
 		}
 	}
-	return e, nil
+	if r.NeedBody() != nil {
+		return e, nil
+	}
+	return e, e.weigh()
+}
+
+// weigh finds the wheels' loads by standing the robot on the simulator's floor.
+func (e *Envelope) weigh() error {
+	p, err := plant.New(e.robot, plant.Config{Contact: plant.Slip, FloorFriction: plant.DefaultFloorFriction})
+	if err != nil {
+		return err
+	}
+	s := p.NewState()
+	err = p.Step(s, plant.Input{}, plant.DefaultStep)
+	e.loads = s.Loads
+	return err
 }
 
 // TopSpeed returns the largest multiple of direction at which the robot can
@@ -66,7 +79,7 @@ func (e *Envelope) TopSpeed(direction model.Twist) float64 {
 	}
 	cruises := func(speed float64) bool {
 		v := direction.Scale(speed)
-		return e.headroom(v, direction, e.robot.Bias(v, e.trailing(direction)), model.Wrench{}) >= 0
+		return e.headroom(e.spare(v, direction), model.Twist(e.robot.Bias(v, e.trailing(direction))).Vec(), mgl64.Vec3{}) >= 0
 	}
 	if e.robot.NeedBody() != nil || cruises(min(top, unbounded)) {
 		return top
@@ -94,7 +107,23 @@ func (e *Envelope) TopAcceleration(direction model.Twist) float64 {
 		return 0
 	}
 	unit := e.robot.MassMatrix(e.trailing(direction)).Mul3x1(direction.Vec())
-	return max(e.headroom(model.Twist{}, direction, model.Wrench{}, model.Wrench(model.TwistOf(unit))), 0)
+	return max(e.headroom(e.spare(model.Twist{}, direction), mgl64.Vec3{}, unit), 0)
+}
+
+// TopGrip is like TopAcceleration, but is what the floor allows, whatever the
+// motors: each wheel pushes with at most floorFriction times its load at rest.
+// It leaves out the shift of load that a high centre of mass brings.
+func (e *Envelope) TopGrip(direction model.Twist, floorFriction float64) float64 {
+	if !e.allows(direction) {
+		return 0
+	}
+	unit, ranges := e.robot.MassMatrix(e.trailing(direction)).Mul3x1(direction.Vec()), make([][2]float64, len(e.wheels))
+	for i, w := range e.wheels {
+		unit = unit.Sub(e.robot.JacobianRow(i).Mul(w.SpinInertia * e.rate(i, direction.Vec()))) // a wheel's own spin needs no grip
+		grip := floorFriction * e.loads[i] * w.Radius * math.Abs(math.Cos(w.RollerAngle))
+		ranges[i] = [2]float64{-grip, grip}
+	}
+	return max(e.headroom(ranges, mgl64.Vec3{}, unit), 0)
 }
 
 func (e *Envelope) allows(direction model.Twist) bool {
@@ -111,26 +140,31 @@ func (e *Envelope) rate(i int, v mgl64.Vec3) float64 {
 	return 0
 }
 
-// headroom returns the largest k for which the wheels can exert need + k unit
-// while the robot moves at v, a multiple of direction. It is negative if they
-// cannot exert need.
-func (e *Envelope) headroom(v, direction model.Twist, need, unit model.Wrench) float64 {
-	ranges := make([][2]float64, len(e.wheels)) // of the torque that reaches the floor
+// spare returns the range of each wheel's torque that is left after its friction,
+// while the robot moves at v, a multiple of direction.
+func (e *Envelope) spare(v, direction model.Twist) [][2]float64 {
+	ranges := make([][2]float64, len(e.wheels))
 	for i := range e.wheels {
 		w, rate := &e.wheels[i], e.rate(i, v.Vec())
 		loss := e.robot.RollingResistance(i)*model.Coulomb.Sign(e.rate(i, direction.Vec())) + w.ViscousFriction*rate
 		lowest, highest := w.TorqueRange(rate)
-		ranges[i] = [2]float64{max(lowest-loss, -e.grip[i]), min(highest-loss, e.grip[i])}
+		ranges[i] = [2]float64{lowest - loss, highest - loss}
 	}
+	return ranges
+}
+
+// headroom returns the largest k for which wheel torques within the ranges can
+// exert the wrench need + k unit. It is negative if they cannot exert need.
+func (e *Envelope) headroom(ranges [][2]float64, need, unit mgl64.Vec3) float64 {
 	k := math.Inf(1)
 	for _, normal := range e.faces {
-		room := -normal.Dot(model.Twist(need).Vec())
+		room := -normal.Dot(need)
 		for i, torque := range ranges {
 			if gain := e.rate(i, normal); gain != 0 {
 				room += max(gain*torque[0], gain*torque[1])
 			}
 		}
-		if toward := normal.Dot(model.Twist(unit).Vec()); toward > tiny {
+		if toward := normal.Dot(unit); toward > tiny {
 			k = min(k, room/toward)
 		} else if room < -tiny {
 			return -1

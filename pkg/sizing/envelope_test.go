@@ -39,9 +39,9 @@ func mecanum(t *testing.T, w model.Wheel) *model.Robot {
 	return build(t, spec)
 }
 
-func envelope(t *testing.T, r *model.Robot, floorFriction model.Limit) *sizing.Envelope {
+func envelope(t *testing.T, r *model.Robot) *sizing.Envelope {
 	t.Helper()
-	e, err := sizing.NewEnvelope(r, floorFriction)
+	e, err := sizing.NewEnvelope(r)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,15 +49,15 @@ func envelope(t *testing.T, r *model.Robot, floorFriction model.Limit) *sizing.E
 }
 
 func TestEnvelopeMatchesClosedForms(t *testing.T) {
-	none, limit := model.Limit{}, model.AtMost
-	rated := envelope(t, mecanum(t, model.Wheel{MaxTorque: limit(1), MaxRate: limit(20)}), none)
-	dragging := envelope(t, mecanum(t, model.Wheel{MaxTorque: limit(1), NoLoadRate: limit(40), RollingFriction: 0.002, ViscousFriction: 0.005}), none)
-	slipping := envelope(t, mecanum(t, model.Wheel{}), limit(0.5))
+	limit := model.AtMost
+	rated := envelope(t, mecanum(t, model.Wheel{MaxTorque: limit(1), MaxRate: limit(20)}))
+	dragging := envelope(t, mecanum(t, model.Wheel{MaxTorque: limit(1), NoLoadRate: limit(40), RollingFriction: 0.002, ViscousFriction: 0.005}))
+	slipping := envelope(t, mecanum(t, model.Wheel{SpinInertia: 0.01}))
 	wheel := model.Wheel{Name: "left", Y: 0.2, Radius: 0.1, Conventional: true, MaxTorque: limit(2), MaxRate: limit(10)}
 	other := wheel
 	other.Name, other.Y = "right", -0.2
-	pair := envelope(t, build(t, model.Spec{Body: body, Wheels: []model.Wheel{wheel, other}}), none)
-	kinematic := envelope(t, build(t, model.Spec{Wheels: []model.Wheel{wheel, other}}), limit(1))
+	pair := envelope(t, build(t, model.Spec{Body: body, Wheels: []model.Wheel{wheel, other}}))
+	kinematic := envelope(t, build(t, model.Spec{Wheels: []model.Wheel{wheel, other}}))
 
 	for name, tc := range map[string][2]float64{
 		"speed forward":         {rated.TopSpeed(forward), 1},
@@ -69,9 +69,10 @@ func TestEnvelopeMatchesClosedForms(t *testing.T) {
 		"yaw acceleration":      {rated.TopAcceleration(spin), 4 * 0.35 / 0.05 / 0.8},
 		"speed against drag":    {dragging.TopSpeed(forward), 0.05 * (1 - 0.0981) / (1./40 + 0.005)},
 		"pull against drag":     {dragging.TopAcceleration(left), 4 * (1 - 0.0981)},
-		"grip":                  {slipping.TopAcceleration(forward), 0.5 * 9.81 / math.Sqrt2},
+		"grip":                  {slipping.TopGrip(forward, 0.5), 0.5 * 9.81 / math.Sqrt2},
 		"no limit":              {1 / slipping.TopSpeed(forward), 0},
-		"no torque limit":       {1 / envelope(t, mecanum(t, model.Wheel{}), none).TopAcceleration(diagonal), 0},
+		"no torque limit":       {1 / slipping.TopAcceleration(diagonal), 0},
+		"pair grip":             {pair.TopGrip(forward, 0.5), 0.5 * 9.81},
 		"pair forward":          {pair.TopAcceleration(forward), 2},
 		"pair turning":          {pair.TopAcceleration(spin), 10},
 		"pair sideways":         {pair.TopSpeed(left) + pair.TopAcceleration(diagonal), 0},
@@ -107,6 +108,6 @@ func TestTopAccelerationIsTheLinearProgramsOptimum(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		reference.Near(t, j.Name, []float64{envelope(t, r, model.Limit{}).TopAcceleration(direction)}, []float64{-want}, 1e-8)
+		reference.Near(t, j.Name, []float64{envelope(t, r).TopAcceleration(direction)}, []float64{-want}, 1e-8)
 	}
 }

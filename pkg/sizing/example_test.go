@@ -33,7 +33,7 @@ func Example() {
 	duty := sizing.Summarise(robot, plan)[0]
 	fmt.Printf("peak %.2f N m, RMS %.2f N m, %.1f W\n", duty.PeakTorque, duty.RMSTorque, duty.PeakPower)
 
-	envelope, err := sizing.NewEnvelope(robot, model.Limit{})
+	envelope, err := sizing.NewEnvelope(robot)
 	if err != nil {
 		log.Fatal(err)
 	}

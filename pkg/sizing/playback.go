@@ -14,13 +14,22 @@ type Simulator interface {
 }
 
 // A Schedule is sampled wheel torques. After its last time the last torques
-// hold, so a single sample stands for constant torques.
+// hold.
 type Schedule struct {
 	Times   []float64   // s, increasing
 	Torques [][]float64 // N m: for each wheel, one for each time
 	// Hold keeps each sample until the next. Otherwise a spline joins them, which
 	// crosses any jump between two samples in a straight line.
 	Hold bool
+}
+
+// Constant returns the schedule of one torque (N m) for each wheel, for ever.
+func Constant(torques ...float64) Schedule {
+	s := Schedule{Times: []float64{0}}
+	for _, torque := range torques {
+		s.Torques = append(s.Torques, []float64{torque})
+	}
+	return s
 }
 
 // Schedule returns the plan's torques, to be played back.

@@ -1,0 +1,210 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"strings"
+
+	"github.com/go-gl/mathgl/mgl64"
+	"github.com/spf13/cobra"
+
+	"omnidrive/internal/chart"
+	"omnidrive/internal/figure"
+	"omnidrive/internal/table"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/sizing"
+)
+
+var _ = register(newSimulateCommand)
+
+type simulateCall struct {
+	cmd              *cobra.Command
+	loader           *robotLoader
+	torques, contact *string
+	duration, every  *float64
+	pose, twist      *[]float64
+	swivel           func(usual []float64) ([]float64, error)
+	variant          *model.Variant
+	hold, json       *bool
+	plot             *string
+}
+
+func newSimulateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "simulate ROBOT --torques=A,B,...|CSV --duration S",
+		Short: "Find the motion that wheel torques cause",
+		Long: `Find the motion that wheel torques cause (forward dynamics), from t = 0.
+
+Torques are in N m at the wheel, and act as given, whatever the motors' limits.
+They are constant, in the order of the robot's wheels, or come from a table with
+the columns t and torque_<wheel>, such as 'omnidrive torques' writes. Its first row
+is t = 0 and also gives the starting state, where it has those columns.
+
+The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...`,
+		Example: `  omnidrive simulate mecanum --torques=0.5,1,0.2,1 --duration 5 --plot run.png
+  omnidrive simulate mecanum --torques=8,8,8,8 --duration 1 --contact slip -p floor_friction:=0.3
+  omnidrive simulate rover.yaml --torques torques.csv`,
+		Args: operands("ROBOT"),
+	}
+	c := simulateCall{
+		cmd: cmd, loader: takesRobot(cmd), json: addJSONFlag(cmd), plot: addPlotFlag(cmd),
+		torques:  cmd.Flags().String("torques", "", "a torque for each wheel, or a table of them: `A,B,...|CSV`"),
+		hold:     cmd.Flags().Bool("hold", false, "hold each row's torques until the next, instead of joining them smoothly"),
+		duration: addSecondsFlag(cmd, "duration", 0, "run for `S` seconds (default: to the table's last row)"),
+		every:    addEveryFlag(cmd),
+		pose:     addNumbersFlag(cmd, "pose", 3, "start at `X,Y,YAW`, in m and rad"),
+		twist:    addNumbersFlag(cmd, "twist", 3, "start at `VX,VY,WZ`, in m/s and rad/s in the base frame"),
+		swivel:   addSwivelFlag(cmd),
+		variant:  addModelFlag(cmd),
+		contact:  addChoiceFlag(cmd, "contact", "the `KIND` of contact with the floor", "rolling", "slip"),
+	}
+	cobra.CheckErr(cmd.MarkFlagRequired("torques"))
+	cmd.RunE = func(_ *cobra.Command, args []string) error { return c.run(args[0]) }
+	return cmd
+}
+
+func (c *simulateCall) run(name string) error {
+	if *c.contact == "slip" && *c.variant != model.Exact {
+		return usageErrorf("the %s model has no slip; leave out --model or --contact", *c.variant)
+	}
+	file, err := c.loader.load(name)
+	if err != nil {
+		return err
+	}
+	if err := file.robot.NeedBody(); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	schedule, start, err := c.input(file.robot)
+	if err != nil {
+		return err
+	}
+	if start, err = c.override(file.robot, start); err != nil {
+		return err
+	}
+	sim, err := c.simulator(file, start)
+	if err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	playback, err := schedule.Play(sim)
+	if err != nil {
+		return err
+	}
+	out := newTracedTable(c.cmd.OutOrStdout(), *c.json, chart.StateColumns(file.robot), table.Prefixed("torque_", file.robot.WheelNames())...)
+	if err := out.finish(c.write(out, file.robot, playback)); err != nil || *c.plot == "" {
+		return err
+	}
+	return figure.Save(*c.plot, 1300, 860, out.trace.Motion(file.robot))
+}
+
+// input returns the torques and the start that go with them, and settles the duration.
+func (c *simulateCall) input(r *model.Robot) (s sizing.Schedule, start model.State, err error) {
+	start.Swivel = make([]float64, r.NumCasters())
+	constant, notNumbers := parseNumbers(*c.torques)
+	_, notFile := os.Stat(*c.torques)
+	switch {
+	case notNumbers == nil && len(constant) != r.NumWheels():
+		return s, start, usageErrorf("--torques has %d numbers; give one for each wheel: %s", len(constant), strings.Join(r.WheelNames(), ","))
+	case notNumbers == nil:
+		s = sizing.Constant(constant...)
+	case notFile != nil && (*c.torques == "" || strings.Contains(*c.torques, ",")):
+		return s, start, usageErrorf("--torques: %v", notNumbers)
+	default:
+		if s, start, err = c.readTorques(r); err != nil {
+			return s, start, err
+		}
+	}
+	s.Hold = *c.hold
+	switch span := s.Times[len(s.Times)-1] - s.Times[0]; {
+	case *c.duration == 0 && span == 0:
+		err = usageErrorf("--duration is missing; give it in seconds")
+	case *c.duration == 0:
+		*c.duration = span
+	case span > 0 && *c.duration > span*(1+1e-9) && !s.Hold:
+		warn(c.cmd, fmt.Sprintf("%s ends after %g s; its last torques hold from then on", *c.torques, span))
+	}
+	return s, start, err
+}
+
+func (c *simulateCall) readTorques(r *model.Robot) (s sizing.Schedule, start model.State, err error) {
+	columns := []table.Column{{Name: "t", Kind: table.Time}}
+	for _, name := range table.Prefixed("torque_", r.WheelNames()) {
+		columns = append(columns, table.Column{Name: name, Kind: table.Torque})
+	}
+	start.Swivel = make([]float64, r.NumCasters())
+	var targets []*float64
+	starts := func(target *float64, name string, kind table.Kind) {
+		columns, targets = append(columns, table.Column{Name: name, Kind: kind, Optional: true, Blanks: true}), append(targets, target)
+	}
+	starts(&start.Pose.X, "x", table.Length)
+	starts(&start.Pose.Y, "y", table.Length)
+	starts(&start.Pose.Yaw, "yaw", table.Heading)
+	starts(&start.Twist.X, "vx", table.Speed)
+	starts(&start.Twist.Y, "vy", table.Speed)
+	starts(&start.Twist.Yaw, "wz", table.TurnRate)
+	for i := range start.Swivel {
+		starts(&start.Swivel[i], "swivel_"+r.Caster(i).Name, table.Angle)
+	}
+	file, err := table.Load(*c.torques, table.Format{Columns: columns})
+	if err != nil {
+		return s, start, err
+	}
+	warn(c.cmd, file.Warnings...)
+	for i, values := range file.Columns[1+r.NumWheels():] {
+		if values != nil && !math.IsNaN(values[0]) {
+			*targets[i] = values[0]
+		}
+	}
+	return sizing.Schedule{Times: file.Columns[0], Torques: file.Columns[1 : 1+r.NumWheels()]}, start, nil
+}
+
+// override applies the flags that set the start.
+func (c *simulateCall) override(r *model.Robot, start model.State) (_ model.State, err error) {
+	const rounding = 1e-3
+	if *c.pose != nil {
+		start.Pose = model.Pose(model.TwistOf(mgl64.Vec3(*c.pose)))
+	}
+	if *c.twist != nil {
+		start.Twist = model.TwistOf(mgl64.Vec3(*c.twist))
+	}
+	if v := r.Allowed(start.Twist); v.Sub(start.Twist).Vec().Len() > rounding*max(1, v.Vec().Len()) {
+		return start, fmt.Errorf("the starting twist drags an ordinary wheel sideways; the nearest that does not is --twist=%.6g,%.6g,%.6g", v.X, v.Y, v.Yaw)
+	}
+	start.Swivel, err = c.swivel(start.Swivel)
+	return start, err
+}
+
+func (c *simulateCall) simulator(file *robotFile, start model.State) (sizing.Simulator, error) {
+	if *c.contact != "slip" {
+		return file.robot.NewSimulation(*c.variant, start)
+	}
+	friction, err := file.floorFriction()
+	if err != nil {
+		return nil, err
+	}
+	return sizing.Slipping(file.robot, friction, start)
+}
+
+func (c *simulateCall) write(out *tracedTable, r *model.Robot, playback *sizing.Playback) (err error) {
+	torques, warned := make([]float64, r.NumWheels()), false
+	var s model.State
+	for t := range rowTimes(*c.duration, *c.every) {
+		if s, err = playback.Advance(t); err != nil {
+			return err
+		}
+		playback.Torques(torques, t)
+		if err := out.add(chart.StateRow(t, s), torques...); err != nil {
+			return err
+		}
+		for i := 0; i < len(torques) && !warned; i++ {
+			w := r.Wheel(i)
+			lowest, highest := w.TorqueRange(s.Rates[i])
+			if warned = torques[i] < lowest || torques[i] > highest; warned {
+				warn(c.cmd, fmt.Sprintf("at t = %g s the motor of %s could not give %.4g N m at %.4g rad/s; the torques act all the same", t, w.Name, torques[i], s.Rates[i]))
+			}
+		}
+	}
+	say(c.cmd, "After %g s the robot is at x %.4f m, y %.4f m, yaw %.4f rad, moving at %.4f m/s and %.4f rad/s.",
+		*c.duration, s.Pose.X, s.Pose.Y, s.Pose.Yaw, math.Hypot(s.Twist.X, s.Twist.Y), s.Twist.Yaw)
+	return nil
+}
