@@ -40,7 +40,7 @@ func (o *node) watch() {
 
 // noteStrangers remembers a message that named no wheel, in case none ever does.
 func (o *node) noteStrangers(names []string) {
-	if o.health.strangers == "" && !o.sample.taken && len(names) > 0 {
+	if o.health.strangers == "" && !o.sample.Taken && len(names) > 0 {
 		o.health.strangers = o.reader.Mismatch(names)
 	}
 }
@@ -50,10 +50,10 @@ func (o *node) checkSilence() {
 	h.checks++
 	switch {
 	case h.sampled || h.waiting.Active():
-	case h.strangers != "" && !o.sample.taken:
+	case h.strangers != "" && !o.sample.Taken:
 		h.waiting.Raise("no odometry: %s", h.strangers)
 	default:
-		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.sample.missing()).Name, patience)
+		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.sample.Missing()).Name, patience)
 	}
 	h.sampled = false
 }

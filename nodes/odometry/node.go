@@ -2,7 +2,6 @@
 package odometry
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -29,7 +28,7 @@ type node struct {
 	odometer *odometry.Odometer
 
 	reader               *nodekit.WheelReader
-	sample               sample
+	sample               nodekit.WheelSample
 	wheelClock, imuClock stamps
 	output               output
 	health               health
@@ -57,7 +56,7 @@ func Start(n *ros.Node) error {
 	}
 
 	o.robot, o.frames, o.odometer = robot, frames, odometry.New(robot)
-	o.reader, o.sample = nodekit.NewWheelReader(robot), newSample(robot)
+	o.reader, o.sample = nodekit.NewWheelReader(robot), nodekit.NewWheelSample(robot)
 	o.output = newOutput(n, frames)
 	o.watch()
 	o.connect()
@@ -117,10 +116,10 @@ func (o *node) onJoints(m *msgs.JointState) {
 			return
 		}
 	}
-	if !o.sample.add(o.wheelClock.of(o.Node, m.Header.Stamp), readings) {
+	if !o.sample.Add(o.wheelClock.of(o.Node, m.Header.Stamp), readings) {
 		return
 	}
-	report := o.odometer.Step(time.Duration(o.sample.time), o.sample.angles, o.sample.rates)
+	report := o.odometer.Step(time.Duration(o.sample.Time), o.sample.Angles, o.sample.Rates)
 	if report.Skipped {
 		o.dropWheel(report.Wheel)
 		return
@@ -135,15 +134,11 @@ func (o *node) dropWheel(i int) {
 }
 
 func (o *node) onIMU(m *msgs.Imu) {
-	if m.AngularVelocityCovariance[0] == -1 {
-		o.Drop("imu", errors.New("it has no angular velocity: the first entry of that covariance is -1"))
+	rate, err := nodekit.YawRate(o.robot, m)
+	if err != nil {
+		o.Drop("imu", err)
 		return
 	}
-	mount, _ := o.robot.IMU() // without one, the IMU is level
-	w := m.AngularVelocity
-	sinRoll, cosRoll := math.Sincos(mount.Roll)
-	sinPitch, cosPitch := math.Sincos(mount.Pitch)
-	rate := cosPitch*(sinRoll*w.Y+cosRoll*w.Z) - sinPitch*w.X
 	if !o.odometer.Gyro(time.Duration(o.imuClock.of(o.Node, m.Header.Stamp)), rate) {
 		o.Drop("imu", fmt.Errorf("its yaw rate is %g; it must be in rad/s", rate))
 	}
