@@ -54,6 +54,12 @@ func (s Section) Matches(fullNodeName string) bool {
 	return reached[len(name)]
 }
 
+// ExampleNode returns the full name of a node that the section applies to. Its
+// wildcards are filled with a name that no other section is likely to spell out.
+func (s Section) ExampleNode() string {
+	return strings.NewReplacer("**", "omnidrive_any", "*", "omnidrive_any").Replace(s.Node)
+}
+
 func segments(name string) []string {
 	return strings.FieldsFunc(name, func(r rune) bool { return r == '/' })
 }

@@ -37,8 +37,7 @@ func (f *file) splice(c Change) []byte {
 	if len(f.roots) > 0 {
 		return f.insert(f.roots[len(f.roots)-1], keys, c)
 	}
-	lines := blockLines(0, keys, c) + "\n"
-	return bytes.TrimLeft(append(bytes.TrimRight(slices.Clone(f.source), "\n"), lines...), "\n")
+	return append(withLineEnd(f.source), Compose(c)...)
 }
 
 func (f *file) cut(from, to int, with string) []byte {

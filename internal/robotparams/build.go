@@ -6,6 +6,7 @@ package robotparams
 import (
 	"errors"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -104,16 +105,23 @@ func (r *reader) checkFootprint(f *model.Footprint) {
 // that the sources give one to, such as /robot1/odometry. Its section's pattern
 // is returned too.
 func Select(sources *paramfile.Sources) (node, pattern string) {
-	const anyName = "omnidrive"
-	pattern = paramfile.AllNodes
+	all := paramfile.Section{Node: paramfile.AllNodes}
+	chosen := all
 	for _, section := range slices.Backward(sources.Sections()) {
 		if slices.ContainsFunc(section.Settings, func(s paramfile.Setting) bool { return strings.EqualFold(s.Name, root+".layout") }) {
-			if pattern = section.Node; section.Matches("/" + anyName) {
+			if chosen = section; section.Matches(all.ExampleNode()) {
 				break
 			}
 		}
 	}
-	return strings.NewReplacer("**", anyName, "*", anyName).Replace(pattern), pattern
+	return chosen.ExampleNode(), chosen.Node
+}
+
+// NodeName returns the full name of the given node, such as odometry, in the
+// namespace that the sources put the robot in.
+func NodeName(sources *paramfile.Sources, name string) string {
+	node, _ := Select(sources)
+	return path.Join(path.Dir(node), name)
 }
 
 // FromSources builds the robot of the node that Select picks, and warns of the

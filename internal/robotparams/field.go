@@ -200,7 +200,12 @@ func choice[T any, N ~int | ~uint8](name string, options []string, description s
 			}
 			return s.Errorf("%.60q is unknown; give one of %s", given, all)
 		},
-		value: func(t *T) any { return options[*at(t)] },
+		value: func(t *T) any {
+			if i := int(*at(t)); i >= 0 {
+				return options[i]
+			}
+			return nil
+		},
 	}
 }
 
@@ -230,5 +235,6 @@ func names[T any](name, description string, at func(*T) *[]string) field[T] {
 			*at(t) = trimmed
 			return nil
 		},
+		value: func(t *T) any { return *at(t) },
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"omnidrive/internal/paramfile"
 	"omnidrive/pkg/model"
 )
 
@@ -15,6 +16,7 @@ type layout struct {
 	wheelNames []string // if none are given
 	fixedCount bool
 	place      func(d *draft, i int) model.Wheel // nil if the file must say
+	measure    func(d *draft, first model.Wheel) // the inverse of place
 }
 
 var layouts = []layout{
@@ -25,6 +27,7 @@ var layouts = []layout{
 			ahead, left := []float64{1, 1, -1, -1}[i], []float64{1, -1, 1, -1}[i]
 			return model.Wheel{X: ahead * d.wheelbase / 2, Y: left * d.track / 2, RollerAngle: -ahead * left * math.Pi / 4}
 		},
+		measure: func(d *draft, first model.Wheel) { d.wheelbase, d.track = 2*first.X, 2*first.Y },
 	},
 	{
 		name: "omni", needs: []string{"wheel_distance"}, may: []string{"first_wheel_deg"},
@@ -34,6 +37,10 @@ var layouts = []layout{
 			sin, cos := math.Sincos(bearing)
 			return model.Wheel{X: d.wheelDistance * cos, Y: d.wheelDistance * sin, Heading: bearing + math.Pi/2}
 		},
+		measure: func(d *draft, first model.Wheel) {
+			d.wheelDistance = paramfile.Round(math.Hypot(first.X, first.Y), 10)
+			d.firstWheelDeg = math.Round(math.Atan2(first.Y, first.X)/math.Pi*180e8) / 1e8
+		},
 	},
 	{
 		name: "differential", needs: []string{"track"}, fixedCount: true,
@@ -41,6 +48,7 @@ var layouts = []layout{
 		place: func(d *draft, i int) model.Wheel {
 			return model.Wheel{Y: []float64{1, -1}[i] * d.track / 2, Conventional: true}
 		},
+		measure: func(d *draft, first model.Wheel) { d.track = 2 * first.Y },
 	},
 	{name: "custom", needs: []string{"wheel_names"}},
 }
@@ -51,6 +59,31 @@ func layoutNames() []string {
 		all[i] = l.name
 	}
 	return all
+}
+
+// fitLayout sets d to the first layout that puts the wheels where they are, to
+// a nanometre. The last, custom, always does.
+func fitLayout(d *draft) {
+	const tolerance = 1e-9
+	for i, l := range layouts {
+		trial := *d
+		trial.layout = i
+		fits := l.place == nil || !l.fixedCount || len(d.Wheels) == len(l.wheelNames)
+		if fits && l.place != nil {
+			l.measure(&trial, d.Wheels[0])
+			fits = min(trial.wheelbase, trial.track) >= 0 && trial.track+trial.wheelDistance > 0 &&
+				(trial.wheelbase > 0) == slices.Contains(l.needs, "wheelbase")
+			for k, w := range d.Wheels {
+				p := l.place(&trial, k)
+				miss := max(math.Hypot(p.X-w.X, p.Y-w.Y), math.Abs(model.WrapAngle(p.Heading-w.Heading)), math.Abs(p.RollerAngle-w.RollerAngle))
+				fits = fits && miss < tolerance && p.Conventional == w.Conventional
+			}
+		}
+		if fits {
+			*d = trial
+			return
+		}
+	}
 }
 
 // checkLayout sees that the file has what its layout needs, and settles the wheels' names.

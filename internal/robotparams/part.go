@@ -32,8 +32,18 @@ func optional[T any](name string, defaults T, at func(*model.Spec) **T, fields .
 				w.set(name, nil)
 			case before != nil:
 				writeFields(w, prefix, fields, before, after)
-			case !writeFields(w, prefix, fields, &defaults, after):
-				w.set(prefix+fields[0].Name, fields[0].value(after)) // one key, to say that the part is there
+			default:
+				// The first key is written even at its default if it is the only sign
+				// of the part, or a name that readers will look for.
+				rest := writer{node: w.node}
+				writeFields(&rest, prefix, fields[1:], &defaults, after)
+				first := fields[0].value(after)
+				if _, isName := first.(string); isName || len(rest.changes) == 0 {
+					w.set(prefix+fields[0].Name, first)
+				} else {
+					writeFields(w, prefix, fields[:1], &defaults, after)
+				}
+				w.changes = append(w.changes, rest.changes...)
 			}
 		},
 	}

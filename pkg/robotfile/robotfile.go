@@ -45,17 +45,19 @@ func Update(name string, data []byte, robot *model.Robot) ([]byte, error) {
 		return nil, err
 	}
 	node, pattern := robotparams.Select(&sources)
-	var from *model.Spec
-	if old, _, err := robotparams.Build(sources.For(node)); err == nil {
-		from = new(old.Spec())
-	} else if !errors.Is(err, robotparams.ErrNoRobot) {
+	var changes []paramfile.Change
+	switch old, _, err := robotparams.Build(sources.For(node)); {
+	case errors.Is(err, robotparams.ErrNoRobot):
+		changes = robotparams.Whole(robot.Spec())
+	case err != nil:
 		return nil, err
+	default:
+		if changes, err = robotparams.Changes(pattern, old.Spec(), robot.Spec()); err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
 	}
-	changes, err := robotparams.Changes(pattern, from, robot.Spec())
+	data, err := paramfile.Edit(name, data, changes...)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	if data, err = paramfile.Edit(name, data, changes...); err != nil {
 		return nil, err
 	}
 	if _, _, err := Parse(name, data); err != nil {
