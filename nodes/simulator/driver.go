@@ -1,0 +1,173 @@
+package simulator
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"omnidrive/internal/nodekit"
+	"omnidrive/internal/ros"
+	"omnidrive/msgs"
+	"omnidrive/pkg/plant"
+)
+
+const (
+	never = time.Duration(math.MaxInt64)
+	// oldestAnswer is how old a command's stamp may be and still name one of our samples.
+	oldestAnswer = time.Second
+)
+
+// A driver is the motors' electronics: it delays each command, and drops one that is not
+// renewed.
+type driver struct {
+	reader   *nodekit.WheelReader
+	waiting  []order // by the time that they start
+	capacity int     // of waiting; past it, a command replaces the last for its wheel
+
+	servo   bool            // values are rates, not torques
+	values  []float64       // in force, at the wheel
+	expires []time.Duration // never, for a wheel without a command
+	lapsed  *ros.Condition
+}
+
+// An order is one wheel's part of a command.
+type order struct {
+	start, end time.Duration
+	wheel      int
+	value      float64
+	servo      bool
+}
+
+func (s *simulator) startDriver() {
+	n := s.robot.NumWheels()
+	s.driver = driver{
+		reader:   nodekit.NewWheelReader(s.robot),
+		capacity: 2 * n * (int(s.settings.latency*s.settings.rate) + 4),
+		values:   make([]float64, n), expires: make([]time.Duration, n),
+		lapsed: s.node.NewCondition(ros.Warn),
+	}
+	s.driver.forget()
+	ros.Subscribe(s.node, ros.Topic{
+		Name: "joint_commands", QoS: ros.QoS{BestEffort: !s.settings.lockstep},
+		Doc: "Efforts, or else velocities for a modelled speed servo, stamped as the sample that they answer. " +
+			"Reliable with `lockstep`.",
+	}, s.command).OnDrained(s.proceed)
+}
+
+func (s *simulator) command(m *msgs.JointState) {
+	readings, err := s.driver.reader.Read(m)
+	if err == nil && len(readings) == 0 {
+		s.node.Warnf("joint_commands is for none of the wheels: %s", s.driver.reader.Mismatch(m.Name))
+		return
+	}
+	servo := false
+	if err == nil {
+		servo, err = s.wantsServo(readings)
+	}
+	if err != nil {
+		s.node.Drop("joint_commands", err)
+		return
+	}
+
+	// A command with no stamp, or one from another clock, answers the latest sample.
+	age := s.stamp().Sub(ros.TimeOf(m.Header.Stamp))
+	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > oldestAnswer {
+		age = 0
+	}
+	o := order{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), servo: servo}
+	o.end = o.start + ros.Seconds(s.settings.commandTimeout)
+	for _, r := range readings {
+		if o.wheel, o.value = r.Wheel, r.Torque; servo {
+			o.value = r.Rate
+		}
+		s.driver.add(o)
+	}
+	if age == 0 {
+		s.answered()
+	}
+}
+
+var errNoCommand = errors.New("it has neither a finite effort nor a finite velocity for each wheel")
+
+// wantsServo reports whether a command is of velocities. Efforts win, unless they are
+// absent, or all zero beside a velocity that is not.
+func (s *simulator) wantsServo(readings []nodekit.Reading) (bool, error) {
+	efforts, velocities, pushes, moves := true, true, false, false
+	for _, r := range readings {
+		efforts, pushes = efforts && r.HasTorque, pushes || r.HasTorque && r.Torque != 0
+		velocities, moves = velocities && r.HasRate, moves || r.HasRate && r.Rate != 0
+	}
+	switch {
+	case velocities && !pushes && (moves || !efforts):
+		return true, nil
+	case !efforts:
+		return false, errNoCommand
+	case pushes:
+		return false, s.robot.NeedBody()
+	}
+	return false, nil
+}
+
+// add queues an order. None overtakes one that came before it.
+func (d *driver) add(o order) {
+	if n := len(d.waiting); n > 0 {
+		o.start = max(o.start, d.waiting[n-1].start)
+	}
+	for i, earlier := range slices.Backward(d.waiting) {
+		if earlier.start != o.start && len(d.waiting) < d.capacity {
+			break
+		}
+		if earlier.wheel == o.wheel {
+			o.start = earlier.start
+			d.waiting[i] = o
+			return
+		}
+	}
+	d.waiting = append(d.waiting, o)
+}
+
+// update starts and ends what is due, and returns the time of the next such change.
+func (d *driver) update(now time.Duration) time.Duration {
+	started := 0
+	for ; started < len(d.waiting) && d.waiting[started].start <= now; started++ {
+		o := &d.waiting[started]
+		if o.servo != d.servo {
+			d.servo = o.servo
+			clear(d.values)
+		}
+		d.values[o.wheel], d.expires[o.wheel] = o.value, o.end
+	}
+	next := never
+	if started > 0 {
+		d.lapsed.Clear()
+		d.waiting = d.waiting[:copy(d.waiting, d.waiting[started:])]
+	}
+	if len(d.waiting) > 0 {
+		next = d.waiting[0].start
+	}
+	for i, end := range d.expires {
+		if end > now {
+			next = min(next, end)
+			continue
+		}
+		d.values[i], d.expires[i] = 0, never
+		d.lapsed.Raise("joint_commands was not renewed within command_timeout, so the command is now zero")
+	}
+	return next
+}
+
+func (d *driver) input() plant.Input {
+	if d.servo {
+		return plant.Input{Rates: d.values}
+	}
+	return plant.Input{Torques: d.values}
+}
+
+// forget drops every command.
+func (d *driver) forget() {
+	d.waiting, d.servo = d.waiting[:0], false
+	for i := range d.values {
+		d.values[i], d.expires[i] = 0, never
+	}
+}

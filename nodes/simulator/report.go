@@ -1,0 +1,74 @@
+package simulator
+
+import (
+	"slices"
+	"strconv"
+
+	"omnidrive/internal/nodekit"
+	"omnidrive/internal/ros"
+	"omnidrive/msgs"
+)
+
+// noticeableSkid (m/s) is the least sliding that the diagnostics mention.
+const noticeableSkid = 0.01
+
+// report is what only a simulator can tell: the truth.
+type report struct {
+	truth   *ros.Publisher[msgs.Odometry]
+	contact *ros.Publisher[msgs.Bool]
+	touched bool // a wall, since the last sample
+
+	touching, sliding, failed, paused *ros.Condition
+}
+
+func (s *simulator) startReport() {
+	n := s.node
+	s.report = report{
+		truth: ros.NewPublisher[msgs.Odometry](n, ros.Topic{
+			Name: "ground_truth", Doc: "The true pose in the `map` frame and the true twist, with each sample. Never on tf.",
+		}),
+		contact: ros.NewPublisher[msgs.Bool](n, ros.Topic{
+			Name: "~/contact", QoS: ros.QoS{TransientLocal: true},
+			Doc: "Whether the footprint touches a wall; sent when that changes.",
+		}),
+		touching: n.NewCondition(ros.Warn), sliding: n.NewCondition(ros.Warn),
+		failed: n.NewCondition(ros.Error), paused: n.NewCondition(ros.Info),
+	}
+	s.report.truth.Msg.Header.FrameID, s.report.truth.Msg.ChildFrameID = mapFrame, s.frames.Base
+	s.report.contact.Publish()
+	n.OnDiagnostics(func(add func(key, value string)) {
+		add("wall_contact", strconv.FormatBool(s.report.touching.Active()))
+		for i, name := range s.joints.publisher.Msg.Name {
+			if s.settings.contact == "slip" {
+				add(name+".load", strconv.FormatFloat(s.state.Loads[i], 'f', 1, 64))
+				add(name+".skid", strconv.FormatFloat(s.state.Skids[i], 'f', 3, 64))
+			}
+		}
+	})
+}
+
+func (s *simulator) publishTruth() {
+	if p := s.report.truth; p.HasSubscribers() {
+		p.Msg.Header.Stamp = s.stamp().Stamp()
+		p.Msg.Pose.Pose, p.Msg.Twist.Twist = nodekit.PoseMsg(s.state.Pose), nodekit.TwistMsg(s.state.Twist)
+		p.Publish()
+	}
+}
+
+// reportEvents tells of walls and skids since the last sample.
+func (s *simulator) reportEvents() {
+	r := &s.report
+	if r.touched != r.contact.Msg.Data {
+		r.contact.Msg.Data = r.touched
+		r.contact.Publish()
+		if r.touched {
+			r.touching.Raise("in contact with a wall, from x = %.2f, y = %.2f", s.state.Pose.X, s.state.Pose.Y)
+		} else {
+			r.touching.Clear()
+		}
+	}
+	r.touched = false
+	if slices.Max(s.state.Skids) > noticeableSkid {
+		r.sliding.Flash("a wheel slides on the floor")
+	}
+}
