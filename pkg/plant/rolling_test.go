@@ -82,21 +82,31 @@ func TestTwoWheelsStickWhileTwoTurn(t *testing.T) {
 	}
 }
 
-// Stops and reversals are where a long step could go wrong.
-func TestLongStepsAgreeWithShortOnes(t *testing.T) {
+// Stops, reversals and breakaways are where a fixed step could go wrong. The truth is the
+// model's own adaptive integrator, which finds each of them exactly. A breakaway within a
+// step is of second order, so a step ten times longer may miss by a hundred times more.
+func TestStickingAgreesWithTheModel(t *testing.T) {
 	for name, layout := range layouts {
-		long := newRig(t, realistic(layout(20)), plant.Config{MaxStep: 0.01})
-		short := newRig(t, realistic(layout(20)), plant.Config{MaxStep: 2e-4})
-		random := rand.New(rand.NewPCG(1, 2))
-		in := plant.Input{Torques: make([]float64, len(long.Rates))}
-		for range 15 {
-			for i := range in.Torques {
-				in.Torques[i] = 0.4 * random.NormFloat64()
+		for step, tolerance := range map[float64]float64{plant.DefaultStep: 1e-6, 10 * plant.DefaultStep: 1e-4} {
+			r := newRig(t, realistic(layout(20)), plant.Config{MaxStep: step})
+			truth, err := r.plant.Robot().NewSimulation(model.Exact, model.State{Swivel: slices.Clone(r.Swivel)})
+			if err != nil {
+				t.Fatal(err)
 			}
-			long.step(in, 0.1)
-			short.step(in, 0.1)
+			random := rand.New(rand.NewPCG(1, 2))
+			in := plant.Input{Torques: make([]float64, len(r.Rates))}
+			for k := range 15 {
+				for i := range in.Torques {
+					in.Torques[i] = 0.4 * random.NormFloat64()
+				}
+				r.step(in, 0.1)
+				want, err := truth.Advance(0.1*float64(k+1), func(dst []float64, _ float64) { copy(dst, in.Torques) })
+				if err != nil {
+					t.Fatal(err)
+				}
+				nearPose(t, name, r.Pose, want.Pose, tolerance)
+			}
 		}
-		nearPose(t, name, long.Pose, short.Pose, 2e-5)
 	}
 }
 
