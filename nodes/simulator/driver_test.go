@@ -41,7 +41,7 @@ func TestEffortIsTheMeanSinceTheLastSample(t *testing.T) {
 
 	r = newRig(t) // under the servo, the efforts must account for the momentum
 	r.hold(velocities(0.5, 0, 0))
-	r.run(0.3)
+	r.run(1)
 	speed := 0.0
 	for _, sample := range *r.joints {
 		speed += accelPerTorque * sample.Effort[0] * period.Seconds()
@@ -65,7 +65,7 @@ func TestAVelocityThatIsNotRenewedBecomesZero(t *testing.T) {
 	r := newRig(t)
 	r.run(0)
 	r.send(velocities(0.5, 0, 0))
-	r.run(1)
+	r.run(2)
 	r.near("x", r.pose().X, 0.5*0.2, 1e-6)
 	r.near("vx", r.twist().X, 0, 1e-6)
 }

@@ -1,11 +1,9 @@
 package plant
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
-	"omnidrive/pkg/gridmap"
 	"omnidrive/pkg/model"
 )
 
@@ -79,75 +77,4 @@ func (o *outline) add(core model.Pose, part int) {
 // sweep bounds how far (m) any point of the footprint moves in a step.
 func (o *outline) sweep(step model.Twist) float64 {
 	return math.Sqrt(step.X*step.X+step.Y*step.Y) + o.reach*math.Abs(step.Yaw)
-}
-
-// overlaps reports whether a wall reaches into the footprint, or lies under it.
-func (o *outline) overlaps(m *gridmap.Map, pose model.Pose) bool {
-	inWall := func(frame model.Pose, x, y float64) bool {
-		at := frame.Compose(model.Pose{X: x, Y: y})
-		depth, _, _, _ := m.Surface(at.X, at.Y)
-		return depth > touchingGap*o.cell
-	}
-	for _, f := range o.feelers {
-		if inWall(pose, f.at.x, f.at.y) {
-			return true
-		}
-	}
-	f, spacing := o.footprint, feelerSpacing*o.cell
-	centre := pose.Compose(f.Centre)
-	for x := -f.Length/2 - f.Radius; x < f.Length/2+f.Radius; x += spacing {
-		for y := -f.Width/2 - f.Radius; y < f.Width/2+f.Radius; y += spacing {
-			beyond := math.Hypot(max(0, math.Abs(x)-f.Length/2), max(0, math.Abs(y)-f.Width/2))
-			if beyond <= f.Radius && inWall(centre, x, y) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// NearestFree returns the pose nearest to wish, with the same yaw, at which the base frame
-// is on a cell known to be free and the footprint is at least margin (m) from every wall.
-// That is wish itself if it will do, or if there is no map.
-func (p *Plant) NearestFree(wish model.Pose, margin float64) (model.Pose, error) {
-	m, grown := p.config.Map, p.robot.Footprint()
-	if m == nil {
-		return wish, nil
-	}
-	grown.Radius += max(margin, 0)
-	o, err := newOutline(grown, m.Resolution())
-	if err != nil {
-		return wish, err
-	}
-	width, height := m.Size()
-	local := wish.From(m.Origin())
-	col := int(max(-1, min(math.Floor(local.X/o.cell), float64(width))))
-	row := int(max(-1, min(math.Floor(local.Y/o.cell), float64(height))))
-	if m.Cell(col, row) == gridmap.Free && !o.overlaps(m, wish) {
-		return wish, nil
-	}
-
-	best, least := wish, math.Inf(1)
-	try := func(col, row int) {
-		if m.Cell(col, row) != gridmap.Free {
-			return
-		}
-		x, y := m.Centre(col, row)
-		pose := model.Pose{X: x, Y: y, Yaw: wish.Yaw}
-		if distance := math.Hypot(x-wish.X, y-wish.Y); distance < least && !o.overlaps(m, pose) {
-			best, least = pose, distance
-		}
-	}
-	for ring := 1; ring <= max(width, height) && float64(ring-1)*o.cell < least; ring++ {
-		for i := -ring; i < ring; i++ {
-			try(col+i, row-ring)
-			try(col+ring, row+i)
-			try(col-i, row+ring)
-			try(col-ring, row-i)
-		}
-	}
-	if math.IsInf(least, 1) {
-		return wish, errors.New("the map has no free space that the robot's footprint fits in; check that both are in metres")
-	}
-	return best, nil
 }

@@ -1,10 +1,6 @@
 package plant
 
-import (
-	"fmt"
-
-	"omnidrive/pkg/model"
-)
+import "omnidrive/pkg/model"
 
 // A State is everything about a simulated robot that changes. Make one with
 // [Plant.NewState]. It may pass between Plants whose robots have as many wheels and
@@ -68,23 +64,4 @@ func (p *Plant) SetTwist(s *State, v model.Twist) {
 	s.accel = model.Twist{}
 	p.robot.WheelRates(s.Rates, s.twist)
 	clear(s.Skids)
-}
-
-// Place moves the robot to a pose without turning its wheels or changing its twist. If
-// the footprint would overlap a wall there, it stays where it is, and the error names a
-// place nearby that is free.
-func (p *Plant) Place(s *State, pose model.Pose) error {
-	if !pose.IsFinite() {
-		return fmt.Errorf("the pose (%g, %g, %g) is not finite", pose.X, pose.Y, pose.Yaw)
-	}
-	if p.config.Map != nil && p.outline.overlaps(p.config.Map, pose) {
-		free, err := p.NearestFree(pose, 2*p.outline.cell)
-		if err != nil {
-			return err
-		}
-		return fmt.Errorf("at x = %g, y = %g the robot overlaps a wall of the map; there is room at x = %.2f, y = %.2f",
-			pose.X, pose.Y, free.X, free.Y)
-	}
-	s.Pose = pose
-	return nil
 }

@@ -185,7 +185,7 @@ func TestPlace(t *testing.T) {
 		got, err := r.plant.NearestFree(wish, 0.1)
 		nearPose(t, fmt.Sprint("the free pose nearest ", wish, err), got, want, 1e-9)
 	}
-	if _, err := newRig(t, mecanum(10), plant.Config{Map: room(t, 0)}).plant.NearestFree(model.Pose{}, 4); err == nil {
+	if _, err := newRig(t, mecanum(10), plant.Config{Map: room(t, 0)}).plant.NearestFree(model.Pose{}, 3); err == nil {
 		t.Error("it found room where there is none")
 	}
 }
