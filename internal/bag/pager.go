@@ -22,6 +22,12 @@ type pager struct {
 	pages    uint32 // whole pages there are
 	short    bool   // the file ends inside a page, or before its header says
 
+	// Pages that are asked for in order are read many at a time. Those of
+	// large messages, which lie between and are skipped, are not read at all.
+	window      []byte
+	windowStart int64
+	last        uint32
+
 	log   io.ReaderAt
 	inLog map[uint32]int64 // where the log has a newer copy of a page
 }
@@ -55,6 +61,8 @@ func (p *pager) read(dst []byte, number uint32) ([]byte, error) {
 	source, offset := p.file, int64(number-1)*int64(p.pageSize)
 	if at, ok := p.inLog[number]; ok {
 		source, offset = p.log, at
+	} else if page := p.fromWindow(number, offset); page != nil {
+		return append(dst[:0], page...), nil
 	}
 	dst = slices.Grow(dst[:0], p.usable)[:p.usable]
 	if n, err := source.ReadAt(dst, offset); n < len(dst) {
@@ -64,6 +72,25 @@ func (p *pager) read(dst []byte, number uint32) ([]byte, error) {
 		return nil, err
 	}
 	return dst, nil
+}
+
+// fromWindow returns a page of the file if it is, or is worth being, in the window.
+func (p *pager) fromWindow(number uint32, offset int64) []byte {
+	const size, nearby = 128 << 10, 3
+	inOrder := number-p.last <= nearby
+	p.last = number
+	inside := func() bool {
+		return offset >= p.windowStart && offset+int64(p.usable) <= p.windowStart+int64(len(p.window))
+	}
+	if inOrder && !inside() {
+		p.window = slices.Grow(p.window[:0], size)[:size]
+		n, _ := p.file.ReadAt(p.window, offset) // an error comes again when the page is read alone
+		p.window, p.windowStart = p.window[:n], offset
+	}
+	if !inside() {
+		return nil
+	}
+	return p.window[offset-p.windowStart:][:p.usable]
 }
 
 // readLog finds the pages of the transactions that are whole in the write-ahead

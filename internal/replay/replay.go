@@ -18,9 +18,6 @@ import (
 	"omnidrive/pkg/odometry"
 )
 
-// columns are those of the table that Run writes.
-var columns = []string{"t", "x", "y", "yaw", "vx", "vy", "wz", "slip", "cov_xx", "cov_xy", "cov_yy", "cov_yaw"}
-
 // Options are the odometry node's parameters, and what to read of the log.
 type Options struct {
 	Log         drivelog.Options // its Gyro is the node's use_imu
@@ -76,12 +73,11 @@ func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string
 	if s == nil {
 		return nil, cmp.Or(r.log.Err(), fmt.Errorf("%s: every sample has a rate that no wheel has; give rates in rad/s", path))
 	}
-	rows := table.NewWriter(out, encoding, columns...)
-	rows.SetEpoch(r.log.Epoch())
-	for s != nil && r.report(rows, s) == nil {
+	rows := newOutput(out, encoding, r.log.Epoch())
+	for s != nil && r.report(rows, s) {
 		s = r.step()
 	}
-	if err := cmp.Or(rows.Close(), r.log.Err()); err != nil {
+	if err := cmp.Or(rows.close(), r.log.Err()); err != nil {
 		return nil, err
 	}
 	r.result.Warnings = r.warnings(path)
@@ -127,8 +123,8 @@ func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
 	return again, r.log.Close()
 }
 
-// report writes a sample's row and adds it to the result.
-func (r *replay) report(out *table.Writer, s *drivelog.Sample) error {
+// report writes a sample's row and adds it to the result. It reports false once writing has failed.
+func (r *replay) report(out *output, s *drivelog.Sample) bool {
 	if s.HasTruth && r.result.Compared == 0 {
 		r.odometer.SetMarkerPose(s.Truth)
 		r.anchored = true
@@ -145,7 +141,7 @@ func (r *replay) report(out *table.Writer, s *drivelog.Sample) error {
 	}
 	r.result.add(s, &e, r.options.Picture)
 	c := &e.PoseCovariance
-	return out.Write(s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8])
+	return out.add(&row{s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8]})
 }
 
 func (r *replay) warnings(path string) []string {

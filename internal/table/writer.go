@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -136,32 +135,4 @@ func (w *Writer) flush() {
 		w.err = err
 	}
 	w.buffer = w.buffer[:0]
-}
-
-func appendNumber(b []byte, v float64) []byte {
-	switch size := math.Abs(v); {
-	case size == 0:
-		return append(b, '0')
-	case size < 1e-5 || size >= 1e16:
-		return strconv.AppendFloat(b, v, 'e', -1, 64)
-	}
-	return strconv.AppendFloat(b, v, 'f', -1, 64)
-}
-
-// appendStamp writes nanoseconds as seconds.
-func appendStamp(b []byte, ns int64) []byte {
-	if ns < 0 {
-		b, ns = append(b, '-'), -ns
-	}
-	b = strconv.AppendInt(b, ns/1e9, 10)
-	if ns%1e9 == 0 {
-		return b
-	}
-	point := len(b)
-	b = strconv.AppendInt(b, 1e9+ns%1e9, 10) // the leading 1 keeps the zeros, and makes room for the point
-	b[point] = '.'
-	for b[len(b)-1] == '0' {
-		b = b[:len(b)-1]
-	}
-	return b
 }

@@ -13,8 +13,8 @@ import (
 
 func TestWriterSpelling(t *testing.T) {
 	for encoding, want := range map[Encoding]string{
-		CSV:  "t,\"a,b\"\n1712345678.9,\n1712345679,1e-07\n1712345679.000000001,0\n",
-		JSON: "[\n{\"t\":1712345678.9,\"a,b\":null},\n{\"t\":1712345679,\"a,b\":1e-07},\n{\"t\":1712345679.000000001,\"a,b\":0}\n]\n",
+		CSV:  "t,\"a,b\"\n1712345678.9,\n1712345679,0.0000001\n1712345679.000000001,0\n",
+		JSON: "[\n{\"t\":1712345678.9,\"a,b\":null},\n{\"t\":1712345679,\"a,b\":0.0000001},\n{\"t\":1712345679.000000001,\"a,b\":0}\n]\n",
 	} {
 		var out strings.Builder
 		w := NewWriter(&out, encoding, "t", "a,b")
