@@ -1,0 +1,303 @@
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"omnidrive/pkg/model"
+)
+
+// A Controller turns commands and wheel samples into an output for each wheel. It is for one
+// goroutine. Times are in seconds on any one clock of the caller's.
+type Controller struct {
+	*chassis
+	config     Config
+	calibrated bool
+	motorLag   float64   // the wheels' mean, s
+	grips      []float64 // N m; nil without a limit on traction
+
+	// What is measured and estimated.
+	samples    sampler
+	silent     int     // a wheel without samples, or -1
+	clock      float64 // the sum of the steps, s
+	resolution float64 // m at the rim
+	gains      gains
+	state      motion
+	orders     orders
+	catching   catching
+	lastLead   float64
+	dynamics   *dynamics // nil for a robot without a body
+	learner    learner
+	unfitUntil float64 // the clock time before which the motion says nothing of the load
+	locator    locator
+
+	// What is asked.
+	command  command
+	ramp     ramp
+	follower follower
+	goal     vec // of the last setpoint
+	asked    vec // its twist, as the wheels roll it
+
+	// What stands in the way.
+	allocator allocator
+	limited   bool
+	pushing   pushing
+	rest      resting
+	guard     guard
+	stopped   bool
+	fault     *Fault
+	faultTime float64
+	dampers   []damper
+	check     *wiringCheck
+	wiring    *Wiring
+}
+
+// A command is the twist that the robot is told to have.
+type command struct {
+	twist    vec
+	time     float64
+	timedOut bool // one that was not zero has run out
+}
+
+var (
+	errStopped  = errors.New("the robot is stopped until it is released")
+	errChecking = errors.New("a wiring check is running")
+)
+
+// New returns a Controller that has had no samples yet, or says why the robot cannot be driven.
+func New(robot *model.Robot, config Config) (*Controller, error) {
+	if err := config.check(robot); err != nil {
+		return nil, err
+	}
+	b := newChassis(robot)
+	n := len(b.wheels)
+	c := &Controller{
+		chassis: b, config: config, calibrated: robot.Spec().Calibration != nil,
+		samples: newSampler(b), orders: newOrders(), learner: newLearner(config.Latency), locator: newLocator(),
+		allocator: newAllocator(b), rest: resting{drift: make([]float64, n)}, guard: newGuard(b), dampers: make([]damper, n),
+	}
+	for _, w := range b.wheels {
+		c.motorLag += w.MotorLag / float64(n)
+	}
+	if robot.NeedBody() == nil {
+		c.dynamics = newDynamics(b)
+	}
+	c.tune()
+	return c, c.Configure(config)
+}
+
+// Configure changes the settings, but for the mode, while the robot drives. A trajectory is
+// fitted to the new limits. Switching off the learning goes back to the robot file.
+func (c *Controller) Configure(config Config) error {
+	if config.Mode != c.config.Mode {
+		return errors.New("the mode cannot change; make a new controller")
+	}
+	if err := config.check(c.robot); err != nil {
+		return err
+	}
+	if c.config.LearnLoad && !config.LearnLoad && c.dynamics != nil {
+		c.unlearn()
+	}
+	refit := config.Limits != c.config.Limits || config.FloorFriction != c.config.FloorFriction
+	c.config, c.grips = config, nil
+	if config.FloorFriction.IsSet() && c.dynamics != nil {
+		c.grips = c.chassis.grips(config.FloorFriction.Max(), max(config.Limits.Acceleration, config.Limits.Deceleration))
+	}
+	if refit {
+		c.replan()
+	}
+	return nil
+}
+
+func (c *Controller) unlearn() {
+	c.dynamics.learned, c.learner = [unknowns]float64{}, newLearner(c.config.Latency)
+	c.dynamics.weigh()
+}
+
+// Command asks for a twist, as of the time sent, and cancels any trajectory. The error says why
+// the twist is not in force. One that is not finite counts as a command to stop.
+func (c *Controller) Command(sent float64, twist model.Twist) error {
+	const largest = 1e6 // far above any limit, and safe to square
+	c.abort("cancelled by cmd_vel")
+	c.command = command{time: sent}
+	if !twist.IsFinite() {
+		return errors.New("it holds NaN or infinity, so the robot stops")
+	}
+	if err := c.barred(); err != nil {
+		return err
+	}
+	c.command.twist = twist.Scale(largest / max(largest, math.Abs(twist.X), math.Abs(twist.Y), math.Abs(twist.Yaw)))
+	return nil
+}
+
+// barred returns why the robot may not be driven, if it may not.
+func (c *Controller) barred() error {
+	switch {
+	case c.fault != nil:
+		return c.fault
+	case c.stopped:
+		return errStopped
+	case c.check != nil:
+		return errChecking
+	}
+	return nil
+}
+
+// Stop brakes at the deceleration limit and holds the robot still, until [Controller.Release].
+func (c *Controller) Stop() {
+	c.stopped, c.command = true, command{}
+	c.abort("the robot was told to stop")
+	c.endCheck(errStopped)
+}
+
+// Release ends a Stop and any Fault. Only a new command moves the robot.
+func (c *Controller) Release() {
+	if c.fault != nil {
+		c.samples.steps = 0
+	}
+	c.stopped, c.fault = false, nil
+}
+
+// Rewind is for a clock that has gone back to now. It drops the command and the trajectory from
+// before, and starts afresh with the next samples.
+func (c *Controller) Rewind(now float64) {
+	c.command, c.samples.steps, c.locator.known = command{}, 0, false
+	c.abort("the clock went backwards")
+	for i := range c.samples.tracks {
+		t := &c.samples.tracks[i]
+		t.arrival = min(t.arrival, now)
+	}
+}
+
+// Measure takes one wheel's sample, which arrived now. It reports whether the sample counts: one
+// with no finite value does not, nor one that repeats the last with the same stamp.
+func (c *Controller) Measure(now float64, s Sample) bool { return c.samples.add(now, s) }
+
+// Watch runs the watchdogs. Call it often, samples or none. It returns false while some wheel has
+// no samples: the output must then be zero.
+func (c *Controller) Watch(now float64) bool {
+	const rounding = 1e-9
+	if c.command.twist != (vec{}) && now-c.command.time > c.config.CommandTimeout-rounding {
+		c.command = command{timedOut: true}
+	}
+	if f := &c.follower; f.Stage == Following {
+		since := f.given
+		if c.locator.known && (f.started || c.locator.fix.arrival > since) {
+			since = c.locator.fix.arrival
+		}
+		if now-since > c.config.OdometryTimeout {
+			c.abort(fmt.Sprintf("no odometry for %g s", c.config.OdometryTimeout))
+		}
+	}
+	was := c.silent
+	if c.silent = c.samples.silent(now - c.config.SampleTimeout - rounding); c.silent < 0 {
+		return true
+	}
+	if was < 0 || c.follower.Stage == Following && now-c.follower.given > c.config.SampleTimeout {
+		why := fmt.Errorf("no samples of wheel %s", c.wheels[c.silent].Name)
+		c.abort(why.Error())
+		c.endCheck(why)
+		c.ramp, c.samples.steps = ramp{}, 0
+	}
+	return false
+}
+
+// Step sets dst to the output for each wheel (N m or rad/s, at the wheel), from the newest
+// samples. It returns false, and leaves dst alone, while some wheel's next sample is still to
+// come. The output is always finite. Step allocates nothing, but to say why something has ended.
+//
+// It panics unless dst has one element for each wheel.
+func (c *Controller) Step(dst []float64, now float64) bool {
+	if len(dst) != len(c.wheels) {
+		panic("controller: the output needs one element for each wheel")
+	}
+	if !c.Watch(now) {
+		clear(dst)
+		return true
+	}
+	if !c.samples.complete() {
+		return false
+	}
+	dt := c.observe()
+	switch {
+	case c.check != nil:
+		c.nudge(dst, dt)
+	case c.fault != nil:
+		c.halt(dst, dt)
+	default:
+		c.drive(dst, dt)
+	}
+	for i, x := range dst {
+		if !finite(x) {
+			clear(dst)
+			c.samples.steps = 0
+			break
+		}
+		dst[i] = x + 0 // no -0
+	}
+	return true
+}
+
+// observe makes a step of the samples, and updates all that is estimated from them. It returns
+// the step's length.
+func (c *Controller) observe() (dt float64) {
+	step, dt := c.samples.take(c.pushing.speed, c.config.SampleTimeout)
+	c.clock += dt
+	c.tune()
+	c.locator.reckon(c.robot.ActualStep(step, c.state.twist), c.samples.stamp, c.samples.arrival)
+	if dt == 0 {
+		if c.follower.started {
+			c.abort("the wheel samples broke off, or an encoder's angle leapt")
+		}
+		c.restart()
+		return 0
+	}
+	if c.fault != nil || c.check != nil {
+		c.guard.observe(c.samples.travel, dt, vec{}, vec{})
+		c.pushing.speed = c.robot.BodyTwist(c.guard.speeds)
+		return dt
+	}
+	c.guard.observe(c.samples.travel, dt, c.estimate(step, dt), c.asked)
+	c.feel(step, dt)
+	if !c.catching.active {
+		c.inspect(dt)
+	}
+	return dt
+}
+
+// tune derives the gains from what is known of the loop so far.
+func (c *Controller) tune() {
+	c.resolution = c.samples.resolution()
+	c.gains = deriveGains(&c.config, max(c.lead(), c.config.Latency+c.motorLag), c.samples.period, c.resolution)
+	c.guard.tune(c.samples.period, c.resolution)
+}
+
+// drive sets dst to the output that follows the command or the trajectory.
+func (c *Controller) drive(dst []float64, dt float64) {
+	lead, h := c.lead(), c.samples.period
+	elapsed := max(0, dt+lead-c.lastLead)
+	c.lastLead = lead
+	ahead := c.predict(lead)
+	s, following := c.track(ahead, lead, elapsed, h)
+	if !following {
+		s = c.cruise(elapsed, h)
+	}
+	idle := s.twist == vec{} && s.accel == vec{} && !following
+	s = c.rolling(s, h)
+	c.goal, c.asked = s.goal, s.twist
+	c.settle(idle, dt)
+
+	var out outcome
+	if c.config.Mode == Velocity {
+		out = c.driveRates(dst, s, h)
+	} else {
+		out = c.driveTorques(dst, s, ahead, h)
+	}
+	if !following {
+		c.yield(out, h)
+	}
+	if idle || c.limited || c.pushing.held || c.size(out.missing) > 1e-6 {
+		c.unfitUntil = c.clock + lead + 2*h
+	}
+}

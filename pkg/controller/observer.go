@@ -1,0 +1,90 @@
+package controller
+
+// A motion is the observer's state. In the base frame, and with a as the model's acceleration:
+//
+//	shift' = twist      twist' = a + push      push' = 0
+//
+// The shift is linear in the wheels' angles, so an encoder's rounding never adds up in it.
+type motion struct {
+	shift vec // from where the encoders last said the robot was
+	twist vec
+	push  vec // the acceleration that the model does not explain
+}
+
+// coast lets dt pass, in which a adds speed to the twist and distance to the shift.
+func (m *motion) coast(dt float64, speed, distance vec) {
+	m.shift = plus(plus(m.shift.Add(distance), dt, m.twist), dt*dt/2, m.push)
+	m.twist = plus(m.twist.Add(speed), dt, m.push)
+}
+
+// A correction is the observer's gains for one step.
+type correction struct{ shift, twist, push float64 }
+
+// correctionFor puts the observer's three poles at -bandwidth, for a step of any length (the
+// fading-memory filter of Morrison 1969).
+func correctionFor(bandwidth, dt float64) correction {
+	x := bandwidth * dt
+	kept := 1 / (1 + x*(1+x/2)) // exp(-x)
+	lost := 1 - kept
+	return correction{1 - kept*kept*kept, 1.5 * lost * lost * (1 + kept) / dt, lost * lost * lost / (dt * dt)}
+}
+
+// correct moves m towards a measured shift of zero.
+func (m *motion) correct(k correction) {
+	miss := m.shift
+	*m = motion{miss.Scale(1 - k.shift), plus(m.twist, -k.twist, miss), plus(m.push, -k.push, miss)}
+}
+
+// An order is one output of the controller, as the model sees it.
+type order struct {
+	time   float64 // of the sample that it answers
+	accel  vec     // that it causes by the learned model, without the push
+	driven vec     // that its torques cause by the robot file, without friction
+	effect effects // of each learned number on accel
+}
+
+// orders are the outputs that are on their way to the wheels, or still in force, oldest first.
+type orders struct {
+	ring         []order
+	first, count int
+}
+
+// mostOrders bounds the work of a step. A faster loop merges its orders.
+const mostOrders = 128
+
+func newOrders() orders { return orders{ring: make([]order, mostOrders)} }
+
+func (q *orders) at(i int) *order { return &q.ring[(q.first+i)%mostOrders] }
+
+// add returns a new order, to be filled in. Orders are needed for memory seconds; if they come
+// too often for the ring to hold that, the new one takes the place of the last.
+func (q *orders) add(time, memory float64) *order {
+	for q.count > 1 && q.at(1).time <= time-memory {
+		q.first, q.count = (q.first+1)%mostOrders, q.count-1
+	}
+	if q.count == 0 || q.count < mostOrders && time-q.at(q.count-1).time >= memory/(mostOrders-2) {
+		q.count++
+		q.at(q.count - 1).time = time
+	}
+	return q.at(q.count - 1)
+}
+
+// sum returns the speed and the distance that the orders add between two times, as if each took
+// effect when it was given, and the order in force halfway. That is nil before the first.
+func (q *orders) sum(from, to float64) (speed, distance vec, middle *order) {
+	end := to
+	for i := q.count - 1; i >= 0 && end > from; i-- {
+		o := q.at(i)
+		if o.time >= end {
+			continue
+		}
+		start := max(o.time, from)
+		speed = plus(speed, end-start, o.accel)
+		distance = plus(distance, (end-start)*(to-(start+end)/2), o.accel)
+		if middle == nil && 2*start <= from+to {
+			middle = o
+		}
+		end = start
+	}
+	return speed, distance, middle
+}

@@ -1,0 +1,58 @@
+package controller
+
+import "math"
+
+// A ramp turns a target twist that jumps into a reference that moves within the limits, along a
+// straight line in the space of twists.
+type ramp struct {
+	twist  vec
+	accel  vec // in force until the next step
+	target vec
+}
+
+// advance lets dt seconds pass. The twist stops at the target, however late the step is.
+func (r *ramp) advance(dt float64) {
+	left, step := r.target.Sub(r.twist), r.accel.Scale(dt)
+	const arrived = 1e-12 // squared
+	if rest := left.Sub(step); dot(rest, rest) < arrived || dot(left, rest) <= 0 {
+		r.twist = r.target
+		return
+	}
+	r.twist = r.twist.Add(step)
+}
+
+// aim sets the acceleration towards target for a step of h seconds.
+func (r *ramp) aim(l *Limits, target vec, h float64) {
+	r.target = target
+	change := target.Sub(r.twist)
+	if change == (vec{}) {
+		r.accel = vec{}
+		return
+	}
+	wanted := change.Scale(l.reach(r.twist, change, h) / h)
+	if l.Jerk.IsSet() {
+		wanted = r.ease(l, change, wanted, h)
+	}
+	r.accel = wanted
+}
+
+// ease returns the acceleration nearest to wanted that the limit on jerk allows, now and on
+// arrival.
+func (r *ramp) ease(l *Limits, change, wanted vec, h float64) vec {
+	size := func(v vec) float64 { return max(planar(v), math.Abs(v.Yaw)*l.Acceleration/l.YawAcceleration) }
+	jerk, distance := l.Jerk.Max(), size(change)
+	// From this acceleration, steps of jerk·h come down to final within the given change of speed.
+	before := func(final, within float64) float64 {
+		half := jerk * h / 2
+		return math.Sqrt((final+half)*(final+half)+2*jerk*within) - half
+	}
+	most := before(0, distance)
+	if turn := slowest(r.twist, change); turn > 0 && turn < 1 {
+		most = min(most, max(l.Acceleration, before(l.Acceleration-jerk*h, turn*distance)))
+	}
+	wanted = wanted.Scale(min(1, most/size(wanted)))
+	if step := size(wanted.Sub(r.accel)); step > jerk*h {
+		return plus(r.accel, jerk*h/step, wanted.Sub(r.accel))
+	}
+	return wanted
+}

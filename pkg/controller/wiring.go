@@ -1,0 +1,173 @@
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+)
+
+// A Nudge is what happened when one motor alone was told to turn its wheel forwards.
+type Nudge struct {
+	Motor     string // the wheel whose motor was driven
+	Encoder   string // the wheel whose encoder moved most, or "" if none did
+	Backwards bool   // that encoder counted backwards
+}
+
+// Wiring is the result of a wiring check.
+type Wiring struct {
+	Nudges []Nudge // in the order of the robot file
+	Err    error   // why the check ended early, if it did
+}
+
+// OK reports whether every motor turned its own encoder forwards.
+func (w *Wiring) OK() bool {
+	for _, n := range w.Nudges {
+		if n.Encoder != n.Motor || n.Backwards {
+			return false
+		}
+	}
+	return w.Err == nil
+}
+
+// String says what each wheel did, a line for each, and what to change.
+func (w *Wiring) String() string {
+	var lines []string
+	for _, n := range w.Nudges {
+		lines = append(lines, n.Motor+": "+n.advice())
+	}
+	if w.Err != nil {
+		return strings.Join(append(lines, "the check was cut short: "+w.Err.Error()), "\n")
+	}
+	return strings.Join(append(lines, "Encoders cannot tell the rest. Each wheel should have turned in this order, and the way that rolls it along "+
+		"its heading. For one that turned the other way, flip robot.wheels.<name>.reversed."), "\n")
+}
+
+func (n Nudge) advice() string {
+	const backwards = "counted backwards, so that one of motor and encoder is reversed; swap the motor's leads or the encoder's channels, " +
+		"or change that sign in the driver"
+	switch {
+	case n.Encoder == "":
+		return "no encoder moved; check that its motor has power, that its encoder is connected, and robot.wheel.effort_scale and gear_ratio"
+	case n.Encoder == n.Motor && !n.Backwards:
+		return "ok, its own encoder counted forwards"
+	case n.Encoder == n.Motor:
+		return "its own encoder " + backwards
+	}
+	advice := fmt.Sprintf("the encoder of %s moved instead; put command_joints in the driver's order, or swap the two wheels' cables", n.Encoder)
+	if n.Backwards {
+		advice += "; it also " + backwards
+	}
+	return advice
+}
+
+// A wiringCheck is one in progress.
+type wiringCheck struct {
+	result Wiring
+	time   float64   // in this part of it, s
+	turned []float64 // by each wheel in this nudge, rad
+
+	braking bool
+	mover   int // the wheel whose encoder moved, or -1
+	impulse float64
+	damper  damper
+}
+
+const (
+	nudgeTime   = 1.5 // s, in which the torque grows
+	nudgeShare  = 0.3 // of max_torque, that it grows to
+	nudgeRate   = 1.0 // rad/s, in velocity mode
+	nudgeAngle  = 0.1 // rad, that counts as an answer
+	longestWait = 2.0 // s, for the wheels to stop
+)
+
+// CheckWiring starts to nudge each wheel in turn, open loop, which takes up to a few seconds a
+// wheel. The wheels should be off the ground. Commands are ignored meanwhile, and
+// [Controller.Stop] ends it. [Controller.Wiring] has the result.
+func (c *Controller) CheckWiring() error {
+	switch {
+	case c.stopped:
+		return errStopped
+	case c.check != nil:
+		return errChecking
+	case c.silent >= 0:
+		return fmt.Errorf("there are no samples of wheel %s", c.wheels[c.silent].Name)
+	case c.follower.Stage == Following || c.command.twist != vec{} || c.fastestRim() > crawl+c.guard.jitter():
+		return errors.New("the robot is being driven, or its wheels still turn; stop it first")
+	}
+	c.check, c.wiring = &wiringCheck{turned: make([]float64, len(c.wheels))}, nil
+	return nil
+}
+
+// Wiring returns the result of the last wiring check, or nil while there is none.
+func (c *Controller) Wiring() *Wiring { return c.wiring }
+
+func (c *Controller) fastestRim() (fastest float64) {
+	for i := range c.guard.watches {
+		fastest = max(fastest, math.Abs(c.guard.watches[i].speed))
+	}
+	return fastest
+}
+
+// endCheck ends the wiring check, if there is one.
+func (c *Controller) endCheck(why error) {
+	if c.check != nil {
+		c.check.result.Err = why
+		c.wiring, c.check, c.samples.steps = &c.check.result, nil, 0
+	}
+}
+
+// nudge sets dst to the wiring check's next output, dt seconds after the last.
+func (c *Controller) nudge(dst []float64, dt float64) {
+	k := c.check
+	k.time += dt
+	clear(dst)
+	if k.braking {
+		c.brakeNudged(dst, dt)
+		return
+	}
+	motor := len(k.result.Nudges)
+	w, most := &c.wheels[motor], 0.0
+	k.mover = -1
+	for i, travel := range c.samples.travel {
+		k.turned[i] += travel
+		if turned := math.Abs(k.turned[i]); turned > max(most, nudgeAngle, 3*c.samples.tracks[i].count) {
+			k.mover, most = i, turned
+		}
+	}
+	share := min(1, k.time/nudgeTime)
+	effort := nudgeShare * w.MaxTorque.Max() * share * share
+	if k.mover < 0 && k.time < nudgeTime+0.25+c.config.Latency {
+		if dst[motor] = min(nudgeRate, w.MaxRate.Max()); c.config.Mode == Torque {
+			dst[motor], k.impulse = effort, k.impulse+effort*dt
+		}
+		return
+	}
+
+	nudge := Nudge{Motor: w.Name}
+	if k.mover >= 0 {
+		nudge.Encoder, nudge.Backwards = c.wheels[k.mover].Name, k.turned[k.mover] < 0
+		// The impulse over the speed is the inertia, or more where there is friction.
+		speed := math.Copysign(max(math.Abs(c.guard.watches[k.mover].speed), c.guard.jitter()), k.turned[k.mover])
+		k.damper = damper{gain: 0.2 / (c.lead() + c.samples.period + c.guard.lag) * k.impulse / speed, most: effort, slowest: math.Inf(1), trials: 2}
+	}
+	k.result.Nudges = append(k.result.Nudges, nudge)
+	k.braking, k.time = true, 0
+}
+
+// brakeNudged brings the wheels to rest after a nudge, and then goes on to the next.
+func (c *Controller) brakeNudged(dst []float64, dt float64) {
+	const pause, quiet = 0.2, 5e-4 // s, m/s
+	k := c.check
+	if k.time < longestWait && (k.time < pause+c.config.Latency || c.fastestRim() > quiet) {
+		if k.mover >= 0 && c.config.Mode == Torque {
+			dst[len(k.result.Nudges)-1] = k.damper.torque(c.guard.watches[k.mover].speed, quiet, dt)
+		}
+		return
+	}
+	clear(k.turned)
+	k.braking, k.time, k.impulse = false, 0, 0
+	if len(k.result.Nudges) == len(c.wheels) {
+		c.endCheck(nil)
+	}
+}

@@ -1,0 +1,143 @@
+package trajectory
+
+import (
+	"fmt"
+	"math"
+	"sort"
+
+	"omnidrive/pkg/model"
+)
+
+const (
+	// slowestPace is that below which a Path counts as impossible.
+	slowestPace = 1e-4
+	// restSpeed (m/s or rad/s) is slow enough to start or stop at once.
+	restSpeed = 0.02
+)
+
+// Room describes a robot's limits. It returns the range of u for which the robot, moving at
+// twist, can have the acceleration accel + u·along. If there is none, lowest is above highest.
+type Room func(twist, accel, along model.Twist) (lowest, highest float64)
+
+// A Schedule is a Path at a pace that fits a robot. The pace is the rate at which the Path's
+// time passes: 1 where the robot keeps up, and less where it cannot. It is immutable.
+type Schedule struct {
+	path  *Path
+	times []float64 // the Schedule's own, from 0
+	along []float64 // the Path's time at each
+	paces []float64
+}
+
+// Retime returns the quickest Schedule that stays within room and ends at rest. It starts at the
+// Path's time from, at the pace that best continues the twist moving.
+//
+// With r the pace, the twist is r V and the acceleration r² A + r' V, where V and A are the
+// Path's own. A pass backwards finds the highest pace at each place from which the robot can
+// still slow down for what lies ahead, and a pass forwards speeds up as far as that allows
+// (Bobrow, Dubowsky and Gibson 1985). Time lost is not made up later.
+func (p *Path) Retime(from float64, moving model.Twist, room Room) (*Schedule, error) {
+	along := p.grid(min(max(from, p.Start()), p.End()))
+	last := len(along) - 1
+	squares := make([]float64, len(along)) // of the pace, which is linear between two places
+	squares[last] = square(matchingPace(p.At(along[last]).Twist, model.Twist{}))
+	for k := last - 1; k >= 0; k-- {
+		squares[k] = p.highest(along[k], along[k+1], squares[k+1], room)
+		if squares[k] < square(slowestPace) {
+			return nil, fmt.Errorf("at %s it is beyond the robot's limits, however slowly it is driven", p.place(along[k]))
+		}
+	}
+
+	s := &Schedule{path: p, times: make([]float64, len(along)), along: along, paces: squares}
+	x := min(squares[0], square(matchingPace(p.At(along[0]).Twist, moving)))
+	s.paces[0] = math.Sqrt(x)
+	for k := range last {
+		step := along[k+1] - along[k]
+		x = p.next(along[k], along[k+1], x, squares[k+1], room)
+		s.paces[k+1] = math.Sqrt(x)
+		s.times[k+1] = s.times[k] + 2*step/max(s.paces[k]+s.paces[k+1], slowestPace)
+	}
+	return s, nil
+}
+
+func square(x float64) float64 { return x * x }
+
+// matchingPace returns the pace at which a Path with the given twist moves most like moving.
+func matchingPace(twist, moving model.Twist) float64 {
+	speed := twist.Vec().Len()
+	if speed <= restSpeed {
+		return 1
+	}
+	return min(1, max(0, twist.Vec().Dot(moving.Vec()))/square(speed))
+}
+
+// change returns the range of the pace's derivative at s, when its square is x.
+func change(s *State, x float64, room Room) (lowest, highest float64) {
+	return room(s.Twist.Scale(math.Sqrt(x)), s.Accel.Scale(x), s.Twist)
+}
+
+// highest returns the largest square of the pace at the Path's time t from which it can come
+// down to limit by the time end.
+func (p *Path) highest(t, end, limit float64, room Room) float64 {
+	here, twice := p.At(t), 2*(end-t)
+	return largest(1, func(x float64) bool {
+		lowest, highest := change(&here, x, room)
+		return lowest <= highest && x+twice*lowest <= limit && x+twice*highest > x/4
+	})
+}
+
+// next returns the largest square of the pace, up to limit, that can be reached by the Path's
+// time end from x at t. The change must fit at both ends: where the Path is at rest, any would.
+func (p *Path) next(t, end, x, limit float64, room Room) float64 {
+	here, twice := p.At(t), 2*(end-t)
+	_, highest := change(&here, x, room)
+	reach := min(limit, max(x/4, x+twice*highest))
+	if reach <= x {
+		return reach
+	}
+	there := p.At(end)
+	return x + largest(reach-x, func(gain float64) bool {
+		_, highest := change(&there, x+gain, room)
+		return gain <= twice*highest
+	})
+}
+
+// largest returns the largest number from 0 to most that fits, given that all below it do.
+func largest(most float64, fits func(float64) bool) float64 {
+	if fits(most) {
+		return most
+	}
+	low, high := 0.0, most
+	for i := 0; i < 40 && high-low > 1e-5*high; i++ {
+		if middle := (low + high) / 2; fits(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// Duration returns how long the Schedule takes, s.
+func (s *Schedule) Duration() float64 { return s.times[len(s.times)-1] }
+
+// Delay returns how much longer the Schedule takes than its Path would, s.
+func (s *Schedule) Delay() float64 { return max(0, s.Duration()-(s.path.End()-s.along[0])) }
+
+// At returns the motion t seconds into the Schedule, and the Path's time there. Before the
+// start and after the end, the motion is the nearer pose at rest.
+func (s *Schedule) At(t float64) (state State, pathTime float64) {
+	if t < 0 || t >= s.Duration() {
+		pathTime = s.along[0]
+		if t >= 0 {
+			pathTime = s.path.End()
+		}
+		return State{Pose: s.path.At(pathTime).Pose}, pathTime
+	}
+	k := max(sort.SearchFloat64s(s.times, t), 1) - 1
+	u, gain := t-s.times[k], (s.paces[k+1]-s.paces[k])/(s.times[k+1]-s.times[k])
+	pace := s.paces[k] + gain*u
+	pathTime = min(s.along[k]+u*(s.paces[k]+pace)/2, s.path.End())
+	state = s.path.At(pathTime)
+	state.Twist, state.Accel = state.Twist.Scale(pace), state.Accel.Scale(pace*pace).Add(state.Twist.Scale(gain))
+	return state, pathTime
+}
