@@ -34,6 +34,9 @@ func Robot(n *ros.Node) (*model.Robot, error) {
 	if err := robot.Controllability().Err(); err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
+	if w := robot.Controllability().Warning(); w != "" {
+		n.Log(ros.Warn, w)
+	}
 	n.SetHardwareID(robot.Name())
 	return robot, nil
 }
