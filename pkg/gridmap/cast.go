@@ -11,20 +11,29 @@ func (m *Map) Cast(x, y, dirX, dirY, limit float64) float64 {
 	u, v := m.toGrid(x, y)
 	du := (m.cos*dirX + m.sin*dirY) * m.resolution
 	dv := (m.cos*dirY - m.sin*dirX) * m.resolution
-	cols, rows := newAxis(u, du, m.width), newAxis(v, dv, m.height)
-	t := max(0, cols.enter, rows.enter) + nudge
-	end := min(limit/m.resolution+nudge, cols.leave, rows.leave)
+	cols, rows := newAxis(u, du), newAxis(v, dv)
+	width, height := m.width, m.height
+	t := nudge
+	if w, h := float64(width), float64(height); !(u > 0 && u < w && v > 0 && v < h) {
+		t += max(0, cols.entry(w), rows.entry(h))
+	}
+
+	quadrant, end := (cols.falls+2*rows.falls)&3, limit/m.resolution+nudge
+	u, v = u+1, v+1 // so that truncation rounds down just outside the map, too
 	for t <= end {
-		col, row := int(u+t*du), int(v+t*dv)
-		if uint(col) >= uint(m.width) || uint(row) >= uint(m.height) {
+		col, row := int(u+t*du)-1, int(v+t*dv)-1
+		if uint(col) >= uint(width) || uint(row) >= uint(height) {
 			break
 		}
-		free := int(m.steps[row*m.width+col])
-		if free == 0 {
+		side := int(m.open[row*width+col][quadrant])
+		if side == 0 {
 			return (t - nudge) * m.resolution
 		}
-		// Every cell fewer than free moves away is open: go to the edge of that square.
-		t = max(t, min(cols.edge(col, free), rows.edge(row, free))) + nudge
+		next := min(cols.exit(col, side), rows.exit(row, side))
+		if next < t { // by rounding, on a ray that runs along a grid line
+			next = t + 1e-3
+		}
+		t = next + nudge
 	}
 	return math.Inf(1)
 }
@@ -32,23 +41,23 @@ func (m *Map) Cast(x, y, dirX, dirY, limit float64) float64 {
 // An axis is a ray's progress across the columns, or across the rows.
 type axis struct {
 	start, perCell float64 // the ray reaches the grid line n after (n - start) * perCell
-	sign, ahead    int     // +1 and 0 if the ray goes up the axis, else -1 and 1
-	enter, leave   float64 // the part of the ray that lies over the map
+	falls          int     // 1 if it goes down the axis, else 0
 }
 
-func newAxis(start, speed float64, cells int) axis {
-	a := axis{start: start, perCell: 1 / speed, sign: 1}
-	if math.Abs(speed) < 1e-12 { // along a grid line, it never reaches the next
-		a.perCell = 1e30
+func newAxis(start, speed float64) axis {
+	switch {
+	case speed > 1e-12:
+		return axis{start, 1 / speed, 0}
+	case speed < -1e-12:
+		return axis{start, 1 / speed, 1}
 	}
-	a.enter, a.leave = -start*a.perCell, (float64(cells)-start)*a.perCell
-	if a.perCell < 0 {
-		a.sign, a.ahead, a.enter, a.leave = -1, 1, a.leave, a.enter
-	}
-	return a
+	return axis{start, 1e30, 0} // it never reaches the next line
 }
 
-// edge returns where along the ray it has left the given number of cells, from cell on.
-func (a *axis) edge(cell, cells int) float64 {
-	return (float64(cell+a.ahead+a.sign*cells) - a.start) * a.perCell
+// entry returns where along the ray it comes into the map, which has that many cells.
+func (a axis) entry(cells float64) float64 { return (float64(a.falls)*cells - a.start) * a.perCell }
+
+// exit returns where along the ray it leaves a square that starts at a cell.
+func (a axis) exit(cell, side int) float64 {
+	return (float64(cell+a.falls+(1-2*a.falls)*side) - a.start) * a.perCell
 }

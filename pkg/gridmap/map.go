@@ -28,11 +28,16 @@ type Map struct {
 	origin        model.Pose
 	cos, sin      float64 // of origin.Yaw, over the resolution
 
-	// steps holds, row by row, the number of king's moves from each cell to the nearest
-	// wall, up to 255. It is 0 in a wall.
-	steps []uint8
-	free  []uint64 // a bit for each Free cell
+	open []squares // row by row
+	free []uint64  // a bit for each Free cell
 }
+
+// squares holds the side, in cells and up to 255, of the largest square without a wall
+// that has a cell as its corner, in each of the four diagonal directions. Bit 0 of the
+// index is set for falling columns, and bit 1 for falling rows. In a wall all are 0.
+type squares [4]uint8
+
+var wideOpen = squares{math.MaxUint8, math.MaxUint8, math.MaxUint8, math.MaxUint8}
 
 // New makes a map of width by height cells whose side is resolution (m), with its lower
 // left corner at origin. It asks cell about each cell once.
@@ -51,20 +56,22 @@ func New(width, height int, resolution float64, origin model.Pose, cell func(col
 	m := &Map{
 		width: width, height: height, resolution: resolution, origin: origin,
 		cos: cos / resolution, sin: sin / resolution,
-		steps: make([]uint8, width*height), free: make([]uint64, width*height/64+1),
+		open: make([]squares, width*height), free: make([]uint64, width*height/64+1),
 	}
 	for row := range height {
 		for col := range width {
 			i, kind := row*width+col, cell(col, row)
 			if kind != Wall {
-				m.steps[i] = math.MaxUint8
+				m.open[i] = wideOpen
 			}
 			if kind == Free {
 				m.free[i/64] |= 1 << (i % 64)
 			}
 		}
 	}
-	m.spread()
+	for quadrant := range wideOpen {
+		m.fitSquares(quadrant)
+	}
 	return m, nil
 }
 
@@ -84,33 +91,27 @@ func checkSize(width, height int) error {
 	return nil
 }
 
-// spread turns a grid of 0 and 255 into chessboard distances, by one pass in each
-// direction (Rosenfeld and Pfaltz 1966).
-func (m *Map) spread() {
-	relax := func(col, row, back int) {
-		near := min(m.stepsAt(col+back, row), m.stepsAt(col-1, row+back),
-			m.stepsAt(col, row+back), m.stepsAt(col+1, row+back))
-		if cell := &m.steps[row*m.width+col]; near < *cell {
-			*cell = near + 1
-		}
-	}
-	for row := range m.height {
-		for col := range m.width {
-			relax(col, row, -1)
-		}
-	}
-	for row := m.height - 1; row >= 0; row-- {
-		for col := m.width - 1; col >= 0; col-- {
-			relax(col, row, 1)
+// fitSquares shrinks one direction's squares to fit. Each is one larger than the least of
+// those of the three cells ahead of it, so the pass runs against the direction.
+func (m *Map) fitSquares(quadrant int) {
+	right, up := 1-2*(quadrant&1), 1-(quadrant&2)
+	for j := range m.height {
+		row := (m.height-1)*(1+up)/2 - up*j
+		for i := range m.width {
+			col := (m.width-1)*(1+right)/2 - right*i
+			ahead := min(m.side(col+right, row, quadrant), m.side(col, row+up, quadrant), m.side(col+right, row+up, quadrant))
+			if side := &m.open[row*m.width+col][quadrant]; ahead < *side {
+				*side = ahead + 1
+			}
 		}
 	}
 }
 
-func (m *Map) stepsAt(col, row int) uint8 {
+func (m *Map) side(col, row, quadrant int) uint8 {
 	if uint(col) >= uint(m.width) || uint(row) >= uint(m.height) {
 		return math.MaxUint8
 	}
-	return m.steps[row*m.width+col]
+	return m.open[row*m.width+col][quadrant]
 }
 
 // Size returns the number of columns and rows.
@@ -127,7 +128,7 @@ func (m *Map) Cell(col, row int) Cell {
 	switch i := row*m.width + col; {
 	case uint(col) >= uint(m.width) || uint(row) >= uint(m.height):
 		return Unknown
-	case m.steps[i] == 0:
+	case m.open[i][0] == 0:
 		return Wall
 	case m.free[i/64]>>(i%64)&1 == 1:
 		return Free

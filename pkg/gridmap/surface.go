@@ -8,7 +8,8 @@ func (m *Map) Clearance(x, y float64) float64 {
 	u, v := m.toGrid(x, y)
 	w, h := float64(m.width), float64(m.height)
 	if u >= 0 && u < w && v >= 0 && v < h {
-		return float64(max(int(m.steps[int(v)*m.width+int(u)])-1, 0)) * m.resolution
+		s := &m.open[int(v)*m.width+int(u)]
+		return float64(max(min(s[0], s[1], s[2], s[3]), 1)-1) * m.resolution
 	}
 	return max(-u, u-w, -v, v-h) * m.resolution
 }
@@ -28,9 +29,6 @@ func (m *Map) Surface(x, y float64) (depth, normalX, normalY float64, near bool)
 		return 0, 0, 0, false
 	}
 	col, row := int(u), int(v)
-	if m.stepsAt(col, row) > 1 && col < m.width && row < m.height {
-		return 0, 0, 0, false
-	}
 	u, v = u-float64(col), v-float64(row)
 	lowLeft, lowRight := m.solid(col-1, row-1), m.solid(col, row-1)
 	topLeft, topRight := m.solid(col-1, row), m.solid(col, row)
@@ -50,7 +48,7 @@ func (m *Map) Surface(x, y float64) (depth, normalX, normalY float64, near bool)
 }
 
 func (m *Map) solid(col, row int) float64 {
-	if m.stepsAt(col, row) == 0 {
+	if m.side(col, row, 0) == 0 {
 		return 1
 	}
 	return 0

@@ -28,13 +28,13 @@ func (p *Plant) tuneServo() servoGains {
 	var lag, radius, lightest, heaviest float64
 	mass := p.robot.MassMatrix(make([]float64, p.robot.NumCasters()))
 	for i := range p.wheels {
-		w, column := &p.wheels[i], model.TwistOf(p.robot.InverseColumn(i))
+		w := &p.wheels[i]
 		lag, radius = max(lag, w.MotorLag), max(radius, w.Radius)
 		// The largest sum of a row bounds the eigenvalues of J H⁻¹ Jᵀ, and of Pᵀ H P.
 		var yield, inertia float64
 		for j := range p.wheels {
 			yield += math.Abs(dot(p.wheels[j].row, times(&p.mobility, w.row)))
-			inertia += math.Abs(dot(model.TwistOf(p.robot.InverseColumn(j)), times(&mass, column)))
+			inertia += math.Abs(dot(p.wheels[j].column, times(&mass, w.column)))
 		}
 		lightest, heaviest = max(lightest, yield), max(heaviest, inertia)
 	}
@@ -51,77 +51,117 @@ type torqueLine struct{ atRest, slope float64 }
 func (l torqueLine) at(rate float64) float64 { return l.atRest - l.slope*rate }
 
 type motorState struct {
-	command  float64 // N m, or rad/s under the servo
-	integral float64 // the servo's integral term, N m
-	lagged   float64 // the lag's output, N m
+	command  float64    // rad/s, under the servo
+	integral float64    // the servo's integral term, N m
+	demand   torqueLine // the torque command, or the servo's output
+	lagged   float64    // the lag's output, N m
 
 	// For the step being planned:
-	demand      torqueLine // the command, or the servo's output
-	limited     float64    // the same, within MaxTorque
-	torque      float64    // the mean that reaches the wheel
-	saturated   bool       // a limit holds that back
-	keep, decay float64    // the share of the lag's distance that is left, on average and at the end
-	decayFor    float64    // the step, in time constants, that those two are for
+	limited     float64 // the demand, within MaxTorque
+	torque      float64 // the mean that reaches the wheel
+	saturated   bool    // a limit holds that back
+	keep, decay float64 // the share of the lag's distance that is left, on average and at the end
 }
 
-// command hands the Input to the motors, and starts the mean of their torques anew.
-func (p *Plant) command(s *State, in Input) {
-	var asked model.Twist
-	for i := range s.wheels {
-		motor := &s.wheels[i].motorState
-		s.Torques[i], motor.command = 0, 0
-		if in.Rates != nil {
-			motor.command = clamp(in.Rates[i], p.wheels[i].MaxRate.Max())
-			asked = asked.Add(model.TwistOf(p.robot.InverseColumn(i)).Scale(motor.command))
-		} else if in.Torques != nil {
-			motor.command = in.Torques[i]
-		}
+// command hands the Input to the motors, and starts the mean of their torques anew. It
+// reports whether the Input is finite.
+func (p *Plant) command(s *State, in *Input) bool {
+	sum := in.Push.X + in.Push.Y + in.Push.Yaw
+	if in.Rates != nil {
+		return p.commandRates(s, in.Rates) && sum-sum == 0
 	}
-	if in.Rates != nil && p.config.Contact == Rolling {
+	means := s.Torques[:len(s.wheels)]
+	for i := range s.wheels {
+		torque := 0.0
+		if i < len(in.Torques) {
+			torque = in.Torques[i]
+		}
+		ws := &s.wheels[i]
+		ws.demand.atRest, ws.demand.slope, ws.integral, means[i] = torque, 0, 0, 0
+		sum += torque
+	}
+	return sum-sum == 0
+}
+
+func (p *Plant) commandRates(s *State, rates []float64) bool {
+	var asked model.Twist
+	sum := 0.0
+	for i, rate := range rates {
+		s.wheels[i].command, s.Torques[i] = clamp(rate, p.wheels[i].MaxRate.Max()), 0
+		asked = asked.Add(p.wheels[i].column.Scale(s.wheels[i].command))
+		sum += rate
+	}
+	for i := range s.wheels {
+		ws := &s.wheels[i]
 		// Wheels that cannot slip cannot meet rates that disagree, and their servos would
 		// wind up against each other for ever. Ask for the nearest rates that agree.
-		for i := range s.wheels {
-			s.wheels[i].command = dot(p.wheels[i].row, asked)
+		if p.config.Contact == Rolling {
+			ws.command = dot(p.wheels[i].row, asked)
+		}
+		ws.demand = p.servo.demand(&ws.motorState)
+	}
+	return sum-sum == 0
+}
+
+func (g *servoGains) demand(m *motorState) torqueLine {
+	return torqueLine{atRest: g.p*m.command + m.integral, slope: g.p}
+}
+
+// integrate moves the servo's integral term on by a step, unless that would wind it up.
+func (g *servoGains) integrate(m *motorState, rate, h float64) {
+	if miss := m.command - rate; !m.saturated || miss*m.limited < 0 {
+		m.integral = clamp(m.integral+g.i*miss*h, g.maxHold)
+		m.demand = g.demand(m)
+	}
+}
+
+// timeLags sets the lags' factors for a step of h seconds, unless they are set already.
+func (p *Plant) timeLags(s *State, h float64) {
+	if change := h - s.lags.h; s.lags.plant != p || change*change > 1e-24*h*h {
+		p.retimeLags(s, h)
+	}
+}
+
+func (p *Plant) retimeLags(s *State, h float64) {
+	s.lags.plant, s.lags.h = p, h
+	for i := range s.wheels {
+		ws := &s.wheels[i]
+		ws.keep, ws.decay = 0, 0
+		if lag := p.wheels[i].MotorLag; lag > 0 {
+			gone := -math.Expm1(-h / lag)
+			ws.keep, ws.decay = gone*lag/h, 1-gone
 		}
 	}
 }
 
-// prepare sets the demand and the lag's factors for a step of h seconds.
-func (m *motorState) prepare(w *wheel, gains *servoGains, servo bool, h float64) {
-	m.demand = torqueLine{atRest: m.command}
-	if servo {
-		m.demand = torqueLine{atRest: gains.p*m.command + m.integral, slope: gains.p}
-	}
-	if w.MotorLag == 0 {
-		m.keep, m.decay, m.decayFor = 0, 0, 0
-	} else if x := h / w.MotorLag; math.Abs(x-m.decayFor) > 1e-12*x {
-		gone := -math.Expm1(-x)
-		m.keep, m.decay, m.decayFor = gone/x, 1-gone, x
-	}
+// ask passes a demand through MaxTorque and the lag.
+func (m *motorState) ask(w *wheel, demand float64) {
+	limited := clamp(demand, w.stall)
+	m.limited, m.saturated = limited, limited != demand
+	m.torque = limited + m.keep*(m.lagged-limited)
 }
 
-// deliver passes a demand down the chain, for a wheel that turns at the given rate.
-func (m *motorState) deliver(w *wheel, demand, rate float64) {
-	m.limited = clamp(demand, w.stall)
-	m.torque = m.limited + m.keep*(m.lagged-m.limited)
-	m.saturated = m.limited != demand
-	if w.NoLoadRate.IsSet() && m.torque*rate > 0 {
-		if lowest, highest := w.TorqueRange(rate); m.torque < lowest || m.torque > highest {
-			m.torque, m.saturated = max(lowest, min(m.torque, highest)), true
-		}
-	}
+// nearTopSpeed is a quick test of whether limitBySpeed could have any effect.
+func (m *motorState) nearTopSpeed(w *wheel, rate float64) bool {
+	most := m.torque + w.droop*rate
+	return most*most > w.stall*w.stall || rate*rate >= w.top*w.top
 }
 
-// advance moves the lag and the servo's integral to the end of a step.
-func (m *motorState) advance(gains *servoGains, servo bool, rate, h float64) {
+// limitBySpeed cuts the torque to what the motor gives at a rate, and reports whether it did.
+func (m *motorState) limitBySpeed(w *wheel, rate float64) bool {
+	lowest, highest := w.TorqueRange(rate)
+	if m.torque*rate <= 0 || m.torque >= lowest && m.torque <= highest {
+		return false
+	}
+	m.torque, m.saturated = max(lowest, min(m.torque, highest)), true
+	return true
+}
+
+// settleLag moves the lag to the end of a step.
+func (m *motorState) settleLag() {
 	left := m.decay * (m.lagged - m.limited)
-	if math.Abs(left) < 1e-30 { // or it would decay into slow, subnormal numbers
+	if left*left < 1e-60 { // or it would decay into slow, subnormal numbers
 		left = 0
 	}
 	m.lagged = m.limited + left
-	if !servo {
-		m.integral = 0
-	} else if miss := m.command - rate; !m.saturated || miss*m.limited < 0 {
-		m.integral = clamp(m.integral+gains.i*miss*h, gains.maxHold)
-	}
 }

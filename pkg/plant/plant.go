@@ -50,24 +50,29 @@ type Plant struct {
 	wheels  []wheel
 	outline outline
 
-	kinematic bool       // the robot has no body
-	dry       bool       // some wheel has Coulomb friction
-	sigmoid   bool       // some wheel has sigmoid friction
-	damping   mgl64.Mat3 // Jᵀ diag(viscous friction) J
-	mobility  mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
-	trail     float64    // the casters' shortest, m
-	maxStep   float64    // s
-	servo     servoGains
-	chassis   chassis // for Slip contact
+	kinematic bool // the robot has no body
+	dry       bool // some wheel has Coulomb friction
+	sigmoid   bool // some wheel has sigmoid friction
+	// Without casters, the free acceleration is -(drag + wz swirl) v: viscous friction, and
+	// the gyroscopic term.
+	drag, swirl mgl64.Mat3
+	mobility    mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
+	trail       float64    // the casters' shortest, m
+	maxStep     float64    // s
+	servo       servoGains
+	chassis     chassis // for Slip contact
 }
 
 // A wheel is what the steps need of a [model.Wheel], worked out once.
 type wheel struct {
 	model.Wheel
 	row        model.Twist // of J
+	column     model.Twist // of P
 	resistance float64     // rolling resistance, N m
+	stiction   float64     // the same under the Coulomb law, else 0
 	stall      float64     // the motor's torque limit, N m
-	droop      float64     // what it loses of that for each rad/s
+	top        float64     // the rate at which it has none left, rad/s
+	droop      float64     // the torque that it loses for each rad/s
 }
 
 // New prepares a robot for simulation.
@@ -101,6 +106,7 @@ func New(robot *model.Robot, config Config) (*Plant, error) {
 	}
 
 	p.mobility = p.rollingMobility(make([]float64, robot.NumCasters()))
+	p.factoriseRolling()
 	p.servo = p.tuneServo()
 	if p.maxStep = min(p.maxStep, stepPerTimeConstant/p.stiffness()); !(p.maxStep >= shortestStep) {
 		return nil, errors.New("the robot's friction is too great for its inertia to simulate; check their units")
@@ -131,15 +137,17 @@ func (p *Plant) addWheel(i int) {
 		w.MaxTorque, w.MaxRate, w.NoLoadRate, w.MotorLag = model.Limit{}, model.Limit{}, model.Limit{}, 0
 	}
 	w.stall = w.MaxTorque.Max()
+	w.top = w.NoLoadRate.Max()
 	if w.MaxTorque.IsSet() {
-		w.droop = w.stall / w.NoLoadRate.Max()
+		w.droop = w.stall / w.top
 	}
-	row := p.robot.JacobianRow(i)
-	w.row = model.TwistOf(row)
-	p.damping = p.damping.Add(row.OuterProd3(row).Mul(w.ViscousFriction))
+	w.row, w.column = model.TwistOf(p.robot.JacobianRow(i)), model.TwistOf(p.robot.InverseColumn(i))
 	if w.resistance > 0 {
 		p.sigmoid = p.robot.FrictionLaw() == model.Sigmoid
 		p.dry = !p.sigmoid
+	}
+	if p.dry {
+		w.stiction = w.resistance
 	}
 	p.wheels = append(p.wheels, w)
 }

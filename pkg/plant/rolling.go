@@ -3,6 +3,8 @@ package plant
 import (
 	"math"
 
+	"github.com/go-gl/mathgl/mgl64"
+
 	"omnidrive/pkg/model"
 )
 
@@ -15,94 +17,134 @@ const (
 )
 
 // casterScratch is the integrators' working space for the swivel angles.
-type casterScratch struct{ at, rates, sum, end []float64 }
+type casterScratch struct{ at, rates, end []float64 }
+
+// factoriseRolling works out drag and swirl. With p = M v, the last element of the
+// gyroscopic wrench (-wz p₂, wz p₁, vx p₂ - vy p₁) is wz (M₂₃ vx - M₁₃ vy), so all of it is
+// wz times a matrix times v.
+func (p *Plant) factoriseRolling() {
+	for i := range p.wheels {
+		row := p.wheels[i].row.Vec()
+		p.drag = p.drag.Add(p.mobility.Mul3(row.OuterProd3(row)).Mul(p.wheels[i].ViscousFriction))
+	}
+	m := p.robot.RigidMassMatrix()
+	p.swirl = p.mobility.Mul3(mgl64.Mat3FromRows(m.Row(1).Mul(-1), m.Row(0), mgl64.Vec3{m.At(1, 2), -m.At(0, 2), 0}))
+}
 
 // roll plans a step without slip. It ends the step early where a wheel with Coulomb
 // friction stops, since the friction jumps there.
-func (p *Plant) roll(s *State, in *Input, h float64) motion {
-	m := p.rollFreely(s, in, h)
+func (p *Plant) roll(s *State, in *Input, m *motion) {
+	p.rungeKutta(s, p.drive(s, in, m.h), m)
 	held := s.walls.count > 0
 	if p.dry {
 		share, resting := p.firstStop(s, m.twist)
 		if share < 1 {
-			m = p.rollFreely(s, in, h*share)
+			m.h *= share
+			p.rungeKutta(s, p.drive(s, in, m.h), m)
 		}
 		held = held || resting || share < 1
 	}
 	if !held {
-		return m
+		return
 	}
 	// The correction is right to first order. After a large one, as when a wheel turns
 	// back, integrate again under the friction that was found.
 	free := m.twist
-	if p.hold(s, &m); s.walls.count == 0 && size(m.twist) > stillSpeed && size(m.twist.Sub(free)) > 1e-5 {
-		m = p.rungeKutta(s, in, m.h)
-		p.hold(s, &m)
-	}
-	return m
-}
-
-// rollFreely integrates with each wheel's Coulomb friction fixed: against the motion if
-// the wheel turns, and as it was last if the wheel is at rest.
-func (p *Plant) rollFreely(s *State, in *Input, h float64) motion {
-	for i := range p.wheels {
-		w, ws, rate := &p.wheels[i], &s.wheels[i], s.Rates[i]
-		ws.prepare(w, &p.servo, in.Rates != nil, h)
-		ws.deliver(w, ws.demand.at(rate), rate+h/2*dot(w.row, s.accel))
-		switch {
-		case !p.dry:
-			ws.friction = 0
-		case math.Abs(rate) > stillRate:
-			ws.friction = math.Copysign(w.resistance, rate)
-		}
-	}
-	return p.rungeKutta(s, in, h)
-}
-
-// rungeKutta takes one classical fourth-order step under constant torques.
-func (p *Plant) rungeKutta(s *State, in *Input, h float64) motion {
-	force := model.Twist(in.Push)
-	for i := range p.wheels {
-		force = force.Add(p.wheels[i].row.Scale(s.wheels[i].torque - s.wheels[i].friction))
-	}
-	c := &s.casters
-	copy(c.at, s.Swivel)
-	clear(c.sum)
-	v := s.twist
-	var accel, accels, twists model.Twist
-	for _, stage := range &rungeKuttaStages {
-		accel = p.accel(v, c.at, force)
-		accels, twists = accels.Add(accel.Scale(stage.weight)), twists.Add(v.Scale(stage.weight))
-		if len(c.at) > 0 {
-			p.robot.SwivelRates(c.rates, v, c.at)
-			for i, rate := range c.rates {
-				c.sum[i] += stage.weight * rate
-				c.at[i], c.end[i] = s.Swivel[i]+stage.next*h*rate, s.Swivel[i]+h*c.sum[i]
-			}
-		}
-		v = s.twist.Add(accel.Scale(stage.next * h))
-	}
-	s.accel = accel
-	return motion{h: h, twist: s.twist.Add(accels.Scale(h)), travel: twists.Scale(h)}
-}
-
-// rungeKuttaStages holds each stage's weight, and how far into the step the next one is.
-var rungeKuttaStages = [4]struct{ weight, next float64 }{{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}}
-
-// accel is [model.Robot.Accel] with the torques and Coulomb friction already summed into
-// force, so that its cost does not grow with the wheels.
-func (p *Plant) accel(v model.Twist, swivel []float64, force model.Twist) model.Twist {
-	force = force.Sub(times(&p.damping, v)).Sub(model.Twist(p.robot.Bias(v, swivel)))
-	if p.sigmoid {
+	if p.hold(s, m); s.walls.count == 0 && size(m.twist) > stillSpeed && size(m.twist.Sub(free)) > 1e-5 {
+		force := model.Twist(in.Push)
 		for i := range p.wheels {
-			w := &p.wheels[i]
-			force = force.Sub(w.row.Scale(w.resistance * model.Sigmoid.Sign(dot(w.row, v))))
+			force = force.Add(p.wheels[i].row.Scale(s.wheels[i].torque - s.wheels[i].friction))
 		}
+		p.rungeKutta(s, force, m)
+		p.hold(s, m)
 	}
-	if len(swivel) > 0 {
-		return p.robot.Response(swivel, model.Wrench(force))
+}
+
+// drive returns the wrench of the push, the motors and Coulomb friction over a step. That
+// friction is against the motion if the wheel turns, and as it was last if it is at rest.
+func (p *Plant) drive(s *State, in *Input, h float64) model.Twist {
+	p.timeLags(s, h)
+	force, ahead := model.Twist(in.Push), s.accel.Scale(h/2)
+	states, rates := s.wheels[:len(p.wheels)], s.Rates[:len(p.wheels)]
+	for i := range p.wheels {
+		w, ws, rate := &p.wheels[i], &states[i], rates[i]
+		ws.ask(w, ws.demand.at(rate))
+		if halfway := rate + dot(w.row, ahead); ws.nearTopSpeed(w, halfway) {
+			ws.limitBySpeed(w, halfway)
+		}
+		switch {
+		case rate > stillRate || !p.dry:
+			ws.friction = w.stiction
+		case rate < -stillRate:
+			ws.friction = -w.stiction
+		}
+		force = force.Add(w.row.Scale(ws.torque - ws.friction))
 	}
-	return times(&p.mobility, force)
+	return force
+}
+
+// rungeKutta takes one classical fourth-order step under a constant wrench. Its stages
+// are [model.Robot.Accel], in a form whose cost does not grow with the wheels.
+func (p *Plant) rungeKutta(s *State, force model.Twist, m *motion) {
+	if len(s.Swivel) > 0 {
+		p.rungeKuttaWithCasters(s, force, m)
+		return
+	}
+	h, start, driven := m.h, s.twist, times(&p.mobility, force)
+	v := start
+	var accels [4]model.Twist
+	for i, next := range &stageTimes {
+		a := driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+		if p.sigmoid {
+			a = a.Sub(times(&p.mobility, p.sigmoidFriction(v)))
+		}
+		accels[i], v = a, start.Add(a.Scale(next*h))
+	}
+	m.combine(s, &accels)
+}
+
+// stageTimes holds how far into the step the stage after each one is.
+var stageTimes = [4]float64{0.5, 0.5, 1, 0}
+
+// combine finishes a Runge-Kutta step from its stages.
+func (m *motion) combine(s *State, a *[4]model.Twist) {
+	middle, sixth := a[1].Add(a[2]), m.h*(1.0/6)
+	early := a[0].Add(middle)
+	m.travel = s.twist.Add(early.Scale(sixth)).Scale(m.h)
+	m.twist = s.twist.Add(early.Add(middle).Add(a[3]).Scale(sixth))
+	s.accel = a[3]
+}
+
+func (p *Plant) rungeKuttaWithCasters(s *State, force model.Twist, m *motion) {
+	c, v := &s.casters, s.twist
+	copy(c.at, s.Swivel)
+	copy(c.end, s.Swivel)
+	var accels [4]model.Twist
+	for i, weight := range [...]float64{1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6} {
+		net := force.Sub(model.Twist(p.robot.Bias(v, c.at)))
+		for j := range p.wheels {
+			w := &p.wheels[j]
+			net = net.Sub(w.row.Scale(w.ViscousFriction * dot(w.row, v)))
+		}
+		if p.sigmoid {
+			net = net.Sub(p.sigmoidFriction(v))
+		}
+		accels[i] = p.robot.Response(c.at, model.Wrench(net))
+		p.swing(s, c.at, v, c.at, stageTimes[i]*m.h)
+		for j, rate := range c.rates {
+			c.end[j] += weight * m.h * rate
+		}
+		v = s.twist.Add(accels[i].Scale(stageTimes[i] * m.h))
+	}
+	m.combine(s, &accels)
+}
+
+func (p *Plant) sigmoidFriction(v model.Twist) (wrench model.Twist) {
+	for i := range p.wheels {
+		w := &p.wheels[i]
+		wrench = wrench.Add(w.row.Scale(w.resistance * model.Sigmoid.Sign(dot(w.row, v))))
+	}
+	return wrench
 }
 
 // firstStop returns the share of a step, up to 1, after which the first wheel stops on
@@ -112,7 +154,7 @@ func (p *Plant) firstStop(s *State, end model.Twist) (share float64, resting boo
 	for i := range p.wheels {
 		from, to := s.Rates[i], dot(p.wheels[i].row, end)
 		switch {
-		case p.wheels[i].resistance == 0:
+		case from*to > stillRate, p.wheels[i].stiction == 0:
 		case math.Abs(from) <= stillRate:
 			resting = true
 		case from*to > 0:
@@ -140,7 +182,7 @@ func (p *Plant) hold(s *State, m *motion) {
 			if yield <= 0 {
 				continue
 			}
-			friction := clamp(ws.friction+dot(w.row, v)*(1/yield), w.resistance)
+			friction := clamp(ws.friction+dot(w.row, v)*(1/yield), w.stiction)
 			correction := response.Scale(ws.friction - friction)
 			v, ws.friction = v.Add(correction), friction
 			change += size(correction)

@@ -16,8 +16,9 @@ const slipTolerance = 1e-7
 // which, at the end of the step, each contact either holds or slides against its full
 // friction. Each wheel in turn is solved exactly, with its motor, against the body as the
 // other wheels leave it. That converges in a few sweeps however light the wheels are.
-func (p *Plant) slip(s *State, in *Input, h float64) motion {
-	c := &s.casters
+func (p *Plant) slip(s *State, in *Input, m *motion) {
+	c, h := &s.casters, m.h
+	p.timeLags(s, h)
 	mobility := &p.chassis.mobility
 	var withCasters mgl64.Mat3
 	if len(s.Swivel) > 0 {
@@ -31,7 +32,7 @@ func (p *Plant) slip(s *State, in *Input, h float64) motion {
 	bias := model.Twist(p.robot.Bias(s.twist.Add(s.accel.Scale(h/2)), c.at))
 	force := model.Twist(in.Push).Sub(bias)
 	for i := range s.wheels {
-		force = force.Add(p.prepareTyre(s, i, mobility, in.Rates != nil, h))
+		force = force.Add(p.prepareTyre(s, i, mobility, h))
 	}
 	v := s.twist.Add(times(mobility, force).Scale(h))
 
@@ -56,11 +57,10 @@ func (p *Plant) slip(s *State, in *Input, h float64) motion {
 	if len(s.Swivel) > 0 {
 		p.swing(s, c.end, mean, c.at, h)
 	}
-	m := motion{h: h, twist: v, travel: mean.Scale(h)}
+	m.twist, m.travel, m.spin = v, mean.Scale(h), 0
 	for i := range s.wheels {
 		m.spin += math.Abs(s.wheels[i].rate)
 	}
-	return m
 }
 
 // swing sets dst to the swivel angles after h seconds at the rates that the twist v gives
@@ -74,20 +74,17 @@ func (p *Plant) swing(s *State, dst []float64, v model.Twist, at []float64, h fl
 
 // prepareTyre sets up wheel i's equation for a step, and returns the wrench that its last
 // forces put on the body.
-func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, servo bool, h float64) model.Twist {
+func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) model.Twist {
 	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.Rates[i]
-	ws.prepare(w, &p.servo, servo, h)
-
 	ws.maxGrip = p.config.FloorFriction * s.Loads[i]
 	ws.maxDrag = min(w.RollerFriction, p.config.FloorFriction) * s.Loads[i]
 	ws.gripResponse, ws.dragResponse = times(mobility, t.along).Scale(h), times(mobility, t.across).Scale(h)
 	ws.gripYield, ws.dragYield = dot(t.along, ws.gripResponse), dot(t.across, ws.dragResponse)
 
 	damping := w.ViscousFriction
-	ws.stiction = w.resistance
 	if p.sigmoid { // its secant, at the rate expected halfway through the step
 		halfway := max(math.Abs(rate+h/2*dot(w.row, s.accel)), 1e-6)
-		damping, ws.stiction = damping+w.resistance*model.Sigmoid.Sign(halfway)/halfway, 0
+		damping += w.resistance * model.Sigmoid.Sign(halfway) / halfway
 	}
 	// Damping acts half at the old rate and half at the new, or more at the new if it would
 	// otherwise turn a light wheel backwards.

@@ -27,9 +27,13 @@ type State struct {
 	twist    model.Twist // before the calibration
 	accel    model.Twist // its derivative lately, to predict the middle of the next step
 	traction model.Twist // the floor's force on the wheels, smoothed
-	wheels   []wheelState
-	casters  casterScratch
-	walls    wallState
+	lags     struct {    // what the motors' lag factors are for
+		plant *Plant
+		h     float64
+	}
+	wheels  []wheelState
+	casters casterScratch
+	walls   wallState
 }
 
 // A wheelState is a wheel's hidden state, and the solvers' scratch for it.
@@ -42,7 +46,7 @@ type wheelState struct {
 // NewState returns a robot at rest at the origin.
 func (p *Plant) NewState() *State {
 	n, casters := len(p.wheels), p.robot.NumCasters()
-	numbers := make([]float64, 5*n+6*casters)
+	numbers := make([]float64, 5*n+5*casters)
 	take := func(count int) []float64 {
 		part := numbers[:count:count]
 		numbers = numbers[count:]
@@ -52,7 +56,7 @@ func (p *Plant) NewState() *State {
 		Swivel: take(casters), Angles: take(n), Rates: take(n), Torques: take(n),
 		Loads: take(n + casters), Skids: take(n),
 		wheels:  make([]wheelState, n),
-		casters: casterScratch{at: take(casters), rates: take(casters), sum: take(casters), end: take(casters)},
+		casters: casterScratch{at: take(casters), rates: take(casters), end: take(casters)},
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"omnidrive/pkg/model"
 )
 
@@ -45,51 +47,37 @@ type motion struct {
 // Step advances s by dt seconds, in as many internal steps as that needs. It panics if
 // the Input has a wrong length, and returns an error for one that is not finite.
 func (p *Plant) Step(s *State, in Input, dt float64) error {
-	if err := p.check(in, dt); err != nil || dt == 0 {
-		return err
+	if in.Rates != nil && len(in.Rates) != len(p.wheels) || in.Torques != nil && len(in.Torques) != len(p.wheels) {
+		panic("plant: the Input does not have one command for each wheel")
 	}
-	p.command(s, in)
+	switch {
+	case !(dt >= 0 && dt <= math.MaxFloat64):
+		return fmt.Errorf("cannot step by %g s", dt)
+	case !p.command(s, &in):
+		return errors.New("a command or the push is not finite")
+	case p.kinematic && (in.Push != model.Wrench{} || in.Rates == nil && floats.Norm(in.Torques, 1) != 0):
+		return p.robot.NeedBody()
+	}
 	s.Touching = false
-	for left := dt; left > 0; {
-		h := left
-		if longest := p.longestStep(s, in); longest < left*(1-1e-9) {
-			h = left / math.Ceil(left/longest-1e-9)
+	var m motion
+	for left := dt; left > 0; left -= m.h {
+		m.h = left
+		if longest := p.longestStep(s, &in); longest < left*(1-1e-9) {
+			m.h = left / math.Ceil(left/longest-1e-9)
 		}
-		m, err := p.plan(s, &in, h)
-		if err != nil {
-			return err
+		if !p.plan(s, &in, &m) {
+			clear(s.wheels)
+			s.accel, s.lags.plant = model.Twist{}, nil
+			return ErrRunaway
 		}
-		p.apply(s, &in, &m, m.h/dt)
-		left -= m.h
+		p.moveBody(s, &m)
+		p.moveWheels(s, &in, &m, m.h/dt)
 	}
 	s.Twist = p.robot.Actual(s.twist)
 	return nil
 }
 
-func (p *Plant) check(in Input, dt float64) error {
-	command := in.Torques
-	if in.Rates != nil {
-		command = in.Rates
-	}
-	if command != nil && len(command) != len(p.wheels) {
-		panic(fmt.Sprintf("plant: %d commands for %d wheels", len(command), len(p.wheels)))
-	}
-	total := size(model.Twist(in.Push))
-	for _, c := range command {
-		total += math.Abs(c)
-	}
-	switch {
-	case !(dt >= 0) || math.IsInf(dt, 0):
-		return fmt.Errorf("cannot step by %g s", dt)
-	case total-total != 0:
-		return errors.New("a command or the push is not finite")
-	case p.kinematic && in.Rates == nil && total != 0:
-		return p.robot.NeedBody()
-	}
-	return nil
-}
-
-func (p *Plant) longestStep(s *State, in Input) float64 {
+func (p *Plant) longestStep(s *State, in *Input) float64 {
 	h := p.maxStep
 	if in.Rates != nil && h > servoStep && !p.kinematic {
 		h = servoStep
@@ -103,57 +91,55 @@ func (p *Plant) longestStep(s *State, in Input) float64 {
 	return h
 }
 
-// plan works out the next step: h long, or shorter if a wheel stops or a wall is near.
-func (p *Plant) plan(s *State, in *Input, h float64) (motion, error) {
-	room := math.Inf(1)
+// plan works out the next step: m.h long, or shorter if a wheel stops or a wall is near.
+// It returns false if the speed runs away.
+func (p *Plant) plan(s *State, in *Input, m *motion) bool {
+	room := 0.0
 	if p.config.Map != nil {
 		room = p.room(s)
 	}
 	for {
-		var m motion
 		s.walls.release()
 		switch {
 		case p.kinematic:
-			m = p.glide(s, h)
+			p.glide(s, in, m)
 		case p.config.Contact == Slip:
-			m = p.slip(s, in, h)
+			p.slip(s, in, m)
 		default:
-			m = p.roll(s, in, h)
+			p.roll(s, in, m)
 		}
-		if !(size(m.twist) < runawaySpeed && m.spin < runawaySpin) {
-			clear(s.wheels)
-			s.accel = model.Twist{}
-			return m, ErrRunaway
+		if !(dot(m.twist, m.twist) < runawaySpeed*runawaySpeed && m.spin < runawaySpin) {
+			return false
 		}
 		if p.config.Map == nil {
-			return m, nil
+			return true
 		}
 		sweep := p.outline.sweep(m.travel)
 		if sweep <= room {
-			return m, nil
+			return true
 		}
-		h = m.h * max(0.1, 0.9*room/sweep)
+		m.h *= max(0.1, 0.9*room/sweep)
 	}
 }
 
 // glide is the step of a robot without a body.
-func (p *Plant) glide(s *State, h float64) motion {
+func (p *Plant) glide(s *State, in *Input, m *motion) {
 	var v model.Twist
-	for i := range s.wheels {
-		v = v.Add(model.TwistOf(p.robot.InverseColumn(i)).Scale(s.wheels[i].command))
+	for i := range in.Rates {
+		v = v.Add(p.wheels[i].column.Scale(s.wheels[i].command))
 	}
 	for range maxSweeps {
-		if s.walls.resist(&v, &p.mobility, h) < stillSpeed {
+		if s.walls.resist(&v, &p.mobility, m.h) < stillSpeed {
 			break
 		}
 	}
 	s.twist = v // from the step's start, since nothing has inertia
-	return motion{h: h, twist: v, travel: v.Scale(h)}
+	m.twist, m.travel = v, v.Scale(m.h)
 }
 
-// apply moves s through a planned step, which is the given share of the whole Step.
-func (p *Plant) apply(s *State, in *Input, m *motion, share float64) {
-	if size(m.twist) < stillSpeed {
+// moveBody takes the body through a planned step.
+func (p *Plant) moveBody(s *State, m *motion) {
+	if dot(m.twist, m.twist) < stillSpeed*stillSpeed {
 		m.twist = model.Twist{}
 		if s.twist == m.twist {
 			m.travel = m.twist
@@ -167,31 +153,38 @@ func (p *Plant) apply(s *State, in *Input, m *motion, share float64) {
 	if p.config.Map != nil {
 		m.travel = m.travel.Add(p.separate(s, start, m.travel))
 	}
-	if !p.kinematic {
+	if len(s.Swivel) > 0 && !p.kinematic {
 		copy(s.Swivel, s.casters.end)
 	}
+}
 
-	if p.config.Contact == Slip {
+// moveWheels takes the wheels and motors through a planned step, which is the given share
+// of the whole Step.
+func (p *Plant) moveWheels(s *State, in *Input, m *motion, share float64) {
+	n, rolls := len(p.wheels), p.config.Contact == Rolling
+	if !rolls {
 		p.turnSlipping(s, m.h)
-	} else {
-		for i := range p.wheels {
-			row := p.wheels[i].row
-			s.Angles[i] += dot(row, m.travel)
-			s.Rates[i] = dot(row, s.twist)
-		}
 	}
-	for i := range s.wheels {
-		motor := &s.wheels[i].motorState
-		s.Torques[i] += share * motor.torque
-		motor.advance(&p.servo, in.Rates != nil, s.Rates[i], m.h)
+	states, angles, rates, means := s.wheels[:n], s.Angles[:n], s.Rates[:n], s.Torques[:n]
+	travel, v := m.travel, s.twist
+	for i := range p.wheels {
+		if rolls {
+			angles[i] += dot(p.wheels[i].row, travel)
+			rates[i] = dot(p.wheels[i].row, v)
+		}
+		means[i] += share * states[i].torque
+		states[i].settleLag()
+	}
+	for i := range in.Rates {
+		p.servo.integrate(&states[i].motorState, rates[i], m.h)
 	}
 }
 
 // arc returns the one arc that has the effect of a step whose twist changes from v: the
 // Magnus expansion, to fourth order.
 func (p *Plant) arc(v model.Twist, m *motion) model.Twist {
-	arc := p.robot.Actual(m.travel.Scale(1 / m.h)).Scale(m.h)
-	k, end := m.h*m.h/12, m.twist
+	arc := p.robot.ActualStep(m.travel, m.travel.Scale(1/m.h))
+	k, end := m.h*m.h*(1.0/12), m.twist
 	arc.X += k * (end.Yaw*v.Y - v.Yaw*end.Y)
 	arc.Y += k * (v.Yaw*end.X - end.Yaw*v.X)
 	return arc

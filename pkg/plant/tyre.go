@@ -13,6 +13,7 @@ type tyre struct {
 	along, across    model.Twist
 	gripArm, dragArm float64 // m
 	inertia          float64 // of the wheel about its axle, kg m²
+	stiction         float64 // the limit of its Coulomb friction, N m
 }
 
 // leastSpinInertia is the least inertia that a wheel is given, as a share of the mass
@@ -25,7 +26,7 @@ func newTyre(w *wheel, carried float64) tyre {
 	along := w.row.Scale(w.Radius * cos)
 	return tyre{
 		along: along, across: rowAt(w.X, w.Y, -along.Y, along.X),
-		gripArm: w.Radius * cos, dragArm: w.Radius * sin,
+		gripArm: w.Radius * cos, dragArm: w.Radius * sin, stiction: w.stiction,
 		inertia: max(w.SpinInertia, leastSpinInertia*carried*w.Radius*w.Radius),
 	}
 }
@@ -46,7 +47,6 @@ type tyreState struct {
 	gripResponse, dragResponse model.Twist // the body's change of twist for 1 N
 	gripYield, dragYield       float64     // the contact's own change of speed for 1 N
 	free                       torqueLine  // the wheel's inertia and damping, as a torque at the end rate
-	stiction                   float64     // the limit of the wheel's Coulomb friction, N m
 }
 
 // settle solves one wheel's forces and end rate, with the body's end twist at v under its
@@ -68,8 +68,8 @@ func (ws *wheelState) settle(w *wheel, t *tyre, v model.Twist) model.Twist {
 	if demand := ws.demand.at(ws.rate); math.Abs(demand) > w.stall {
 		ws.balance(w, t, c, ws.throughLag(torqueLine{atRest: math.Copysign(w.stall, demand)}))
 	}
-	ws.deliver(w, ws.demand.at(ws.rate), ws.rate)
-	if asked := ws.limited + ws.keep*(ws.lagged-ws.limited); ws.torque != asked {
+	ws.ask(w, ws.demand.at(ws.rate))
+	if asked := ws.torque; ws.nearTopSpeed(w, ws.rate) && ws.limitBySpeed(w, ws.rate) {
 		ws.balanceNearTopSpeed(w, t, c, asked)
 	}
 	return ws.gripResponse.Scale(ws.grip - grip).Add(ws.dragResponse.Scale(ws.drag - drag))
@@ -82,7 +82,7 @@ func (m *motorState) throughLag(demand torqueLine) torqueLine {
 
 // balanceNearTopSpeed solves a wheel whose motor is too fast to give the torque asked.
 func (ws *wheelState) balanceNearTopSpeed(w *wheel, t *tyre, c patch, asked float64) {
-	top := math.Copysign(w.NoLoadRate.Max(), asked)
+	top := math.Copysign(w.top, asked)
 	motor := torqueLine{slope: w.droop}
 	if w.droop == 0 { // with no MaxTorque, the line is upright
 		motor.slope = 1e6 * math.Abs(asked/top)
@@ -124,7 +124,7 @@ func (ws *wheelState) balance(w *wheel, t *tyre, c patch, motor torqueLine) {
 		ws.grip = math.Copysign(ws.maxGrip, ws.grip)
 	}
 	if ws.sliding {
-		ws.rate = shrink(net.atRest-t.gripArm*ws.grip, ws.stiction) / net.slope
+		ws.rate = shrink(net.atRest-t.gripArm*ws.grip, t.stiction) / net.slope
 	}
 }
 
@@ -133,7 +133,7 @@ func (ws *wheelState) balance(w *wheel, t *tyre, c patch, motor torqueLine) {
 func (ws *wheelState) holdOn(t *tyre, net torqueLine, speed, yield float64) {
 	stiffness := 1 / yield
 	arm := t.gripArm * stiffness
-	ws.rate = shrink(net.atRest+arm*speed, ws.stiction) * (1 / (net.slope + arm*t.gripArm))
+	ws.rate = shrink(net.atRest+arm*speed, t.stiction) * (1 / (net.slope + arm*t.gripArm))
 	ws.grip = arm*ws.rate - stiffness*speed
 }
 
