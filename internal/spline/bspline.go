@@ -1,6 +1,10 @@
 package spline
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	// misfit is the RMS residual, in units of the noise, above which a span is split. Rounding
@@ -9,61 +13,74 @@ const (
 	// roomySpan is the number of samples from which a span that fits is still halved once. That
 	// divides the bias of the second derivative by 16, which outweighs the noise that it lets in.
 	roomySpan = 16
+	// significant is the gain in the sum of squares, in units of the noise's variance, that two
+	// needless knots give once in a hundred fits.
+	significant = 9
+	// margin is the first sample that may be a knot, from either end ("not-a-knot"). That keeps
+	// the full order of accuracy there.
+	margin = (degree + 1) / 2
 )
 
 // fitStretch fits one B-spline to the samples. Its knots are sample times, chosen by halving the
-// spans that do not fit. The samples next to each end are never knots ("not-a-knot"), which keeps
-// the full order of accuracy there.
+// spans that do not fit.
 func fitStretch(t, y []float64, noise float64) []span {
-	n := len(t)
-	if n == 1 {
+	last := len(t) - 1
+	if last == 0 {
 		return []span{{start: t[0], coef: [degree + 1]float64{y[0]}}}
 	}
-	const margin = (degree + 1) / 2
-	breaks := []int{0}
 	if noise == 0 {
-		for i := margin; i < n-margin; i++ {
+		breaks := []int{0}
+		for i := margin; i <= last-margin; i++ {
 			breaks = append(breaks, i)
 		}
-		return leastSquares(t, y, append(breaks, n-1))
+		return leastSquares(t, y, append(breaks, last))
 	}
-	breaks = append(breaks, n-1)
-	halve := func(wanted func(k int) bool) bool {
-		finer := []int{0}
-		for k, to := range breaks[1:] {
-			from := breaks[k]
-			if mid := min(max((from+to)/2, margin), n-1-margin); mid >= margin && from < mid && mid < to && wanted(k) {
-				finer = append(finer, mid)
-			}
-			finer = append(finer, to)
-		}
-		grew := len(finer) > len(breaks)
+
+	var breaks []int
+	for finer := []int{0, last}; len(finer) > len(breaks); {
 		breaks = finer
-		return grew
-	}
-	for {
-		spans := leastSquares(t, y, breaks)
-		bad := func(k int) bool {
-			return rmsResidual(&spans[k], t[breaks[k]:breaks[k+1]+1], y[breaks[k]:]) > misfit*noise
-		}
+		misses := squaredMisses(leastSquares(t, y, breaks), t, y, breaks)
+		steps := func(k int) int { return breaks[k+1] - breaks[k] }
+		bad := func(k int) bool { return misses[k] > misfit*misfit*noise*noise*float64(steps(k)+1) }
 		// A span of one step cannot be halved, but its neighbours can make room for it.
-		stuck := func(k int) bool { return k >= 0 && k < len(spans) && breaks[k+1]-breaks[k] == 1 && bad(k) }
-		if !halve(func(k int) bool { return bad(k) || stuck(k-1) || stuck(k+1) }) {
-			break
-		}
+		stuck := func(k int) bool { return k >= 0 && k < len(misses) && steps(k) == 1 && bad(k) }
+		finer = halve(breaks, func(k int) bool { return bad(k) || stuck(k-1) || stuck(k+1) })
 	}
-	// The end spans have samples on one side only, so there the noise would outweigh the gain.
-	halve(func(k int) bool { return breaks[k+1]-breaks[k] >= roomySpan && k > 0 && k+2 < len(breaks) })
-	return leastSquares(t, y, breaks)
+
+	// The end spans have samples on one side only, so a knot there lets in far more noise. They
+	// get one only if the fit gains more by it than chance would give.
+	roomy := func(k int) bool { return breaks[k+1]-breaks[k] >= roomySpan }
+	inner, all := halve(breaks, func(k int) bool { return roomy(k) && k > 0 && k+2 < len(breaks) }), halve(breaks, roomy)
+	stiff, supple := leastSquares(t, y, inner), leastSquares(t, y, all)
+	if floats.Sum(squaredMisses(stiff, t, y, inner))-floats.Sum(squaredMisses(supple, t, y, all)) > significant*noise*noise {
+		return supple
+	}
+	return stiff
 }
 
-func rmsResidual(s *span, t, y []float64) float64 {
-	sum := 0.0
-	for i := range t {
-		fit, _, _ := s.at(t[i])
-		sum += (fit - y[i]) * (fit - y[i])
+// halve returns breaks with one more in the middle of each wanted span that has room.
+func halve(breaks []int, wanted func(k int) bool) []int {
+	finer, last := []int{0}, breaks[len(breaks)-1]
+	for k, to := range breaks[1:] {
+		from := breaks[k]
+		if mid := min(max((from+to)/2, margin), last-margin); mid >= margin && from < mid && mid < to && wanted(k) {
+			finer = append(finer, mid)
+		}
+		finer = append(finer, to)
 	}
-	return math.Sqrt(sum / float64(len(t)))
+	return finer
+}
+
+// squaredMisses returns each span's sum of squared residuals, those at both its ends included.
+func squaredMisses(spans []span, t, y []float64, breaks []int) []float64 {
+	sums := make([]float64, len(spans))
+	for k := range spans {
+		for i := breaks[k]; i <= breaks[k+1]; i++ {
+			fit, _, _ := spans[k].at(t[i])
+			sums[k] += (fit - y[i]) * (fit - y[i])
+		}
+	}
+	return sums
 }
 
 // leastSquares returns the best spline with knots at the samples numbered in breaks. It rotates
@@ -80,11 +97,11 @@ func leastSquares(t, y []float64, breaks []int) []span {
 		}
 		row, rhs := b.values(k, t[i])[b.degree], y[i]-y[0]
 		for j := 0; j <= b.degree; j++ {
-			if row[j] == 0 {
+			pivot := &factor[k+j]
+			norm := math.Sqrt(pivot[0]*pivot[0] + row[j]*row[j])
+			if norm == 0 {
 				continue
 			}
-			pivot := &factor[k+j]
-			norm := math.Hypot(pivot[0], row[j])
 			cos, sin := pivot[0]/norm, row[j]/norm
 			for m := j; m <= b.degree; m++ {
 				pivot[m-j], row[m] = cos*pivot[m-j]+sin*row[m], cos*row[m]-sin*pivot[m-j]

@@ -33,14 +33,14 @@ func Noise(t, y []float64) float64 {
 		from := max(min(from, windows-noiseBlock), 0)
 		to := min(from+noiseBlock, windows)
 		level := scatter(t[from:to+high], y[from:to+high], high)
-		if level > floor && level > scatter(t[from:to+high], y[from:to+high], low)/2 {
+		if ratio := level / scatter(t[from:to+high], y[from:to+high], low); level > floor && ratio > 0.5 && ratio < 3 {
 			levels = append(levels, level)
 		}
 	}
 	noise := stairHeight(y) / math.Sqrt(12)
 	if len(levels) > 0 {
 		slices.Sort(levels)
-		noise = max(noise, levels[len(levels)*9/10])
+		noise = max(noise, levels[len(levels)*19/20])
 	}
 	if noise > maxNoise {
 		return 0
@@ -96,18 +96,20 @@ func stairHeight(y []float64) float64 {
 // third differences then have a lone peak, of one sign and up to three wide. A jump in the first
 // derivative gives both signs, and is left for the curve to show as the spike that it is.
 func corners(t, y []float64, noise float64) []int {
-	const reach = 3
+	const reach = degree + 1 // corners nearer together than this leave no room for a fit between them
 	third, floor := make([]float64, len(t)), make([]float64, len(t))
 	for i := 1; i+2 < len(t); i++ {
 		d, gain := difference(t[i-1:i+3], y[i-1:])
 		third[i], floor[i] = d, gain*max(noise, 1e-15*math.Abs(y[i]))
 	}
 	var gaps []int
-	for i := reach + 1; i+reach+2 < len(t); i++ {
-		size := func(k int) float64 { return math.Abs(third[i+k]) }
-		peak := size(0) > size(-1) && size(0) >= size(1)
-		lone := size(0) > abrupt*max(size(-3), size(-2), size(2), size(3), floor[i])
-		if peak && lone && math.Abs(third[i-1]+third[i]+third[i+1]) > 0.8*size(0) {
+	for i := 3; i+4 < len(t); i++ {
+		size := func(k int) float64 { return math.Abs(third[min(max(i+k, 0), len(t)-1)]) }
+		lone := size(0) > size(-1) && size(0) >= size(1) && size(0) > abrupt*floor[i]
+		for k := 2; k <= reach && lone; k++ {
+			lone = size(0) > abrupt*max(size(-k), size(k))
+		}
+		if lone && math.Abs(third[i-1]+third[i]+third[i+1]) > 0.8*size(0) {
 			gaps = append(gaps, i)
 		}
 	}

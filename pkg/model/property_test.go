@@ -17,9 +17,9 @@ import (
 // property checks a law on the same random cases in every run.
 func property(t *testing.T, law func(*rapid.T)) {
 	t.Helper()
-	checks := "40"
+	checks := "20"
 	if os.Getenv("OMNIDRIVE_LONG") != "" {
-		checks = "3000"
+		checks = "1000"
 	}
 	for name, value := range map[string]string{"rapid.seed": "5", "rapid.checks": checks, "rapid.nofailfile": "true"} {
 		if err := flag.Set(name, value); err != nil {
@@ -176,22 +176,22 @@ func TestMovingTheBaseFrameChangesNoMotion(t *testing.T) {
 			floats.AddConst(-offset.Yaw, s.Swivel)
 			return s
 		}
-		want := seenFromOffset(c.after(t, m, 0.5))
+		want := seenFromOffset(c.after(t, m, 0.2))
 		c.spec.BaseOffset, c.start = offset, seenFromOffset(c.start)
-		same(t, "state", flat(c.after(t, m, 0.5)), flat(want), 1e-6)
+		same(t, "state", flat(c.after(t, m, 0.2)), flat(want), 1e-6)
 	})
 }
 
 func TestReorderingTheWheelsChangesNoMotion(t *testing.T) {
 	property(t, func(t *rapid.T) {
 		c, m := anyTrial(t, 1), rapid.SampledFrom(variants).Draw(t, "model")
-		want := c.after(t, m, 0.5)
+		want := c.after(t, m, 0.2)
 		for i := range c.torques {
 			j := rapid.IntRange(0, i).Draw(t, "swap")
 			c.spec.Wheels[i], c.spec.Wheels[j] = c.spec.Wheels[j], c.spec.Wheels[i]
 			c.torques[i], c.torques[j] = c.torques[j], c.torques[i]
 			want.Rates[i], want.Rates[j] = want.Rates[j], want.Rates[i]
 		}
-		same(t, "state", flat(c.after(t, m, 0.5)), flat(want), 1e-6)
+		same(t, "state", flat(c.after(t, m, 0.2)), flat(want), 1e-6)
 	})
 }

@@ -172,27 +172,3 @@ func newCasters(r *model.Robot, c *curve, path Path) *ode.Solver {
 		return nil
 	}, swivel)
 }
-
-// restFriction takes the rolling resistance off each wheel whose rate cannot be
-// told from zero, where its sign would be that of a rounding error. At the
-// path's ends such a wheel is only just starting or stopping, so it takes the
-// sign of the sample beside it.
-func restFriction(r *model.Robot, c *curve, samples []Sample) {
-	for k, w := range r.Wheels() {
-		sign := func(s Sample) float64 {
-			if math.Abs(s.Rates[k]) < model.RestRate+c.doubt(s.Time, w)/w.Radius {
-				return 0
-			}
-			return model.Coulomb.Sign(s.Rates[k])
-		}
-		for i, s := range samples {
-			want := sign(s)
-			if want == 0 && i == 0 {
-				want = sign(samples[1])
-			} else if want == 0 && i == len(samples)-1 {
-				want = sign(samples[i-1])
-			}
-			s.Torques[k] += (want - model.Coulomb.Sign(s.Rates[k])) * r.RollingResistance(k)
-		}
-	}
-}

@@ -138,3 +138,12 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestNoiseDoesNotHideAReversal(t *testing.T) {
+	// The wheels reverse between the samples at 1.57 and 1.58 s; the path is in millimetres.
+	path := sampled(3, func(t float64) model.Pose { return model.Pose{X: math.Round(1000*math.Sin(t-0.004)) / 1000} })
+	for _, s := range follow(t, mecanum(t, model.Wheel{RollingFriction: 0.002}), model.Exact, path).Samples {
+		want := -0.25*math.Sin(s.Time-0.004) + math.Copysign(0.0981, 1.575-s.Time)
+		reference.Near(t, "torque", s.Torques[:1], []float64{want}, 0.02)
+	}
+}
