@@ -42,7 +42,7 @@ the columns t and torque_<wheel>, such as 'omnidrive torques' writes. Its first 
 is t = 0 and also gives the starting state, where it has those columns.
 
 The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...`,
-		Example: `  omnidrive simulate mecanum --torques=0.5,1,0.2,1 --duration 5 --plot run.png
+		Example: `  omnidrive simulate mecanum --torques=0.4,0.7,0.2,0.6 --duration 5 --plot run.png
   omnidrive simulate mecanum --torques=8,8,8,8 --duration 1 --contact slip -p floor_friction:=0.3
   omnidrive simulate rover.yaml --torques torques.csv`,
 		Args: operands("ROBOT"),
