@@ -32,13 +32,17 @@ func readCaster(swivel *urdf.Link) (model.Caster, bool) {
 		Mass:  tidy(wheel.Mass), SpinInertia: tidy(wheel.About(axle.Joint.Axis)), YawInertia: tidy(wheel.About(up)),
 		BracketMass: tidy(bracket.Mass), BracketInertia: tidy(bracket.About(up)),
 	}
-	return c, c.Radius > 0 && c.Trail > c.Radius/100
+	return c, c.Radius > 0 && c.Trail > 0
 }
 
-// findSwivels returns the joints that may be casters' pivots.
+// findSwivels returns the joints that are casters' pivots.
 func findSwivels(t *urdf.Tree) []*urdf.Link {
 	return filter(t.Links, func(l *urdf.Link) bool {
-		return l.Joint.Type == "continuous" && isUpright(l.Joint.Axis) && !slices.Contains(t.Driven, l.Joint.Name)
+		if l.Joint.Type != "continuous" || !isUpright(l.Joint.Axis) || slices.Contains(t.Driven, l.Joint.Name) {
+			return false
+		}
+		c, ok := readCaster(l)
+		return ok && c.Trail > c.Radius/100 // without a trail it stands for a ball
 	})
 }
 

@@ -1,6 +1,8 @@
 package paramfile
 
 import (
+	"errors"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -66,29 +68,17 @@ func TestEditKeepsCommentsAndLayout(t *testing.T) {
 	}
 }
 
+// test/test_written_files.py checks that real rcl refuses the one file and reads the other.
 func TestEditRewritesWhatRCLRefuses(t *testing.T) {
-	got, err := Edit("a.yaml", []byte(`# Shared.
-common: &common {radius: 0.05, mass: 1}
-/**:
-  ros__parameters:
-    left: *common
-    right:
-      <<: *common
-      mass: 2 # heavier
-    mixed: [0, 0.1]
-    comma: {x: 0,5}
-`), Change{Name: "left.radius", Value: 0.06})
-	want := `# Shared.
-/**:
-  ros__parameters:
-    left: {radius: 0.06, mass: 1}
-    right:
-      mass: 2 # heavier
-      radius: 0.05
-    mixed: [0.0, 0.1]
-    comma: {x: 0.5}
-`
-	if err != nil || string(got) != want {
+	saved, errSaved := os.ReadFile("testdata/saved.yaml")
+	want, errWant := os.ReadFile("testdata/written.yaml")
+	got, err := Edit("a.yaml", saved,
+		Change{Name: "left.radius", Value: 0.06},
+		Change{Name: "new.y", Value: 2.0},
+		Change{Name: "new.reals", Value: []float64{1, 1e-9, 1e21}},
+		Change{Name: "new.names", Value: []string{"y", "010", "inf", "a: b", "é"}},
+	)
+	if err = errors.Join(errSaved, errWant, err); err != nil || string(got) != string(want) {
 		t.Errorf("got %v\n%s\nwant\n%s", err, got, want)
 	}
 }

@@ -12,9 +12,9 @@ import (
 
 const parametersKey = "ros__parameters"
 
-// A file is a parameter file, or a flag's value, while and after it is read.
+// A file is a parameter file, or one value, while and after it is read.
 type file struct {
-	origin   Origin // without a line
+	origin   Origin // with a line only if all of it is on that one
 	source   []byte // cleaned
 	roots    []*yaml.Node
 	sections []Section
@@ -82,8 +82,9 @@ func ParsePlain(name string, data []byte) ([]Setting, error) {
 	return f.sections[0].Settings, nil
 }
 
-// parseFlagValue reads the value of a -p flag. A mapping gives several settings.
-func parseFlagValue(origin Origin, name, value string) ([]Setting, error) {
+// ParseValue reads one parameter's value, as after the := of a -p flag. A
+// mapping gives several settings.
+func ParseValue(origin Origin, name, value string) ([]Setting, error) {
 	roots, err := parseDocuments(name, []byte(value))
 	if err != nil && strings.IndexAny(value, "[{") == 0 {
 		return nil, fmt.Errorf("%s: the value is not valid YAML; check its brackets and quotes", origin)
@@ -98,7 +99,7 @@ func parseFlagValue(origin Origin, name, value string) ([]Setting, error) {
 
 func (f *file) at(n *yaml.Node) Origin {
 	o := f.origin
-	if o.Flag == "" {
+	if o.Flag == "" && o.Line == 0 {
 		o.Line = n.Line
 	}
 	return o

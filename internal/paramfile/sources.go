@@ -104,7 +104,7 @@ func (s *Sources) AddFlag(flag string) error {
 	if name = strings.TrimSpace(name); !ok || name == "" {
 		return fmt.Errorf("-p %s: write name:=value or node:name:=value, such as -p max_speed:=0.5", flag)
 	}
-	settings, err := parseFlagValue(origin, name, value)
+	settings, err := ParseValue(origin, name, value)
 	if err != nil {
 		return err
 	}

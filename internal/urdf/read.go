@@ -231,13 +231,7 @@ func (p *parser) readHints(t *Tree, robot *element) {
 		}
 	}
 	for _, e := range robot.all(extrasTag, "param") {
-		var flag paramfile.Sources
-		if err := flag.AddFlag(e.attr("name") + ":=" + cmp.Or(e.attr("value"), e.text)); err != nil {
-			p.failf(e.line, "<param name=%q>: give a robot file's key, and its value in YAML", e.attr("name"))
-		}
-		for _, s := range flag.For("/") {
-			s.Origin = p.origin(e.line)
-			t.Extras = append(t.Extras, s)
-		}
+		settings, err := paramfile.ParseValue(p.origin(e.line), e.attr("name"), e.attr("value"))
+		p.err, t.Extras = cmp.Or(p.err, err), append(t.Extras, settings...)
 	}
 }

@@ -98,6 +98,9 @@ func shellWord(s string) string {
 
 func isMacro(s string) bool { return strings.Contains(s, "${") || strings.Contains(s, "$(") }
 
+// separator is what people put between numbers. A comma without a space is a decimal one.
+var separator = regexp.MustCompile(`\s*;\s*|,?\s+`)
+
 // numbers reads an attribute that holds as many numbers as the defaults, which
 // it returns if the attribute is absent.
 func (p *parser) numbers(e *element, name string, defaults ...float64) []float64 {
@@ -108,7 +111,10 @@ func (p *parser) numbers(e *element, name string, defaults ...float64) []float64
 	if isMacro(given) {
 		p.failXacro(e.line)
 	}
-	words := strings.Fields(strings.NewReplacer(", ", " ", ";", " ").Replace(given))
+	words := []string{given}
+	if len(defaults) > 1 {
+		words = separator.Split(given, len(defaults)+1)
+	}
 	if len(words) != len(defaults) {
 		p.failf(e.line, "<%s %s=%.60q>: give %d numbers, with spaces between them", e.tag, name, given, len(defaults))
 		return defaults
