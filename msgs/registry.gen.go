@@ -12,6 +12,8 @@ func New(typeName string) (Message, bool) {
 		return new(Duration), true
 	case "std_msgs/msg/Header":
 		return new(Header), true
+	case "std_msgs/msg/Bool":
+		return new(Bool), true
 	case "std_msgs/msg/String":
 		return new(String), true
 	case "std_msgs/msg/MultiArrayDimension":
@@ -128,6 +130,7 @@ func TypeNames() []string {
 		"builtin_interfaces/msg/Time",
 		"builtin_interfaces/msg/Duration",
 		"std_msgs/msg/Header",
+		"std_msgs/msg/Bool",
 		"std_msgs/msg/String",
 		"std_msgs/msg/MultiArrayDimension",
 		"std_msgs/msg/MultiArrayLayout",

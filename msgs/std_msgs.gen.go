@@ -39,6 +39,38 @@ func (m *Header) decode(r *cdr.Reader) {
 	m.FrameID = r.String(m.FrameID)
 }
 
+// Bool is a yes or a no.
+//
+// Its ROS type is std_msgs/msg/Bool.
+type Bool struct {
+	Data bool
+}
+
+// TypeName returns "std_msgs/msg/Bool".
+func (*Bool) TypeName() string { return "std_msgs/msg/Bool" }
+
+// AppendCDR implements [Message].
+func (m *Bool) AppendCDR(dst []byte) []byte {
+	w := cdr.NewWriter(dst)
+	m.encode(&w)
+	return w.Bytes()
+}
+
+// UnmarshalCDR implements [Message].
+func (m *Bool) UnmarshalCDR(data []byte) error {
+	r := cdr.NewReader(data)
+	m.decode(&r)
+	return r.Err(m.TypeName())
+}
+
+func (m *Bool) encode(w *cdr.Writer) {
+	w.Bool(m.Data)
+}
+
+func (m *Bool) decode(r *cdr.Reader) {
+	m.Data = r.Bool()
+}
+
 // String is a piece of text.
 //
 // Its ROS type is std_msgs/msg/String.

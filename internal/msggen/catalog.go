@@ -12,6 +12,7 @@ var catalog = []entry{
 	{"builtin_interfaces/msg/Duration", "is a span of time. Only Sec carries the sign."},
 
 	{"std_msgs/msg/Header", "says when data was true, and in which frame it is given."},
+	{"std_msgs/msg/Bool", "is a yes or a no."},
 	{"std_msgs/msg/String", "is a piece of text."},
 	{"std_msgs/msg/MultiArrayDimension", "is one axis of a MultiArrayLayout."},
 	{"std_msgs/msg/MultiArrayLayout", "gives a flat array a shape. A plain list leaves it empty."},

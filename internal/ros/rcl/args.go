@@ -97,3 +97,16 @@ func unknownOption(arg string) error {
 	}
 	return usageError(fmt.Sprintf("unknown option %q", arg))
 }
+
+// explainStart rewords rcl's refusal to start. Of a bad option, rcl goes on to describe the
+// state of its lexer.
+func explainStart(err error) error {
+	what, _, _ := strings.Cut(err.Error(), ". Error: ")
+	switch {
+	case strings.HasPrefix(what, "Couldn't parse remap rule"):
+		return usageError(what + "; write FROM:=TO, with names of letters, digits, _ and /, and start a namespace with /")
+	case strings.HasPrefix(what, "Couldn't parse"):
+		return usageError(what)
+	}
+	return fmt.Errorf("cannot start ROS 2: %w", err)
+}

@@ -54,7 +54,7 @@ func open(name string, args []string) (*transport, error) {
 	}
 	var c *C.od_node
 	if err := check(C.od_node_open(&c, C.int(len(argv)), &argv[0], argv[0])); err != nil {
-		return nil, fmt.Errorf("cannot start ROS 2: %w", err)
+		return nil, explainStart(err)
 	}
 	return &transport{c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}, nil
 }
