@@ -1,0 +1,145 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"omnidrive/internal/chart"
+	"omnidrive/internal/drivelog"
+	"omnidrive/internal/figure"
+	"omnidrive/internal/text"
+	"omnidrive/pkg/calibrate"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/robotfile"
+)
+
+var _ = register(newCalibrateCommand)
+
+func newCalibrateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "calibrate ROBOT LOG... --out ROBOT",
+		Short: "Fit the odometry and its noise to logs with true poses",
+		Long: `Fit the odometry to the logs' true poses, and write the robot file with its
+calibration and noise; the rest of it, comments too, stays as it is.
+
+LOG is a ROS 2 bag, or a CSV file with the column t, each wheel's angle under
+the wheel's name, and the true x, y and yaw, blank where unknown. The truth may
+be motion capture, a SLAM pose, or a tape measure on a few rows.
+
+Standard output gets log,before,after: each log's worst position error in
+metres, with ROBOT as it is and as calibrated on the other logs.`,
+		Example: `  omnidrive calibrate rover.yaml square.csv circle.csv eight.csv --out calibrated.yaml
+  omnidrive calibrate rover.yaml bags/* --truth map --out calibrated.yaml --plot calibration.png`,
+		Args: operands("ROBOT", "LOG..."),
+	}
+	robots, logs := takesRobot(cmd), takesLogs(cmd, drivelog.Options{NeedTruth: true})
+	asJSON, picture := addJSONFlag(cmd), addPlotFlag(cmd)
+	out := cmd.Flags().String("out", "", "write the calibrated robot to `ROBOT`")
+	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
+	var options calibrate.Options
+	cmd.Flags().BoolVar(&options.FixedMarker, "fixed-marker", false,
+		"fit no offset: the truth is exactly that of the base frame, or of robot.calibration.marker")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if err := checkFittedOut(*out, *force, args[1:]); err != nil {
+			return err
+		}
+		file, err := robots.load(args[0])
+		if err != nil {
+			return err
+		}
+		all, err := logs.load(file, args[1:])
+		if err != nil {
+			return err
+		}
+		result, err := calibrate.Odometry(file.robot, runsOf(all), options)
+		if err != nil {
+			return err
+		}
+		summariseCalibration(cmd, result)
+		if err := writeFitted(cmd, file, result.Robot, *out, *force); err != nil {
+			return err
+		}
+		if err := writeTrials(cmd.OutOrStdout(), result, *asJSON); err != nil || *picture == "" {
+			return err
+		}
+		return figure.Save(*picture, 1300, 900, chart.Calibration(result))
+	}
+	return cmd
+}
+
+// checkFittedOut refuses a bad --out before the work of a fit.
+func checkFittedOut(out string, force bool, logs []string) error {
+	if out == "" {
+		return usageErrorf("--out is missing; name the robot file to write")
+	}
+	for _, name := range logs {
+		if isSameFile(name, out) {
+			return usageErrorf("--out names the log %s; choose another name", name)
+		}
+	}
+	return text.CheckWritable(out, force)
+}
+
+// writeFitted writes a robot file, changed to describe the fitted robot, to out.
+func writeFitted(cmd *cobra.Command, file *robotFile, fitted *model.Robot, out string, force bool) error {
+	data, err := robotfile.Update(file.name, file.data, fitted)
+	if err == nil {
+		err = robotfile.Write(out, data, force)
+	}
+	if err == nil {
+		say(cmd, "wrote %s", out)
+	}
+	return err
+}
+
+func runsOf(logs []*drivelog.Log) []calibrate.Run {
+	runs := make([]calibrate.Run, len(logs))
+	for i, log := range logs {
+		runs[i] = calibrate.Run{Name: log.Name, Samples: make([]calibrate.Sample, len(log.Samples))}
+		for k, s := range log.Samples {
+			runs[i].Samples[k] = calibrate.Sample{T: s.T, Angles: s.Angles, Truth: s.Truth, HasTruth: s.HasTruth}
+		}
+	}
+	return runs
+}
+
+func summariseCalibration(cmd *cobra.Command, r *calibrate.Result) {
+	where := fmt.Sprintf("averaged over %d runs or parts, each left out of its fit", len(r.Trials))
+	if !r.LeftOut {
+		where = "on the very log that was fitted, as there is too little to leave any out"
+	}
+	say(cmd, "Worst position error, %s:\n  before %.4f m\n  after  %.4f m", where, r.Before, r.After)
+	for _, line := range slices.Concat(r.Findings, r.Advice) {
+		say(cmd, "%s", line)
+	}
+	warn(cmd, r.Warnings...)
+}
+
+func writeTrials(out io.Writer, r *calibrate.Result, asJSON bool) error {
+	type row struct {
+		Log    string  `json:"log"`
+		Before float64 `json:"before"`
+		After  float64 `json:"after"`
+	}
+	var rows []row
+	records := [][]string{{"log", "before", "after"}}
+	for _, t := range r.Trials {
+		rows = append(rows, row{t.Name, t.Before, t.After})
+		records = append(records, []string{t.Name, strconv.FormatFloat(t.Before, 'g', -1, 64), strconv.FormatFloat(t.After, 'g', -1, 64)})
+	}
+	if !asJSON {
+		return csv.NewWriter(out).WriteAll(records)
+	}
+	encoder := json.NewEncoder(out)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(map[string]any{
+		"before": r.Before, "after": r.After, "left_out": r.LeftOut, "logs": rows,
+		"findings": r.Findings, "advice": append([]string{}, r.Advice...), "warnings": append([]string{}, r.Warnings...),
+	})
+}

@@ -1,0 +1,75 @@
+package floorfit
+
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/model"
+)
+
+// The three kinds of motion.
+const (
+	Forward = iota
+	Sideways
+	Turning
+)
+
+// axes is a basis of the twists that the wheels allow, orthonormal in the RMS
+// speed of the rims. In it a term's size is a share of that speed, whatever the
+// robot's size and wherever its origin.
+type axes struct {
+	present []int         // Forward, Sideways and Turning, as far as the robot has them
+	unit    [3]mgl64.Vec3 // zero for one that it lacks
+	rims    mgl64.Mat3    // vᵀ rims v is the mean square of the rims' speeds
+}
+
+func newAxes(r *model.Robot) axes {
+	var a axes
+	for i, w := range r.Wheels() {
+		rim := r.JacobianRow(i).Mul(w.Radius)
+		a.rims = a.rims.Add(rim.OuterProd3(rim).Mul(1 / float64(r.NumWheels())))
+	}
+	wishes := [3]model.Twist{r.Allowed(model.Twist{X: 1}), r.Allowed(model.Twist{Y: 1}), r.Spin()}
+	for _, k := range []int{Turning, Forward, Sideways} {
+		v := wishes[k].Vec()
+		for _, u := range a.unit {
+			v = v.Sub(u.Mul(u.Dot(a.rims.Mul3x1(v))))
+		}
+		if size := a.size(model.TwistOf(v)); size > 1e-4 {
+			a.unit[k] = v.Mul(1 / size)
+		}
+	}
+	for k, u := range a.unit {
+		if u != (mgl64.Vec3{}) {
+			a.present = append(a.present, k)
+		}
+	}
+	return a
+}
+
+// size returns the RMS speed of the rims at the twist v, or their travel in the step v.
+func (a *axes) size(v model.Twist) float64 {
+	return math.Sqrt(max(0, v.Vec().Dot(a.rims.Mul3x1(v.Vec()))))
+}
+
+// share returns how much motion along one axis the function actual makes of a
+// motion along another, at the given speed of the rims, both ways.
+func (a *axes) share(actual func(model.Twist) model.Twist, to, from int, speed float64) float64 {
+	v := model.TwistOf(a.unit[from]).Scale(speed)
+	both := actual(v).Sub(actual(v.Scale(-1)))
+	return a.unit[to].Dot(a.rims.Mul3x1(both.Vec())) / (2 * speed)
+}
+
+// entry returns the matrix that turns motion along one axis into motion along another.
+func (a *axes) entry(to, from int) mgl64.Mat3 {
+	return a.unit[to].OuterProd3(a.rims.Mul3x1(a.unit[from]))
+}
+
+// lever returns the travel of the rims in a turn of 1 rad, m.
+func (a *axes) lever() float64 {
+	if yaw := a.unit[Turning][2]; yaw != 0 {
+		return 1 / yaw
+	}
+	return 1
+}

@@ -1,0 +1,102 @@
+package floorfit
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
+
+	"omnidrive/pkg/model"
+)
+
+// scatter is what the filter takes the errors to be, as standard deviations.
+type scatter struct {
+	translation, heading, turn float64 // of the wheels, as in model.Noise
+	position, yaw              float64 // of a true pose
+}
+
+// settle finds rough weights, and how the logs scatter about them.
+func (p *Problem) settle() {
+	// At first the wheels are trusted little, so no miss is too large to learn from.
+	p.scatter = scatter{translation: 0.1, heading: 0.1, turn: 0.1, position: 0.02, yaw: 0.03}
+	p.rough = p.converge(p.tracks, p.deviations(geometry), p.expected)
+	if marksOf(p.tracks) < Plenty {
+		// A tape measure, and a heading from two marks on the floor.
+		p.scatter = scatter{translation: 0.005, heading: 0.005, turn: 0.005, position: 0.003, yaw: 0.01}
+		return
+	}
+	p.scatter = scatter{translation: 0.02, heading: 0.02, turn: 0.02, position: 0.005, yaw: 0.01}
+	for range 2 {
+		p.fitScatter()
+		p.rough = p.converge(p.tracks, p.deviations(loose), p.rough)
+	}
+	for _, t := range p.tracks {
+		f := p.newFilter(p.scatter, p.rough)
+		p.Outliers += f.clean(t, t.arcs(p.rough))
+	}
+	p.wholeRuns = true
+}
+
+// fitScatter sets the scatter under which the logs are most likely.
+func (p *Problem) fitScatter() {
+	arcs := make([][]model.Twist, len(p.tracks))
+	for i, t := range p.tracks {
+		arcs[i] = t.arcs(p.rough)
+	}
+	// The floors keep a simulator's exact logs from being trusted without bound.
+	const floor, truthFloor = 1e-3, 3e-4
+	at := func(x []float64) scatter {
+		return scatter{floor + x[0]*x[0], floor + x[1]*x[1], floor + x[2]*x[2], truthFloor + x[3]*x[3], truthFloor + x[4]*x[4]}
+	}
+	s := p.scatter
+	start := []float64{s.translation, s.heading, s.turn, s.position, s.yaw}
+	for i := range start {
+		start[i] = math.Sqrt(start[i])
+	}
+	p.scatter = at(Minimise(start, 0.03, 80, func(x []float64) (cost float64) {
+		for i, t := range p.tracks {
+			f := p.newFilter(at(x), p.rough)
+			f.run(t, arcs[i])
+			cost += f.cost
+		}
+		return cost
+	}))
+}
+
+// Minimise returns the lowest point of f that the method of Nelder and Mead
+// finds in so many evaluations, with first steps of the given size.
+func Minimise(start []float64, step float64, evaluations int, f func([]float64) float64) []float64 {
+	result, err := optimize.Minimize(optimize.Problem{Func: f}, start,
+		&optimize.Settings{FuncEvaluations: evaluations}, &optimize.NelderMead{SimplexSize: step})
+	if err != nil {
+		return start
+	}
+	return result.X
+}
+
+// scatterOf returns the scatter with which to fit a track.
+//
+// Much of a real robot's error is no random walk but a bias that no term
+// catches, and a fit that trusts each short piece chases it. So the drift that
+// the whole track is expected to have is counted as noise of every true pose,
+// and the walk is mostly taken out. The fit then follows whole runs.
+func (p *Problem) scatterOf(t *track) scatter {
+	s := p.scatter
+	if !p.wholeRuns {
+		return s
+	}
+	var driven, turned float64
+	var xs, ys []float64
+	for i := range t.strides {
+		stride := &t.strides[i]
+		driven, turned = driven+stride.driven, turned+stride.turned
+		if stride.hasTruth {
+			xs, ys = append(xs, stride.truth.X), append(ys, stride.truth.Y)
+		}
+	}
+	yaw := math.Sqrt(s.heading*s.heading*driven + s.turn*s.turn*turned)
+	position := math.Sqrt(yaw*yaw*(stat.PopVariance(xs, nil)+stat.PopVariance(ys, nil)) +
+		s.translation*s.translation*(driven+p.axes.lever()*turned))
+	const walk = 0.3
+	return scatter{walk * s.translation, walk * s.heading, walk * s.turn, math.Hypot(s.position, position), math.Hypot(s.yaw, 2*yaw)}
+}

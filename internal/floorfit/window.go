@@ -1,0 +1,141 @@
+package floorfit
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"omnidrive/pkg/model"
+)
+
+// mostPieces bounds the work of trying one wiring.
+const mostPieces = 1200
+
+// A window is the motion between two true poses that are far enough apart for
+// their noise not to matter, and no further.
+type window struct {
+	pieces [][]float64 // the wheels' travel, in steps short enough to be arcs
+	rolled float64     // RMS travel of the rims, m
+	truth  model.Pose  // the second pose, seen from the first
+}
+
+// windows is a sample of the logs that is quick to try wirings on.
+type windows struct {
+	robot *model.Robot
+	lever float64
+	all   []window
+}
+
+func newWindows(r *model.Robot, stretches []Stretch, marker model.Pose) *windows {
+	a := newAxes(r)
+	w := &windows{robot: r, lever: a.lever()}
+	var all []window
+	pieces := 0
+	for _, s := range stretches {
+		from, open, piece := s[0].Truth, window{}, make([]float64, r.NumWheels())
+		for _, step := range s[1:] {
+			floats.Add(piece, step.Travel)
+			rolled := w.rims(piece)
+			closes := step.HasTruth && open.rolled+rolled >= max(w.lever, 0.15)
+			if closes || rolled > 0.25*w.lever {
+				open.pieces, open.rolled = append(open.pieces, piece), open.rolled+rolled
+				piece = make([]float64, r.NumWheels())
+			}
+			if closes {
+				open.truth = step.Truth.Compose(marker.Inverse()).From(from.Compose(marker.Inverse()))
+				all, pieces = append(all, open), pieces+len(open.pieces)
+				from, open = step.Truth, window{}
+			}
+		}
+	}
+	for i := 0; i < len(all); i += 1 + min(pieces/mostPieces, len(all)/20) {
+		w.all = append(w.all, all[i])
+	}
+	return w
+}
+
+// rims returns the RMS travel of the rims, which no wiring changes much.
+func (w *windows) rims(travel []float64) float64 {
+	sum := 0.0
+	for i, angle := range travel {
+		rim := angle * w.robot.Wheel(i).Radius
+		sum += rim * rim
+	}
+	return math.Sqrt(sum / float64(len(travel)))
+}
+
+// scale returns how much further the truth goes than the wheels, whatever their
+// wiring, or 1 if only long windows could tell.
+func (w *windows) scale() float64 {
+	var ratios []float64
+	rates := make([]float64, w.robot.NumWheels())
+	for _, k := range w.all {
+		if k.rolled < 4*max(w.lever, 0.15) || math.Abs(model.WrapAngle(k.truth.Yaw)) < 0.2 {
+			w.robot.WheelRates(rates, model.Twist{X: k.truth.X, Y: k.truth.Y, Yaw: model.WrapAngle(k.truth.Yaw)})
+			ratios = append(ratios, w.rims(rates)/k.rolled)
+		}
+	}
+	if len(ratios) == 0 {
+		return 1
+	}
+	slices.Sort(ratios)
+	return ratios[len(ratios)/2]
+}
+
+// A trace is what the wheels say of each window under some wiring.
+type trace struct {
+	ends  []model.Pose
+	slips []float64 // m
+	scale float64
+}
+
+func (w *windows) trace(wires wiring, scale float64) trace {
+	t := trace{make([]model.Pose, len(w.all)), make([]float64, len(w.all)), scale}
+	travel := make([]float64, len(wires))
+	for i, k := range w.all {
+		for _, piece := range k.pieces {
+			for place, wire := range wires {
+				travel[place] = scale * wire.sign * piece[wire.column]
+			}
+			t.ends[i] = t.ends[i].Advance(w.robot.BodyTwist(travel))
+			t.slips[i] += w.robot.Slip(travel)
+		}
+	}
+	return t
+}
+
+// misfit returns the mean square of a trace's misses, each as a share of its
+// window's travel, if the truth's frame is turned by the given angle. The truth
+// may also sit a little off the robot's origin, at a small price.
+func (w *windows) misfit(t trace, turned float64) float64 {
+	const price, worst = 0.1, 4 // for 1 m²; for one window
+	misses, swings := make([]complex128, len(w.all)), make([]complex128, len(w.all))
+	var offset, weight complex128
+	for i, k := range w.all {
+		size := complex(k.rolled*t.scale, 0)
+		misses[i] = (point(k.truth)*cmplx.Rect(1, turned) - point(t.ends[i])) / size
+		swings[i] = (cmplx.Rect(1, t.ends[i].Yaw) - 1) / size
+		offset, weight = offset+misses[i]*cmplx.Conj(swings[i]), weight+swings[i]*cmplx.Conj(swings[i])+price
+	}
+	offset /= weight
+	sum := 0.0
+	for i, k := range w.all {
+		miss := cmplx.Abs(misses[i] - offset*swings[i])
+		rest := math.Hypot(w.lever*model.WrapAngle(k.truth.Yaw-t.ends[i].Yaw), t.slips[i]) / (k.rolled * t.scale)
+		sum += min(worst, miss*miss+rest*rest)
+	}
+	return sum/float64(len(w.all)) + price*real(offset*cmplx.Conj(offset))
+}
+
+// turned returns the angle by which the truth's frame seems to be turned on the robot.
+func (w *windows) turned(t trace) float64 {
+	var sum complex128
+	for i, k := range w.all {
+		sum += point(t.ends[i]) * cmplx.Conj(point(k.truth)) / complex(k.rolled*k.rolled, 0)
+	}
+	return cmplx.Phase(sum)
+}
+
+func point(p model.Pose) complex128 { return complex(p.X, p.Y) }

@@ -1,0 +1,199 @@
+package calibrate
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"omnidrive/internal/floorfit"
+	"omnidrive/internal/paramfile"
+	"omnidrive/pkg/model"
+)
+
+// A Run is one log.
+type Run struct {
+	Name    string
+	Samples []Sample
+}
+
+// A Sample is all the wheels at one instant. One with a number that is not
+// finite is passed over.
+type Sample struct {
+	T      float64   // s
+	Angles []float64 // rad, at the wheel and unwrapped, in the robot's order
+	// Truth is the pose, in any fixed frame, of any frame that is fixed to the
+	// robot. Its yaw may be wrapped. A run needs two or more.
+	Truth    model.Pose
+	HasTruth bool
+}
+
+// Options change what [Odometry] fits.
+type Options struct {
+	// FixedMarker takes the truth to be that of the robot's marker, or else of
+	// its base frame, and fits no offset.
+	FixedMarker bool
+}
+
+// A Result is a calibration and the evidence for it.
+type Result struct {
+	// Robot is the robot that was given, with a new Calibration and Noise.
+	Robot *model.Robot
+
+	// Trials has an entry for each run, or for each part of one if the runs
+	// were too few or too long to leave out whole.
+	Trials []Trial
+	// LeftOut says that no trial was seen by the fit that it tested. It is false
+	// only if there was too little to divide.
+	LeftOut bool
+	// Before and After are the means over the trials, m.
+	Before, After float64
+
+	// Findings says in words what was fitted; Advice, what could not be and what
+	// to drive next; Warnings, what is probably wrong.
+	Findings, Advice, Warnings []string
+}
+
+// A Trial is odometry over one run, from its first true pose.
+type Trial struct {
+	Name string
+	// Before and After are the worst distance from the truth (m), with the robot
+	// as it was given and as it was calibrated on the other runs.
+	Before, After float64
+	// The three paths, at some of the times that have a true pose.
+	Truth, PathBefore, PathAfter []model.Pose
+}
+
+// Odometry calibrates a robot on runs with true poses. A calibration that the
+// robot has already is replaced; it lives on only where the runs determine nothing.
+//
+// Reversed or swapped wheels are an error that names them.
+func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) {
+	if err := robot.Controllability().Err(); err != nil {
+		return nil, err
+	}
+	parts, err := partsOf(robot, runs)
+	if err != nil {
+		return nil, err
+	}
+	c := &calibration{given: robot, parts: parts, runs: len(runs), result: &Result{LeftOut: len(parts) > 1}}
+	for _, stage := range []func() error{func() error { return c.prepare(options) }, c.fit, c.test, c.finish} {
+		if err := stage(); err != nil {
+			return nil, err
+		}
+	}
+	return c.result, nil
+}
+
+// A calibration is one call of Odometry.
+type calibration struct {
+	given *model.Robot
+	parts []runPart
+	runs  int
+
+	survey  floorfit.Survey
+	problem *floorfit.Problem
+	whole   *floorfit.Fit
+	folds   []*floorfit.Fit // the k-th has not seen the parts k, k+len(folds), …
+	misses  [][]ellipseRow  // of each part
+	result  *Result
+}
+
+// variant returns the robot with its angles unwrapped, and with any changes.
+func (c *calibration) variant(change func(*model.Spec)) (*model.Robot, error) {
+	spec := c.given.Spec()
+	for i := range spec.Wheels {
+		spec.Wheels[i].Joint.AngleWrap = model.Limit{}
+	}
+	change(&spec)
+	return model.New(spec)
+}
+
+// farScale is the factor beyond which a wrong scale is a wrong robot file.
+const farScale = 2.5
+
+func (c *calibration) prepare(options Options) error {
+	ideal, err := c.variant(func(s *model.Spec) { s.Calibration, s.BaseOffset = nil, model.Pose{} })
+	if err != nil {
+		return err
+	}
+	atOrigin, err := c.variant(func(s *model.Spec) { s.BaseOffset = model.Pose{} })
+	if err != nil {
+		return err
+	}
+	stretches := make([]floorfit.Stretch, len(c.parts))
+	for i, p := range c.parts {
+		stretches[i] = p.steps
+	}
+	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: options.FixedMarker, Actual: atOrigin.Actual}
+	if m := atOrigin.Marker().Pose; m != (model.Pose{}) {
+		guess.Marker = m
+	}
+	if c.survey, err = floorfit.Inspect(ideal, stretches, guess.Marker); err != nil {
+		return err
+	}
+	if scale := c.survey.Scale; math.Abs(math.Log(scale)) > math.Log(farScale) {
+		return fmt.Errorf("the robot goes %.3g times as far as its wheels say, which is too far out to calibrate; "+
+			"check the wheels' radius and gear_ratio, and that the logs are in radians and metres", scale)
+	} else if scale != 1 {
+		guess.Actual = func(v model.Twist) model.Twist { return v.Scale(scale) }
+	}
+	if c.survey.Turned != 0 && options.FixedMarker {
+		return fmt.Errorf("the truth's frame is turned by %.0f degrees from where the robot file has it, so its place cannot be taken as known", c.survey.Turned*180/math.Pi)
+	}
+	guess.Marker.Yaw += c.survey.Turned
+	c.problem, err = floorfit.New(ideal, stretches, guess)
+	return err
+}
+
+// fit fits all the parts, and then all but each fold of them. Each of those
+// fits chooses its own terms, so that choice is tested too.
+func (c *calibration) fit() error {
+	const fewParts, usualFolds = 8, 5
+	folds := len(c.parts)
+	if folds > fewParts {
+		folds = usualFolds
+	}
+	fits, errs := make([]*floorfit.Fit, folds+1), make([]error, folds+1)
+	floorfit.InParallel(folds+1, func(k int) {
+		fits[k], errs[k] = c.problem.Fit(func(i int) bool { return i%folds != k || folds == 1 })
+	})
+	c.folds, c.whole = fits[:folds], fits[folds]
+	if errors.Join(errs...) != nil {
+		return errors.New("no calibration fits these logs; check that the true poses are this robot's, and the robot file's layout and sizes")
+	}
+	return nil
+}
+
+func (c *calibration) finish() error {
+	spec, fitted := c.given.Spec(), c.whole.Calibration
+	noise := c.fitNoise(&fitted.Marker)
+	spec.Calibration, spec.Noise = &fitted, &noise
+	if fitted.Marker.Pose == spec.BaseOffset {
+		fitted.Marker.Pose = model.Pose{} // which stands for the base frame, wherever that goes
+	}
+	roundCalibration(&fitted, &noise)
+	var err error
+	if c.result.Robot, err = model.New(spec); err != nil {
+		return err
+	}
+	c.describe()
+	return nil
+}
+
+// roundCalibration drops the digits that no log determines, for the file's sake.
+func roundCalibration(c *model.Calibration, n *model.Noise) {
+	const decimals = 1e6
+	for _, values := range [][]float64{c.Correction[:], c.Speed[:], c.Turn[:], c.Curve[:], c.Bend[:]} {
+		for i, v := range values {
+			values[i] = math.Round(v*decimals)/decimals + 0 // not -0
+		}
+	}
+	m := &c.Marker
+	for _, v := range []*float64{&c.WheelLoss, &m.Pose.X, &m.Pose.Y} {
+		*v = math.Round(*v*decimals)/decimals + 0
+	}
+	m.Pose.Yaw = math.Round(m.Pose.Yaw*180/math.Pi*1e4)/1e4/180*math.Pi + 0
+	for _, v := range []*float64{&c.TopSpeed, &c.TopYawRate, &m.PositionNoise, &m.HeadingNoise, &n.Translation, &n.Heading, &n.Turn} {
+		*v = paramfile.Round(*v, 4)
+	}
+}

@@ -1,0 +1,132 @@
+package calibrate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/internal/floorfit"
+	"omnidrive/pkg/model"
+)
+
+const (
+	// ellipse95 is the square of the Mahalanobis distance within which 95 % of
+	// a normal distribution in the plane lies.
+	ellipse95 = 5.991464547107979
+	// wantedCover is the share of left-out rows that the ellipse is sized to
+	// hold. It is over 95 % since other days differ more than runs of one day.
+	wantedCover = 0.96
+	// leastNoise keeps a filter downstream from trusting odometry without bound.
+	leastNoise = 5e-4
+	// rowsPerRun is how many independent errors one run is worth at most.
+	rowsPerRun = 5.0
+)
+
+// noiseFigures are the wheels' translation, heading and turn, and the marker's
+// position and heading.
+type noiseFigures [5]float64
+
+const wheelFigures = 3
+
+func (f noiseFigures) put(n *model.Noise, m *model.Marker) {
+	n.Translation, n.Heading, n.Turn, m.PositionNoise, m.HeadingNoise = f[0], f[1], f[2], f[3], f[4]
+}
+
+// An ellipseRow is one error of odometry, and the parts of its covariance as xx, xy, yy and yaw.
+type ellipseRow struct {
+	miss  model.Pose
+	least mgl64.Vec4    // with all figures at zero
+	each  [5]mgl64.Vec4 // what a figure of 1 adds
+}
+
+// judge returns the square of the Mahalanobis distance of the row's position,
+// and -2 log likelihood of its position and yaw.
+func (r *ellipseRow) judge(f *noiseFigures) (square, cost float64) {
+	v := r.least
+	for k := range f {
+		v = v.Add(r.each[k].Mul(f[k] * f[k]))
+	}
+	x, y, area := r.miss.X, r.miss.Y, v[0]*v[2]-v[1]*v[1]
+	square = (v[2]*x*x - 2*v[1]*x*y + v[0]*y*y) / area
+	// Student's t with 8 degrees of freedom, so that one bad run does not set the shape.
+	const freedom = 8
+	return square, math.Log(area*v[3]) + (freedom+3)*math.Log1p((square+r.miss.Yaw*r.miss.Yaw/v[3])/freedom)
+}
+
+// fitNoise returns the noise that explains the errors on left-out runs, and sets the marker's.
+func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
+	noise, rows := c.given.Noise(), slices.Concat(c.misses...)
+	if !c.result.LeftOut || len(rows) < floorfit.Plenty {
+		given := c.given.Marker()
+		marker.PositionNoise, marker.HeadingNoise = given.PositionNoise, given.HeadingNoise
+		c.result.Advice = append(c.result.Advice, fmt.Sprintf(
+			"The noise figures stay as they were: fitting them takes %d true poses besides the first of each run.", floorfit.Plenty))
+		return noise
+	}
+	figures := likeliestNoise(c.misses)
+
+	// The likelihood gives the shape. Errors are not quite normal, so the size is set by counting.
+	scaled := func(k float64) (f noiseFigures) {
+		for i := range f {
+			f[i] = max(leastNoise, k*figures[i])
+		}
+		return f
+	}
+	low, high := 0.3, 5.0
+	for range 12 {
+		if middle := math.Sqrt(low * high); ellipseCover(rows, scaled(middle)) < wantedCover {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	figures = scaled(high)
+	// Parts of one run are more alike than runs are.
+	for i := range wheelFigures {
+		figures[i] *= math.Sqrt(max(1, 4/float64(c.runs)))
+	}
+	figures.put(&noise, marker)
+	c.result.Findings = append(c.result.Findings, fmt.Sprintf(
+		"Noise: %.2g m and %.2g rad after 1 m, %.2g rad after turning 1 rad. The 95 %% ellipse holds %.0f %% of the left-out rows.",
+		noise.Translation, noise.Heading, noise.Turn, 100*ellipseCover(rows, figures)))
+	return noise
+}
+
+// likeliestNoise has a wide prior, for the figures that the runs say nothing of.
+func likeliestNoise(runs [][]ellipseRow) noiseFigures {
+	const priorWidth = 1.5 // of a figure's logarithm
+	usual := noiseFigures{0.01, 0.01, 0.01, 0.003, 0.005}
+	at := func(x []float64) (f noiseFigures) {
+		for i := range f {
+			f[i] = usual[i] * math.Exp(x[i])
+		}
+		return f
+	}
+	return at(floorfit.Minimise(make([]float64, len(usual)), 1, 300, func(x []float64) (sum float64) {
+		f := at(x)
+		for _, rows := range runs {
+			weight := min(1, rowsPerRun/float64(len(rows)))
+			for i := range rows {
+				_, cost := rows[i].judge(&f)
+				sum += weight * cost
+			}
+		}
+		for _, logarithm := range x {
+			sum += logarithm * logarithm / (priorWidth * priorWidth)
+		}
+		return sum
+	}))
+}
+
+// ellipseCover returns the share of the rows that lie within the 95 % ellipse.
+func ellipseCover(rows []ellipseRow, f noiseFigures) float64 {
+	inside := 0
+	for i := range rows {
+		if square, _ := rows[i].judge(&f); square <= ellipse95 {
+			inside++
+		}
+	}
+	return float64(inside) / float64(len(rows))
+}

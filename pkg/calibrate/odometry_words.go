@@ -1,0 +1,123 @@
+package calibrate
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"omnidrive/internal/floorfit"
+)
+
+var motionWords = [...]struct{ name, unit, drive string }{
+	floorfit.Forward:  {"forward", "m", "drive 2 m or more straight ahead, and back"},
+	floorfit.Sideways: {"sideways", "m", "drive 2 m or more to the left, and back"},
+	floorfit.Turning:  {"turning", "rad", "turn on the spot, a full turn each way"},
+}
+
+// slipWords has the robot file's key for each group of slip.
+var slipWords = map[floorfit.Group]string{
+	floorfit.Bend: "bend", floorfit.Speed: "speed", floorfit.Loss: "wheel_loss", floorfit.Turn: "turn", floorfit.Curve: "curve",
+	floorfit.OddBend: "bend", floorfit.OddSpeed: "speed", floorfit.OddTurn: "turn", floorfit.OddCurve: "curve",
+}
+
+// describe puts the fit into words.
+func (c *calibration) describe() {
+	r := c.result
+	r.Findings = slices.Concat(c.describeScales(), []string{c.describeSlip()}, c.describeMarker(), r.Findings)
+	r.Advice = append(c.describeUnknown(), r.Advice...)
+	if c.runs < 3 {
+		r.Advice = append(r.Advice, "Three or more separate runs, of different shapes, would test the calibration better.")
+	}
+	if n := c.problem.Outliers; n > 0 {
+		r.Findings = append(r.Findings, fmt.Sprintf("True poses that were far from their neighbours, and not fitted: %d.", n))
+	}
+	if turned := c.survey.Turned; turned != 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the robot moves %.0f degrees off the way that its wheels say; this is taken as a marker that is turned "+
+			"on the robot, but if the truth is the base frame's, correct the wheels' headings", -turned*180/math.Pi))
+	}
+	if r.LeftOut && r.After > r.Before*1.02+1e-3 {
+		why := "the runs are too few or too unlike each other"
+		if c.given.Spec().Calibration != nil {
+			why += ", or the old calibration was fitted to these same runs"
+		}
+		r.Warnings = append(r.Warnings, "on left-out runs the new calibration does worse than the robot file did; "+why)
+	}
+}
+
+func (c *calibration) isUnknown(match func(floorfit.Term) bool) bool {
+	return slices.ContainsFunc(c.whole.Unknown, match)
+}
+
+func (c *calibration) describeScales() []string {
+	const doubtful = 1.25
+	var parts, far []string
+	for _, axis := range slices.Sorted(maps.Keys(c.whole.Scales)) {
+		if c.isUnknown(func(t floorfit.Term) bool { return t.Group == floorfit.Scale && t.To == axis }) {
+			continue
+		}
+		scale, words := c.whole.Scales[axis], motionWords[axis]
+		parts = append(parts, fmt.Sprintf("%.4f %s %s", scale, words.unit, words.name))
+		if scale > doubtful || scale < 1/doubtful {
+			far = append(far, words.name)
+		}
+	}
+	if far != nil {
+		c.result.Warnings = append(c.result.Warnings, fmt.Sprintf(
+			"the scale of %s motion is out by more than a fifth; check the robot file's radius, sizes and gear_ratio", strings.Join(far, " and ")))
+	}
+	if parts == nil {
+		return nil
+	}
+	return []string{"For 1 m or 1 rad by the wheels, the robot goes " + strings.Join(parts, ", ") + "."}
+}
+
+func (c *calibration) describeSlip() string {
+	var keys []string
+	for _, g := range c.whole.Slip {
+		if !slices.Contains(keys, slipWords[g]) {
+			keys = append(keys, slipWords[g])
+		}
+	}
+	if keys == nil {
+		return "No slip term is fitted: none helped on left-out runs, or the true poses are too few to tell."
+	}
+	return fmt.Sprintf("Slip terms chosen by cross-validation: %s. They stop growing at %.2g m/s and %.2g rad/s, where the logs end.",
+		strings.Join(keys, ", "), c.problem.TopSpeed, c.problem.TopYawRate)
+}
+
+func (c *calibration) describeMarker() []string {
+	m := c.result.Robot.Marker().Pose
+	if math.Hypot(m.X, m.Y) < 5e-4 && math.Abs(m.Yaw) < 1e-3 {
+		return nil
+	}
+	return []string{fmt.Sprintf("The truth is that of a marker at (%.3f, %.3f) m from the base frame, turned by %.1f degrees. Only replay uses that.",
+		m.X, m.Y, m.Yaw*180/math.Pi)}
+}
+
+// describeUnknown says what the logs do not determine, and what to drive for it.
+func (c *calibration) describeUnknown() []string {
+	var lines []string
+	add := func(what, drive string) {
+		if line := fmt.Sprintf("The logs do not determine %s, so it stays as it was. Next, %s.", what, drive); !slices.Contains(lines, line) {
+			lines = append(lines, line)
+		}
+	}
+	unscaled := func(axis int) bool {
+		return c.isUnknown(func(t floorfit.Term) bool { return t.Group == floorfit.Scale && t.To == axis })
+	}
+	for _, t := range c.whole.Unknown {
+		switch to, from := motionWords[t.To], motionWords[t.From]; {
+		case t.Group == floorfit.Scale:
+			add("the scale of "+to.name+" motion", to.drive)
+		case t.Group == floorfit.Veer && !unscaled(t.To) && !unscaled(t.From):
+			add(fmt.Sprintf("how much %s motion comes with %s motion", to.name, from.name), from.drive)
+		case t.Group == floorfit.MarkerPlace:
+			add("where on the robot the true pose is taken", "turn on the spot, with a true pose every half turn")
+		case t.Group == floorfit.MarkerYaw:
+			add("which way the true pose's frame faces", motionWords[floorfit.Forward].drive)
+		}
+	}
+	return lines
+}
