@@ -89,11 +89,17 @@ func (c *Controller) Follow(now, origin float64, path *trajectory.Path) error {
 		err = c.plan(from, moving)
 	}
 	if err != nil {
-		c.abort(err.Error())
+		c.Refuse(err)
 		return err
 	}
 	c.follower.origin = origin + from
 	return nil
+}
+
+// Refuse is [Controller.Follow] for a path that could not be made. The robot brakes rather than
+// go on with an older order, and the progress says why.
+func (c *Controller) Refuse(why error) {
+	c.command, c.follower = command{}, follower{Progress: Progress{Stage: Aborted, Reason: why.Error()}}
 }
 
 // plan makes the schedule for the rest of the path.

@@ -1,0 +1,149 @@
+// Package controller is the controller node: cmd_vel or a trajectory, and joint_states, in;
+// a torque or a rate for each wheel out.
+package controller
+
+import (
+	"time"
+
+	"omnidrive/internal/nodekit"
+	"omnidrive/internal/ros"
+	"omnidrive/msgs"
+	"omnidrive/pkg/controller"
+	"omnidrive/pkg/model"
+)
+
+// watchPeriod is how often the watchdogs look, between samples.
+const watchPeriod = 10 * time.Millisecond
+
+type node struct {
+	*ros.Node
+	settings settings
+	robot    *model.Robot
+	frames   nodekit.Frames
+	control  *controller.Controller
+
+	// epoch is taken off all times, so that seconds as a float64 stay exact enough.
+	epoch ros.Time
+	// latest is the newest sample's stamp, where /clock has yet to catch up with it.
+	latest ros.Time
+
+	wheels   wheels
+	output   output
+	commands commands
+	paths    paths
+	health   health
+
+	wiringReply func(*msgs.TriggerResponse) // nil unless a check is running
+	ending      bool
+}
+
+// Start makes n the controller node.
+func Start(n *ros.Node) error {
+	c := &node{Node: n}
+	var err error
+	if c.robot, err = nodekit.Robot(n); err != nil {
+		return err
+	}
+	if c.frames, err = nodekit.DeclareFrames(n); err != nil {
+		return err
+	}
+	c.settings.declare(n.Params, c.robot)
+	if err := n.Params.Err(); err != nil {
+		return err
+	}
+	if c.control, err = controller.New(c.robot, c.settings.config()); err != nil {
+		return n.Params.Errorf("mode", "%v", err)
+	}
+	if !n.SimTime() {
+		c.epoch = n.Now()
+	}
+
+	c.startHealth()
+	if err := c.startOutput(); err != nil {
+		return err
+	}
+	c.startWheels()
+	c.startCommands()
+	c.startPaths()
+	c.startServices()
+	n.Every(watchPeriod, c.watch)
+	n.OnRewind(c.rewind)
+	n.OnShutdown(ros.Shutdown{Begin: c.beginShutdown, Done: c.atRest, End: c.sendZeros})
+	n.Params.OnChange(c.configure)
+	return nil
+}
+
+func (c *node) configure() error {
+	err := c.control.Configure(c.settings.config())
+	c.report()
+	return err
+}
+
+// seconds returns an instant as the controller counts it.
+func (c *node) seconds(t ros.Time) float64 { return t.Sub(c.epoch).Seconds() }
+
+// now returns the node's time as the controller counts it.
+func (c *node) now() float64 { return c.seconds(max(c.Now(), c.latest)) }
+
+func (c *node) rewind() {
+	c.latest = 0
+	c.control.Rewind(c.now())
+	c.wheels.watching = false
+	c.health.rewound.Flash("the clock went backwards, so the command from before is dropped")
+	c.report()
+}
+
+func (c *node) beginShutdown() {
+	c.ending = true
+	c.control.Stop()
+	c.health.ending.Raise("shutting down: braking for up to %v, then sending zeros", ros.ShutdownLimit)
+	c.report()
+}
+
+// atRest reports whether the shutdown has braked all that it can. Silence is judged on wall time
+// too, since simulated time may have stopped.
+func (c *node) atRest() bool {
+	s := c.control.Status()
+	return s.Still || s.Silent != "" || c.Steady().Sub(c.wheels.heard) > ros.Seconds(c.settings.SampleTimeout)
+}
+
+func (c *node) startServices() {
+	ros.Serve(c.Node, ros.Topic{Name: "~/stop",
+		Doc: "True brakes and latches. False releases that and any latched fault, and only a new command moves the robot."}, c.onStop)
+	ros.ServeLater(c.Node, ros.Topic{Name: "~/check_wiring",
+		Doc: "With the wheels off the ground: nudges each in turn, open loop, and answers which encoder moved, which way, and what to change."},
+		c.onCheckWiring)
+}
+
+func (c *node) onStop(request *msgs.SetBoolRequest, response *msgs.SetBoolResponse) {
+	switch {
+	case request.Data:
+		c.control.Stop()
+		response.Success, response.Message = true, "braking; the robot stays stopped until this is called with false"
+	case c.ending:
+		response.Message = "the controller is shutting down"
+	default:
+		c.control.Release()
+		response.Success, response.Message = true, "released; the next command moves the robot"
+	}
+	c.report()
+}
+
+func (c *node) onCheckWiring(_ *msgs.TriggerRequest, reply func(*msgs.TriggerResponse)) {
+	c.control.Watch(c.now())
+	if err := c.control.CheckWiring(); err != nil {
+		reply(&msgs.TriggerResponse{Message: "cannot check the wiring: " + err.Error()})
+		return
+	}
+	c.wiringReply = reply
+	c.report()
+}
+
+// answerWiring replies to ~/check_wiring if the check has ended.
+func (c *node) answerWiring() {
+	if w := c.control.Wiring(); c.wiringReply != nil && w != nil {
+		c.wiringReply(&msgs.TriggerResponse{Success: w.OK(), Message: w.String()})
+		c.wiringReply = nil
+		c.Log(ros.Info, "wiring check:\n"+w.String())
+	}
+}
