@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -28,6 +29,7 @@ type robotFile struct {
 type robotLoader struct {
 	cmd   *cobra.Command
 	flags []string
+	said  []string
 }
 
 // takesRobot adds -p to a command whose first argument is ROBOT, and completes
@@ -63,7 +65,7 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 	}
 	var warnings []string
 	f.robot, warnings, err = robotparams.FromSources(f.sources)
-	warn(l.cmd, warnings...)
+	l.warnOnce(warnings...)
 	if errors.Is(err, robotparams.ErrNoRobot) {
 		err = fmt.Errorf("%s: %w", name, err)
 	}
@@ -71,6 +73,16 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// warnOnce prints the warnings that are new. Each node repeats those of its robot.
+func (l *robotLoader) warnOnce(warnings ...string) {
+	for _, w := range warnings {
+		if !slices.Contains(l.said, w) {
+			l.said = append(l.said, w)
+			warn(l.cmd, w)
+		}
+	}
 }
 
 // readRobot returns the text of a file or, if there is none of that name, of an example.
