@@ -1,0 +1,115 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"omnidrive/internal/drivelog"
+	"omnidrive/internal/table"
+	"omnidrive/internal/text"
+	"omnidrive/pkg/calibrate"
+	"omnidrive/pkg/robotfile"
+)
+
+var _ = register(newIdentifyCommand)
+
+func newIdentifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "identify ROBOT LOG... --out ROBOT",
+		Short: "Fit mass, inertia, centre of mass and friction to logged torques",
+		Long: `Fit the body's mass, inertia and centre of mass, and the wheels' friction, to
+logs of torques and wheel angles. --out gets the robot file with what the motion
+determined; the rest of it, comments too, stays as it is.
+
+LOG is a ROS 2 bag, or a CSV file with the column t, each wheel's angle under
+the wheel's name, and torque_<wheel>. Standard output gets one row with each
+estimate and its standard error, blank where the motion did not determine it.
+The commands in params/excite.csv determine everything, within a 2 m square.`,
+		Example: `  omnidrive drive mecanum --cmd-vel params/excite.csv --out excited
+  omnidrive identify mecanum excited/run.csv --out identified.yaml`,
+		Args: operands("ROBOT", "LOG..."),
+	}
+	robots, logs, asJSON := takesRobot(cmd), takesLogs(cmd, drivelog.Options{Torques: true}), addJSONFlag(cmd)
+	out := cmd.Flags().String("out", "", "write the fitted robot to `ROBOT`")
+	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *out == "" {
+			return usageErrorf("--out is missing; name the robot file to write")
+		}
+		if err := text.CheckWritable(*out, *force); err != nil {
+			return err
+		}
+		file, err := robots.load(args[0])
+		if err != nil {
+			return err
+		}
+		all, err := logs.load(file, args[1:])
+		if err != nil {
+			return err
+		}
+		found, err := calibrate.Identify(file.robot, drivesOf(all)...)
+		if err != nil {
+			return fmt.Errorf("%s: %w", strings.Join(args[1:], ", "), err)
+		}
+		if err := reportDynamics(cmd, found, *asJSON); err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(found.Estimates, func(e calibrate.Estimate) bool { return e.Determined }) {
+			return errors.New("the motion determines nothing, so no file is written; drive as advised above")
+		}
+		data, err := robotfile.Update(file.name, file.data, found.Robot)
+		if err == nil {
+			err = robotfile.Write(*out, data, *force)
+		}
+		if err == nil {
+			say(cmd, "wrote %s", *out)
+		}
+		return err
+	}
+	return cmd
+}
+
+func drivesOf(logs []*drivelog.Log) []calibrate.Drive {
+	drives := make([]calibrate.Drive, len(logs))
+	for i, log := range logs {
+		d := &drives[i]
+		for _, s := range log.Samples {
+			d.Times, d.Angles, d.Torques = append(d.Times, s.T), append(d.Angles, s.Angles), append(d.Torques, s.Torques)
+		}
+	}
+	return drives
+}
+
+// reportDynamics writes the estimates for people to standard error, and for programs to standard output.
+func reportDynamics(cmd *cobra.Command, found *calibrate.Dynamics, asJSON bool) error {
+	var names []string
+	var values []float64
+	summary := tabwriter.NewWriter(cmd.ErrOrStderr(), 0, 0, 2, ' ', 0)
+	fmt.Fprintln(summary, "\tgiven\tfitted\tstandard error")
+	for _, e := range found.Estimates {
+		names = append(names, e.Name, e.Name+"_error")
+		if e.Determined {
+			fmt.Fprintf(summary, "%s\t%.5g\t%.5g\t%.2g %s\n", e.Name, e.Given, e.Value, e.Error, e.Unit)
+			values = append(values, e.Value, e.Error)
+		} else {
+			fmt.Fprintf(summary, "%s\t%.5g\tkept\tnot excited: %s\n", e.Name, e.Given, e.Advice)
+			values = append(values, math.NaN(), math.NaN())
+		}
+	}
+	if err := summary.Flush(); err != nil {
+		return err
+	}
+	say(cmd, "the torques act %.0f ms after their times in the log; %.1f %% of them is not explained", math.Round(1000*found.Delay)+0, 100*found.Unexplained)
+	warn(cmd, found.Warnings...)
+
+	w := table.NewWriter(cmd.OutOrStdout(), table.Encoding(asJSON), append(slices.Clone(names), "delay", "unexplained")...)
+	w.AllowBlanks(names...)
+	return cmp.Or(w.Write(append(values, found.Delay, found.Unexplained)...), w.Close())
+}

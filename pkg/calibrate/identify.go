@@ -1,0 +1,143 @@
+package calibrate
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"omnidrive/internal/massfit"
+	"omnidrive/pkg/model"
+)
+
+// A Drive is a log of torques and wheel angles. Each row has one number for
+// each wheel, at the wheel and in the robot's order.
+type Drive struct {
+	Times   []float64   // s
+	Angles  [][]float64 // rad, finite and unwrapped
+	Torques [][]float64 // N m, acting until the next row; NaN where unknown
+}
+
+// Dynamics is what [Identify] found.
+type Dynamics struct {
+	// Robot is the given robot with each determined estimate put in.
+	Robot *model.Robot
+	// Estimates are the body's mass, inertia and centre of mass, then the
+	// wheels' rolling and viscous friction: each wheel's own, if they clearly differ.
+	Estimates []Estimate
+	// Delay (s) is from a torque's time in the log to its effect.
+	Delay float64
+	// Unexplained is the share of the RMS torque that the model does not account for.
+	Unexplained float64
+	// Warnings say what makes the result doubtful.
+	Warnings []string
+}
+
+// An Estimate is one fitted number of the robot file.
+type Estimate struct {
+	Name  string // its key under robot, such as body.com.x
+	Unit  string
+	Given float64 // as the robot had it, or 0 if it had no body
+	Value float64 // as Dynamics.Robot has it: Given, unless Determined
+	// Error is the standard error, if Determined. It takes the torques' scale
+	// and the wheels' radii, masses and inertias as exact.
+	Error float64
+	// Determined is false if the motion did not excite it, and Advice then says what to drive.
+	Determined bool
+	Advice     string
+}
+
+// Shares of the torque that the model may leave unexplained.
+const (
+	identifyPoor     = 0.2
+	identifyHopeless = 0.7
+)
+
+// Identify fits the body's mass, inertia and centre of mass, and the wheels'
+// friction, to drives on a level floor. The robot's geometry, its wheels' own
+// masses and inertias, and its casters are taken as known. It needs no body, if
+// the drives determine one.
+//
+// The fit is robust to moments of slip or contact, to coarse encoders, and to
+// torques that are logged a little early or late. It panics if a Drive's slices
+// do not match in length.
+func Identify(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
+	if err := robot.Controllability().Err(); err != nil {
+		return nil, err
+	}
+	fit, err := fitDynamics(robot, drives)
+	if err != nil {
+		return nil, err
+	}
+	d := &Dynamics{Delay: fit.Values[massfit.Delay], Unexplained: fit.Unexplained}
+	if fit.Unexplained > identifyHopeless {
+		return nil, fmt.Errorf("the torques do not explain the motion: %.0f %% of them is left over; %s", 100*fit.Unexplained, identifyCauses)
+	}
+	if fit.Unexplained > identifyPoor {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%.0f %% of the torque is not explained, so the errors may be larger than stated; %s", 100*fit.Unexplained, identifyCauses))
+	}
+	spec := robot.Spec()
+	if err := d.setBody(&spec, fit); err != nil {
+		return nil, err
+	}
+	d.setFriction(&spec, fit)
+	if d.Robot, err = model.New(spec); err != nil {
+		return nil, fmt.Errorf("the fit is no possible robot: %w", err)
+	}
+	return d, nil
+}
+
+const identifyCauses = "check that each torque belongs to its wheel and has its sign, and drive on a level floor, clear of walls, without slipping"
+
+// fitDynamics fits in the frame that the robot file's positions are in.
+func fitDynamics(robot *model.Robot, drives []Drive) (*massfit.Fit, error) {
+	var logs []massfit.Drive
+	for _, d := range drives {
+		d.mustFit(robot.NumWheels())
+		logs = append(logs, massfit.Drive(d))
+	}
+	spec := robot.Spec()
+	spec.BaseOffset, spec.Calibration = model.Pose{}, nil
+	if spec.Body == nil {
+		// A first guess need only be within tenfold: here, a cube of water two wheels wide.
+		side := 4 * spec.Wheels[0].Radius
+		spec.Body = &model.Body{Mass: 1000 * side * side * side}
+		spec.Body.Inertia = spec.Body.Mass * side * side
+	}
+	guess, err := model.New(spec)
+	if err != nil {
+		return nil, err
+	}
+	fit, err := massfit.Solve(guess, logs)
+	switch {
+	case errors.Is(err, massfit.ErrTooLittle):
+		err = fmt.Errorf("%w; log ten seconds or more of speeding up, braking and turning, at 10 Hz or more", err)
+	case errors.Is(err, massfit.ErrNoTorque):
+		err = fmt.Errorf("%w; log the torques that the motors give, or those commanded in torque mode", err)
+	case err != nil:
+		err = fmt.Errorf("%w; give angles in rad and torques in N m", err)
+	}
+	return fit, err
+}
+
+func (d Drive) mustFit(wheels int) {
+	fits := len(d.Angles) == len(d.Times) && len(d.Torques) == len(d.Times)
+	for k := 0; fits && k < len(d.Times); k++ {
+		fits = len(d.Angles[k]) == wheels && len(d.Torques[k]) == wheels
+	}
+	if !fits {
+		panic("calibrate: a Drive needs, for each time, an angle and a torque for each wheel")
+	}
+}
+
+// put adds an estimate. If its error is within the tolerance, it also sets the field.
+func (d *Dynamics) put(field *float64, e Estimate, tolerance float64) bool {
+	e.Given = *field
+	if e.Determined = e.Error <= tolerance && !math.IsNaN(e.Value); e.Determined {
+		e.Value, e.Advice = roundToError(e.Value, e.Error), ""
+		*field = e.Value
+	} else {
+		e.Value, e.Error = e.Given, 0
+	}
+	d.Estimates = append(d.Estimates, e)
+	return e.Determined
+}

@@ -1,0 +1,131 @@
+package calibrate
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"omnidrive/internal/massfit"
+	"omnidrive/internal/paramfile"
+	"omnidrive/pkg/model"
+)
+
+// The largest standard errors at which an estimate counts as determined.
+const (
+	identifyMassError     = 0.1 // of the mass
+	identifyInertiaError  = 0.2 // of the inertia
+	identifyCentreError   = 0.1 // of the wheels' distance from their centre
+	identifyFrictionError = 0.3 // of the friction
+	// A friction is also known well enough if its error is a drag of this share of the weight, at 1 m/s.
+	identifyDragError = 0.002
+)
+
+// setBody turns the fitted mass, moments and inertia into the file's numbers.
+func (d *Dynamics) setBody(spec *model.Spec, fit *massfit.Fit) error {
+	var body model.Body
+	if spec.Body != nil {
+		body = *spec.Body
+	}
+	mass, massError := fit.Values[massfit.Mass], fit.Error(map[int]float64{massfit.Mass: 1})
+	if mass < -3*massError {
+		return fmt.Errorf("the fit gives the body a mass of %.3g kg; check the torques' sign and unit (robot.wheel.effort_scale), "+
+			"and that the wheels' mass and spin_inertia are not too large", mass)
+	}
+	weighed := d.put(&body.Mass, Estimate{
+		Name: "body.mass", Unit: "kg", Value: mass, Error: massError,
+		Advice: "speed up and brake along a line",
+	}, identifyMassError*mass)
+	if !weighed && spec.Body == nil {
+		return errors.New("the robot has no body, and the motion does not determine its mass; speed up and brake along a line")
+	}
+
+	// Where the mass is not determined, the file's serves.
+	byMass := 1.0
+	if !weighed {
+		mass, byMass = body.Mass, 0
+	}
+	x, y := fit.Values[massfit.MomentX]/mass, fit.Values[massfit.MomentY]/mass
+	inertia := fit.Values[massfit.Inertia] - mass*(x*x+y*y)
+	spun := d.put(&body.Inertia, Estimate{
+		Name: "body.inertia", Unit: "kg m²", Value: inertia,
+		Error:  fit.Error(map[int]float64{massfit.Inertia: 1, massfit.MomentX: -2 * x, massfit.MomentY: -2 * y, massfit.Mass: byMass * (x*x + y*y)}),
+		Advice: "start and stop turning on the spot, both ways",
+	}, identifyInertiaError*inertia)
+	if !spun && spec.Body == nil {
+		return errors.New("the robot has no body, and the motion does not determine its inertia; start and stop turning on the spot, both ways")
+	}
+	placed := d.put(&body.X, Estimate{
+		Name: "body.com.x", Unit: "m", Value: x,
+		Error:  fit.Error(map[int]float64{massfit.MomentX: 1 / mass, massfit.Mass: -byMass * x / mass}),
+		Advice: "spin fast, and drive fast curves both ways",
+	}, identifyCentreError*fit.Size)
+	placed = d.put(&body.Y, Estimate{
+		Name: "body.com.y", Unit: "m", Value: y,
+		Error:  fit.Error(map[int]float64{massfit.MomentY: 1 / mass, massfit.Mass: -byMass * y / mass}),
+		Advice: "speed up and brake, forwards and backwards",
+	}, identifyCentreError*fit.Size) || placed
+	if placed && !weighed {
+		d.Warnings = append(d.Warnings, "the centre of mass is right only if the given mass is, since the motion shows just their product")
+	}
+	spec.Body = &body
+	return nil
+}
+
+// setFriction turns the fitted torques of friction into the file's numbers, for the body that spec now has.
+func (d *Dynamics) setFriction(spec *model.Spec, fit *massfit.Fit) {
+	mass := spec.Body.Mass
+	for _, w := range spec.Wheels {
+		mass += w.Mass
+	}
+	load := mass * model.Gravity / float64(len(spec.Wheels)) // N on each wheel
+	for group := range fit.Groups {
+		prefix, wheels := "wheel.", spec.Wheels
+		if fit.Groups > 1 {
+			prefix, wheels = "wheels."+wheels[group].Name+".", wheels[group:group+1]
+		}
+		first := &wheels[0]
+		drag := identifyDragError * load * first.Radius // N m
+
+		lever := fit.Values[massfit.Resistance(group)] / load
+		gradient := map[int]float64{massfit.Resistance(group): 1 / load}
+		if d.Estimates[0].Determined {
+			gradient[massfit.Mass] = -lever / mass
+		}
+		rolling := d.putFriction(&first.RollingFriction, Estimate{
+			Name: prefix + "rolling_friction", Unit: "m", Value: lever, Error: fit.Error(gradient),
+		}, drag/load)
+		viscous := d.putFriction(&first.ViscousFriction, Estimate{
+			Name: prefix + "viscous_friction", Unit: "N m s/rad", Value: fit.Values[massfit.Viscous(group)],
+			Error: fit.Error(map[int]float64{massfit.Viscous(group): 1}),
+		}, drag*first.Radius)
+		for i := range wheels {
+			if rolling {
+				wheels[i].RollingFriction = first.RollingFriction
+			}
+			if viscous {
+				wheels[i].ViscousFriction = first.ViscousFriction
+			}
+		}
+	}
+}
+
+// putFriction is put for a friction, which is never below zero, and is as good as known if its error is negligible.
+func (d *Dynamics) putFriction(field *float64, e Estimate, negligible float64) bool {
+	if e.Value < -max(3*e.Error, negligible) {
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%s comes out below zero (%.2g %s), and is taken as 0; is the floor level?", e.Name, e.Value, e.Unit))
+	}
+	e.Value, e.Advice = max(0, e.Value), "hold both a low and a high speed, in both directions"
+	return d.put(field, e, max(identifyFrictionError*e.Value, negligible))
+}
+
+// roundToError keeps a value's digits down to a tenth of its error, and five at most.
+func roundToError(value, standardError float64) float64 {
+	digits := 5.0
+	if standardError > 0 && value != 0 {
+		digits = min(digits, math.Floor(math.Log10(math.Abs(value)))-math.Floor(math.Log10(standardError))+2)
+	}
+	if digits < 1 {
+		return 0
+	}
+	return paramfile.Round(value, int(digits))
+}
