@@ -47,14 +47,18 @@ func Demo(robot *model.Robot) Task {
 	add := func(v model.Twist) {
 		rows.Times, rows.Twists = append(rows.Times, float64(len(rows.Times))*period), append(rows.Twists, v.At(frame))
 	}
+	rest := func() {
+		for range 10 {
+			add(model.Twist{})
+		}
+	}
+	rest()
 	for _, l := range tour {
 		for step := range int(math.Round(l.seconds / period)) {
 			add(l.twist((float64(step) + 0.5) * period))
 		}
 	}
-	for range 10 {
-		add(model.Twist{})
-	}
+	rest()
 	return &commands{Commands: rows, loop: true}
 }
 
