@@ -23,7 +23,7 @@ func readCaster(swivel *urdf.Link) (model.Caster, bool) {
 	axle := parts[i+1]
 	wheelParts := axle.Subtree()
 	wheel := urdf.Sum(wheelParts)
-	bracket := urdf.Sum(filter(parts, func(l *urdf.Link) bool { return !slices.Contains(wheelParts, l) }))
+	bracket := urdf.Sum(slices.Concat(parts[:i+1], parts[i+1+len(wheelParts):]))
 	centre, radius := roundShape(axle)
 	pivot := swivel.Frame.Position
 	c := model.Caster{

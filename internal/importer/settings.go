@@ -16,7 +16,7 @@ func (j *job) readFrames(c *controller) {
 	j.set(allNodes, "base_frame_id", c.baseFrame, "")
 
 	// Unless told otherwise, those controllers put their namespace before the frames.
-	namespace := strings.Trim(path.Dir(c.node), "/")
+	namespace := strings.Trim(path.Dir(c.section.Node), "/")
 	prefix := c.word("tf_frame_prefix", "")
 	switch literal := !strings.ContainsAny(namespace, "*<$"); {
 	case !c.flag("tf_frame_prefix_enable", true):

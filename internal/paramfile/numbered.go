@@ -10,18 +10,7 @@ import (
 // ParseNumbered is [ParsePlain] for a file whose lists may hold mappings or
 // other lists. Such entries are named by their place, from 1: legs.2.base.
 func ParseNumbered(name string, data []byte) ([]Setting, error) {
-	f, err := openYAML(name, data)
-	if err != nil {
-		return nil, err
-	}
-	f.sections = []Section{{}}
-	for _, root := range f.roots {
-		numberEntries(root)
-		if err := f.readValue(top(root), "", 0); err != nil {
-			return nil, err
-		}
-	}
-	return f.sections[0].Settings, nil
+	return parsePlain(name, data, numberEntries)
 }
 
 // numberEntries turns each list under n that holds more than scalars into a mapping.

@@ -41,6 +41,9 @@ func openYAML(name string, data []byte) (*file, error) {
 		return nil, err
 	}
 	f := &file{origin: Origin{File: name}, source: clean(data), lines: map[[2]string]int{}}
+	if xmlStart.Match(f.source) {
+		return nil, fmt.Errorf("%s: is XML, not YAML; to make a robot file from a URDF, run omnidrive import on it", name)
+	}
 	var err error
 	if f.roots, err = parseDocuments(name, f.source); err != nil {
 		return nil, err
@@ -69,12 +72,17 @@ func parseFile(name string, data []byte) (*file, error) {
 // ParsePlain reads a YAML file that has no node names or ros__parameters, such
 // as a map's, with the same tolerance and limits. Nested keys come out dotted.
 func ParsePlain(name string, data []byte) ([]Setting, error) {
+	return parsePlain(name, data, func(*yaml.Node) {})
+}
+
+func parsePlain(name string, data []byte, prepare func(root *yaml.Node)) ([]Setting, error) {
 	f, err := openYAML(name, data)
 	if err != nil {
 		return nil, err
 	}
 	f.sections = []Section{{}}
 	for _, root := range f.roots {
+		prepare(root)
 		if err := f.readValue(top(root), "", 0); err != nil {
 			return nil, err
 		}
@@ -111,7 +119,11 @@ func (f *file) errorf(n *yaml.Node, format string, args ...any) error {
 
 // visit counts n's entries against the limits, which is what stops an alias bomb.
 func (f *file) visit(n *yaml.Node, name string, depth int) error {
-	f.values += 1 + len(n.Content)
+	const bytesPerValue = 64 // a long text counts as several values
+	f.values += 1 + len(n.Value)/bytesPerValue
+	for _, child := range n.Content {
+		f.values += 1 + len(unalias(child).Value)/bytesPerValue
+	}
 	switch {
 	case f.values > maxValues:
 		return f.errorf(n, "more than %d keys and values, with aliases expanded; is this the right file?", maxValues)
@@ -170,6 +182,8 @@ func (f *file) readSection(e *entry, node string, depth int) error {
 	switch {
 	case node == "":
 		return f.errorf(e.key, "%s needs a node name above it; indent it under \"/**:\", which means every node", parametersKey)
+	case len(f.sections) == maxSections:
+		return f.errorf(e.key, "more than %d sections of %s; split the file", maxSections, parametersKey)
 	case isEmpty(e.value):
 		return nil
 	case e.value.Kind != yaml.MappingNode:

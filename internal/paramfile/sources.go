@@ -18,6 +18,7 @@ import (
 const (
 	MaxFileSize   = 1 << 20 // bytes
 	maxValues     = 100_000
+	maxSections   = 1000
 	maxDepth      = 32
 	maxNameLength = 512
 )

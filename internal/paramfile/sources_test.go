@@ -121,8 +121,10 @@ func TestBadFilesGetPlaceAndRemedy(t *testing.T) {
 		"ros__parameters:\n  a: 1":          "a.yaml:1: ros__parameters needs a node name",
 		"t,x,y\n0,1,2":                      "is this the right file?",
 		"\x89PNG\x00\x00\x01":               "not a text file",
-		aliasBomb():                         "more than 100000 keys and values",
-		strings.Repeat("#", MaxFileSize+1):  "limit of 1 MiB",
+		"<?xml version=\"1.0\"?>\n<robot/>": "run omnidrive import",
+		head + "    a: &a " + strings.Repeat("x", 20_000) + "\n    b: [" + strings.Repeat("*a, ", 400) + "]": "aliases expanded",
+		aliasBomb():                        "more than 100000 keys and values",
+		strings.Repeat("#", MaxFileSize+1): "limit of 1 MiB",
 	} {
 		var s Sources
 		if err := s.AddBytes("a.yaml", []byte(content)); err == nil || !strings.Contains(err.Error(), want) {

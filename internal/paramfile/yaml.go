@@ -19,6 +19,10 @@ var (
 	spaceIndent = regexp.MustCompile(`(?m)^\t* [ \t]*[^#\s]`)
 	blankLine   = regexp.MustCompile(`(?m)^[ \t]*\t[ \t]*$`)
 	curlyQuoted = regexp.MustCompile(`(?m)(^|[\s\[{,])[“‘„]([^"“”‘’\\\n]*)[”’“]`)
+	codeFence   = regexp.MustCompile("(?m)^```\\w*[ \\t]*$")
+	title       = regexp.MustCompile(`^(\s*)(\pL[^:\n]*\n\s*[\pL/"'#-])`)
+	tightKey    = regexp.MustCompile(`^ *[\w.]+(:[^\s]| *=)`)
+	xmlStart    = regexp.MustCompile(`^\s*<(\?xml|!--|robot\s)`)
 	yamlError   = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
 	// YAML also ends lines at the last three, which would put our line numbers
@@ -34,6 +38,10 @@ func clean(data []byte) []byte {
 	data = bytes.TrimRight(data, "\x00\x1a")
 	data = curlyQuoted.ReplaceAll(data, []byte(`$1"$2"`))
 	data = blankLine.ReplaceAll(data, nil)
+	data = codeFence.ReplaceAll(data, nil)
+	if bytes.Contains(data, []byte(":")) {
+		data = title.ReplaceAll(data, []byte("$1# $2"))
+	}
 	if !spaceIndent.Match(data) { // among spaces, a tab's width would be a guess
 		data = tabIndent.ReplaceAllFunc(data, func(tabs []byte) []byte {
 			return bytes.Repeat([]byte("  "), len(tabs))
@@ -67,13 +75,17 @@ func syntaxError(name string, data []byte, err error) error {
 	m := yamlError.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(m[1])
 	remedy := "check the indentation, colons, brackets and quotes from this line on"
-	if line == 0 {
-		remedy = "check that the file starts with a key such as /**:, and that any title has a # before it"
+	if line <= 2 {
+		remedy += ", and that each line of a title has a # before it"
 	}
 	for i, l := range strings.Split(string(data), "\n") {
 		content := strings.TrimLeft(l, " \t")
 		if strings.Contains(l[:len(l)-len(content)], "\t") {
 			line, remedy = i+1, "this line is indented with a tab; use spaces"
+			break
+		}
+		if tightKey.MatchString(l) {
+			line, remedy = i+1, "write key: value, with a colon and a space"
 			break
 		}
 	}

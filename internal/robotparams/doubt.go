@@ -47,3 +47,11 @@ func milliseconds(v float64) string {
 	}
 	return fmt.Sprintf("%g s looks like milliseconds; if it is, write %g", v, paramfile.Round(v/1000, 12))
 }
+
+// thousands doubts a count such as 4.096, where the point may group digits.
+func thousands(v float64) string {
+	if v >= 20 || v == math.Trunc(v) {
+		return ""
+	}
+	return fmt.Sprintf("%g looks like thousands; if it is, write %g", v, math.Round(v*1000))
+}

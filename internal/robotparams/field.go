@@ -227,6 +227,9 @@ func names[T any](name, description string, at func(*T) *[]string) field[T] {
 				if item == "" || len(item) > maxNameLength {
 					return s.Errorf("name %d is empty or over %d bytes long; give the joint's name", i+1, maxNameLength)
 				}
+				if strings.Contains(item, ";") {
+					return s.Errorf("%q has a semicolon; put commas between the names", item)
+				}
 				if slices.ContainsFunc(trimmed[:i], func(other string) bool { return strings.EqualFold(other, item) }) {
 					return s.Errorf("has %q twice; give each a name of its own, which differs in more than letter case", item)
 				}

@@ -97,7 +97,7 @@ var wheelFields = []field[model.Wheel]{
 	boolean("reversed", "Its encoder and motor count backwards.",
 		func(w *model.Wheel) *bool { return &w.Joint.Reversed }),
 	number("counts_per_turn", "", notNegative, "The encoder's steps in one turn of the wheel; 0 is an encoder without steps.",
-		func(w *model.Wheel) *float64 { return &w.Joint.CountsPerTurn }),
+		func(w *model.Wheel) *float64 { return &w.Joint.CountsPerTurn }).doubted(thousands),
 	limit("angle_wrap", "rad", "The period with which the driver's angle wraps, in the driver's radians: 2π for an angle within ±π.",
 		func(w *model.Wheel) *model.Limit { return &w.Joint.AngleWrap }).doubted(wholeTurn),
 	number("gear_ratio", "", positive, "The driver's radians for one radian of the wheel. It does not scale efforts.",

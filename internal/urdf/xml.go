@@ -16,10 +16,10 @@ import (
 
 // Limits on a URDF, far above real use.
 const (
-	MaxFileSize = 16 << 20 // bytes
+	MaxFileSize = 4 << 20 // bytes
 	maxElements = 200_000
 	maxDepth    = 100
-	maxLinks    = 5000
+	maxLinks    = 2000
 )
 
 // An element is a piece of XML. Tags and attribute names are in lower case.

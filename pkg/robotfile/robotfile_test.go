@@ -85,6 +85,9 @@ func TestErrorsGiveLineKeyAndRemedy(t *testing.T) {
 		base + "Track: 3":                                                 "r.yaml:7: robot.Track: is also set on line 5",
 		base + "wheel_names: [a, b, c]":                                   "has 3 names, but the differential layout has 2 wheels",
 		base + "wheel_names: [a, A]":                                      `has "A" twice`,
+		base + "wheel_names: [a; b]":                                      "put commas between the names",
+		base + "name:rover|format: 1":                                     "r.yaml:7: not valid YAML",
+		base + "name = rover|format: 1":                                   "write key: value",
 		base + "wheel_names: a":                                           "is not a list",
 		base + "wheels.left.roller_angle_deg: 45":                         "a conventional wheel has no rollers",
 		base + "footprint.length: 1":                                      "r.yaml:7: robot.footprint: has no shape",
@@ -109,6 +112,7 @@ func TestErrorsGiveLineKeyAndRemedy(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	for keys, want := range map[string]string{
 		base + "wheels.left.radius: 76":                                   "r.yaml:7: robot.wheels.left.radius: 76 m looks like millimetres; if it is, write 0.076",
+		base + "wheel.counts_per_turn: 4.096":                             "write 4096",
 		base + "lidar.x: -250":                                            "write -0.25",
 		base + "imu.yaw_deg: 1.57":                                        "looks like radians; if it is, write 90",
 		base + "wheel.angle_wrap: 360":                                    "looks like degrees",
@@ -140,6 +144,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"letter case":      replace("track", "Track", "differential", "DIFFERENTIAL", "robot", "ROBOT", "true", "Yes"),
 		"a typeset minus":  replace("-0", "−0"),
 		"document markers": "# A title\n---\n" + clean + "...\n",
+		"a title":          "My robot, second try\n\n" + clean,
+		"a code fence":     "```yaml\n" + clean + "```\n",
 		"a namespace":      replace("/**", "/robot1/**"),
 		"JSON": `{"/**": {"ros__parameters": {"robot": {"name": "rover", "layout": "differential", "track": 4E-1,
 			"wheel": {"radius": 0.1, "reversed": true}, "base_offset": {"x": -0.25}}}}}`,
