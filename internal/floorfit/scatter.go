@@ -37,6 +37,10 @@ func (p *Problem) settle() {
 	p.wholeRuns = true
 }
 
+// TruthNoise returns how much one true pose differs from its neighbours, as
+// standard deviations of position (m) and heading (rad).
+func (p *Problem) TruthNoise() (position, heading float64) { return p.scatter.position, p.scatter.yaw }
+
 // fitScatter sets the scatter under which the logs are most likely.
 func (p *Problem) fitScatter() {
 	arcs := make([][]model.Twist, len(p.tracks))

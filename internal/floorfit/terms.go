@@ -19,6 +19,7 @@ const (
 	MarkerYaw
 
 	Bend
+	Scrub
 	Speed
 	Loss
 	Turn
@@ -88,6 +89,9 @@ func slipTerms(a *axes) []Term {
 				}
 				terms = append(terms, Term{group, to, from, unit})
 			}
+			if to == from {
+				terms = append(terms, Term{Scrub, to, from, model.Calibration{Scrub: m}})
+			}
 			across := to != from && to != Turning && from != Turning
 			add(to == from, Bend, OddBend, model.Calibration{Bend: m})
 			add(to == from, Speed, OddSpeed, model.Calibration{Speed: m})
@@ -109,6 +113,7 @@ func (p *Problem) sum(weights []float64) model.Calibration {
 		add(&c.Turn, u.Turn)
 		add(&c.Curve, u.Curve)
 		add(&c.Bend, u.Bend)
+		add(&c.Scrub, u.Scrub)
 		c.WheelLoss += w * u.WheelLoss
 		if w != 0 && p.terms[j].Group.IsSlip() {
 			c.TopSpeed, c.TopYawRate = p.TopSpeed, p.TopYawRate

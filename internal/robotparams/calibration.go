@@ -21,6 +21,8 @@ var calibrationParts = []part{
 			func(c *model.Calibration) *mgl64.Mat3 { return &c.Curve }),
 		matrix("bend", "Added in proportion to the size of that share, left or right.",
 			func(c *model.Calibration) *mgl64.Mat3 { return &c.Bend }),
+		matrix("scrub", "Added in full in any clear curve, and not at all on a straight line.",
+			func(c *model.Calibration) *mgl64.Mat3 { return &c.Scrub }),
 		number("wheel_loss", "m/s", anyNumber, "The speed that each wheel loses at its rim. It fades out towards rest.",
 			func(c *model.Calibration) *float64 { return &c.WheelLoss }),
 		number("top_speed", "m/s", notNegative, "The fastest RMS speed of the rims in the logs. All terms but `correction` need it.",

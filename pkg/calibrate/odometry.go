@@ -183,7 +183,7 @@ func (c *calibration) finish() error {
 // roundCalibration drops the digits that no log determines, for the file's sake.
 func roundCalibration(c *model.Calibration, n *model.Noise) {
 	const decimals = 1e6
-	for _, values := range [][]float64{c.Correction[:], c.Speed[:], c.Turn[:], c.Curve[:], c.Bend[:]} {
+	for _, values := range [][]float64{c.Correction[:], c.Speed[:], c.Turn[:], c.Curve[:], c.Bend[:], c.Scrub[:]} {
 		for i, v := range values {
 			values[i] = math.Round(v*decimals)/decimals + 0 // not -0
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/go-gl/mathgl/mgl64"
+	"gonum.org/v1/gonum/floats"
 
 	"omnidrive/internal/floorfit"
 	"omnidrive/pkg/model"
@@ -65,7 +66,8 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 			"The noise figures stay as they were: fitting them takes %d true poses besides the first of each run.", floorfit.Plenty))
 		return noise
 	}
-	figures := likeliestNoise(c.misses)
+	position, heading := c.problem.TruthNoise()
+	figures := likeliestNoise(c.misses, position, heading)
 
 	// The likelihood gives the shape. Errors are not quite normal, so the size is set by counting.
 	scaled := func(k float64) (f noiseFigures) {
@@ -94,13 +96,15 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 	return noise
 }
 
-// likeliestNoise has a wide prior, for the figures that the runs say nothing of.
-func likeliestNoise(runs [][]ellipseRow) noiseFigures {
-	const priorWidth = 1.5 // of a figure's logarithm
-	usual := noiseFigures{0.01, 0.01, 0.01, 0.003, 0.005}
+// likeliestNoise has a wide prior for the wheels' figures. The marker's are held
+// near the truth's own scatter: whatever they took over from the wheels would
+// be missing from the node's covariance.
+func likeliestNoise(runs [][]ellipseRow, position, heading float64) noiseFigures {
+	usual := noiseFigures{0.01, 0.01, 0.01, math.Hypot(position, 0.002), math.Hypot(heading, 0.005)}
+	widths := noiseFigures{1.5, 1.5, 1.5, 0.15, 0.15} // of their logarithms
 	at := func(x []float64) (f noiseFigures) {
 		for i := range f {
-			f[i] = usual[i] * math.Exp(x[i])
+			f[i] = usual[i] * math.Exp(widths[i]*x[i])
 		}
 		return f
 	}
@@ -113,10 +117,7 @@ func likeliestNoise(runs [][]ellipseRow) noiseFigures {
 				sum += weight * cost
 			}
 		}
-		for _, logarithm := range x {
-			sum += logarithm * logarithm / (priorWidth * priorWidth)
-		}
-		return sum
+		return sum + floats.Dot(x, x)
 	}))
 }
 

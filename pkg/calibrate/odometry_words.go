@@ -18,7 +18,7 @@ var motionWords = [...]struct{ name, unit, drive string }{
 
 // slipWords has the robot file's key for each group of slip.
 var slipWords = map[floorfit.Group]string{
-	floorfit.Bend: "bend", floorfit.Speed: "speed", floorfit.Loss: "wheel_loss", floorfit.Turn: "turn", floorfit.Curve: "curve",
+	floorfit.Bend: "bend", floorfit.Scrub: "scrub", floorfit.Speed: "speed", floorfit.Loss: "wheel_loss", floorfit.Turn: "turn", floorfit.Curve: "curve",
 	floorfit.OddBend: "bend", floorfit.OddSpeed: "speed", floorfit.OddTurn: "turn", floorfit.OddCurve: "curve",
 }
 
@@ -93,7 +93,7 @@ func (c *calibration) describeMarker() []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("The truth is that of a marker at (%.3f, %.3f) m from the base frame, turned by %.1f degrees. Only replay uses that.",
-		m.X, m.Y, m.Yaw*180/math.Pi)}
+		math.Round(m.X*1e3)/1e3+0, math.Round(m.Y*1e3)/1e3+0, math.Round(m.Yaw*1800/math.Pi)/10+0)}
 }
 
 // describeUnknown says what the logs do not determine, and what to drive for it.

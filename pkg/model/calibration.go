@@ -10,13 +10,14 @@ import (
 // A Calibration is how the robot's motion over a real floor differs from what
 // ideal wheels would give. When the wheels say that the twist is v, it is
 //
-//	(I + Correction + s Speed + w Turn + c Curve + |c| Bend) v - loss(v)
+//	(I + Correction + s Speed + w Turn + c Curve + |c| Bend + k Scrub) v - loss(v)
 //
 // Each of the gains lies between -1 and 1, so no term grows faster than v:
 //
 //	s    the RMS speed of the rims, as a share of TopSpeed
 //	w    the yaw rate, as a share of TopYawRate
 //	c    the share of the rims' speed that comes from turning, positive to the left
+//	k    c²/(c² + 0.01): 0 on a straight line, and nearly 1 in any clear curve
 //
 // The twists are those of the point that the Spec's positions are measured
 // from, so a Calibration outlives a change of BaseOffset. The zero Calibration
@@ -27,6 +28,7 @@ type Calibration struct {
 	Turn       mgl64.Mat3 // slip that grows with vx·wz and vy·wz, the sideways load in a turn
 	Curve      mgl64.Mat3 // slip that follows the path's curvature
 	Bend       mgl64.Mat3 // the same, but alike to the left and to the right
+	Scrub      mgl64.Mat3 // slip that sets in with any turning, as dry friction does
 	// WheelLoss is the speed that each wheel loses at its rim, m/s. It fades
 	// out below a tenth of TopSpeed, and is zero at rest.
 	WheelLoss float64
@@ -118,15 +120,16 @@ const (
 	// Shares of TopSpeed below which the terms that depend on a direction fade
 	// out, since a robot at rest has none.
 	lossFade, curveFade = 0.1, 0.05
+	scrubOnset          = 0.1 // the share of turning at which half of Scrub applies
 )
 
 // A floor is a Calibration in the base frame, confined to the allowed twists.
 type floor struct {
-	linear, inverse          mgl64.Mat3 // I + Correction, and its inverse
-	speed, turn, curve, bend mgl64.Mat3
-	rims                     mgl64.Mat3 // vᵀ rims v is the mean square of the rims' speeds
-	lever                    float64    // RMS rim speed for 1 rad/s on the spot, m
-	loss, topSpeed, topYaw   float64
+	linear, inverse                 mgl64.Mat3 // I + Correction, and its inverse
+	speed, turn, curve, bend, scrub mgl64.Mat3
+	rims                            mgl64.Mat3 // vᵀ rims v is the mean square of the rims' speeds
+	lever                           float64    // RMS rim speed for 1 rad/s on the spot, m
+	loss, topSpeed, topYaw          float64
 }
 
 // creep returns the part of ActualStep that depends on the motion.
@@ -141,7 +144,8 @@ func (r *Robot) creep(step, v Twist) Twist {
 	sum := apply(&f.speed, step).Scale(min(1, math.Sqrt(square)/f.topSpeed)).
 		Add(apply(&f.turn, step).Scale(mgl64.Clamp(v.Yaw/f.topYaw, -1, 1))).
 		Add(apply(&f.curve, step).Scale(curve)).
-		Add(apply(&f.bend, step).Scale(math.Abs(curve)))
+		Add(apply(&f.bend, step).Scale(math.Abs(curve))).
+		Add(apply(&f.scrub, step).Scale(curve * curve / (curve*curve + scrubOnset*scrubOnset)))
 	if f.loss == 0 {
 		return sum
 	}
@@ -166,7 +170,7 @@ func (r *Robot) layFloor() error {
 	}
 	f := &floor{
 		linear: mgl64.Ident3().Add(moved(c.Correction)),
-		speed:  moved(c.Speed), turn: moved(c.Turn), curve: moved(c.Curve), bend: moved(c.Bend),
+		speed:  moved(c.Speed), turn: moved(c.Turn), curve: moved(c.Curve), bend: moved(c.Bend), scrub: moved(c.Scrub),
 		loss: c.WheelLoss, topSpeed: c.TopSpeed, topYaw: c.TopYawRate,
 	}
 	f.inverse = f.linear.Inv()
@@ -225,7 +229,7 @@ func (s *Spec) validateCalibration(c *checker) {
 	c.finite("the calibration's correction", k.Correction[:]...)
 	c.finite("the calibration's wheel loss", k.WheelLoss)
 	creeps := k.WheelLoss != 0 || k.TopSpeed != 0
-	for _, m := range []mgl64.Mat3{k.Speed, k.Turn, k.Curve, k.Bend} {
+	for _, m := range []mgl64.Mat3{k.Speed, k.Turn, k.Curve, k.Bend, k.Scrub} {
 		c.finite("a matrix of the calibration", m[:]...)
 		creeps = creeps || m != mgl64.Mat3{}
 	}

@@ -1,0 +1,95 @@
+#!/usr/bin/env python3
+"""Cross-validate `omnidrive calibrate` on three real robots, beside their authors' calibration.
+
+The runs are from the OptiOdom data set by Ricardo Sousa, Marcelo Petry, António Moreira and Paulo
+Costa. They are no part of this project: docs/calibration.md says how to lay them out, and the one
+argument is their folder. Each run is scored by `omnidrive replay`, with a file that was calibrated
+without it.
+"""
+
+import io
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parent.parent
+FOLDS = 5
+ELLIPSE_95 = 5.991
+# Worst position error within a run, m: the data's authors on other runs, and our two targets.
+GOALS = {"diff": (0.041, 0.037, 0.030), "omni3": (0.118, 0.080, 0.060), "mecanum4": (0.111, 0.070, 0.055)}
+
+
+class Scorer:
+    """Runs the command line in a scratch folder."""
+
+    def __init__(self, folder: Path) -> None:
+        """Build the command line."""
+        self.program, self.fitted = folder / "omnidrive", folder / "fitted.yaml"
+        subprocess.run(["go", "build", "-o", self.program, "./cmd/omnidrive"], cwd=ROOT, check=True)
+
+    def run(self, *arguments: str | Path) -> str:
+        """Return what a command prints."""
+        done = subprocess.run([self.program, *arguments], capture_output=True, text=True, check=False)
+        if done.returncode:
+            sys.exit(done.stderr)
+        return done.stdout
+
+    def calibrate(self, robot: Path, logs: list[Path]) -> None:
+        """Write the fitted file."""
+        self.run("calibrate", robot, *logs, "--out", self.fitted, "--force")
+
+    def score(self, robot: Path, log: Path) -> tuple[float, int, int]:
+        """Return a run's worst error, its rows within the 95 % ellipse, and all its rows."""
+        truth = np.genfromtxt(log, delimiter=",", names=True)
+        odom = np.genfromtxt(io.StringIO(self.run("replay", robot, log)), delimiter=",", names=True)
+        x, y = truth["x"] - odom["x"], truth["y"] - odom["y"]
+        xx, xy, yy = odom["cov_xx"], odom["cov_xy"], odom["cov_yy"]
+        square = (yy * x * x - 2 * xy * x * y + xx * y * y) / (xx * yy - xy * xy)
+        return float(np.hypot(x, y).max()), int((square <= ELLIPSE_95).sum()), len(square)
+
+    def cross_validate(self, robot: Path, logs: list[Path], fold: Callable[[Path], object]) -> str:
+        """Score each fold of the runs with a file that was calibrated on the others."""
+        scores = []
+        for left_out in dict.fromkeys(map(fold, logs)):
+            self.calibrate(robot, [log for log in logs if fold(log) != left_out])
+            scores += [self.score(self.fitted, log) for log in logs if fold(log) == left_out]
+        return summary(scores)
+
+    def report(self, folder: Path) -> None:
+        """Print one robot's figures."""
+        robot, logs = folder / "robot.yaml", sorted(folder.glob("*.csv"))
+        authors, target, push = GOALS[folder.name]
+        start = time.perf_counter()
+        self.calibrate(robot, logs)
+        print(f"{folder.name}: {len(logs)} runs, fitted in {time.perf_counter() - start:.1f} s (target 10 s)")
+        print(f"  not calibrated:        {summary([self.score(robot, log) for log in logs])}")
+        print(f"  every fifth run out:   {self.cross_validate(robot, logs, lambda log: logs.index(log) % FOLDS)}")
+        print(f"  a whole series out:    {self.cross_validate(robot, logs, lambda log: log.stem.rsplit('-', 1)[0])}")
+        print(f"  authors {authors:.3f} m; target {target:.3f} m, then {push:.3f} m; ellipse 85 to 99.5 %")
+
+
+def summary(scores: list[tuple[float, int, int]]) -> str:
+    """Put scores into words."""
+    worst, inside, rows = np.sum(scores, axis=0)
+    return f"{worst / len(scores):.4f} m, {100 * inside / rows:.1f} % of rows in the ellipse"
+
+
+def main() -> None:
+    """Report on each robot."""
+    data = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared" / "data"
+    if not all((data / name).is_dir() for name in GOALS):
+        print(f"skipped: {data} lacks the runs of {', '.join(GOALS)}; see docs/calibration.md")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        scorer = Scorer(Path(folder))
+        for name in GOALS:
+            scorer.report(data.resolve() / name)
+
+
+if __name__ == "__main__":
+    main()
