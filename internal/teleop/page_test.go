@@ -55,8 +55,9 @@ func TestThePageDrivesTheRobot(t *testing.T) {
 	b.eval(`{ const s = document.getElementById("load"); s.focus(); s.value = 12; s.dispatchEvent(new Event("input")) }`)
 	b.await(`document.getElementById("load-value").textContent === "12.0 kg"`)
 	b.key("keyDown", "Escape")
-	b.await(`document.getElementById("nodes").textContent.includes("stop")`)
+	b.await(`!document.getElementById("latched").hidden`)
 	b.eval(`document.getElementById("release").click()`)
+	b.await(`document.getElementById("latched").hidden`)
 
 	b.call("Emulation.setDeviceMetricsOverride", object{"width": 360, "height": 740, "deviceScaleFactor": 1, "mobile": true})
 	b.call("Emulation.setTouchEmulationEnabled", object{"enabled": true})

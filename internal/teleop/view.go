@@ -134,8 +134,10 @@ func newView(s *stack.Stack) *view {
 	})
 	ros.Subscribe(s.Operator, ros.Topic{Name: "/diagnostics"}, func(m *msgs.DiagnosticArray) {
 		for _, status := range m.Status {
-			status.Values = slices.Clone(status.Values)
-			v.nodes[path.Base(status.Name)] = status
+			if status.Name != s.Operator.Name() {
+				status.Values = slices.Clone(status.Values)
+				v.nodes[path.Base(status.Name)] = status
+			}
 		}
 	})
 	return v

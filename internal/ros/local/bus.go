@@ -49,7 +49,7 @@ func (b *Bus) Start(name string, opts Options, start func(*ros.Node) error) (*ro
 	if start == nil {
 		start = func(*ros.Node) error { return nil }
 	}
-	m := &member{bus: b, name: path.Join("/", opts.Namespace, name), remap: opts.Remap}
+	m := &member{bus: b, name: path.Join("/", opts.Namespace, name), remap: opts.Remap, known: map[string]*topic{}}
 	node, err := ros.Start(m, opts.Params, start)
 	if err != nil {
 		m.leave()

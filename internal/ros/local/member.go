@@ -17,6 +17,7 @@ type member struct {
 	node  *ros.Node
 	name  string
 	remap map[string]string
+	known map[string]*topic // by the names that the node uses
 }
 
 type service struct {
@@ -32,6 +33,13 @@ func (m *member) Log(level ros.Level, text string) {
 	if m.bus.OnLog != nil {
 		m.bus.OnLog(m.name, level, text)
 	}
+}
+
+func (m *member) topic(name string) *topic {
+	if m.known[name] == nil {
+		m.known[name] = m.bus.topic(m.resolve(name))
+	}
+	return m.known[name]
 }
 
 // resolve returns a topic's or service's full name.
@@ -56,7 +64,7 @@ func (m *member) expand(name string) string {
 }
 
 func (m *member) Advertise(name, typeName string, qos ros.QoS) (ros.Outlet, error) {
-	t := m.bus.topic(m.resolve(name))
+	t := m.topic(name)
 	p := &publisher{endpoint: endpoint{m, t, typeName, qos}}
 	t.publishers = append(t.publishers, p)
 	t.match()
@@ -64,7 +72,7 @@ func (m *member) Advertise(name, typeName string, qos ros.QoS) (ros.Outlet, erro
 }
 
 func (m *member) Subscribe(name, typeName string, qos ros.QoS, in ros.Inlet) (io.Closer, error) {
-	t := m.bus.topic(m.resolve(name))
+	t := m.topic(name)
 	for _, other := range t.subscriptions {
 		if other.owner == m && other.typeName != typeName {
 			return nil, fmt.Errorf("cannot subscribe to %s as both %s and %s", name, other.typeName, typeName)
@@ -92,11 +100,7 @@ func (m *member) Serve(name, _ string, handle func([]byte, func([]byte))) error 
 }
 
 func (m *member) PublisherTypes(name string) []string {
-	var types []string
-	for _, p := range m.bus.topic(m.resolve(name)).publishers {
-		types = append(types, p.typeName)
-	}
-	return types
+	return m.topic(name).types
 }
 
 // leave removes the member's endpoints. What it has sent is still delivered.
@@ -109,6 +113,7 @@ func (m *member) leave() {
 			}
 		}
 		t.publishers = slices.DeleteFunc(t.publishers, func(p *publisher) bool { return p.owner == m })
+		t.match()
 		for _, s := range slices.Clone(t.subscriptions) {
 			if s.owner == m {
 				s.close()

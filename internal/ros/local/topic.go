@@ -9,6 +9,7 @@ import (
 type topic struct {
 	publishers    []*publisher
 	subscriptions []*subscription
+	types         []string // of the publishers
 }
 
 func (b *Bus) topic(name string) *topic {
@@ -23,7 +24,9 @@ func (b *Bus) topic(name string) *topic {
 
 // match connects each publisher to the subscriptions that it suits.
 func (t *topic) match() {
+	t.types = nil
 	for _, p := range t.publishers {
+		t.types = append(t.types, p.typeName)
 		p.readers = slices.DeleteFunc(slices.Clone(t.subscriptions), func(s *subscription) bool { return !p.reaches(s) })
 	}
 }

@@ -18,7 +18,7 @@ export class Floor {
     this.robot = new RobotDrawing(scene);
     this.frame = undefined;
     // How many metres the view's shorter side shows.
-    this.span = 7 * (Math.max(scene.Footprint.Length, scene.Footprint.Width) + 2 * scene.Footprint.Radius);
+    this.span = 9 * (Math.max(scene.Footprint.Length, scene.Footprint.Width) + 2 * scene.Footprint.Radius);
     this.map = scene.Map && Object.assign(new Image(), { src: "map.png" });
   }
 

@@ -49,8 +49,9 @@ export class Panel {
     element("nodes").replaceChildren(
       ...Object.entries(frame.Nodes).flatMap(([name, status]) => [make("dt", name), make("dd", status.Message, `level-${status.Level}`)]),
       make("dt", "odometry is off by"), make("dd", `${(1000 * drift).toFixed(0)} mm`));
-    element("values").replaceChildren(
-      ...(frame.Nodes.controller?.Values ?? []).flatMap(({ Key, Value }) => [make("dt", Key.replaceAll("_", " ")), make("dd", Value)]));
+    const values = frame.Nodes.controller?.Values ?? [];
+    element("values").replaceChildren(...values.flatMap(({ Key, Value }) => [make("dt", Key.replaceAll("_", " ")), make("dd", Value)]));
+    element("latched").hidden = !values.some(({ Key, Value }) => Key === "state" && ["fault", "stopped"].includes(Value));
   }
 
   showSlider(id, value, text) {
