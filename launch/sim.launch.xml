@@ -5,7 +5,7 @@
   <arg name="params_file" default="" description="More parameters; they win over the robot file's"/>
   <arg name="namespace" default="" description="The namespace of the nodes, their topics and tf"/>
   <arg name="use_sim_time" default="true" description="Run on the simulator's clock"/>
-  <arg name="map" default="" description="A map's YAML file, for walls and a laser scan"/>
+  <arg name="map" default="" description="A map's YAML file, or the built-in rooms, for walls and a laser scan"/>
 
   <include file="$(find-pkg-share omnidrive)/launch/include/files.xml"/>
   <let name="has_map" value="$(eval &quot;bool('''$(var map)''')&quot;)"/>

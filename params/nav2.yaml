@@ -149,7 +149,7 @@
         max_obstacle_height: 2.0
     inflation_layer:
       plugin: nav2_costmap_2d::InflationLayer
-      inflation_radius: 0.8  # from the robot
+      inflation_radius: 0.85  # from the robot
       cost_scaling_factor: 4.0
 
 /**/global_costmap:
@@ -174,5 +174,5 @@
         max_obstacle_height: 2.0
     inflation_layer:
       plugin: nav2_costmap_2d::InflationLayer
-      inflation_radius: 0.8  # from the robot
+      inflation_radius: 0.85  # from the robot
       cost_scaling_factor: 4.0

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"omnidrive/internal/nav2"
+	"omnidrive/internal/text"
+)
+
+var _ = register(newNav2Command)
+
+func newNav2Command() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "nav2 ROBOT --map MAP",
+		Short: "Write the Nav2 settings that depend on the robot",
+		Long: `Write the Nav2 settings that depend on the robot: its footprint, frames, motion
+model and limits. They go on top of params/nav2.yaml. nav2.launch.xml runs this
+itself; run it to see what Nav2 is told, or for a launch file of your own.`,
+		Example: "  omnidrive nav2 mecanum --map params/maps/rooms.yaml -p controller:max_speed:=0.4",
+		Args:    operands("ROBOT"),
+	}
+	loader := takesRobot(cmd)
+	var opts nav2.Options
+	flags := cmd.Flags()
+	flags.StringVar(&opts.Map, "map", "", "the map's YAML `FILE`")
+	flags.StringVar(&opts.Namespace, "namespace", "", "the nodes' `NAMESPACE`")
+	flags.BoolVar(&opts.Simulated, "sim", false, "add a start pose in free space, for the simulator and AMCL")
+	paramsFile := flags.String("params-file", "", "more parameters of the nodes, in a `FILE` that wins over ROBOT and -p")
+	out := flags.String("out", "", "write to `FILE` and not to standard output")
+	force := flags.Bool("force", false, "overwrite the file that --out names")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if opts.Map == "" {
+			return usageErrorf("--map is missing; give the map's YAML file")
+		}
+		robot, err := loader.load(args[0])
+		if err != nil {
+			return err
+		}
+		if *paramsFile != "" {
+			if err := robot.sources.AddFile(*paramsFile); err != nil {
+				return err
+			}
+		}
+		settings, warnings, err := nav2.Settings(robot.sources, opts)
+		if err != nil {
+			return err
+		}
+		warn(cmd, warnings...)
+		if *out != "" {
+			return text.WriteFile(*out, settings, *force)
+		}
+		_, err = cmd.OutOrStdout().Write(settings)
+		return err
+	}
+	return cmd
+}
