@@ -1,63 +1,123 @@
 package gridmap
 
-import "math"
+import (
+	"math"
 
-// nudge (cells) carries a ray over the edge that it has reached, whatever the rounding.
-const nudge = 1e-7
+	"github.com/go-gl/mathgl/mgl64"
 
-// Cast returns how far (m) a ray from (x, y) along the unit vector (dirX, dirY) travels
-// before it enters a wall cell, or +Inf if that is more than limit.
-func (m *Map) Cast(x, y, dirX, dirY, limit float64) float64 {
-	u, v := m.toGrid(x, y)
-	du := (m.cos*dirX + m.sin*dirY) * m.resolution
-	dv := (m.cos*dirY - m.sin*dirX) * m.resolution
-	cols, rows := newAxis(u, du), newAxis(v, dv)
-	width, height := m.width, m.height
-	t := nudge
-	if w, h := float64(width), float64(height); !(u > 0 && u < w && v > 0 && v < h) {
-		t += max(0, cols.entry(w), rows.entry(h))
+	"omnidrive/pkg/model"
+)
+
+const (
+	// nudge (cells) carries a ray over the grid line that it has reached, whatever the rounding.
+	nudge = 1e-9
+	// bundle is how many rays are marched together. They do not depend on each other, so
+	// the processor works on several at once, and no branch has to guess where one ends.
+	bundle = 64
+)
+
+// Cast sets each element of dst to how far (m) a ray from a pose travels before it enters
+// a wall cell, or to +Inf if that is more than limit. The directions are unit vectors in
+// the pose's frame. Cast panics if dst is shorter than they are.
+func (m *Map) Cast(dst []float64, from model.Pose, directions []mgl64.Vec2, limit float64) {
+	u, v := m.toGrid(from.X, from.Y)
+	sin, cos := math.Sincos(from.Yaw - m.origin.Yaw)
+	width, height := float64(m.width), float64(m.height)
+	outside := !(u > 0 && u < width && v > 0 && v < height)
+
+	var rays [bundle]ray
+	for first := 0; first < len(directions); first += bundle {
+		some := directions[first:min(first+bundle, len(directions))]
+		for i := range some {
+			r, d := &rays[i], &some[i]
+			du, dv := cos*d[0]-sin*d[1], sin*d[0]+cos*d[1]
+			r.t, r.skipped = 0, 0
+			r.quadrant = r.cols.aim(u, du) + 2*r.rows.aim(v, dv)
+			if outside {
+				r.skipped = max(0, r.cols.entry(width), r.rows.entry(height))
+				r.cols.aim(r.cols.snap(u+r.skipped*du, width), du)
+				r.rows.aim(r.rows.snap(v+r.skipped*dv, height), dv)
+			}
+		}
+		m.march(&rays, len(some))
+		for i := range some {
+			if dst[first+i] = (rays[i].reached + rays[i].skipped) * m.resolution; !(dst[first+i] <= limit) {
+				dst[first+i] = math.Inf(1)
+			}
+		}
 	}
+}
 
-	quadrant, end := (cols.falls+2*rows.falls)&3, limit/m.resolution+nudge
-	u, v = u+1, v+1 // so that truncation rounds down just outside the map, too
-	for t <= end {
-		col, row := int(u+t*du)-1, int(v+t*dv)-1
-		if uint(col) >= uint(width) || uint(row) >= uint(height) {
-			break
-		}
-		side := int(m.open[row*width+col][quadrant])
-		if side == 0 {
-			return (t - nudge) * m.resolution
-		}
-		next := min(cols.exit(col, side), rows.exit(row, side))
-		if next < t { // by rounding, on a ray that runs along a grid line
-			next = t + 1e-3
-		}
-		t = next + nudge
+// A ray is one on its way. Lengths are in cells.
+type ray struct {
+	cols, rows axis
+	quadrant   uint    // which of a cell's squares lies ahead
+	skipped    float64 // the way to the map's edge, from outside it
+	t, reached float64 // how far it has come from there, after and before its last move
+}
+
+// march takes the first n rays from square to empty square, each until it is in a wall or
+// has left the map.
+func (m *Map) march(rays *[bundle]ray, n int) {
+	var going [bundle]uint8
+	for i := range going {
+		going[i] = uint8(i)
 	}
-	return math.Inf(1)
+	open, width, height := m.open, m.width, m.height
+	for n > 0 {
+		left := 0
+		for _, i := range going[:n] {
+			r := &rays[i%bundle]
+			col, row := r.cols.cell(r.t), r.rows.cell(r.t)
+			if uint(col) >= uint(width) || uint(row) >= uint(height) {
+				r.reached = math.Inf(1)
+				continue
+			}
+			side := int(open[row*width+col][r.quadrant%4])
+			r.reached, r.t = r.t, min(r.cols.exit(col, side), r.rows.exit(row, side))
+			going[uint(left)%bundle] = i
+			left += (side + 255) >> 8 // one, unless side is 0
+		}
+		n = left
+	}
 }
 
 // An axis is a ray's progress across the columns, or across the rows.
 type axis struct {
-	start, perCell float64 // the ray reaches the grid line n after (n - start) * perCell
-	falls          int     // 1 if it goes down the axis, else 0
+	start, speed  float64 // its nudged position, plus one, is start + t speed
+	line, perCell float64 // it comes into cell n at t = (n + line) perCell
+	sign          int
 }
 
-func newAxis(start, speed float64) axis {
-	switch {
-	case speed > 1e-12:
-		return axis{start, 1 / speed, 0}
-	case speed < -1e-12:
-		return axis{start, 1 / speed, 1}
+// aim starts a ray, and returns 1 if it goes down the axis, else 0.
+func (a *axis) aim(position, speed float64) (falls uint) {
+	if speed < -1e-30 {
+		*a = axis{position + 1 - nudge, speed, 1 - position, 1 / speed, -1}
+		return 1
 	}
-	return axis{start, 1e30, 0} // it never reaches the next line
+	*a = axis{position + 1 + nudge, speed, -position, 1 / (speed + 2e-30), 1}
+	return 0
 }
 
-// entry returns where along the ray it comes into the map, which has that many cells.
-func (a axis) entry(cells float64) float64 { return (float64(a.falls)*cells - a.start) * a.perCell }
+// cell returns the column or row at t. Counting from one makes truncation round down just
+// outside the map, too.
+func (a *axis) cell(t float64) int { return int(a.start+t*a.speed) - 1 }
 
-// exit returns where along the ray it leaves a square that starts at a cell.
-func (a axis) exit(cell, side int) float64 {
-	return (float64(cell+a.falls+(1-2*a.falls)*side) - a.start) * a.perCell
+// exit returns the t at which the ray leaves a square that starts at a cell.
+func (a *axis) exit(cell, side int) float64 { return (float64(cell+a.sign*side) + a.line) * a.perCell }
+
+// entry returns the t at which the ray comes into a map of that many cells.
+func (a *axis) entry(cells float64) float64 {
+	if a.sign < 0 {
+		return (cells - 1 + a.line) * a.perCell
+	}
+	return a.line * a.perCell
+}
+
+// snap undoes rounding that leaves the point of entry short of the map's near edge.
+func (a *axis) snap(position, cells float64) float64 {
+	if a.sign < 0 {
+		return min(position, cells)
+	}
+	return max(position, 0)
 }

@@ -8,6 +8,8 @@ import (
 	"image/color"
 	"image/png"
 	"strconv"
+
+	"omnidrive/internal/text"
 )
 
 // maxImageBytes limits an image, both as a file and decoded.
@@ -17,6 +19,9 @@ const maxImageBytes = 256 << 20
 func decodeImage(data []byte) (image.Image, error) {
 	if bytes.HasPrefix(data, []byte("\x89PNG")) {
 		return decodePNG(data)
+	}
+	if marked := bytes.TrimLeft(data, "\xff\xfe\x00"); bytes.HasPrefix(marked, []byte("P\x002\x00")) {
+		data = text.Decode(data) // a plain PGM that an editor saved as UTF-16
 	}
 	data = bytes.TrimLeft(bytes.TrimPrefix(data, []byte("\ufeff")), " \t\r\n")
 	if bytes.HasPrefix(data, []byte("P5")) || bytes.HasPrefix(data, []byte("P2")) {
@@ -70,7 +75,11 @@ func decodePGM(data []byte) (image.Image, error) {
 	}
 	next := words.next
 	if !plain {
-		next = words.binary(pixels, size)
+		samples, err := words.raster(pixels * size)
+		if err != nil {
+			return nil, err
+		}
+		next = bigEndian(samples, size)
 	}
 	img := image.NewGray(image.Rect(0, 0, width, height))
 	for i := range img.Pix {
@@ -109,13 +118,20 @@ func (w *pgmWords) next() (int, error) {
 	return int(n), nil
 }
 
-// binary returns a reader of the big-endian samples that follow the header.
-func (w pgmWords) binary(pixels, size int) func() (int, error) {
+// raster returns the given number of bytes that follow the header.
+func (w pgmWords) raster(size int) ([]byte, error) {
 	// One byte of space ends the header, or two where it was written with CRLF.
-	samples := w[1:]
-	if w[0] == '\r' && w[1] == '\n' && len(samples) > pixels*size {
-		samples = w[2:]
+	if !bytes.HasPrefix(w, []byte("\r\n")) || len(w) == 1+size {
+		return w[1 : 1+size], nil
 	}
+	if extra := string(w[2+size:]); extra != "" && extra != "\r\n" {
+		return nil, errors.New("the image has more bytes than pixels, as if it was copied as text; copy it again as a binary file")
+	}
+	return w[2 : 2+size], nil
+}
+
+// bigEndian returns a reader of samples of one or two bytes.
+func bigEndian(samples []byte, size int) func() (int, error) {
 	return func() (int, error) {
 		grey := int(samples[0])
 		if size == 2 {

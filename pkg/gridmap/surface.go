@@ -1,6 +1,10 @@
 package gridmap
 
-import "math"
+import (
+	"math"
+
+	"github.com/go-gl/mathgl/mgl64"
+)
 
 // Clearance returns a distance (m) within which (x, y) has no wall. It is a quick lower
 // bound, not the distance to the nearest wall.
@@ -14,37 +18,84 @@ func (m *Map) Clearance(x, y float64) float64 {
 	return max(-u, u-w, -v, v-h) * m.resolution
 }
 
-// Surface measures (x, y) against the nearest wall's surface. It returns how deep the
-// point lies in the wall (m; negative outside it) and the unit normal that points out.
-// More than half a cell outside, near is false and there is no measure. More than half a
-// cell inside, the depth is half a cell and the normal is zero.
+// A Face is the part of a wall's surface that is nearest to a point.
+type Face struct {
+	Depth  float64    // of the point in the wall, m; negative outside it
+	Normal mgl64.Vec2 // a unit vector that points out; zero deep in a wall
+	Corner bool       // the wall ends or turns here, so Normal says little
+}
+
+// Surface measures (x, y) against the nearest wall's surface. It returns false if none of
+// the four cells around the point is a wall. If all are, the depth is half a cell.
 //
-// The surface is the contour of one half in the bilinear interpolation of the cells. It
-// follows the cells' edges along a straight wall and cuts their corners, so that a
-// diagonal wall is flat and not a staircase.
-func (m *Map) Surface(x, y float64) (depth, normalX, normalY float64, near bool) {
+// The surface is that of marching squares: it follows the cells' edges along a straight
+// wall and cuts their corners. A wall that is drawn at a slant is still a staircase, so the
+// normal is that of the line that fits the six nearest cells of the wall.
+func (m *Map) Surface(x, y float64) (face Face, near bool) {
 	u, v := m.toGrid(x, y)
-	u, v = u+0.5, v+0.5
-	if !(u >= 0 && u < float64(m.width+1) && v >= 0 && v < float64(m.height+1)) {
-		return 0, 0, 0, false
+	if !(u >= -0.5 && u < float64(m.width+1) && v >= -0.5 && v < float64(m.height+1)) {
+		return face, false
 	}
-	col, row := int(u), int(v)
-	u, v = u-float64(col), v-float64(row)
+	col, row := int(u+0.5), int(v+0.5)
+	u, v = u-float64(col), v-float64(row) // from the corner that the four cells share
 	lowLeft, lowRight := m.solid(col-1, row-1), m.solid(col, row-1)
 	topLeft, topRight := m.solid(col-1, row), m.solid(col, row)
-	low, top := lowLeft+u*(lowRight-lowLeft), topLeft+u*(topRight-topLeft)
-	level := low + v*(top-low)
-	if level == 0 {
-		return 0, 0, 0, false
+	walls := lowLeft + lowRight + topLeft + topRight
+	inU, inV := lowRight+topRight-lowLeft-topLeft, topLeft+topRight-lowLeft-lowRight // into the wall
+	switch {
+	case walls == 0:
+		return face, false
+	case walls == 4:
+		return Face{Depth: m.resolution / 2, Corner: true}, true
+	case inU == 0 && inV == 0: // two walls meet at their corners: fill the open cell on the far side
+		across := lowRight - lowLeft
+		inU = -math.Copysign(1, u+across*v)
+		walls, inV = 3, across*inU
 	}
-	du, dv := (1-v)*(lowRight-lowLeft)+v*(topRight-topLeft), top-low
-	slope := math.Sqrt(du*du + dv*dv)
-	depth = max(-0.5, min(0.5, (level-0.5)/max(slope, 1e-9))) * m.resolution
-	if slope == 0 {
-		return depth, 0, 0, true
+	face.Depth = (inU*u + inV*v + (walls-2)/2) * m.resolution / math.Sqrt(inU*inU+inV*inV)
+
+	if walls == 2 {
+		inU, inV = inU/2, inV/2
 	}
-	scale := -m.resolution / slope
-	return depth, (m.cos*du - m.sin*dv) * scale, (m.sin*du + m.cos*dv) * scale, true
+	if slope, ok := slant(int(inV), func(along, in int) float64 { return m.solid(col+along, row+in) }); ok {
+		inU = -slope
+	} else if slope, ok := slant(int(inU), func(along, in int) float64 { return m.solid(col+in, row+along) }); ok {
+		inV = -slope
+	} else {
+		face.Corner = walls != 2
+	}
+	scale := m.resolution / math.Sqrt(inU*inU+inV*inV)
+	face.Normal = mgl64.Vec2{(m.sin*inV - m.cos*inU) * scale, -(m.sin*inU + m.cos*inV) * scale}
+	return face, true
+}
+
+// slant follows a wall for three cells each way from a place on it, and returns the slope
+// of the line that fits. The wall lies in the direction way (±1) of solid's second axis,
+// and the slope is positive if it recedes along the first. It fails if the wall ends or
+// turns, or is steeper than 45°.
+func slant(way int, solid func(along, in int) float64) (slope float64, ok bool) {
+	const half, sumOfSquares = 3, 17.5 // of the six cells' distances from that place
+	if way == 0 {
+		return 0, false
+	}
+	for _, side := range [...]int{-1, 1} {
+		front := (way - 1) / 2 // the first wall cell, seen from the open side
+		for i := range half {
+			along := side*i + (side-1)/2
+			isFront := func(in int) bool { return solid(along, in) == 1 && solid(along, in-way) == 0 }
+			switch {
+			case isFront(front):
+			case isFront(front - way):
+				front -= way
+			case isFront(front + way):
+				front += way
+			default:
+				return 0, false
+			}
+			slope += (float64(along) + 0.5) * float64(way*front)
+		}
+	}
+	return slope / sumOfSquares, true
 }
 
 func (m *Map) solid(col, row int) float64 {

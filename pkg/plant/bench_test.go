@@ -15,15 +15,17 @@ import (
 // wheels stop, reverse and, under slip, now and then lose their grip.
 func benchSteps(b *testing.B, spec model.Spec, config plant.Config) {
 	r := newRig(b, spec, config)
-	inputs := make([]plant.Input, 400)
+	var inputs [512]plant.Input
 	for i := range inputs {
 		a := 2 * math.Pi * float64(i) / float64(len(inputs))
 		inputs[i].Torques = make([]float64, len(r.Rates))
 		r.plant.Robot().Distribute(inputs[i].Torques, model.Wrench{X: 40 * math.Cos(a), Y: 30 * math.Cos(2*a), Yaw: 2 * math.Cos(3*a)})
 	}
 	b.ReportAllocs()
-	for i := 0; b.Loop(); i++ {
-		r.step(inputs[i/10%len(inputs)], 1e-3)
+	for i := uint(0); b.Loop(); i++ {
+		if err := r.plant.Step(r.State, inputs[i/10%uint(len(inputs))], 1e-3); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
 

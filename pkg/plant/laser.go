@@ -31,6 +31,8 @@ type Laser struct {
 	config           LaserConfig
 	walls            *gridmap.Map
 	first, increment float64
+	headings         []mgl64.Vec2 // of the rays, seen from above, in the base frame
+	distances        []float64    // scratch
 	rays             []ray
 	seed             uint64
 	source           *rand.PCG
@@ -38,8 +40,7 @@ type Laser struct {
 }
 
 type ray struct {
-	heading point   // seen from above, a unit vector in the base frame
-	level   float64 // metres over the floor for each metre along the ray
+	stretch float64 // metres along the ray for each metre over the floor
 	floor   float64 // the range at which it meets the floor, m
 }
 
@@ -59,12 +60,14 @@ func NewLaser(config LaserConfig, walls *gridmap.Map, seed uint64) (*Laser, erro
 	if config.FieldOfView > 2*math.Pi-1e-9 {
 		l.increment = 2 * math.Pi / float64(config.Rays)
 	}
+	l.distances = make([]float64, config.Rays)
 	toBase := orientation(config.Mount)
 	for i := range config.Rays {
 		sin, cos := math.Sincos(l.first + float64(i)*l.increment)
 		d := toBase.Mul3x1(mgl64.Vec3{cos, sin, 0})
-		r := ray{level: max(math.Hypot(d.X(), d.Y()), 1e-12), floor: math.Inf(1)}
-		r.heading = point{d.X() / r.level, d.Y() / r.level}
+		r := ray{stretch: 1 / max(d.Vec2().Len(), 1e-12), floor: math.Inf(1)}
+		sin, cos = math.Sincos(math.Atan2(d.Y(), d.X()))
+		l.headings = append(l.headings, mgl64.Vec2{cos, sin})
 		if d.Z() < -1e-9 && config.Mount.Z > 0 {
 			r.floor = config.Mount.Z / -d.Z()
 		}
@@ -86,11 +89,9 @@ func (l *Laser) Scan(dst []float32, pose model.Pose, number uint64) {
 	}
 	c := &l.config
 	l.source.Seed(l.seed, laserStream+number)
-	from := pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y})
-	sin, cos := math.Sincos(pose.Yaw)
+	l.walls.Cast(l.distances, pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y}), l.headings, c.MaxRange)
 	for i, r := range l.rays {
-		dirX, dirY := cos*r.heading.x-sin*r.heading.y, sin*r.heading.x+cos*r.heading.y
-		distance := l.walls.Cast(from.X, from.Y, dirX, dirY, c.MaxRange*r.level) / r.level
+		distance := l.distances[i] * r.stretch
 		if distance > r.floor {
 			distance = r.floor
 		}

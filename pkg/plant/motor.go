@@ -42,7 +42,7 @@ func (p *Plant) tuneServo() servoGains {
 		return servoGains{}
 	}
 	gain := min(servoBandwidth, 0.6/lag) / lightest
-	return servoGains{p: gain, i: gain * gain / heaviest / 4, maxHold: p.robot.Mass() * model.Gravity * radius}
+	return servoGains{p: gain, i: gain * gain / heaviest / 2, maxHold: p.robot.Mass() * model.Gravity * radius}
 }
 
 // A torqueLine is a torque that falls with the wheel's rate.

@@ -94,8 +94,8 @@ func (o *outline) covers(m *gridmap.Map, centre model.Pose, middle point, halfSi
 		return false
 	}
 	if 2*halfSide <= feelerSpacing*o.cell {
-		depth, _, _, _ := m.Surface(at.X, at.Y)
-		return outside <= 0 && depth > touchingGap*o.cell
+		face, _ := m.Surface(at.X, at.Y)
+		return outside <= 0 && face.Depth > touchingGap*o.cell
 	}
 	h := halfSide / 2
 	for _, to := range [...]point{{-h, -h}, {-h, h}, {h, -h}, {h, h}} {

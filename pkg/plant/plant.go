@@ -50,12 +50,14 @@ type Plant struct {
 	wheels  []wheel
 	outline outline
 
-	kinematic bool // the robot has no body
-	dry       bool // some wheel has Coulomb friction
-	sigmoid   bool // some wheel has sigmoid friction
+	kinematic  bool // the robot has no body
+	calibrated bool // its motion over the floor is not quite its wheels'
+	dry        bool // some wheel has Coulomb friction
+	sigmoid    bool // some wheel has sigmoid friction
 	// Without casters, the free acceleration is -(drag + wz swirl) v: viscous friction, and
 	// the gyroscopic term.
 	drag, swirl mgl64.Mat3
+	gearing     float64    // the greatest squared length of a row of J
 	mobility    mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
 	trail       float64    // the casters' shortest, m
 	maxStep     float64    // s
@@ -81,6 +83,7 @@ func New(robot *model.Robot, config Config) (*Plant, error) {
 		return nil, err
 	}
 	p := &Plant{robot: robot, config: config, kinematic: robot.NeedBody() != nil, trail: math.Inf(1)}
+	p.calibrated = robot.Spec().Calibration != nil
 	for i := range robot.NumWheels() {
 		p.addWheel(i)
 	}

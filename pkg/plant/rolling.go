@@ -19,13 +19,14 @@ const (
 // casterScratch is the integrators' working space for the swivel angles.
 type casterScratch struct{ at, rates, end []float64 }
 
-// factoriseRolling works out drag and swirl. With p = M v, the last element of the
+// factoriseRolling works out drag, swirl and gearing. With p = M v, the last element of the
 // gyroscopic wrench (-wz p₂, wz p₁, vx p₂ - vy p₁) is wz (M₂₃ vx - M₁₃ vy), so all of it is
 // wz times a matrix times v.
 func (p *Plant) factoriseRolling() {
 	for i := range p.wheels {
 		row := p.wheels[i].row.Vec()
 		p.drag = p.drag.Add(p.mobility.Mul3(row.OuterProd3(row)).Mul(p.wheels[i].ViscousFriction))
+		p.gearing = max(p.gearing, row.Dot(row))
 	}
 	m := p.robot.RigidMassMatrix()
 	p.swirl = p.mobility.Mul3(mgl64.Mat3FromRows(m.Row(1).Mul(-1), m.Row(0), mgl64.Vec3{m.At(1, 2), -m.At(0, 2), 0}))
@@ -34,13 +35,15 @@ func (p *Plant) factoriseRolling() {
 // roll plans a step without slip. It ends the step early where a wheel with Coulomb
 // friction stops, since the friction jumps there.
 func (p *Plant) roll(s *State, in *Input, m *motion) {
-	p.rungeKutta(s, p.drive(s, in, m.h), m)
+	force, slowest := p.drive(s, in, m.h)
+	p.rungeKutta(s, force, m)
 	held := s.walls.count > 0
-	if p.dry {
+	if change := m.twist.Sub(s.twist); p.dry && slowest <= stillRate*stillRate+p.gearing*dot(change, change) {
 		share, resting := p.firstStop(s, m.twist)
 		if share < 1 {
 			m.h *= share
-			p.rungeKutta(s, p.drive(s, in, m.h), m)
+			force, _ = p.drive(s, in, m.h)
+			p.rungeKutta(s, force, m)
 		}
 		held = held || resting || share < 1
 	}
@@ -51,7 +54,7 @@ func (p *Plant) roll(s *State, in *Input, m *motion) {
 	// back, integrate again under the friction that was found.
 	free := m.twist
 	if p.hold(s, m); s.walls.count == 0 && size(m.twist) > stillSpeed && size(m.twist.Sub(free)) > 1e-5 {
-		force := model.Twist(in.Push)
+		force = model.Twist(in.Push)
 		for i := range p.wheels {
 			force = force.Add(p.wheels[i].row.Scale(s.wheels[i].torque - s.wheels[i].friction))
 		}
@@ -62,49 +65,54 @@ func (p *Plant) roll(s *State, in *Input, m *motion) {
 
 // drive returns the wrench of the push, the motors and Coulomb friction over a step. That
 // friction is against the motion if the wheel turns, and as it was last if it is at rest.
-func (p *Plant) drive(s *State, in *Input, h float64) model.Twist {
+// Slowest is the least of the squares of the wheels' rates.
+func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowest float64) {
 	p.timeLags(s, h)
-	force, ahead := model.Twist(in.Push), s.accel.Scale(h/2)
-	states, rates := s.wheels[:len(p.wheels)], s.Rates[:len(p.wheels)]
-	for i := range p.wheels {
+	force, slowest = model.Twist(in.Push), math.MaxFloat64
+	states, rates, fast := s.wheels[:len(p.wheels)], s.Rates[:len(p.wheels)], false
+	for i := range p.wheels { // which calls nothing, and so keeps its sums in registers
 		w, ws, rate := &p.wheels[i], &states[i], rates[i]
 		ws.ask(w, ws.demand.at(rate))
-		if halfway := rate + dot(w.row, ahead); ws.nearTopSpeed(w, halfway) {
-			ws.limitBySpeed(w, halfway)
+		if ws.nearTopSpeed(w, rate) {
+			fast = true
 		}
-		switch {
-		case rate > stillRate || !p.dry:
+		if rate > stillRate {
 			ws.friction = w.stiction
-		case rate < -stillRate:
+		} else if rate < -stillRate || !p.dry {
 			ws.friction = -w.stiction
+		}
+		if rate*rate < slowest {
+			slowest = rate * rate
 		}
 		force = force.Add(w.row.Scale(ws.torque - ws.friction))
 	}
-	return force
+	for i := 0; fast && i < len(p.wheels); i++ {
+		w, ws := &p.wheels[i], &states[i]
+		asked := ws.torque
+		ws.limitBySpeed(w, rates[i]+h/2*dot(w.row, s.accel))
+		force = force.Add(w.row.Scale(ws.torque - asked))
+	}
+	return force, slowest
 }
 
 // rungeKutta takes one classical fourth-order step under a constant wrench. Its stages
 // are [model.Robot.Accel], in a form whose cost does not grow with the wheels.
 func (p *Plant) rungeKutta(s *State, force model.Twist, m *motion) {
-	if len(s.Swivel) > 0 {
-		p.rungeKuttaWithCasters(s, force, m)
+	if len(s.Swivel) > 0 || p.sigmoid {
+		p.rungeKuttaInFull(s, force, m)
 		return
 	}
-	h, start, driven := m.h, s.twist, times(&p.mobility, force)
-	v := start
-	var accels [4]model.Twist
-	for i, next := range &stageTimes {
-		a := driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
-		if p.sigmoid {
-			a = a.Sub(times(&p.mobility, p.sigmoidFriction(v)))
-		}
-		accels[i], v = a, start.Add(a.Scale(next*h))
-	}
-	m.combine(s, &accels)
+	h, v, driven := m.h, s.twist, times(&p.mobility, force)
+	var a [4]model.Twist
+	a[0] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	v = s.twist.Add(a[0].Scale(h / 2))
+	a[1] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	v = s.twist.Add(a[1].Scale(h / 2))
+	a[2] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	v = s.twist.Add(a[2].Scale(h))
+	a[3] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	m.combine(s, &a)
 }
-
-// stageTimes holds how far into the step the stage after each one is.
-var stageTimes = [4]float64{0.5, 0.5, 1, 0}
 
 // combine finishes a Runge-Kutta step from its stages.
 func (m *motion) combine(s *State, a *[4]model.Twist) {
@@ -115,36 +123,34 @@ func (m *motion) combine(s *State, a *[4]model.Twist) {
 	s.accel = a[3]
 }
 
-func (p *Plant) rungeKuttaWithCasters(s *State, force model.Twist, m *motion) {
+// rungeKuttaStages holds each stage's weight, and how far into the step the next one is.
+var rungeKuttaStages = [4]struct{ weight, next float64 }{{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}}
+
+// rungeKuttaInFull is for casters and sigmoid friction, which drag and swirl cannot hold.
+func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 	c, v := &s.casters, s.twist
 	copy(c.at, s.Swivel)
 	copy(c.end, s.Swivel)
-	var accels [4]model.Twist
-	for i, weight := range [...]float64{1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6} {
+	var a [4]model.Twist
+	for i, stage := range &rungeKuttaStages {
 		net := force.Sub(model.Twist(p.robot.Bias(v, c.at)))
 		for j := range p.wheels {
 			w := &p.wheels[j]
-			net = net.Sub(w.row.Scale(w.ViscousFriction * dot(w.row, v)))
+			rate := dot(w.row, v)
+			friction := w.ViscousFriction * rate
+			if p.sigmoid {
+				friction += w.resistance * model.Sigmoid.Sign(rate)
+			}
+			net = net.Sub(w.row.Scale(friction))
 		}
-		if p.sigmoid {
-			net = net.Sub(p.sigmoidFriction(v))
-		}
-		accels[i] = p.robot.Response(c.at, model.Wrench(net))
-		p.swing(s, c.at, v, c.at, stageTimes[i]*m.h)
+		a[i] = p.robot.Response(c.at, model.Wrench(net))
+		p.swing(s, c.at, v, c.at, stage.next*m.h)
 		for j, rate := range c.rates {
-			c.end[j] += weight * m.h * rate
+			c.end[j] += stage.weight * m.h * rate
 		}
-		v = s.twist.Add(accels[i].Scale(stageTimes[i] * m.h))
+		v = s.twist.Add(a[i].Scale(stage.next * m.h))
 	}
-	m.combine(s, &accels)
-}
-
-func (p *Plant) sigmoidFriction(v model.Twist) (wrench model.Twist) {
-	for i := range p.wheels {
-		w := &p.wheels[i]
-		wrench = wrench.Add(w.row.Scale(w.resistance * model.Sigmoid.Sign(dot(w.row, v))))
-	}
-	return wrench
+	m.combine(s, &a)
 }
 
 // firstStop returns the share of a step, up to 1, after which the first wheel stops on

@@ -8,9 +8,10 @@ import (
 	"omnidrive/pkg/model"
 )
 
-// slipTolerance is the change of twist (m/s and rad/s) in a sweep over the wheels below
-// which the forces are taken as found. What is left is made good in the next step.
-const slipTolerance = 1e-7
+// slipTolerance is the change of twist in a sweep over the wheels, as a share of the twist,
+// below which the forces are taken as found. Momentum balances whatever is left: that is
+// only a little sliding, and the next step takes it up.
+const slipTolerance = 1e-5
 
 // slip plans a step in which the wheels may slide. It finds the constant forces under
 // which, at the end of the step, each contact either holds or slides against its full
@@ -36,19 +37,11 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 	}
 	v := s.twist.Add(times(mobility, force).Scale(h))
 
-	for range maxSweeps {
-		change := s.walls.resist(&v, mobility, h)
+	for again := true; again; {
+		v, bias = p.findForces(s, mobility, v, bias, h)
+		again = false
 		for i := range s.wheels {
-			correction := s.wheels[i].settle(&p.wheels[i], &p.chassis.tyres[i], v)
-			v = v.Add(correction)
-			change += size(correction)
-		}
-		// Taken at the middle of the step, the gyroscopic wrench does no work.
-		next := model.Twist(p.robot.Bias(s.twist.Add(v).Scale(0.5), c.at))
-		correction := times(mobility, bias.Sub(next)).Scale(h)
-		v, bias = v.Add(correction), next
-		if change+size(correction) < slipTolerance {
-			break
+			again = s.wheels[i].passLimit(&p.wheels[i]) || again
 		}
 	}
 
@@ -61,6 +54,32 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 	for i := range s.wheels {
 		m.spin += math.Abs(s.wheels[i].rate)
 	}
+}
+
+// findForces sweeps over the walls and wheels until their forces agree. It takes and
+// returns the end twist and the gyroscopic wrench that this includes.
+func (p *Plant) findForces(s *State, mobility *mgl64.Mat3, v, bias model.Twist, h float64) (_, _ model.Twist) {
+	tolerance, tyres := slipTolerance*size(s.twist)+stillSpeed/10, p.chassis.tyres[:len(s.wheels)]
+	for range maxSweeps {
+		change := 0.0 // the sum of the squares of the corrections
+		if s.walls.count > 0 {
+			pushed := v
+			change = s.walls.resist(&pushed, mobility, h)
+			v, change = pushed, change*change
+		}
+		for i := range s.wheels {
+			correction := s.wheels[i].settle(&tyres[i], v)
+			v, change = v.Add(correction), change+dot(correction, correction)
+		}
+		// Taken at the middle of the step, the gyroscopic wrench does no work.
+		next := model.Twist(p.robot.Bias(s.twist.Add(v).Scale(0.5), s.casters.at))
+		correction := times(mobility, bias.Sub(next)).Scale(h)
+		v, bias = v.Add(correction), next
+		if !(change+dot(correction, correction) > tolerance*tolerance) {
+			break
+		}
+	}
+	return v, bias
 }
 
 // swing sets dst to the swivel angles after h seconds at the rates that the twist v gives
@@ -77,9 +96,15 @@ func (p *Plant) swing(s *State, dst []float64, v model.Twist, at []float64, h fl
 func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) model.Twist {
 	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.Rates[i]
 	ws.maxGrip = p.config.FloorFriction * s.Loads[i]
-	ws.maxDrag = min(w.RollerFriction, p.config.FloorFriction) * s.Loads[i]
+	ws.maxDrag = clamp(w.RollerFriction*s.Loads[i], ws.maxGrip)
 	ws.gripResponse, ws.dragResponse = times(mobility, t.along).Scale(h), times(mobility, t.across).Scale(h)
 	ws.gripYield, ws.dragYield = dot(t.along, ws.gripResponse), dot(t.across, ws.dragResponse)
+	ws.crossYield = dot(t.along, ws.dragResponse)
+
+	ws.follow(asDemanded, ws.demand)
+	if held := clamp(ws.demand.atRest, w.stall); ws.demand.slope == 0 && held != ws.demand.atRest {
+		ws.follow(atMaxTorque, torqueLine{atRest: held})
+	}
 
 	damping := w.ViscousFriction
 	if p.sigmoid { // its secant, at the rate expected halfway through the step

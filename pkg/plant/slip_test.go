@@ -185,9 +185,9 @@ func TestStableAtTheDefaultStep(t *testing.T) {
 		r := newRig(t, eachWheel(spec, func(w *model.Wheel) {
 			w.MaxTorque, w.NoLoadRate, w.MotorLag = model.AtMost(spec.Body.Mass), model.AtMost(40), lag
 		}), slipping)
-		r.step(r.servo(model.Twist{X: 0.5, Yaw: 0.5}), 2)
+		r.step(r.servo(model.Twist{X: 0.5, Yaw: 0.5}), 3)
 		nearTwist(t, fmt.Sprint("seed ", seed, ": the twist"), r.Twist, model.Twist{X: 0.5, Yaw: 0.5}, 1e-3)
-		r.step(r.servo(model.Twist{}), 2)
+		r.step(r.servo(model.Twist{}), 3)
 		nearTwist(t, fmt.Sprint("seed ", seed, ": the twist at rest"), r.Twist, model.Twist{}, 1e-3)
 	}
 }

@@ -32,6 +32,7 @@ type State struct {
 		h     float64
 	}
 	wheels  []wheelState
+	heading heading
 	casters casterScratch
 	walls   wallState
 }
@@ -55,8 +56,17 @@ func (p *Plant) NewState() *State {
 	return &State{
 		Swivel: take(casters), Angles: take(n), Rates: take(n), Torques: take(n),
 		Loads: take(n + casters), Skids: take(n),
+		heading: heading{cos: 1},
 		wheels:  make([]wheelState, n),
 		casters: casterScratch{at: take(casters), rates: take(casters), end: take(casters)},
+	}
+}
+
+// forgetForces drops what the solvers would start from.
+func (s *State) forgetForces() {
+	s.accel = model.Twist{}
+	for i := range s.wheels {
+		s.wheels[i].friction, s.wheels[i].tyreState = 0, tyreState{}
 	}
 }
 

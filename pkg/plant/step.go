@@ -66,14 +66,14 @@ func (p *Plant) Step(s *State, in Input, dt float64) error {
 			m.h = left / math.Ceil(left/longest-1e-9)
 		}
 		if !p.plan(s, &in, &m) {
-			clear(s.wheels)
-			s.accel, s.lags.plant = model.Twist{}, nil
 			return ErrRunaway
 		}
 		p.moveBody(s, &m)
 		p.moveWheels(s, &in, &m, m.h/dt)
 	}
-	s.Twist = p.robot.Actual(s.twist)
+	if s.Twist = s.twist; p.calibrated {
+		s.Twist = p.robot.Actual(s.twist)
+	}
 	return nil
 }
 
@@ -91,8 +91,8 @@ func (p *Plant) longestStep(s *State, in *Input) float64 {
 	return h
 }
 
-// plan works out the next step: m.h long, or shorter if a wheel stops or a wall is near.
-// It returns false if the speed runs away.
+// plan works out the next step: m.h long, or shorter if a wheel stops, a wall is near or
+// the speed leaps. It returns false if the speed runs away.
 func (p *Plant) plan(s *State, in *Input, m *motion) bool {
 	room := 0.0
 	if p.config.Map != nil {
@@ -108,8 +108,14 @@ func (p *Plant) plan(s *State, in *Input, m *motion) bool {
 		default:
 			p.roll(s, in, m)
 		}
-		if !(dot(m.twist, m.twist) < runawaySpeed*runawaySpeed && m.spin < runawaySpin) {
-			return false
+		// A blow can start a spin that is too fast for this step, and the solvers then diverge.
+		if turn := m.twist.Yaw * m.h; !(turn*turn < 4*turnPerStep*turnPerStep &&
+			dot(m.twist, m.twist) < runawaySpeed*runawaySpeed && m.spin < runawaySpin) {
+			s.forgetForces()
+			if m.h /= 10; m.h < shortestStep {
+				return false
+			}
+			continue
 		}
 		if p.config.Map == nil {
 			return true
@@ -147,7 +153,7 @@ func (p *Plant) moveBody(s *State, m *motion) {
 	}
 	start := s.Pose
 	if m.travel != (model.Twist{}) {
-		s.Pose = start.Advance(p.arc(s.twist, m))
+		p.advance(s, m)
 	}
 	s.twist = m.twist
 	if p.config.Map != nil {
@@ -161,31 +167,27 @@ func (p *Plant) moveBody(s *State, m *motion) {
 // moveWheels takes the wheels and motors through a planned step, which is the given share
 // of the whole Step.
 func (p *Plant) moveWheels(s *State, in *Input, m *motion, share float64) {
-	n, rolls := len(p.wheels), p.config.Contact == Rolling
-	if !rolls {
+	if p.config.Contact == Rolling {
+		p.turnRolling(s, m.travel)
+	} else {
 		p.turnSlipping(s, m.h)
 	}
-	states, angles, rates, means := s.wheels[:n], s.Angles[:n], s.Rates[:n], s.Torques[:n]
-	travel, v := m.travel, s.twist
-	for i := range p.wheels {
-		if rolls {
-			angles[i] += dot(p.wheels[i].row, travel)
-			rates[i] = dot(p.wheels[i].row, v)
-		}
+	states := s.wheels
+	means := s.Torques[:len(states)]
+	for i := range states {
 		means[i] += share * states[i].torque
 		states[i].settleLag()
 	}
 	for i := range in.Rates {
-		p.servo.integrate(&states[i].motorState, rates[i], m.h)
+		p.servo.integrate(&states[i].motorState, s.Rates[i], m.h)
 	}
 }
 
-// arc returns the one arc that has the effect of a step whose twist changes from v: the
-// Magnus expansion, to fourth order.
-func (p *Plant) arc(v model.Twist, m *motion) model.Twist {
-	arc := p.robot.ActualStep(m.travel, m.travel.Scale(1/m.h))
-	k, end := m.h*m.h*(1.0/12), m.twist
-	arc.X += k * (end.Yaw*v.Y - v.Yaw*end.Y)
-	arc.Y += k * (v.Yaw*end.X - end.Yaw*v.X)
-	return arc
+func (p *Plant) turnRolling(s *State, travel model.Twist) {
+	wheels, v := p.wheels, s.twist
+	angles, rates := s.Angles[:len(wheels)], s.Rates[:len(wheels)]
+	for i := range wheels {
+		row := wheels[i].row
+		angles[i], rates[i] = angles[i]+dot(row, travel), dot(row, v)
+	}
 }

@@ -12,6 +12,8 @@ import (
 type tyre struct {
 	along, across    model.Twist
 	gripArm, dragArm float64 // m
+	lean             float64 // the one over the other
+	ordinary         bool
 	inertia          float64 // of the wheel about its axle, kg m²
 	stiction         float64 // the limit of its Coulomb friction, N m
 }
@@ -26,7 +28,8 @@ func newTyre(w *wheel, carried float64) tyre {
 	along := w.row.Scale(w.Radius * cos)
 	return tyre{
 		along: along, across: rowAt(w.X, w.Y, -along.Y, along.X),
-		gripArm: w.Radius * cos, dragArm: w.Radius * sin, stiction: w.stiction,
+		gripArm: w.Radius * cos, dragArm: w.Radius * sin, lean: sin / cos,
+		ordinary: w.Conventional, stiction: w.stiction,
 		inertia: max(w.SpinInertia, leastSpinInertia*carried*w.Radius*w.Radius),
 	}
 }
@@ -46,94 +49,93 @@ type tyreState struct {
 	maxGrip, maxDrag           float64     // N
 	gripResponse, dragResponse model.Twist // the body's change of twist for 1 N
 	gripYield, dragYield       float64     // the contact's own change of speed for 1 N
+	crossYield                 float64     // its change of speed one way for 1 N the other way
 	free                       torqueLine  // the wheel's inertia and damping, as a torque at the end rate
+	motor                      torqueLine  // the motor's mean torque, on the given part of its curve
+	part                       motorPart
+}
+
+// A motorPart is a straight part of a motor's torque against its rate.
+type motorPart int
+
+const (
+	asDemanded motorPart = iota
+	atMaxTorque
+	nearTopSpeed
+	pastTopSpeed
+)
+
+// follow takes the motor's torque to be a demand, after the lag.
+func (ws *wheelState) follow(part motorPart, demand torqueLine) {
+	ws.part = part
+	ws.motor = torqueLine{demand.atRest + ws.keep*(ws.lagged-demand.atRest), (1 - ws.keep) * demand.slope}
+}
+
+// passLimit checks the end rate against the motor's next limit and, if that is passed,
+// moves on to it and returns true. Every part of the curve falls with the rate, so an
+// answer under one part that passes the next means that the true one lies on that next.
+func (ws *wheelState) passLimit(w *wheel) bool {
+	ws.ask(w, ws.demand.at(ws.rate))
+	ws.torque = ws.motor.at(ws.rate)
+	switch asked := ws.torque; {
+	case ws.part == asDemanded && ws.saturated:
+		ws.follow(atMaxTorque, torqueLine{atRest: ws.limited})
+	case ws.part < nearTopSpeed && ws.nearTopSpeed(w, ws.rate) && ws.limitBySpeed(w, ws.rate):
+		slope := w.droop
+		if slope == 0 { // with no MaxTorque, the line is upright
+			slope = 1e6 * math.Abs(asked) / w.top
+		}
+		ws.part, ws.motor = nearTopSpeed, torqueLine{math.Copysign(slope*w.top, asked), slope}
+	case ws.part == nearTopSpeed && asked*ws.motor.atRest < 0:
+		ws.part, ws.motor = pastTopSpeed, torqueLine{}
+	default:
+		ws.saturated = ws.part != asDemanded
+		return false
+	}
+	return true
 }
 
 // settle solves one wheel's forces and end rate, with the body's end twist at v under its
-// present forces. It returns the change in that twist.
-func (ws *wheelState) settle(w *wheel, t *tyre, v model.Twist) model.Twist {
-	grip, drag := ws.grip, ws.drag
-	if !w.Conventional && (ws.maxDrag > 0 || drag != 0) {
-		ws.settleRoller(t, v)
-		v = v.Add(ws.dragResponse.Scale(ws.drag - drag))
-	}
-	c := patch{
-		along:  dot(t.along, v) - ws.gripYield*grip,
-		across: dot(t.across, v) - ws.dragYield*drag,
-	}
-
-	// Each of the motor's limits is a line, and every line falls with the rate. So if the
-	// answer under one passes the next, the true answer lies on that next one.
-	ws.balance(w, t, c, ws.throughLag(ws.demand))
-	if demand := ws.demand.at(ws.rate); math.Abs(demand) > w.stall {
-		ws.balance(w, t, c, ws.throughLag(torqueLine{atRest: math.Copysign(w.stall, demand)}))
-	}
-	ws.ask(w, ws.demand.at(ws.rate))
-	if asked := ws.torque; ws.nearTopSpeed(w, ws.rate) && ws.limitBySpeed(w, ws.rate) {
-		ws.balanceNearTopSpeed(w, t, c, asked)
-	}
-	return ws.gripResponse.Scale(ws.grip - grip).Add(ws.dragResponse.Scale(ws.drag - drag))
-}
-
-// throughLag returns the mean torque over the step for a demand.
-func (m *motorState) throughLag(demand torqueLine) torqueLine {
-	return torqueLine{demand.atRest + m.keep*(m.lagged-demand.atRest), (1 - m.keep) * demand.slope}
-}
-
-// balanceNearTopSpeed solves a wheel whose motor is too fast to give the torque asked.
-func (ws *wheelState) balanceNearTopSpeed(w *wheel, t *tyre, c patch, asked float64) {
-	top := math.Copysign(w.top, asked)
-	motor := torqueLine{slope: w.droop}
-	if w.droop == 0 { // with no MaxTorque, the line is upright
-		motor.slope = 1e6 * math.Abs(asked/top)
-	}
-	motor.atRest = motor.slope * top
-	if ws.balance(w, t, c, motor); ws.rate/top > 1 {
-		motor = torqueLine{}
-		ws.balance(w, t, c, motor)
-	}
-	ws.torque = motor.at(ws.rate)
-}
-
-// settleRoller updates the drag of the roller on the floor, which is Coulomb friction.
-func (ws *wheelState) settleRoller(t *tyre, v model.Twist) {
-	// The drag turns the wheel too. One that grips passes that on to the body, and one
-	// that slides gives way by itself.
-	rate, yield := ws.rate, ws.dragYield+t.dragArm*t.dragArm/ws.free.slope
-	if !ws.sliding {
-		lean := t.dragArm / t.gripArm
-		rate = dot(t.along, v) / t.gripArm
-		yield = ws.dragYield + lean*(2*dot(t.along, ws.dragResponse)+lean*ws.gripYield)
-	}
-	ws.drag = clamp(ws.drag-(dot(t.across, v)+t.dragArm*rate)/yield, ws.maxDrag)
-}
-
-// A patch holds the speeds (m/s) that the body would give a contact at the end of the
-// step, without that contact's own force.
-type patch struct{ along, across float64 }
-
-// balance solves the wheel's equation under a motor's torque:
+// present forces, and returns the change in that twist. The wheel's equation is
 //
 //	motor(w) + free(w) + dragArm drag = gripArm grip + stiction sign(w)
-func (ws *wheelState) balance(w *wheel, t *tyre, c patch, motor torqueLine) {
-	net := torqueLine{motor.atRest + ws.free.atRest + t.dragArm*ws.drag, motor.slope + ws.free.slope}
-	ws.holdOn(t, net, c.along, ws.gripYield)
-	if w.Conventional {
-		ws.slideEitherWay(t, net, c)
-	} else if ws.sliding = math.Abs(ws.grip) > ws.maxGrip; ws.sliding {
-		ws.grip = math.Copysign(ws.maxGrip, ws.grip)
+func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
+	grip, drag := ws.grip, ws.drag
+	along, across := dot(t.along, v), dot(t.across, v)
+	net := torqueLine{ws.motor.atRest + ws.free.atRest, ws.motor.slope + ws.free.slope}
+	if !t.ordinary {
+		// The roller's drag turns the wheel too. One that grips passes that on to the body,
+		// and one that slides gives way by itself.
+		rolling, yield := across+t.lean*along, ws.dragYield+t.lean*(2*ws.crossYield+t.lean*ws.gripYield)
+		if ws.sliding {
+			rolling, yield = across+t.dragArm*ws.rate, ws.dragYield+t.dragArm*t.dragArm/net.slope
+		}
+		ws.drag = clamp(drag-rolling/yield, ws.maxDrag)
+		along += ws.crossYield * (ws.drag - drag)
+		net.atRest += t.dragArm * ws.drag
+	}
+
+	along -= ws.gripYield * grip
+	ws.holdOn(t, net, along, ws.gripYield)
+	if t.ordinary {
+		ws.slideEitherWay(t, net, along, across-ws.dragYield*drag)
+	} else {
+		held := ws.grip
+		ws.grip = clamp(held, ws.maxGrip)
+		ws.sliding = ws.grip != held
 	}
 	if ws.sliding {
 		ws.rate = shrink(net.atRest-t.gripArm*ws.grip, t.stiction) / net.slope
 	}
+	return ws.gripResponse.Scale(ws.grip - grip).Add(ws.dragResponse.Scale(ws.drag - drag))
 }
 
 // holdOn finds the rate and the grip at which the contact does not slide, whatever force
-// that takes.
+// that takes. Speed (m/s) is what the body would give the contact without that force.
 func (ws *wheelState) holdOn(t *tyre, net torqueLine, speed, yield float64) {
 	stiffness := 1 / yield
 	arm := t.gripArm * stiffness
-	ws.rate = shrink(net.atRest+arm*speed, t.stiction) * (1 / (net.slope + arm*t.gripArm))
+	ws.rate = shrink(net.atRest+arm*speed, t.stiction) / (net.slope + arm*t.gripArm)
 	ws.grip = arm*ws.rate - stiffness*speed
 }
 
@@ -141,8 +143,8 @@ func (ws *wheelState) holdOn(t *tyre, net torqueLine, speed, yield float64) {
 // against the direction of sliding. If the contact slides at -give times the force, that
 // is as if it held with give added to both yields; Newton's method finds the give that
 // puts the force on the circle, from below (Moré and Sorensen 1983).
-func (ws *wheelState) slideEitherWay(t *tyre, net torqueLine, c patch) {
-	ws.drag = -c.across / ws.dragYield
+func (ws *wheelState) slideEitherWay(t *tyre, net torqueLine, along, across float64) {
+	ws.drag = -across / ws.dragYield
 	force := math.Sqrt(ws.grip*ws.grip + ws.drag*ws.drag)
 	if ws.sliding = force > ws.maxGrip; !ws.sliding {
 		return
@@ -154,8 +156,8 @@ func (ws *wheelState) slideEitherWay(t *tyre, net torqueLine, c patch) {
 			yield += t.gripArm * t.gripArm / net.slope
 		}
 		give += (force/ws.maxGrip - 1) * force * force / (ws.grip*ws.grip/yield + ws.drag*ws.drag/(ws.dragYield+give))
-		ws.holdOn(t, net, c.along, ws.gripYield+give)
-		ws.drag = -c.across / (ws.dragYield + give)
+		ws.holdOn(t, net, along, ws.gripYield+give)
+		ws.drag = -across / (ws.dragYield + give)
 		force = math.Sqrt(ws.grip*ws.grip + ws.drag*ws.drag)
 	}
 	if force > 0 {

@@ -69,25 +69,24 @@ func (w *wallState) touch(m *gridmap.Map, o *outline) {
 		if w.clear = min(w.clear, clearance); clearance > 0 {
 			continue
 		}
-		depth, nx, ny, near := m.Surface(x, y)
-		if !near || depth < -touchingGap*o.cell {
+		face, near := m.Surface(x, y)
+		if !near || face.Depth < -touchingGap*o.cell {
 			continue
 		}
-		c := contact{row: f.row(point{cos*nx + sin*ny, cos*ny - sin*nx}), depth: depth}
+		nx, ny := face.Normal.Elem()
+		c := contact{row: f.row(point{cos*nx + sin*ny, cos*ny - sin*nx}, face.Corner), depth: face.Depth}
 		if f.part != part {
 			w.contacts[w.count], w.count, part = c, w.count+1, f.part
-		} else if depth > w.contacts[w.count-1].depth {
+		} else if c.depth > w.contacts[w.count-1].depth {
 			w.contacts[w.count-1] = c
 		}
 	}
 }
 
-// row returns a contact's row, given the wall's normal in the base frame. Where that is
-// far from the footprint's own normal, it is a corner of the wall that touches, and the
-// footprint's side slides past it.
-func (f *feeler) row(normal point) model.Twist {
-	const alike = 0.97 // cos 14°
-	if f.inward != (point{}) && normal.x*f.inward.x+normal.y*f.inward.y < alike {
+// row returns a contact's row, given the wall's normal in the base frame. Where a corner
+// of the wall touches, the footprint's own normal counts, so that its side slides past.
+func (f *feeler) row(normal point, corner bool) model.Twist {
+	if f.inward != (point{}) && (corner || normal.x*f.inward.x+normal.y*f.inward.y < 0.5) {
 		normal = f.inward
 	}
 	return rowAt(f.core.x, f.core.y, normal.x, normal.y)

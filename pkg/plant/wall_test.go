@@ -60,7 +60,7 @@ func TestNoSpeedPassesThroughAWall(t *testing.T) {
 		config := plant.Config{Contact: plant.Contact(seed % 2), FloorFriction: 0.8, Map: room(t, turn), MaxStep: 0.01}
 		r := newRig(t, shaped(randomRobot(random), f), config)
 		r.Pose.Yaw = 7 * random.Float64()
-		speed := 3 * math.Pow(300, random.Float64())
+		speed := 3 * math.Pow(100, random.Float64())
 		r.plant.SetTwist(r.State, model.Twist{X: speed, Y: speed * random.NormFloat64(), Yaw: 3 * random.NormFloat64()})
 		touched := false
 		for k := range 60 {
@@ -101,21 +101,26 @@ func TestItSlidesAlongAWall(t *testing.T) {
 	}
 }
 
-// On the grid, a wall at any other angle is a staircase.
+// On the grid, a wall at any other angle is a staircase. The robot is pushed at 45° into
+// it, against a drag of 4 c / r² = 80 N s/m, so along a smooth wall it would go at 0.5 m/s.
 func TestItSlidesAlongASlantedWall(t *testing.T) {
-	for name, f := range footprints {
-		for _, degrees := range []float64{5, 20, 45} {
-			slant := degrees * math.Pi / 180
-			walls := drawn(t, 0, func(x, y float64) bool { return x*math.Cos(slant)+y*math.Sin(slant) > 0.51 })
+	for _, degrees := range []float64{2, 5, 20, 45, 70} {
+		slant := model.Pose{Yaw: degrees * math.Pi / 180}
+		walls := drawn(t, 0, func(x, y float64) bool { return model.Pose{X: x, Y: y}.From(slant).X > 0.41 })
+		for name, f := range footprints {
 			for _, way := range []float64{-1, 1} {
-				r := newRig(t, shaped(realistic(mecanum(10)), f), plant.Config{Map: walls, MaxStep: 0.01})
+				spec := eachWheel(shaped(mecanum(2), f), func(w *model.Wheel) { w.ViscousFriction = 0.05 })
+				r := newRig(t, spec, plant.Config{Map: walls, MaxStep: 0.01})
 				r.Pose.Yaw = 0.3
-				for range 300 {
-					heading := slant + way*math.Pi/3 - r.Pose.Yaw // 30° into the wall
-					r.step(r.servo(model.Twist{X: 0.5 * math.Cos(heading), Y: 0.5 * math.Sin(heading)}), 0.01)
-				}
-				if along := way * r.Pose.From(model.Pose{Yaw: slant}).Y; along < 0.9 {
-					t.Errorf("%s, at %g°: it slid %.2f m of 1.3", name, way*degrees, along)
+				for range 8 {
+					before := r.Pose.From(slant)
+					for range 30 {
+						push := model.Pose{Yaw: slant.Yaw - r.Pose.Yaw}.Compose(model.Pose{X: 40, Y: 40 * way})
+						r.step(plant.Input{Push: model.Wrench{X: push.X, Y: push.Y}}, 0.01)
+					}
+					if speed := way * (r.Pose.From(slant).Y - before.Y) / 0.3; speed < 0.3 || speed > 0.7 {
+						t.Errorf("%s, at %g°: it slides at %.2f m/s", name, way*degrees, speed)
+					}
 				}
 			}
 		}

@@ -1,0 +1,102 @@
+#!/usr/bin/env python3
+"""Time the plant's 1 ms step and a 360-ray scan, beside a MuJoCo step of a Mecanum robot.
+
+MuJoCo does more than we do: its robot is fully 3-D, and each of its 48 rollers is a body with
+contacts of its own. Ours has friction, motor limits and motor lag, and its wheels stop and reverse.
+The two take turns, and each keeps its best time.
+
+The scan is of the map that OMNIDRIVE_MAP names. By default that is Nav2's tb3_sandbox, if it is in
+../shared/data, or else our own rooms.
+"""
+
+import math
+import os
+import tempfile
+import time
+from pathlib import Path
+
+import mujoco
+from gobench import ROOT, build_test, time_benchmarks
+
+ROUNDS = 15
+STEP = 0.001  # s
+WHEEL_RADIUS, ROLLER_RADIUS, ROLLERS = 0.05, 0.012, 12
+CORNERS = [(1, 1), (1, -1), (-1, 1), (-1, -1)]  # front or rear, left or right
+TARGETS = [  # benchmark, what it is, how many times faster than MuJoCo's step it should be
+    ("Step/rolling", "a step, rolling", 200),
+    ("Step/slip", "a step, with slip", 50),
+    ("Scan", "a 360-ray scan", 1),
+]
+
+
+def build_peer() -> mujoco.MjModel:
+    """Return a 10 kg body on four wheels, each a hub with a ring of free rollers at 45 degrees."""
+    spec = mujoco.MjSpec()
+    spec.option.timestep = STEP
+    spec.option.cone = mujoco.mjtCone.mjCONE_ELLIPTIC
+    spec.option.integrator = mujoco.mjtIntegrator.mjINT_IMPLICITFAST
+    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1])
+    inertial = {"explicitinertial": True, "ipos": [0, 0, 0]}
+    base = spec.worldbody.add_body(pos=[0, 0, WHEEL_RADIUS], mass=10, inertia=[0.15, 0.15, 0.25], **inertial)
+    base.add_freejoint()
+    for front, left in CORNERS:
+        hub = base.add_body(pos=[0.15 * front, 0.15 * left, 0], mass=0.3, inertia=[3e-4, 5e-4, 3e-4], **inertial)
+        axle = hub.add_joint(name=f"axle {front} {left}", axis=[0, 1, 0])
+        spec.add_actuator(target=axle.name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
+        for i in range(ROLLERS):
+            sin, cos = math.sin(math.tau * i / ROLLERS), math.cos(math.tau * i / ROLLERS)
+            ring = WHEEL_RADIUS - ROLLER_RADIUS
+            roller = hub.add_body(pos=[ring * sin, 0, -ring * cos])
+            roller.add_joint(axis=[cos, -front * left, sin])
+            roller.add_geom(size=[ROLLER_RADIUS, 0, 0], mass=0.005, conaffinity=0)  # it meets only the floor
+    return spec.compile()
+
+
+def time_peer(model: mujoco.MjModel, axis: int) -> float:
+    """Drive forward (axis 0) or sideways (1) for a second, and return the nanoseconds a step takes."""
+    data = mujoco.MjData(model)
+    mujoco.mj_step(model, data, 200)  # it settles on the floor
+    data.ctrl[:] = [0.1 * (-front * left if axis else 1) for front, left in CORNERS]
+    steps = round(1 / STEP)
+    start = time.perf_counter_ns()
+    mujoco.mj_step(model, data, steps)
+    elapsed = time.perf_counter_ns() - start
+    if data.qpos[axis] < 0.05:
+        raise RuntimeError(f"MuJoCo's robot did not drive: it is at {data.qpos[:3]}")
+    return elapsed / steps
+
+
+def choose_map() -> Path:
+    """Return the map to scan."""
+    sandbox = ROOT.parent / "shared/data/maps/tb3_sandbox.yaml"
+    default = sandbox if sandbox.exists() else ROOT / "params/maps/rooms.yaml"
+    return Path(os.environ.get("OMNIDRIVE_MAP", default)).resolve()
+
+
+def main() -> None:
+    """Build both, time them, and print the comparison."""
+    model, walls = build_peer(), choose_map()
+    os.environ["OMNIDRIVE_MAP"] = str(walls)
+    theirs, ours = math.inf, dict[str, float]()
+    with tempfile.TemporaryDirectory() as folder:
+        program = build_test("./pkg/plant", Path(folder))
+        for turn in range(ROUNDS):
+            theirs = min(theirs, time_peer(model, turn % 2))
+            for name, ns in time_benchmarks(program, "Step|Scan|Wheels", "40ms").items():
+                ours[name] = min(ns, ours.get(name, ns))
+
+    print(f"MuJoCo {mujoco.__version__}, one 1 ms step in 3-D with modelled rollers: {theirs:.0f} ns")
+    for name, what, target in TARGETS:
+        ratio = theirs / ours[name]
+        verdict = "met" if ratio >= target else "MISSED"
+        print(f"  {what}: {ours[name]:.0f} ns, {ratio:.1f} times faster; target {target}: {verdict}")
+    print(f"  the scan is of {walls.stem}")
+    print(f"  rolling with sigmoid friction: {ours['Step/sigmoid']:.0f} ns")
+    print(f"  rolling on two wheels and a caster: {ours['Step/castered']:.0f} ns")
+    for contact in ("rolling", "slip"):
+        times = (f"{n} wheels {ours[f'Wheels/{contact}/{n}']:.0f} ns" for n in (4, 8, 16, 32, 64))
+        print(f"  {contact}:", ", ".join(times))
+
+
+if __name__ == "__main__":
+    main()
