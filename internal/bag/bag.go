@@ -27,9 +27,8 @@ const (
 
 // A Topic is a stream of messages of one type.
 type Topic struct {
-	Name     string
-	Type     string // such as sensor_msgs/msg/JointState
-	Encoding string // "cdr" in any bag that ROS 2 recorded
+	Name string
+	Type string // such as sensor_msgs/msg/JointState
 }
 
 // A Message is one recorded message, still serialised.
@@ -43,7 +42,7 @@ type Message struct {
 type store interface {
 	topics() ([]Topic, error)
 	// scan starts a pass over the messages of the named topics.
-	scan(names []string) (scanner, error)
+	scan(names []string) scanner
 }
 
 type scanner interface {
@@ -75,7 +74,7 @@ func Open(path string) (*Bag, error) {
 		p := &part{path: path}
 		topics, err := b.readTopics(p)
 		if errors.Is(err, errCutOff) && i > 0 {
-			b.warn(err) // the recorder died as it began this file
+			b.warn(errors.Join(err, p.close())) // the recorder died as it began this file
 			continue
 		} else if errors.Is(err, errCutOff) {
 			err = fmt.Errorf("%s: is cut off before its first message; record it again", path)
@@ -176,10 +175,7 @@ func (c *Cursor) read(p *part) error {
 		if err != nil {
 			return err
 		}
-		c.closer = closer
-		if c.scanner, err = s.scan(c.names); err != nil {
-			return err
-		}
+		c.scanner, c.closer = s.scan(c.names), closer
 	}
 	if err := c.scanner.next(&c.message); err != nil {
 		return err

@@ -25,7 +25,7 @@ const (
 
 	recordHead = 1 + 8
 	footerSize = recordHead + 20 + len(mcapMagic)
-	maxName    = 1024 // bytes in the name of a topic, a type or an encoding
+	maxName    = 1024 // bytes in the name of a topic or a type
 )
 
 var errShortRecord = errors.New("a record is shorter than its fields")
@@ -72,8 +72,8 @@ func (f *mcapFile) topicsFrom(start int64) ([]Topic, error) {
 	return slices.Collect(maps.Values(s.channels)), err
 }
 
-func (f *mcapFile) scan(names []string) (scanner, error) {
-	return f.scannerAt(int64(len(mcapMagic)), names), nil
+func (f *mcapFile) scan(names []string) scanner {
+	return f.scannerAt(int64(len(mcapMagic)), names)
 }
 
 func (f *mcapFile) scannerAt(start int64, names []string) *mcapScanner {
@@ -144,7 +144,7 @@ func (s *mcapScanner) next(m *Message) error {
 
 func (s *mcapScanner) addChannel(f *fields) {
 	id, schema := f.uint16(), f.uint16()
-	topic := Topic{Name: f.name(), Type: s.schemas[schema], Encoding: f.name()}
+	topic := Topic{Name: f.name(), Type: s.schemas[schema]}
 	if f.short {
 		return
 	}

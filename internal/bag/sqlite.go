@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 )
@@ -25,7 +26,7 @@ type sqliteFile struct {
 
 // The columns that all versions of rosbag2 put first.
 var (
-	topicColumns   = []string{"id", "name", "type", "serialization_format"}
+	topicColumns   = []string{"id", "name", "type"}
 	messageColumns = []string{"id", "topic_id", "timestamp", "data"}
 )
 
@@ -54,7 +55,7 @@ func openSQLite(file io.ReaderAt, size int64, log io.ReaderAt) (store, error) {
 	}
 	err = db.eachRow(topics, func(id int64, row []value) {
 		name := func(v value) string { return string(v.data[:min(len(v.data), maxName)]) }
-		db.byID[id] = Topic{Name: name(row[1]), Type: name(row[2]), Encoding: name(row[3])}
+		db.byID[id] = Topic{Name: name(row[1]), Type: name(row[2])}
 	})
 	if errors.Is(err, errCutOff) && len(db.byID) > 0 {
 		err = nil
@@ -99,21 +100,17 @@ func (db *sqliteFile) eachRow(root uint32, visit func(id int64, row []value)) er
 }
 
 func (db *sqliteFile) topics() ([]Topic, error) {
-	var topics []Topic
-	for _, topic := range db.byID {
-		topics = append(topics, topic)
-	}
-	return topics, nil
+	return slices.Collect(maps.Values(db.byID)), nil
 }
 
-func (db *sqliteFile) scan(names []string) (scanner, error) {
+func (db *sqliteFile) scan(names []string) scanner {
 	s := &sqliteScanner{walker: db.walk(db.messages), names: names}
 	for id, topic := range db.byID {
 		if i := slices.Index(names, topic.Name); i >= 0 {
 			s.ids, s.places = append(s.ids, id), append(s.places, i)
 		}
 	}
-	return s, nil
+	return s
 }
 
 type sqliteScanner struct {
