@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/drivelog"
+	"omnidrive/internal/paramfile"
 	"omnidrive/internal/table"
 	"omnidrive/internal/text"
 	"omnidrive/pkg/calibrate"
@@ -97,7 +98,7 @@ func reportDynamics(cmd *cobra.Command, found *calibrate.Dynamics, asJSON bool) 
 		names = append(names, e.Name, e.Name+"_error")
 		if e.Determined {
 			fmt.Fprintf(summary, "%s\t%.5g\t%.5g\t%.2g %s\n", e.Name, e.Given, e.Value, e.Error, e.Unit)
-			values = append(values, e.Value, e.Error)
+			values = append(values, e.Value, paramfile.Round(e.Error, 2))
 		} else {
 			fmt.Fprintf(summary, "%s\t%.5g\tkept\tnot excited: %s\n", e.Name, e.Given, e.Advice)
 			values = append(values, math.NaN(), math.NaN())
@@ -106,7 +107,7 @@ func reportDynamics(cmd *cobra.Command, found *calibrate.Dynamics, asJSON bool) 
 	if err := summary.Flush(); err != nil {
 		return err
 	}
-	say(cmd, "the torques act %.0f ms after their times in the log; %.1f %% of them is not explained", math.Round(1000*found.Delay)+0, 100*found.Unexplained)
+	say(cmd, "the torques act %d ms after their times in the log; %.1f %% of them is not explained", int(math.Round(1000*found.Delay)), 100*found.Unexplained)
 	warn(cmd, found.Warnings...)
 
 	w := table.NewWriter(cmd.OutOrStdout(), table.Encoding(asJSON), append(slices.Clone(names), "delay", "unexplained")...)

@@ -189,6 +189,7 @@ func TestTruthFromTF(t *testing.T) {
 	for _, options := range []Options{{Truth: "map"}, {Truth: "/map"}, {Truth: "tag:mast"}, {Truth: "tag", BaseFrame: "mast"}} {
 		checkTruth(t, load(t, path, model.Joint{}, options, ""), 200, 1e-9)
 	}
+	load(t, path, model.Joint{}, Options{Truth: "map", BaseFrame: "chassis"}, "so the truth is that of base_footprint")
 	for truth, want := range map[string]string{
 		"world":                    "no such topic or tf frame.\nTopics of poses: none\nFrames on tf: base_footprint, base_link, camera, map, mast, odom, tag, wheel",
 		"tag":                      "no transform that moves joins tag and base_link",

@@ -30,8 +30,6 @@ type link struct {
 // A frameTree holds each frame's link to its parent.
 type frameTree struct{ links map[string]link }
 
-func newFrameTree() *frameTree { return &frameTree{links: map[string]link{}} }
-
 func frameName(name string) string { return strings.TrimPrefix(name, "/") }
 
 func (t *frameTree) names() []string {
@@ -87,17 +85,18 @@ func (t *frameTree) chain(from, to string) []link {
 	return nil
 }
 
-// tfTopics returns the robot's topics of transforms. Those that move come first, or else "".
+// tfTopics returns the robot's topics of moving and of static transforms, "" for one that is absent.
 func (b *bagSource) tfTopics() []string {
 	moving, _ := b.find("tf", tfType)
 	static, _ := b.find("tf_static", tfType)
 	return []string{moving.Name, static.Name}
 }
 
-// findChain reads tf into the tree until a chain leads from the fixed frame to the moving one.
-func (b *bagSource) findChain(tree *frameTree, fixed, moving string) ([]link, error) {
+// findChain reads tf until a chain leads from the fixed frame to the moving one, or else to its end.
+func (b *bagSource) findChain(fixed, moving string) (*frameTree, []link, error) {
+	tree := &frameTree{links: map[string]link{}}
 	if b.topicsOf(tfType) == nil {
-		return nil, nil
+		return tree, nil, nil
 	}
 	cursor := b.bag.Read(b.tfTopics()...)
 	defer cursor.Close()
@@ -115,13 +114,13 @@ func (b *bagSource) findChain(tree *frameTree, fixed, moving string) ([]link, er
 		}
 		links := tree.chain(fixed, moving)
 		if n := len(slices.DeleteFunc(slices.Clone(links), func(l link) bool { return l.static })); n > maxMoving {
-			return nil, fmt.Errorf("%s: %d transforms move between %s and %s, and at most %d may; name frames that are closer", b.name, n, fixed, moving, maxMoving)
+			return tree, nil, fmt.Errorf("%s: %d transforms move between %s and %s, and at most %d may; name frames that are closer", b.name, n, fixed, moving, maxMoving)
 		}
 		if links != nil {
-			return links, nil
+			return tree, links, nil
 		}
 	}
-	return nil, cursor.Err()
+	return tree, nil, cursor.Err()
 }
 
 // followChain returns the truth along a chain. It has a pose at each stamp of

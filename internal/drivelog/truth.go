@@ -1,10 +1,12 @@
 package drivelog
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
+	"path"
 	"slices"
 	"strings"
 	"time"
@@ -146,11 +148,7 @@ var poseTypes = map[string]func() poseDecoder{
 
 // chooseTruth returns the truth that the options name, or nil if there is none.
 func (b *bagSource) chooseTruth(options Options) (*track, error) {
-	types, name := slices.Sorted(maps.Keys(poseTypes)), options.Truth
-	if name == "" {
-		name = "ground_truth"
-	}
-	if topic, ok := b.find(name, types...); ok {
+	if topic, ok := b.find(cmp.Or(options.Truth, "ground_truth"), slices.Collect(maps.Keys(poseTypes))...); ok {
 		decode := poseTypes[topic.Type]()
 		return &track{follow(b, func(m *bag.Message, e *event[placement]) (bool, error) {
 			stamp, pose, err := decode(m.Data)
@@ -163,24 +161,39 @@ func (b *bagSource) chooseTruth(options Options) (*track, error) {
 	if options.Truth == "" && !options.NeedTruth {
 		return nil, nil
 	}
-	frames, why := newFrameTree(), "name the true pose with --truth"
-	if options.Truth != "" {
-		fixed, moving, both := strings.Cut(name, ":")
-		if !both {
-			moving = options.baseFrame()
-		}
-		links, err := b.findChain(frames, frameName(fixed), frameName(moving))
-		if err != nil {
-			return nil, err
-		}
-		if links != nil {
-			return b.followChain(links), nil
-		}
-		why = "--truth " + name + ": " + b.whyNoChain(frames, name, frameName(fixed), frameName(moving))
-	} else if _, err := b.findChain(frames, "", ""); err != nil {
-		return nil, err
+	if options.Truth == "" {
+		frames, _, err := b.findChain("", "")
+		return nil, cmp.Or(err, b.noTruth("name the true pose with --truth", frames))
 	}
-	return nil, fmt.Errorf("%s: %s.\nTopics of poses: %s\nFrames on tf: %s", b.name, why, listOrNone(b.topicsOf(types...)), listOrNone(frames.names()))
+	return b.chooseFrames(options)
+}
+
+// chooseFrames returns the truth that the options name on tf.
+func (b *bagSource) chooseFrames(options Options) (*track, error) {
+	fixed, moving, both := strings.Cut(options.Truth, ":")
+	if !both {
+		moving = options.baseFrame()
+	}
+	fixed, moving = frameName(fixed), frameName(moving)
+	frames, links, err := b.findChain(fixed, moving)
+	// Without /tf_static, the tree often ends at the frame on the floor below base_link.
+	if below := path.Join(path.Dir(moving), "base_footprint"); err == nil && links == nil && !both && frames.chain(fixed, below) != nil {
+		b.notes = append(b.notes, fmt.Sprintf("tf does not lead from %s to %s, so the truth is that of %s", fixed, moving, below))
+		_, links, err = b.findChain(fixed, below)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case links == nil:
+		return nil, b.noTruth("--truth "+options.Truth+": "+b.whyNoChain(frames, options.Truth, fixed, moving), frames)
+	}
+	return b.followChain(links), nil
+}
+
+// noTruth says what could be the truth.
+func (b *bagSource) noTruth(why string, frames *frameTree) error {
+	poses := b.topicsOf(slices.Collect(maps.Keys(poseTypes))...)
+	return fmt.Errorf("%s: %s.\nTopics of poses: %s\nFrames on tf: %s", b.name, why, listOrNone(poses), listOrNone(frames.names()))
 }
 
 func (b *bagSource) whyNoChain(frames *frameTree, given, fixed, moving string) string {

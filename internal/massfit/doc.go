@@ -2,7 +2,7 @@
 // angles. It is the numerical part of calibrate.Identify.
 //
 // The equation of motion is linear in the unknowns θ: the body's mass, its first
-// moments, its inertia about the origin, and the wheels' friction.
+// moments, its inertia about the origin, and the friction of wheels and rollers.
 //
 //	Jᵀ τ = H v' + bias(v) + Jᵀ friction = known + Y(v, v') θ
 //
@@ -33,8 +33,9 @@ const (
 	Mass    = iota // of the body, kg
 	MomentX        // mass times the centre's x, kg m
 	MomentY
-	Inertia // about the origin, kg m²
-	Delay   // from a torque's time in the log to its effect, s
+	Inertia    // about the origin, kg m²
+	Delay      // from a torque's time in the log to its effect, s
+	RollerDrag // across the roller on the floor, at each wheel that has rollers, N
 	firstFriction
 )
 

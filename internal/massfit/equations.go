@@ -20,11 +20,11 @@ const (
 // An equation is the balance of torque along one motion, averaged over one
 // bump, in N m at the wheels:
 //
-//	torque = known + body·(θ - given) + slope·(delay - assumed) + friction
+//	torque = known + body·(θ - given) + slope·(delay - assumed) + drag·RollerDrag + friction
 type equation struct {
 	torque, known float64
 	body, noise   [Delay]float64 // noise is what rounding once more adds to body
-	slope         float64
+	slope, drag   float64
 	sign, rate    []float64 // for each wheel: what its resistance and its viscous friction multiply
 	block         int       // equations of different blocks have nearly independent errors
 }
@@ -120,6 +120,7 @@ func (b *builder) along(motion mgl64.Vec3, sum terms, slopes []float64) equation
 		known: motion.Dot(sum.vec(termKnown)),
 		body:  bodyTerms(motion, sum.vec(termChange), sum.vec(termTurn)),
 		noise: bodyTerms(motion, sum.vec(termNoise), mgl64.Vec3{}),
+		drag:  motion.Dot(sum.vec(termDrag)),
 		block: b.blocks,
 	}
 	for i, slope := range slopes {

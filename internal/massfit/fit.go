@@ -175,13 +175,16 @@ func (p *problem) prior(groups int) (given, ranges []float64) {
 	r := p.robot
 	body, _ := r.Body()
 	unknowns, mass := bodyUnknowns(body), vague*r.Mass()
-	given = append(unknowns[:], 0)
-	ranges = []float64{Mass: mass, MomentX: mass * p.size, MomentY: mass * p.size, Inertia: mass * p.size * p.size, Delay: usualDelay}
+	given = append(unknowns[:], 0, 0)
+	drag := 0.02 * mass * model.Gravity / float64(r.NumWheels()) // N
+	ranges = []float64{
+		Mass: mass, MomentX: mass * p.size, MomentY: mass * p.size, Inertia: mass * p.size * p.size,
+		Delay: usualDelay, RollerDrag: drag,
+	}
 	for i := range groups {
 		w := r.Wheel(i)
-		resistance := 0.02 * mass * model.Gravity / float64(r.NumWheels()) * w.Radius
 		given = append(given, r.RollingResistance(i), w.ViscousFriction)
-		ranges = append(ranges, resistance, resistance*w.Radius) // the same torque at 1 m/s
+		ranges = append(ranges, drag*w.Radius, drag*w.Radius*w.Radius) // the same torque at 1 m/s
 	}
 	return given, ranges
 }
@@ -199,7 +202,7 @@ func (p *problem) regress(equations []equation, assumed float64, groups int) (*F
 		row, noise := r.rows.RawRowView(k), r.noise.RawRowView(k)
 		copy(row, e.body[:])
 		copy(noise, e.noise[:])
-		row[Delay] = e.slope
+		row[Delay], row[RollerDrag] = e.slope, e.drag
 		for i := range e.sign {
 			row[Resistance(i%groups)] += e.sign[i]
 			row[Viscous(i%groups)] += e.rate[i]

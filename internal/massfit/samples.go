@@ -23,12 +23,13 @@ const (
 type terms []float64
 
 const (
-	termChange = 0 // of the twist
-	termTurn   = 3 // vx wz, vy wz, wz²
-	termKnown  = 6 // H v' + bias(v) of the robot as it is given
-	termNoise  = 9 // the change of the twist that rounding the angles once more would add
-	termSpan   = 12
-	termWheels = 13 // then these for each wheel:
+	termChange = 0  // of the twist
+	termTurn   = 3  // vx wz, vy wz, wz²
+	termKnown  = 6  // H v' + bias(v) of the robot as it is given
+	termNoise  = 9  // the change of the twist that rounding the angles once more would add
+	termDrag   = 12 // the wrench that a drag of 1 N at each roller takes
+	termSpan   = 15
+	termWheels = 16 // then these for each wheel:
 )
 
 const (
@@ -127,6 +128,7 @@ func (s *stretch) prepare(r *model.Robot) {
 	n, size := len(s.Times), termWheels+perWheel*r.NumWheels()
 	counts, rates := s.counts(r), s.smoothRates()
 	swivel, travel := make([]float64, r.NumCasters()), make([]float64, r.NumWheels())
+	rollers := rollersOf(r, counts)
 	s.terms = make([]terms, n)
 	var before, noiseBefore model.Twist
 	for k := range n - 1 {
@@ -144,6 +146,7 @@ func (s *stretch) prepare(r *model.Robot) {
 			t.setVec(termTurn, v.Vec().Mul(v.Yaw*span))
 			t.setVec(termKnown, r.MassMatrix(swivel).Mul3x1(change).Add(mgl64.Vec3{bias.X, bias.Y, bias.Yaw}))
 			t.setVec(termNoise, noiseAfter.Sub(noiseBefore).Vec())
+			t.setVec(termDrag, dragWrench(rollers, v.Vec(), rates[k].span).Mul(span))
 			t[termSpan] = span
 			s.setWheels(t, k, r.FrictionLaw(), rates, counts)
 			s.terms[k] = t

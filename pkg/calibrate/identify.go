@@ -22,7 +22,8 @@ type Dynamics struct {
 	// Robot is the given robot with each determined estimate put in.
 	Robot *model.Robot
 	// Estimates are the body's mass, inertia and centre of mass, then the
-	// wheels' rolling and viscous friction: each wheel's own, if they clearly differ.
+	// wheels' rolling and viscous friction: each wheel's own, if they clearly
+	// differ. The rollers' friction comes last, if it clearly shows.
 	Estimates []Estimate
 	// Delay (s) is from a torque's time in the log to its effect.
 	Delay float64

@@ -107,6 +107,30 @@ func (d *Dynamics) setFriction(spec *model.Spec, fit *massfit.Fit) {
 			}
 		}
 	}
+	d.setRollerFriction(spec, fit, load)
+}
+
+// setRollerFriction sets the rollers' drag where it clearly shows. A plant
+// whose wheels cannot slip has none, whatever its file says.
+func (d *Dynamics) setRollerFriction(spec *model.Spec, fit *massfit.Fit, load float64) {
+	e := Estimate{
+		Name: "wheel.roller_friction", Value: fit.Values[massfit.RollerDrag] / load,
+		Error: fit.Error(map[int]float64{massfit.RollerDrag: 1 / load}),
+	}
+	if e.Value < identifyDragError || e.Error > identifyFrictionError*e.Value {
+		return
+	}
+	var first *float64
+	for i := range spec.Wheels {
+		switch w := &spec.Wheels[i]; {
+		case w.Conventional:
+		case first == nil:
+			first = &w.RollerFriction
+			d.put(first, e, e.Error)
+		default:
+			w.RollerFriction = *first
+		}
+	}
 }
 
 // putFriction is put for a friction, which is never below zero, and is as good as known if its error is negligible.
