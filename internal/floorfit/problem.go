@@ -55,9 +55,13 @@ func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error)
 	if err != nil {
 		return nil, err
 	}
+	expected, err := p.robotWith(p.expected)
+	if err != nil {
+		return nil, err
+	}
 	p.tracks = make([]*track, len(stretches))
 	InParallel(len(stretches), func(i int) {
-		p.tracks[i] = p.newTrack(stretches[i], probes, max(leastSpacing, moving/mostMarks))
+		p.tracks[i] = p.newTrack(stretches[i], expected, probes, max(leastSpacing, moving/mostMarks))
 	})
 	p.settle()
 	return p, nil

@@ -3,7 +3,7 @@ package floorfit
 import (
 	"math"
 
-	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"omnidrive/pkg/model"
@@ -26,8 +26,8 @@ func (p *Problem) settle() {
 		return
 	}
 	p.scatter = scatter{translation: 0.02, heading: 0.02, turn: 0.02, position: 0.005, yaw: 0.01}
-	for range 2 {
-		p.fitScatter()
+	for round, changed := 0, true; changed && round < 4; round++ {
+		changed = p.fitScatter()
 		p.rough = p.converge(p.tracks, p.deviations(loose), p.rough)
 	}
 	for _, t := range p.tracks {
@@ -41,41 +41,59 @@ func (p *Problem) settle() {
 // standard deviations of position (m) and heading (rad).
 func (p *Problem) TruthNoise() (position, heading float64) { return p.scatter.position, p.scatter.yaw }
 
-// fitScatter sets the scatter under which the logs are most likely.
-func (p *Problem) fitScatter() {
+// fitScatter sets the scatter under which the logs are most likely, and reports
+// whether that is far from what it was.
+func (p *Problem) fitScatter() (changed bool) {
 	arcs := make([][]model.Twist, len(p.tracks))
 	for i, t := range p.tracks {
 		arcs[i] = t.arcs(p.rough)
 	}
 	// The floors keep a simulator's exact logs from being trusted without bound.
 	const floor, truthFloor = 1e-3, 3e-4
+	was := p.scatter
 	at := func(x []float64) scatter {
-		return scatter{floor + x[0]*x[0], floor + x[1]*x[1], floor + x[2]*x[2], truthFloor + x[3]*x[3], truthFloor + x[4]*x[4]}
+		times := func(value, logarithm, least float64) float64 { return max(least, value*math.Exp(logarithm)) }
+		return scatter{
+			times(was.translation, x[0], floor), times(was.heading, x[1], floor), times(was.turn, x[2], floor),
+			times(was.position, x[3], truthFloor), times(was.yaw, x[4], truthFloor),
+		}
 	}
-	s := p.scatter
-	start := []float64{s.translation, s.heading, s.turn, s.position, s.yaw}
-	for i := range start {
-		start[i] = math.Sqrt(start[i])
-	}
-	p.scatter = at(Minimise(start, 0.03, 80, func(x []float64) (cost float64) {
+	x := Minimise(5, 0.5, func(x []float64) (cost float64) {
 		for i, t := range p.tracks {
 			f := p.newFilter(at(x), p.rough)
 			f.run(t, arcs[i])
 			cost += f.cost
 		}
 		return cost
-	}))
+	})
+	p.scatter = at(x)
+	return floats.Norm(x, math.Inf(1)) > 1
 }
 
-// Minimise returns the lowest point of f that the method of Nelder and Mead
-// finds in so many evaluations, with first steps of the given size.
-func Minimise(start []float64, step float64, evaluations int, f func([]float64) float64) []float64 {
-	result, err := optimize.Minimize(optimize.Problem{Func: f}, start,
-		&optimize.Settings{FuncEvaluations: evaluations}, &optimize.NelderMead{SimplexSize: step})
-	if err != nil {
-		return start
+// Minimise returns a lowest point of f, found by a compass search from the
+// origin with steps from 1 down to least. It suits the logarithms of a few noise
+// figures, which may be far off and need no precision; a simplex stalls there.
+func Minimise(dimensions int, least float64, f func([]float64) float64) []float64 {
+	const mostMoves, leastGain = 100, 0.1
+	x := make([]float64, dimensions)
+	lowest, moves := f(x), 0
+	for step := 1.0; step >= least && moves < mostMoves; {
+		before := moves
+		for i := range x {
+			for _, move := range []float64{-step, step} {
+				x[i] += move
+				if value := f(x); value < lowest-leastGain {
+					lowest, moves = value, moves+1
+					break
+				}
+				x[i] -= move
+			}
+		}
+		if moves == before {
+			step /= 2
+		}
 	}
-	return result.X
+	return x
 }
 
 // scatterOf returns the scatter with which to fit a track.

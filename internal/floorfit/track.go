@@ -56,11 +56,13 @@ func (p *Problem) robotWith(weights []float64) (*model.Robot, error) {
 	return model.New(spec)
 }
 
-// newTrack keeps true poses that are at least spacing seconds apart, and the last.
-func (p *Problem) newTrack(s Stretch, probes []*model.Robot, spacing float64) *track {
+// newTrack keeps true poses that are at least spacing seconds apart, and the
+// last. The expected robot has no slip terms.
+func (p *Problem) newTrack(s Stretch, expected *model.Robot, probes []*model.Robot, spacing float64) *track {
 	t := &track{start: s[0].Truth}
 	var filter pace.Filter
 	var since, moved float64 // since the last true pose that was kept
+	var sum model.Twist      // of the open stride's steps, as they likely were
 	open := stride{effects: make([]model.Twist, len(probes))}
 	for i, step := range s[1:] {
 		rolled := p.ideal.BodyTwist(step.Travel)
@@ -70,7 +72,8 @@ func (p *Problem) newTrack(s Stretch, probes []*model.Robot, spacing float64) *t
 				open.effects[j] = open.effects[j].Add(probe.ActualStep(rolled, v).Sub(rolled).Scale(1 / probeWeight))
 			}
 		}
-		open.ideal = joined(open.ideal, rolled)
+		likely := expected.Actual(rolled)
+		open.ideal, sum = open.ideal.Add(rolled).Add(bracket(sum, likely)), sum.Add(likely)
 		open.duration += step.Duration
 		since, moved = since+step.Duration, moved+p.axes.size(rolled)
 
@@ -84,7 +87,7 @@ func (p *Problem) newTrack(s Stretch, probes []*model.Robot, spacing float64) *t
 			centre := open.ideal.Sub(p.ideal.Spin().Scale(open.ideal.Yaw))
 			open.driven, open.turned = math.Hypot(centre.X, centre.Y), math.Abs(open.ideal.Yaw)
 			t.strides = append(t.strides, open)
-			open = stride{effects: make([]model.Twist, len(probes))}
+			open, sum = stride{effects: make([]model.Twist, len(probes))}, model.Twist{}
 		}
 	}
 	for i := range t.strides {
@@ -94,10 +97,10 @@ func (p *Problem) newTrack(s Stretch, probes []*model.Robot, spacing float64) *t
 	return t
 }
 
-// joined returns the one arc that goes as far as the short arc a and then b:
-// the Baker-Campbell-Hausdorff series of SE(2), to the second order.
-func joined(a, b model.Twist) model.Twist {
-	return a.Add(b).Add(model.Twist{X: b.Yaw*a.Y - a.Yaw*b.Y, Y: a.Yaw*b.X - b.Yaw*a.X}.Scale(0.5))
+// bracket returns what to add to a + b for the one arc that goes as far as the
+// short arc a and then b: the second term of the Baker-Campbell-Hausdorff series.
+func bracket(a, b model.Twist) model.Twist {
+	return model.Twist{X: b.Yaw*a.Y - a.Yaw*b.Y, Y: a.Yaw*b.X - b.Yaw*a.X}.Scale(0.5)
 }
 
 // arcs returns the strides over the floor, with the given weights.

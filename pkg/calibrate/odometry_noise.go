@@ -108,7 +108,7 @@ func likeliestNoise(runs [][]ellipseRow, position, heading float64) noiseFigures
 		}
 		return f
 	}
-	return at(floorfit.Minimise(make([]float64, len(usual)), 1, 300, func(x []float64) (sum float64) {
+	return at(floorfit.Minimise(len(usual), 0.1, func(x []float64) (sum float64) {
 		f := at(x)
 		for _, rows := range runs {
 			weight := min(1, rowsPerRun/float64(len(rows)))
