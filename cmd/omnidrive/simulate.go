@@ -88,7 +88,7 @@ func (c *simulateCall) run(name string) error {
 	}
 	playback, err := schedule.Play(sim)
 	if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", *c.torques, err)
 	}
 	out := newTracedTable(c.cmd.OutOrStdout(), *c.json, chart.StateColumns(file.robot), table.Prefixed("torque_", file.robot.WheelNames())...)
 	if err := out.finish(c.write(out, file.robot, playback)); err != nil || *c.plot == "" {

@@ -110,13 +110,14 @@ func fitApart(t, y []float64, noise float64, gaps []int, bridge func(from, to sp
 	first := 0
 	for _, last := range append(gaps, len(t)-1) {
 		spans := fitStretch(t[first:last+1], y[first:last+1], noise)
-		if first > 0 {
+		if first == 0 {
+			c.spans = spans
+		} else {
 			from := span{start: t[first-1]}
 			from.coef[0], from.coef[1], from.coef[2] = c.spans[len(c.spans)-1].at(from.start)
 			from.coef[2] /= 2
-			c.spans = append(c.spans, bridge(from, spans[0]))
+			c.spans = append(append(c.spans, bridge(from, spans[0])), spans...)
 		}
-		c.spans = append(c.spans, spans...)
 		first = last + 1
 	}
 	return c

@@ -77,9 +77,20 @@ func (e *Envelope) TopSpeed(direction model.Twist) float64 {
 			top = min(top, min(w.MaxRate.Max(), w.NoLoadRate.Max())/math.Abs(rate))
 		}
 	}
+	faces := e.faces
 	cruises := func(speed float64) bool {
 		v := direction.Scale(speed)
-		return e.headroom(e.spare(v, direction), model.Twist(e.robot.Bias(v, e.trailing(direction))).Vec(), mgl64.Vec3{}) >= 0
+		ranges, need := e.spare(v, direction), model.Twist(e.robot.Bias(v, e.trailing(direction))).Vec()
+		var passed []mgl64.Vec3
+		for _, normal := range faces {
+			if e.reach(ranges, normal) < normal.Dot(need)-tiny {
+				passed = append(passed, normal)
+			}
+		}
+		if passed != nil { // only these can matter at a lower speed
+			faces = passed
+		}
+		return passed == nil
 	}
 	if e.robot.NeedBody() != nil || cruises(min(top, unbounded)) {
 		return top
@@ -107,7 +118,7 @@ func (e *Envelope) TopAcceleration(direction model.Twist) float64 {
 		return 0
 	}
 	unit := e.robot.MassMatrix(e.trailing(direction)).Mul3x1(direction.Vec())
-	return max(e.headroom(e.spare(model.Twist{}, direction), mgl64.Vec3{}, unit), 0)
+	return e.most(e.spare(model.Twist{}, direction), unit)
 }
 
 // TopGrip is like TopAcceleration, but is what the floor allows, whatever the
@@ -123,7 +134,7 @@ func (e *Envelope) TopGrip(direction model.Twist, floorFriction float64) float64
 		grip := floorFriction * e.loads[i] * w.Radius * math.Abs(math.Cos(w.RollerAngle))
 		ranges[i] = [2]float64{-grip, grip}
 	}
-	return max(e.headroom(ranges, mgl64.Vec3{}, unit), 0)
+	return e.most(ranges, unit)
 }
 
 func (e *Envelope) allows(direction model.Twist) bool {
@@ -153,24 +164,25 @@ func (e *Envelope) spare(v, direction model.Twist) [][2]float64 {
 	return ranges
 }
 
-// headroom returns the largest k for which wheel torques within the ranges can
-// exert the wrench need + k unit. It is negative if they cannot exert need.
-func (e *Envelope) headroom(ranges [][2]float64, need, unit mgl64.Vec3) float64 {
-	k := math.Inf(1)
-	for _, normal := range e.faces {
-		room := -normal.Dot(need)
-		for i, torque := range ranges {
-			if gain := e.rate(i, normal); gain != 0 {
-				room += max(gain*torque[0], gain*torque[1])
-			}
-		}
-		if toward := normal.Dot(unit); toward > tiny {
-			k = min(k, room/toward)
-		} else if room < -tiny {
-			return -1
+// reach returns how far along a face's normal the wrench of torques within the ranges can go.
+func (e *Envelope) reach(ranges [][2]float64, normal mgl64.Vec3) (sum float64) {
+	for i, torque := range ranges {
+		if gain := e.rate(i, normal); gain != 0 {
+			sum += max(gain*torque[0], gain*torque[1])
 		}
 	}
-	return k
+	return sum
+}
+
+// most returns the largest multiple of a wrench that torques within the ranges can exert.
+func (e *Envelope) most(ranges [][2]float64, wrench mgl64.Vec3) float64 {
+	k := math.Inf(1)
+	for _, normal := range e.faces {
+		if toward := normal.Dot(wrench); toward > tiny {
+			k = min(k, e.reach(ranges, normal)/toward)
+		}
+	}
+	return max(k, 0)
 }
 
 // trailing returns the swivel angles that the casters settle at under a steady twist.

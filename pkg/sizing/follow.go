@@ -54,7 +54,7 @@ func (e *SkidError) Error() string {
 // It differentiates the path through a quintic spline. That passes through exact
 // samples, and smooths rounded or noisy ones by as much as they scatter.
 func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
-	if err := errors.Join(m.Err(), r.NeedBody(), r.Controllability().Err()); err != nil {
+	if err := errors.Join(m.Err(), r.NeedBody(), r.Controllability().Err(), checkSize(len(path.Times), r.NumWheels()+r.NumCasters())); err != nil {
 		return nil, err
 	}
 	c, err := fit(path)
@@ -89,6 +89,15 @@ func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
 		restFriction(r, c, plan.Samples)
 	}
 	return plan, nil
+}
+
+// checkSize refuses what would not fit in 1 GB of memory.
+func checkSize(samples, wheels int) error {
+	const maxValues = 3_000_000
+	if most := maxValues / max(wheels, 4); samples > most {
+		return fmt.Errorf("there are %d samples, and this robot's limit is %d; split them into parts, or keep fewer a second", samples, most)
+	}
+	return nil
 }
 
 // A curve is a path as a smooth function of time.

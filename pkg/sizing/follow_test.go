@@ -107,7 +107,7 @@ func TestSummaryOfATrapezoid(t *testing.T) {
 			reference.Near(t, "torques at rest", s.Torques, make([]float64, 4), 1e-4)
 		}
 		d := sizing.Summarise(r, plan)[0]
-		rms := math.Sqrt((math.Pow(push+drag, 2) + 2*drag*drag + math.Pow(push-drag, 2)) / 6)
+		rms := math.Sqrt(((push+drag)*(push+drag) + 2*drag*drag + (push-drag)*(push-drag)) / 6)
 		got := []float64{d.PeakTorque, d.RMSTorque, d.PeakRate, d.PeakPower, d.Work, d.Braking}
 		floats.Div(got, []float64{push + drag, rms, 20, 20 * (push + drag), 10*push + 50*drag, 10 * (push - drag)})
 		reference.Near(t, "duty, as a share of the closed form", got, []float64{1, 1, 1, 1, 1, 1}, 0.011)
@@ -124,14 +124,15 @@ func TestRefusals(t *testing.T) {
 	pair := build(t, model.Spec{Body: body, Wheels: []model.Wheel{
 		{Name: "left", Y: 0.2, Radius: 0.1, Conventional: true}, {Name: "right", Y: -0.2, Radius: 0.1, Conventional: true},
 	}})
-	_, err := sizing.Follow(pair, model.Exact, sampled(4, func(t float64) model.Pose { return model.Pose{X: t, Y: math.Pow(max(t-2, 0), 3)} }))
+	_, err := sizing.Follow(pair, model.Exact, sampled(4, func(t float64) model.Pose { return model.Pose{X: t, Y: max(t-2, 0) * (t - 2) * (t - 2)} }))
 	if skid, ok := errors.AsType[*sizing.SkidError](err); !ok || skid.Time < 2 || skid.Time > 2.4 || !strings.Contains(err.Error(), "wheel left sideways") {
 		t.Errorf("got %v, want a skid soon after t = 2", err)
 	}
 	for want, path := range map[string]sizing.Path{
-		"two samples":   {Times: []float64{0}, Poses: make([]model.Pose, 1)},
-		"must increase": {Times: []float64{0, 0}, Poses: make([]model.Pose, 2)},
-		"too abrupt":    {Times: []float64{0, 1e-200, 2e-200}, Poses: []model.Pose{{}, {X: 1}, {}}},
+		"two samples":     {Times: []float64{0}, Poses: make([]model.Pose, 1)},
+		"must increase":   {Times: []float64{0, 0}, Poses: make([]model.Pose, 2)},
+		"limit is 750000": {Times: make([]float64, 750_001)},
+		"too abrupt":      {Times: []float64{0, 1e-200, 2e-200}, Poses: []model.Pose{{}, {X: 1}, {}}},
 	} {
 		if _, err := sizing.Follow(pair, model.Exact, path); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)

@@ -55,6 +55,9 @@ type Playback struct {
 
 // Play starts a playback. It keeps the schedule's slices.
 func (s Schedule) Play(sim Simulator) (*Playback, error) {
+	if err := checkSize(len(s.Times), len(s.Torques)); err != nil {
+		return nil, err
+	}
 	p := &Playback{sim: sim, schedule: s}
 	for _, torques := range s.Torques {
 		if len(torques) != len(s.Times) {
