@@ -1,6 +1,7 @@
 package paramfile
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"slices"
@@ -30,8 +31,8 @@ func Edit(name string, data []byte, changes ...Change) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(f.roots) == 0 {
-		return append(withLineEnd(f.source), Compose(changes...)...), nil
+	if len(bytes.TrimSpace(f.source)) == 0 {
+		return Compose(changes...), nil
 	}
 	changes, want := plan(f, changes)
 	if !slices.ContainsFunc(f.roots, needsLayout) {
@@ -46,13 +47,6 @@ func Edit(name string, data []byte, changes ...Change) ([]byte, error) {
 		}
 	}
 	return nil, fmt.Errorf("%s: could not be changed without disturbing its other settings; rewrite it as plain lines of key: value", name)
-}
-
-func withLineEnd(source []byte) []byte {
-	if len(source) > 0 && source[len(source)-1] != '\n' {
-		return append(source, '\n')
-	}
-	return source
 }
 
 // A state is a file's formatted values by node pattern and name.

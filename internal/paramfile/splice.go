@@ -40,6 +40,13 @@ func (f *file) splice(c Change) []byte {
 	return append(withLineEnd(f.source), Compose(c)...)
 }
 
+func withLineEnd(source []byte) []byte {
+	if len(source) > 0 && source[len(source)-1] != '\n' {
+		return append(source, '\n')
+	}
+	return source
+}
+
 func (f *file) cut(from, to int, with string) []byte {
 	return slices.Concat(f.source[:from], []byte(with), f.source[max(from, to):])
 }
