@@ -66,6 +66,7 @@ func (l *logLoader) optionsFor(file *robotFile, name string) (options drivelog.O
 // load reads whole logs, and prints their warnings.
 func (l *logLoader) load(file *robotFile, names []string) ([]*drivelog.Log, error) {
 	var logs []*drivelog.Log
+	room := drivelog.MaxKept(file.robot)
 	for _, name := range names {
 		options, done, err := l.optionsFor(file, name)
 		if err != nil {
@@ -75,6 +76,9 @@ func (l *logLoader) load(file *robotFile, names []string) ([]*drivelog.Log, erro
 		done()
 		if err != nil {
 			return nil, err
+		}
+		if room -= len(log.Samples); room < 0 {
+			return nil, fmt.Errorf("%s: with it, the logs have more than %d wheel samples, too many for one fit; give fewer", name, drivelog.MaxKept(file.robot))
 		}
 		warn(l.cmd, log.Warnings...)
 		logs = append(logs, log)

@@ -21,7 +21,7 @@ import (
 // large as their chunk, or in SQLite any size.
 const (
 	maxMessage = cdr.MaxSize
-	maxChunk   = 128 << 20 // of MCAP, unpacked
+	maxChunk   = 64 << 20 // of MCAP, unpacked
 	maxTopics  = 1 << 16
 )
 

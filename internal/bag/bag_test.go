@@ -200,7 +200,7 @@ func TestRefusals(t *testing.T) {
 		"neither SQLite nor MCAP": {"a.db3": []byte("t,left,right\n")},
 		"without rosbag2's":       {"a.db3": bytes.ReplaceAll(fixture(t, "deep.db3"), []byte("topic_id"), []byte("other_id"))},
 		"checksum is wrong":       {"a.mcap": damaged},
-		"limit of 128 MiB":        {"a.mcap": huge},
+		"limit of 64 MiB":         {"a.mcap": huge},
 		`compressed with "brot"`:  {"a.mcap": bytes.ReplaceAll(fixture(t, "zstd.mcap"), []byte("zstd"), []byte("brot"))},
 	} {
 		folder := folderWith(t, files)

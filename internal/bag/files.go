@@ -194,7 +194,8 @@ func (p *part) open() (store, func() error, error) {
 
 // unpack copies a compressed file to disk, as rosbag2 does, since SQLite cannot be read in one pass.
 func (p *part) unpack(file *os.File) error {
-	decoder, err := newZstd(maxChunk)
+	const largestWindow = 128 << 20 // that of zstd's highest level
+	decoder, err := newZstd(largestWindow)
 	if err != nil {
 		return err
 	}

@@ -5,13 +5,9 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"maps"
 	"slices"
-
-	"github.com/klauspost/compress/zstd"
-	"github.com/pierrec/lz4/v4"
 )
 
 // The MCAP records that matter here. A record is its code, a length of 8 bytes, and its content.
@@ -100,8 +96,7 @@ type mcapScanner struct {
 	buffer   []byte
 	records  []byte // what is left of the current chunk
 	cutChunk bool   // the current chunk is the last, and is not whole
-	zstd     *zstd.Decoder
-	lz4      *lz4.Reader
+	unpacker unpacker
 }
 
 func (s *mcapScanner) position() int64 { return s.offset }
@@ -244,55 +239,4 @@ func (s *mcapScanner) skipTo(offset int64) {
 		s.in.Reset(io.NewSectionReader(s.file, offset, s.size-offset))
 	}
 	s.offset = offset
-}
-
-// loadChunk unpacks a chunk into s.records: of one that is cut off, as much as can be had.
-func (s *mcapScanner) loadChunk(chunk *io.SectionReader) error {
-	var head [64]byte
-	n, _ := chunk.ReadAt(head[:], 0)
-	f := fields{rest: head[:n]}
-	f.take(16) // the first and the last time
-	size, checksum, compression, packedSize := f.uint64(), f.uint32(), f.name(), f.uint64()
-	if f.short {
-		return s.fault(errShortRecord)
-	}
-	if size > maxChunk {
-		return fmt.Errorf("the chunk at byte %d has %d bytes, over the limit of %d MiB; rewrite the bag with `mcap compress --chunk-size`", s.start, size, maxChunk>>20)
-	}
-	source, err := s.unpacker(compression, io.NewSectionReader(chunk, int64(n-len(f.rest)), int64(min(packedSize, uint64(chunk.Size())))))
-	if err != nil {
-		return err
-	}
-	s.buffer = slices.Grow(s.buffer[:0], max(int(size), recordHead))
-	n, err = io.ReadFull(source, s.buffer[:size])
-	switch {
-	case s.cutChunk:
-	case err != nil:
-		return s.fault(fmt.Errorf("a chunk cannot be unpacked (%w)", err))
-	case checksum != 0 && crc32.ChecksumIEEE(s.buffer[:size]) != checksum:
-		return s.fault(errors.New("a chunk's checksum is wrong"))
-	}
-	s.records = s.buffer[:n]
-	return nil
-}
-
-func (s *mcapScanner) unpacker(compression string, packed io.Reader) (source io.Reader, err error) {
-	switch compression {
-	case "":
-		return packed, nil
-	case "lz4":
-		if s.lz4 == nil {
-			s.lz4 = lz4.NewReader(nil)
-		}
-		s.lz4.Reset(packed)
-		return s.lz4, nil
-	case "zstd":
-		if s.zstd == nil {
-			if s.zstd, err = newZstd(maxChunk); err != nil {
-				return nil, err
-			}
-		}
-		return s.zstd, s.zstd.Reset(packed)
-	}
-	return nil, fmt.Errorf("the chunk at byte %d is compressed with %q; only zstd and lz4 are known, so rewrite it with `ros2 bag convert`", s.start, compression)
 }

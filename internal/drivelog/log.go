@@ -18,9 +18,12 @@ import (
 	"omnidrive/pkg/odometry"
 )
 
-// maxKept bounds the wheel samples that Load keeps, times the wheels: over five
-// hours of four wheels at 50 Hz.
-const maxKept = 4 << 20
+// MaxKept returns how many of a robot's samples one fit may have in memory. Up
+// to four wheels, that is nearly three hours at 50 Hz.
+func MaxKept(robot *model.Robot) int { return 2_000_000 / max(4, robot.NumWheels()) }
+
+// slowSample (s) is longer than any driver waits between samples, and a usual period in milliseconds.
+const slowSample = 5
 
 // Options say what to read. The topics are those of a bag; where one is empty,
 // the only one that fits is taken.
@@ -94,6 +97,7 @@ type Reader struct {
 	sample    Sample
 	samples   int
 	truths    int
+	slow      int // samples that came long after the one before
 	encoders  []odometry.Encoder
 	degrees   []table.DegreeCheck
 	travel    []float64
@@ -152,6 +156,9 @@ func (r *Reader) Next() bool {
 	}
 	if dt < 0 {
 		r.rewinds.add(before)
+	}
+	if dt >= slowSample {
+		r.slow++
 	}
 	r.follow(dt)
 	if s.HasTruth && age > 0 {
@@ -230,6 +237,9 @@ func (r *Reader) Warnings() []string {
 		add(fmt.Sprintf("an angle jumped further than a wheel can turn, as when its driver restarts (%s, for %q); "+
 			"the jump is left out. If the encoder wraps, set robot.wheel.angle_wrap", r.jumps.describe(r.Epoch()), r.robot.Wheel(r.jumpWheel).Name))
 	}
+	if r.slow >= 20 && 2*r.slow > r.samples {
+		add(`the times look like milliseconds, but are read as seconds; convert them, or call the column "t (ms)"`)
+	}
 	if r.rewinds.count > 0 {
 		add(fmt.Sprintf("time goes backwards (%s); the samples are taken in the order recorded", r.rewinds.describe(r.Epoch())))
 	}
@@ -253,7 +263,7 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 		return nil, err
 	}
 	defer r.Close()
-	log, most := &Log{Name: path}, maxKept/max(4, robot.NumWheels())
+	log, most := &Log{Name: path}, MaxKept(robot)
 	for r.Next() {
 		if len(log.Samples) == most {
 			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, most)

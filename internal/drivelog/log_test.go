@@ -3,6 +3,7 @@ package drivelog
 import (
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -281,6 +282,9 @@ func TestCSVFaults(t *testing.T) {
 	degrees := "t,left,right\n"
 	every(0.02, 0, func(t float64) { degrees += fmt.Sprintf("%g,%g,%g\n", t, 90*t, 90*t) })
 	load(t, save(t, "run.csv", degrees), model.Joint{}, Options{}, `"left" looks like degrees`)
+	milliseconds := "t,left,right\n"
+	every(0.02, 0, func(t float64) { milliseconds += fmt.Sprintf("%.0f,%g,%g\n", 1000*t, t, t) })
+	load(t, save(t, "run.csv", milliseconds), model.Joint{}, Options{}, "look like milliseconds")
 }
 
 func TestStreamingAllocatesNothing(t *testing.T) {
@@ -297,4 +301,36 @@ func TestStreamingAllocatesNothing(t *testing.T) {
 	if n := testing.AllocsPerRun(150, func() { reader.Next() }); n != 0 || !reader.Sample().HasTruth {
 		t.Errorf("%v allocations a sample", n)
 	}
+}
+
+// FuzzLog reads any bytes as a log, with everything asked for.
+func FuzzLog(f *testing.F) {
+	r := &recorder{}
+	for _, t := range []float64{0, 0.02, 0.04} {
+		r.add("/joint_states", t, jointState(t))
+		r.add("/tf", t, transform(t, "map", "odom", circle(t)))
+		r.add("/tf", t, transform(t, "odom", "base_link", circle(t)))
+		r.add("/joint_commands", t, &msgs.JointState{Name: []string{"left"}, Effort: []float64{1}})
+	}
+	r.add("/imu", 0, &msgs.Imu{})
+	f.Add(mcapMagic + string(r.data))
+	f.Add("t,left,right,x,y,yaw,gyro,torque_left,torque_right\n0,0,0,0,0,0,0,0,0\n1,1,,,,,,1,1\n1.5,,,1,1,1,,,\n2,2,2,,,,1,1,1\n")
+	robot, path := testRobot(f, model.Joint{}), save(f, "log", "")
+	f.Fuzz(func(t *testing.T, content string) {
+		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		log, err := Load(path, robot, Options{Truth: "map", Gyro: true, Torques: true})
+		if err != nil {
+			if !strings.HasPrefix(err.Error(), path) {
+				t.Errorf("error without the file's name: %v", err)
+			}
+			return
+		}
+		for _, s := range log.Samples {
+			if sum := s.T + s.Angles[0] + s.Angles[1]; math.IsNaN(sum) || (s.HasTruth && !s.Truth.IsFinite()) {
+				t.Errorf("got %+v", s)
+			}
+		}
+	})
 }

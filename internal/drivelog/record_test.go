@@ -38,6 +38,8 @@ func circle(t float64) model.Pose {
 
 const recorderStart = 1_750_000_000_000_000_000 // ns
 
+const mcapMagic = "\x89MCAP0\r\n"
+
 // A recorder writes the simplest MCAP. Package bag tests the real writers' files.
 type recorder struct {
 	data   []byte
@@ -69,8 +71,7 @@ func (r *recorder) add(topic string, t float64, m msgs.Message) {
 
 func (r *recorder) save(t *testing.T) string {
 	r.record(0x02, [20]byte{})
-	const magic = "\x89MCAP0\r\n"
-	return save(t, "run.mcap", magic+string(r.data)+magic)
+	return save(t, "run.mcap", mcapMagic+string(r.data)+mcapMagic)
 }
 
 func save(t testing.TB, name, content string) string {

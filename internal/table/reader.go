@@ -258,6 +258,10 @@ func (r *Reader) checkWidth() error {
 	have, want := len(r.cells), len(r.titles)
 	if r.recording {
 		last := r.cell(want - 1)
+		if have < want && !r.omitsBlanks() {
+			_, err := r.source.Peek(1)
+			r.unended = errors.Is(err, io.EOF) // an editor may have added the line break
+		}
 		if r.unended && (have < want || (have == want && r.tail.looksCut(last))) {
 			return r.Errorf("the row is cut off; complete it or remove it")
 		}

@@ -121,8 +121,10 @@ func TestRecordingCutOff(t *testing.T) {
 			t.Errorf("%q: %d rows and warnings %q, want %d rows", last[:n], len(got.Lines), got.Warnings, rows)
 		}
 	}
-	if got, err := load(whole+"\x00\x00\x00\x00", true); err != nil || len(got.Lines) != 10 {
-		t.Errorf("zeros at the end: %v", err)
+	for _, end := range []string{"\x00\x00\x00\x00", "10\n"} {
+		if got, err := load(whole+end, true); err != nil || len(got.Lines) != 10 || len(got.Warnings) != 1 {
+			t.Errorf("%q: %v", end, err)
+		}
 	}
 }
 
