@@ -80,9 +80,11 @@ func (r *Robot) Bias(v Twist, swivel []float64) Wrench {
 
 // MassMatrix returns H = M + Jᵀ diag(spin inertia) J, plus the casters' terms.
 // The kinetic energy is vᵀ H v / 2.
-func (r *Robot) MassMatrix(swivel []float64) mgl64.Mat3 {
+func (r *Robot) MassMatrix(swivel []float64) mgl64.Mat3 { return r.withCasters(r.inertia, swivel) }
+
+// withCasters adds the casters' terms to a mass matrix.
+func (r *Robot) withCasters(h mgl64.Mat3, swivel []float64) mgl64.Mat3 {
 	r.mustFitCasters(swivel)
-	h := r.inertia
 	for i, angle := range swivel {
 		r.base.Casters[i].addInertia(&h, angle)
 	}

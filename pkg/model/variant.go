@@ -43,7 +43,7 @@ func (r *Robot) VariantTorques(dst []float64, m Variant, v Twist, swivel []float
 		return
 	}
 	r.mustHaveBody()
-	carried := r.carriedInertia(swivel)
+	carried := r.withCasters(r.rigid, swivel)
 	r.Distribute(dst, Wrench(apply(&carried, accel)).Add(r.variantBias(m, v, swivel)))
 	for i, row := range r.jacobian {
 		dst[i] += r.base.Wheels[i].SpinInertia*row.dot(accel) + r.Friction(i, row.dot(v))
@@ -83,7 +83,7 @@ func (r *Robot) WheelMatrices(v Twist, swivel []float64) WheelMatrices {
 }
 
 func (r *Robot) wheelInertia(swivel []float64) *mat.Dense {
-	m := r.toWheels(r.carriedInertia(swivel))
+	m := r.toWheels(r.withCasters(r.rigid, swivel))
 	for i := range r.base.Wheels {
 		m.Set(i, i, m.At(i, i)+r.base.Wheels[i].SpinInertia)
 	}
@@ -100,16 +100,6 @@ func (r *Robot) toWheels(m mgl64.Mat3) *mat.Dense {
 		}
 	}
 	return out
-}
-
-// carriedInertia returns H without the driven wheels' spin.
-func (r *Robot) carriedInertia(swivel []float64) mgl64.Mat3 {
-	r.mustFitCasters(swivel)
-	m := r.rigid
-	for i, angle := range swivel {
-		r.base.Casters[i].addInertia(&m, angle)
-	}
-	return m
 }
 
 // biasMatrices splits [Robot.Bias] into (coriolis + damping) v.
