@@ -14,9 +14,7 @@ import (
 	"omnidrive/internal/drivelog"
 	"omnidrive/internal/paramfile"
 	"omnidrive/internal/table"
-	"omnidrive/internal/text"
 	"omnidrive/pkg/calibrate"
-	"omnidrive/pkg/robotfile"
 )
 
 var _ = register(newIdentifyCommand)
@@ -41,10 +39,7 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
 	out := cmd.Flags().String("out", "", "write the fitted robot to `ROBOT`")
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if *out == "" {
-			return usageErrorf("--out is missing; name the robot file to write")
-		}
-		if err := text.CheckWritable(*out, *force); err != nil {
+		if err := checkFittedOut(*out, *force, args[1:]); err != nil {
 			return err
 		}
 		file, err := robots.load(args[0])
@@ -65,14 +60,7 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
 		if !slices.ContainsFunc(found.Estimates, func(e calibrate.Estimate) bool { return e.Determined }) {
 			return errors.New("the motion determines nothing, so no file is written; drive as advised above")
 		}
-		data, err := robotfile.Update(file.name, file.data, found.Robot)
-		if err == nil {
-			err = robotfile.Write(*out, data, *force)
-		}
-		if err == nil {
-			say(cmd, "wrote %s", *out)
-		}
-		return err
+		return writeFitted(cmd, file, found.Robot, *out, *force)
 	}
 	return cmd
 }

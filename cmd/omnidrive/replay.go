@@ -2,7 +2,11 @@ package main
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -10,6 +14,7 @@ import (
 	"omnidrive/internal/drivelog"
 	"omnidrive/internal/figure"
 	"omnidrive/internal/replay"
+	"omnidrive/internal/robotparams"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/table"
 )
@@ -64,6 +69,12 @@ func replayOptions(file *robotFile, logs *logLoader, name string) (options repla
 		return options, done, err
 	}
 	settings := odometrySettings(file)
+	used := []string{"use_imu", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix"}
+	for _, key := range slices.Sorted(maps.Keys(settings)) {
+		if s := settings[key]; s.Origin.Flag != "" && !robotparams.Owns(key) && !slices.Contains(used, key) {
+			warn(logs.cmd, fmt.Sprintf("%v has no effect; replay takes robot.*, %s", s.Origin, strings.Join(used, ", ")))
+		}
+	}
 	seconds := func(name string) time.Duration {
 		s, ok := settings[name]
 		if !ok {

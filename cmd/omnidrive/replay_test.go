@@ -41,13 +41,13 @@ func TestReplayRepeatsTheNode(t *testing.T) {
 
 func TestReplayTakesTheNodesParameters(t *testing.T) {
 	log := tempFile(t, "log.csv", "t,left,right\n1750000000.25,0,0\n1750000000.35,1,1\n")
-	got := succeed(t, "replay", "differential", log, "--json", "-p", "odometry:twist_lag:=0.1", "-p", "use_imu:=true")
+	got := succeed(t, "replay", "differential", log, "--json", "-p", "odometry:twist_lag:=0.1", "-p", "use_imu:=true", "-p", "use_gyro:=true")
 	var rows []map[string]float64
 	// One radian of a wheel of 80 mm in 0.1 s is 0.8 m/s, and the filter passes half of that.
 	if err := json.Unmarshal([]byte(got.stdout), &rows); err != nil || rows[1]["t"] != 1750000000.35 || math.Abs(rows[1]["vx"]-0.4) > 1e-9 {
 		t.Errorf("got %s (%v)", got.stdout, err)
 	}
-	if !strings.Contains(got.stderr, "the log has no gyro") {
+	if !strings.Contains(got.stderr, "the log has no gyro") || !strings.Contains(got.stderr, "use_gyro:=true has no effect") {
 		t.Errorf("no warning:\n%s", got.stderr)
 	}
 	refuse(t, exitFailure, "twist_lag", "replay", "differential", log, "-p", "twist_lag:=-1")

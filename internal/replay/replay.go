@@ -4,9 +4,9 @@ package replay
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"time"
 
@@ -26,6 +26,11 @@ type Options struct {
 	Picture     bool // keep what Result.Figure needs
 }
 
+// columns are those of the table that Run writes.
+var columns = [...]string{"t", "x", "y", "yaw", "vx", "vy", "wz", "slip", "cov_xx", "cov_xy", "cov_yy", "cov_yaw"}
+
+type row [len(columns)]float64
+
 // A replay is one pass over a log.
 type replay struct {
 	log      *drivelog.Reader
@@ -38,10 +43,14 @@ type replay struct {
 	skipped  int
 }
 
+// start opens a log and reads its first sample.
 func start(robot *model.Robot, path string, options Options) (*replay, error) {
 	log, err := drivelog.Open(path, robot, options.Log)
 	if err != nil {
 		return nil, err
+	}
+	if !log.Next() {
+		return nil, errors.Join(log.Err(), log.Close())
 	}
 	r := &replay{log: log, odometer: odometry.New(robot), options: options, gyro: map[odometry.GyroState]int{}}
 	r.odometer.TwistLag = options.TwistLag
@@ -51,80 +60,97 @@ func start(robot *model.Robot, path string, options Options) (*replay, error) {
 	return r, nil
 }
 
-// Run writes a row of columns to out for each wheel sample of the log. If the
-// log has a truth, the path passes through its first pose, even if that comes
-// late, and is that of the calibration's marker.
+// Run writes a row to out for each wheel sample of the log. If the log has a
+// truth, the path passes through its first pose, even if that comes late, and
+// is that of the calibration's marker.
 func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string, options Options) (*Result, error) {
 	if err := robot.Controllability().Err(); err != nil {
 		return nil, err
 	}
 	r, err := start(robot, path, options)
+	if err == nil && r.log.MayHaveTruth() && !r.log.Sample().HasTruth {
+		r, err = r.anchor(robot, path)
+	}
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = r.log.Close() }() // nothing was written to it
-	s := r.step()
-	if s != nil && !s.HasTruth && r.log.MayHaveTruth() {
-		if r, err = r.anchor(robot, path); err != nil {
-			return nil, err
-		}
-		s = r.step()
-	}
-	if s == nil {
-		return nil, cmp.Or(r.log.Err(), fmt.Errorf("%s: every sample has a rate that no wheel has; give rates in rad/s", path))
-	}
-	rows := newOutput(out, encoding, r.log.Epoch())
-	for s != nil && r.report(rows, s) {
-		s = r.step()
-	}
-	if err := cmp.Or(rows.close(), r.log.Err()); err != nil {
+	defer r.log.Close()
+	w := table.NewWriter(out, encoding, columns[:]...)
+	w.SetEpoch(r.log.Epoch())
+	if err := cmp.Or(r.run(w), w.Close(), r.log.Err()); err != nil {
 		return nil, err
+	}
+	if r.result.Samples == 0 {
+		return nil, fmt.Errorf("%s: every sample has a rate that no wheel has; give rates in rad/s", path)
 	}
 	r.result.Warnings = r.warnings(path)
 	return &r.result, nil
 }
 
-// step gives the odometer the next sample, and returns that, or nil at the end.
-func (r *replay) step() *drivelog.Sample {
-	for r.log.Next() {
-		s := r.log.Sample()
-		for _, reading := range s.Gyro {
-			r.odometer.Gyro(drivelog.Stamp(reading.T), reading.Rate)
-		}
-		if !r.odometer.Step(drivelog.Stamp(s.T), s.Given, s.Rates).Skipped {
-			return s
-		}
-		r.skipped++
-	}
-	return nil
-}
-
-// anchor runs on to the first true pose. It then starts the log again, from the
-// pose that leads there. Reading twice keeps the memory constant.
+// anchor runs on to the first true pose, and closes the log. It returns a replay
+// that starts again, from the pose that leads there. Reading twice keeps the memory constant.
 func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
+	defer r.log.Close()
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-		return r, fmt.Errorf("%s: its first row has no true pose, so it must be read twice; give a file and not a pipe", path)
+		return nil, fmt.Errorf("%s: its first row has no true pose, so it must be read twice; give a file and not a pipe", path)
 	}
-	s := r.step()
-	for s != nil && !s.HasTruth {
-		s = r.step()
+	s, found := r.log.Sample(), false
+	for more := true; more; more = !found && r.log.Next() {
+		found = r.step(s) && s.HasTruth
 	}
 	if err := r.log.Err(); err != nil {
-		return r, err
+		return nil, err
 	}
 	again, err := start(robot, path, r.options)
-	if err != nil {
-		return r, err
+	if err == nil && found {
+		again.anchored = true
+		again.odometer.SetPose(s.Truth.Compose(r.odometer.MarkerEstimate().Pose.Inverse()), mgl64.Mat3{})
 	}
-	if again.anchored = s != nil; again.anchored {
-		origin := s.Truth.Compose(r.odometer.MarkerEstimate().Pose.Inverse())
-		again.odometer.SetPose(origin, mgl64.Mat3{})
-	}
-	return again, r.log.Close()
+	return again, err
 }
 
-// report writes a sample's row and adds it to the result. It reports false once writing has failed.
-func (r *replay) report(out *output, s *drivelog.Sample) bool {
+var errStopped = errors.New("a later stage has failed")
+
+// run takes the log from its current sample to its end.
+func (r *replay) run(w *table.Writer) error {
+	rows := newStage(func(values *row) error { return w.Write(values[:]...) })
+	samples := newStage(func(s *drivelog.Sample) error {
+		if !r.step(s) {
+			return nil
+		}
+		values := rows.next()
+		if values == nil {
+			return errStopped
+		}
+		r.report(values, s)
+		return nil
+	})
+	for more := true; more; more = r.log.Next() {
+		from, to := r.log.Sample(), samples.next()
+		if to == nil {
+			break
+		}
+		to.T, to.Truth, to.HasTruth = from.T, from.Truth, from.HasTruth
+		to.Given, to.Rates, to.Gyro = append(to.Given[:0], from.Given...), append(to.Rates[:0], from.Rates...), append(to.Gyro[:0], from.Gyro...)
+	}
+	stopped := samples.close()
+	return cmp.Or(rows.close(), stopped)
+}
+
+// step gives the odometer a sample, and reports whether it took it.
+func (r *replay) step(s *drivelog.Sample) bool {
+	for _, reading := range s.Gyro {
+		r.odometer.Gyro(drivelog.Stamp(reading.T), reading.Rate)
+	}
+	if r.odometer.Step(drivelog.Stamp(s.T), s.Given, s.Rates).Skipped {
+		r.skipped++
+		return false
+	}
+	return true
+}
+
+// report sets dst to the row of the sample just taken, and adds it to the result.
+func (r *replay) report(dst *row, s *drivelog.Sample) {
 	if s.HasTruth && r.result.Compared == 0 {
 		r.odometer.SetMarkerPose(s.Truth)
 		r.anchored = true
@@ -141,7 +167,7 @@ func (r *replay) report(out *output, s *drivelog.Sample) bool {
 	}
 	r.result.add(s, &e, r.options.Picture)
 	c := &e.PoseCovariance
-	return out.add(&row{s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8]})
+	*dst = row{s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8]}
 }
 
 func (r *replay) warnings(path string) []string {
@@ -160,7 +186,7 @@ func (r *replay) warnings(path string) []string {
 		add("the gyro turns against the wheels, so the heading comes from the wheels; " +
 			"check robot.imu (roll_deg is 180 for an IMU upside down) and that left and right wheels are not swapped")
 	case share(odometry.GyroSilent) >= 1:
-		add("the gyro is silent at %.0f %% of the samples; there the heading comes from the wheels", math.Round(share(odometry.GyroSilent)))
+		add("the gyro is silent at %.0f %% of the samples; there the heading comes from the wheels", share(odometry.GyroSilent))
 	}
 	return warnings
 }
