@@ -24,14 +24,20 @@ func withSlip(even, odd float64) priors {
 //
 // With a dozen runs, picking a few groups and dropping the rest mostly fits
 // their luck. So it first sets how much slip to allow in all, from none
-// upwards, and then drops or frees a group only for a clear gain.
-func choose(errorWith func(priors) float64) priors {
-	const anyGain, clearGain, leastGain = 0.02, 0.05, 1e-4 // shares; m
+// upwards, and then drops or frees a group only for a clear gain. Runs that are
+// alike share their luck, so they get symmetric slip at most, for a large gain.
+func choose(errorWith func(priors) float64, alike bool) priors {
+	const anyGain, clearGain, largeGain, leastGain = 0.02, 0.05, 0.3, 1e-4 // shares; m
 	best, least := geometry, errorWith(geometry)
 	try := func(by priors, gain float64) {
 		if e := errorWith(by); e < least*(1-gain)-leastGain {
 			best, least = by, e
 		}
+	}
+	if alike {
+		try(withSlip(0.01, 0), largeGain)
+		try(withSlip(0.03, 0), largeGain)
+		return best
 	}
 	for _, even := range []float64{0.003, 0.01, 0.03, 0.1} {
 		for _, odd := range []float64{0, 0.003, 0.01, 0.03} {

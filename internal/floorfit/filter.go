@@ -51,13 +51,15 @@ type filter struct {
 
 func (p *Problem) newFilter(s scatter, weights []float64) filter {
 	f := filter{scatter: s, lever: p.axes.lever(), marker: markerOf(weights)}
-	f.p[3][3] = lagDeviation * lagDeviation
+	if marksOf(p.tracks) >= Plenty { // a tape measure has no clock
+		f.p[3][3] = lagDeviation * lagDeviation
+	}
 	return f
 }
 
 // run takes the filter along a track, whose strides are the given arcs.
 func (f *filter) run(t *track, arcs []model.Twist) {
-	f.restart(t.start, model.Twist{})
+	f.restart(t.start, t.strides[0].speed)
 	for i := range t.strides {
 		f.take(&t.strides[i], arcs[i])
 	}
@@ -66,7 +68,7 @@ func (f *filter) run(t *track, arcs []model.Twist) {
 // clean is run that also takes gross outliers out of the track, and marks where
 // its truth jumps for good. It returns how many true poses were at fault.
 func (f *filter) clean(t *track, arcs []model.Twist) (faults int) {
-	f.restart(t.start, model.Twist{})
+	f.restart(t.start, t.strides[0].speed)
 	for i := range t.strides {
 		s := &t.strides[i]
 		f.gross = false

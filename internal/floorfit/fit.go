@@ -46,7 +46,7 @@ func (p *Problem) Fit(use func(int) bool) (*Fit, error) {
 	}
 	by := geometry
 	if len(tracks) >= 3 && marksOf(tracks) >= Plenty {
-		by = choose(p.validator(tracks, normals, about, deviations))
+		by = choose(p.validator(tracks, normals, about, deviations), p.alike)
 	}
 
 	// Slip that is too large for the controller to undo is reined in.

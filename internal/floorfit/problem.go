@@ -29,6 +29,7 @@ type Problem struct {
 	terms       []Term
 	expected    []float64 // the priors' means
 	fixedMarker bool
+	alike       bool
 	tracks      []*track
 
 	scatter   scatter
@@ -40,6 +41,9 @@ type Problem struct {
 type Guess struct {
 	Marker      model.Pose // from the origin of the robot's Spec
 	FixedMarker bool
+	// Alike says that the stretches are parts of one or two runs, so that one
+	// which is left out is a poor test.
+	Alike bool
 	// Actual is the twist over the floor that is expected for a twist of the
 	// origin. What the logs do not determine keeps this.
 	Actual func(model.Twist) model.Twist
@@ -47,7 +51,7 @@ type Guess struct {
 
 // New prepares the stretches of a robot that has no calibration and no base offset.
 func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error) {
-	p := &Problem{ideal: ideal, axes: newAxes(ideal), fixedMarker: guess.FixedMarker}
+	p := &Problem{ideal: ideal, axes: newAxes(ideal), fixedMarker: guess.FixedMarker, alike: guess.Alike}
 	moving, marks := p.measure(stretches)
 	p.terms = newTerms(&p.axes, p.TopSpeed, marks >= Plenty, guess.FixedMarker)
 	p.expect(guess)

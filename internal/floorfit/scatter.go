@@ -21,8 +21,9 @@ func (p *Problem) settle() {
 	p.scatter = scatter{translation: 0.1, heading: 0.1, turn: 0.1, position: 0.02, yaw: 0.03}
 	p.rough = p.converge(p.tracks, p.deviations(geometry), p.expected)
 	if marksOf(p.tracks) < Plenty {
-		// A tape measure, and a heading from two marks on the floor.
-		p.scatter = scatter{translation: 0.005, heading: 0.005, turn: 0.005, position: 0.003, yaw: 0.01}
+		// Too few to tell: take a usual robot, a tape measure, and a heading
+		// from two marks on the floor.
+		p.scatter = scatter{translation: 0.01, heading: 0.02, turn: 0.02, position: 0.003, yaw: 0.01}
 		return
 	}
 	p.scatter = scatter{translation: 0.02, heading: 0.02, turn: 0.02, position: 0.005, yaw: 0.01}

@@ -38,7 +38,7 @@ func (g Group) IsSlip() bool { return g >= Bend }
 type priors [numGroups]float64
 
 // geometry has no slip. The marker's figures are in metres and radians.
-var geometry = priors{Scale: 0.15, Veer: 0.03, MarkerPlace: 0.2, MarkerYaw: 0.1}
+var geometry = priors{Scale: 0.1, Veer: 0.03, MarkerPlace: 0.2, MarkerYaw: 0.1}
 
 // A Term is one unknown.
 type Term struct {

@@ -21,6 +21,14 @@ type window struct {
 	truth  model.Pose  // the second pose, seen from the first
 }
 
+// size returns the miss (m) that would mean that the wheels say nothing of the
+// window. A long path winds, so it ends nearer than its length even then.
+func (k *window) size(scale float64) float64 {
+	const straight = 2 // m
+	rolled := k.rolled * scale
+	return min(rolled, math.Sqrt(rolled*straight))
+}
+
 // windows is a sample of the logs that is quick to try wirings on.
 type windows struct {
 	robot *model.Robot
@@ -114,7 +122,7 @@ func (w *windows) misfit(t trace, turned float64) float64 {
 	misses, swings := make([]complex128, len(w.all)), make([]complex128, len(w.all))
 	var offset, weight complex128
 	for i, k := range w.all {
-		size := complex(k.rolled*t.scale, 0)
+		size := complex(k.size(t.scale), 0)
 		misses[i] = (point(k.truth)*cmplx.Rect(1, turned) - point(t.ends[i])) / size
 		swings[i] = (cmplx.Rect(1, t.ends[i].Yaw) - 1) / size
 		offset, weight = offset+misses[i]*cmplx.Conj(swings[i]), weight+swings[i]*cmplx.Conj(swings[i])+price
@@ -123,7 +131,7 @@ func (w *windows) misfit(t trace, turned float64) float64 {
 	sum := 0.0
 	for i, k := range w.all {
 		miss := cmplx.Abs(misses[i] - offset*swings[i])
-		rest := math.Hypot(w.lever*model.WrapAngle(k.truth.Yaw-t.ends[i].Yaw), t.slips[i]) / (k.rolled * t.scale)
+		rest := math.Hypot(w.lever*model.WrapAngle(k.truth.Yaw-t.ends[i].Yaw), t.slips[i]) / k.size(t.scale)
 		sum += min(worst, miss*miss+rest*rest)
 	}
 	return sum/float64(len(w.all)) + price*real(offset*cmplx.Conj(offset))

@@ -5,6 +5,9 @@
 // is left grows. The true poses may come from motion capture, from SLAM at a
 // few hertz, or from a tape measure.
 //
-// It fits only what the logs determine, and says what they do not. The result
+// [Identify] takes wheel angles and torques, and finds the mass, the inertia,
+// the centre of mass and the friction.
+//
+// Each fits only what the logs determine, and says what they do not. The result
 // is a new [model.Robot]; package robotfile puts that back into the robot's file.
 package calibrate

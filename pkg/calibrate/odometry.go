@@ -108,6 +108,9 @@ func (c *calibration) variant(change func(*model.Spec)) (*model.Robot, error) {
 	return model.New(spec)
 }
 
+// enoughRuns is the fewest runs of which whole ones are left out.
+const enoughRuns = 3
+
 // farScale is the factor beyond which a wrong scale is a wrong robot file.
 const farScale = 2.5
 
@@ -124,7 +127,7 @@ func (c *calibration) prepare(options Options) error {
 	for i, p := range c.parts {
 		stretches[i] = p.steps
 	}
-	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: options.FixedMarker, Actual: atOrigin.Actual}
+	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: options.FixedMarker, Alike: c.runs < enoughRuns, Actual: atOrigin.Actual}
 	if m := atOrigin.Marker().Pose; m != (model.Pose{}) {
 		guess.Marker = m
 	}

@@ -33,10 +33,9 @@ func partsOf(robot *model.Robot, runs []Run) ([]runPart, error) {
 	if len(runs) == 0 {
 		return nil, errors.New("there are no logs to calibrate on")
 	}
-	// With fewer than three runs, there are too few to leave one out.
 	least := 1
-	if len(runs) < 3 {
-		least = 6 / len(runs)
+	if len(runs) < enoughRuns {
+		least = 2 * enoughRuns / len(runs)
 	}
 	var parts []runPart
 	for _, run := range runs {
@@ -116,10 +115,7 @@ func stretchOf(samples []Sample) floorfit.Stretch {
 // divideStretch cuts a stretch at true poses into about equal lengths: as many
 // as least, or more if it is long, as far as its true poses allow.
 func divideStretch(robot *model.Robot, s floorfit.Stretch, least int) []floorfit.Stretch {
-	rolled := make([]float64, len(s))
-	for i := 1; i < len(s); i++ {
-		rolled[i] = rolled[i-1] + floats.Norm(s[i].Travel, 2)*robot.Wheel(0).Radius/math.Sqrt(float64(robot.NumWheels()))
-	}
+	rolled := rolledAlong(robot, s)
 	whole := rolled[len(s)-1]
 	length := max(0.5, whole/max(float64(least), math.Ceil(whole/longestPart)))
 	var pieces []floorfit.Stretch
@@ -132,4 +128,13 @@ func divideStretch(robot *model.Robot, s floorfit.Stretch, least int) []floorfit
 		}
 	}
 	return pieces
+}
+
+// rolledAlong returns about how far the rims have rolled at each step, m.
+func rolledAlong(robot *model.Robot, s floorfit.Stretch) []float64 {
+	rolled := make([]float64, len(s))
+	for i := 1; i < len(s); i++ {
+		rolled[i] = rolled[i-1] + floats.Norm(s[i].Travel, 2)*robot.Wheel(0).Radius/math.Sqrt(float64(robot.NumWheels()))
+	}
+	return rolled
 }

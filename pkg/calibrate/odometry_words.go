@@ -27,7 +27,7 @@ func (c *calibration) describe() {
 	r := c.result
 	r.Findings = slices.Concat(c.describeScales(), []string{c.describeSlip()}, c.describeMarker(), r.Findings)
 	r.Advice = append(c.describeUnknown(), r.Advice...)
-	if c.runs < 3 {
+	if c.runs < enoughRuns {
 		r.Advice = append(r.Advice, "Three or more separate runs, of different shapes, would test the calibration better.")
 	}
 	if n := c.problem.Outliers; n > 0 {
@@ -37,6 +37,10 @@ func (c *calibration) describe() {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the robot moves %.0f degrees off the way that its wheels say; this is taken as a marker that is turned "+
 			"on the robot, but if the truth is the base frame's, correct the wheels' headings", -turned*180/math.Pi))
 	}
+	if c.fitsPoorly() {
+		r.Warnings = append(r.Warnings, "the error that is left is large for the distance driven; check the true poses, and that no wheel "+
+			"is reversed or swapped, which a short log with a true pose after each straight and each turn would show")
+	}
 	if r.LeftOut && r.After > r.Before*1.02+1e-3 {
 		why := "the runs are too few or too unlike each other"
 		if c.given.Spec().Calibration != nil {
@@ -44,6 +48,16 @@ func (c *calibration) describe() {
 		}
 		r.Warnings = append(r.Warnings, "on left-out runs the new calibration does worse than the robot file did; "+why)
 	}
+}
+
+// fitsPoorly reports whether the error after calibration is more than that of a usual robot before.
+func (c *calibration) fitsPoorly() bool {
+	const share, least = 0.05, 0.3 // of the distance; m
+	rolled := 0.0
+	for _, p := range c.parts {
+		rolled += rolledAlong(c.given, p.steps)[len(p.steps)-1] / float64(len(c.parts))
+	}
+	return c.result.After > max(least, share*rolled)
 }
 
 func (c *calibration) isUnknown(match func(floorfit.Term) bool) bool {

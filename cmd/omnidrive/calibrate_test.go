@@ -1,0 +1,141 @@
+package main
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"omnidrive/internal/reference"
+	"omnidrive/pkg/robotfile"
+)
+
+const rulerMeasured = `# Measured with a ruler.
+/**:
+  ros__parameters:
+    robot:
+      layout: mecanum
+      wheelbase: 0.4   # axle to axle
+      track: 0.3
+      body: {mass: 20, inertia: 1}
+      wheel: {radius: 0.05, max_torque: 5}
+/**/controller:
+  ros__parameters:
+    max_speed: 0.8
+`
+
+// onCarpet is that robot with larger wheels, which lose a tenth sideways and slide outwards in a turn.
+var onCarpet = strings.Replace(rulerMeasured, "radius: 0.05, max_torque: 5}", `radius: 0.051, max_torque: 5}
+      calibration:
+        correction: [0, 0, 0,  0, -0.1, 0,  0, 0, -0.04]
+        turn: [0, -0.05, 0,  0.05, 0, 0,  0, 0, 0]
+        top_speed: 0.5
+        top_yaw_rate: 1`, 1)
+
+const (
+	strafeCommands = "t,vx,vy,wz\n0,0,0.25,0\n4,0,0,0\n5,0,0,0\n"
+	curveCommands  = "t,vx,vy,wz\n0,0.4,0,0\n2,0.3,0.1,0.6\n5,-0.1,0.3,-0.5\n8,0,0,0.8\n10,0,0,0\n11,0,0,0\n"
+)
+
+func TestCalibratedRobotGoesWhereItIsSent(t *testing.T) {
+	filed, truth := tempFile(t, "rover.yaml", rulerMeasured), tempFile(t, "carpet.yaml", onCarpet)
+	drive := func(robot, plant, commands string) driven {
+		return driveWith(t, robot, "--plant", plant, "--cmd-vel", tempFile(t, "commands.csv", commands), "-p", "simulator:rate:=50")
+	}
+	out := filepath.Join(t.TempDir(), "calibrated.yaml")
+	args := []string{"calibrate", filed, "--out", out}
+	for _, commands := range []string{
+		curveCommands,
+		"t,vx,vy,wz\n0,0,0.3,0\n3,0.3,0,-0.6\n6,0,0.3,0.7\n9,0,0,0\n10,0,0,0\n",
+		"t,vx,vy,wz\n0,-0.3,0,0.5\n3,0,-0.3,0\n6,0.2,-0.2,-0.7\n9,0,0,0\n10,0,0,0\n",
+	} {
+		args = append(args, filepath.Join(drive(filed, truth, commands).dir, "run.csv"))
+	}
+	got := plotted(t, "left out of its fit", args...)
+	if got.status != 0 || strings.Count(got.stdout, "run.csv,") != 3 || strings.Contains(got.stderr, "warning") {
+		t.Fatalf("%+v", got)
+	}
+	written, err := os.ReadFile(out)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(rulerMeasured) {
+		if !strings.Contains(string(written), line) {
+			t.Errorf("the calibrated file lost %q", line)
+		}
+	}
+
+	// The ramps at the two ends differ, so the commands do not come to exactly a metre.
+	metre := drive(filed, filed, strafeCommands).at(-1, "x", "y", "yaw")
+	reference.Near(t, "the strafe of an ideal robot", metre, []float64{0, 1, 0}, 0.02)
+	reference.Near(t, "the strafe before", drive(filed, truth, strafeCommands).at(-1, "y"), []float64{1.02 * 0.9 * metre[1]}, 0.003)
+	after := drive(out, truth, strafeCommands)
+	reference.Near(t, "the strafe after", after.at(-1, "x", "y", "yaw"), metre, 0.003)
+	reference.Near(t, "its odometry", after.at(-1, "odom_x", "odom_y", "odom_yaw"), after.at(-1, "x", "y", "yaw"), 0.003)
+
+	same := drive(out, out, curveCommands)
+	reference.Near(t, "odometry with one file in all nodes", same.at(-1, "odom_x", "odom_y", "odom_yaw"), same.at(-1, "x", "y", "yaw"), 0.001)
+}
+
+// tapeLog is a strafe of 1 m by the wheels that was measured as 0.9 m.
+const tapeLog = `t,front_left,front_right,rear_left,rear_right,x,y,yaw
+0,0,0,0,0,0,0,0
+2,-10,10,10,-10,,,
+4,-20,20,20,-20,0,0.9,0
+`
+
+func TestCalibrateFromTwoRows(t *testing.T) {
+	log, out := tempFile(t, "tape.csv", tapeLog), filepath.Join(t.TempDir(), "out.yaml")
+	got := succeed(t, "calibrate", tempFile(t, "rover.yaml", rulerMeasured), log, "--out", out, "--json")
+	var report struct {
+		Before  float64
+		LeftOut bool `json:"left_out"`
+		Advice  []string
+	}
+	if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || math.Abs(report.Before-0.1) > 1e-9 || report.LeftOut || len(report.Advice) == 0 {
+		t.Errorf("%v in %s", err, got.stdout)
+	}
+	both := tempFile(t, "both.csv", "t,front_left,front_right,rear_left,rear_right\n0,0,0,0,0\n4,-20,20,20,-20\n8,0,40,40,0\n")
+	end := printedTable(t, succeed(t, "replay", out, both)).Rows[2]
+	reference.Near(t, "forward as before", end[1:2], []float64{1}, 1e-9)
+	reference.Near(t, "sideways", end[2:3], []float64{0.9}, 0.002)
+}
+
+func TestCalibrateWritesNothingByAccident(t *testing.T) {
+	robot, log := tempFile(t, "rover.yaml", rulerMeasured), tempFile(t, "tape.csv", tapeLog)
+	refuse(t, exitWrongCall, "--out is missing", "calibrate", robot, log)
+	refuse(t, exitWrongCall, "names the log", "calibrate", robot, log, "--out", log, "--force")
+	refuse(t, exitFailure, "--force", "calibrate", robot, log, "--out", robot)
+	backwards := tempFile(t, "backwards.csv", strings.NewReplacer("2,-10,", "2,10,", "4,-20,", "4,20,").Replace(tapeLog))
+	refuse(t, exitFailure, `"front_left" is reversed`, "calibrate", robot, backwards, "--out", robot, "--force")
+	if data, err := os.ReadFile(robot); err != nil || string(data) != rulerMeasured {
+		t.Errorf("the robot file changed (%v)", err)
+	}
+
+	succeed(t, "calibrate", robot, log, "--out", robot, "--force")
+	if fitted, _, err := robotfile.Load(robot); err != nil || fitted.Spec().Calibration == nil {
+		t.Errorf("--force wrote no calibration (%v)", err)
+	}
+}
+
+// The runs are from the OptiOdom data set (Sousa, Petry, Moreira and Costa).
+func TestCalibrateRealRobots(t *testing.T) {
+	published := map[string]float64{"diff": 0.041} // the authors' own calibration, on other runs
+	if os.Getenv("OMNIDRIVE_LONG") != "" {
+		published["omni3"], published["mecanum4"] = 0.118, 0.111
+	}
+	for name, bound := range published {
+		folder := filepath.Join("..", "..", "..", "shared", "data", name)
+		logs, _ := filepath.Glob(filepath.Join(folder, "*.csv"))
+		if len(logs) == 0 {
+			t.Skipf("%s has no runs", folder)
+		}
+		got := succeed(t, append([]string{"calibrate", filepath.Join(folder, "robot.yaml"), "--json", "--out", filepath.Join(t.TempDir(), "out.yaml")}, logs...)...)
+		var report struct{ After float64 }
+		if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || !(report.After > 0 && report.After < bound) {
+			t.Errorf("%s: left out, the error is %g m, want under %g (%v)", name, report.After, bound, err)
+		}
+	}
+}
