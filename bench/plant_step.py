@@ -16,6 +16,7 @@ import time
 from pathlib import Path
 
 import mujoco
+
 from gobench import ROOT, build_test, time_benchmarks
 
 ROUNDS = 15
@@ -40,7 +41,9 @@ def build_peer() -> mujoco.MjModel:
     base = spec.worldbody.add_body(pos=[0, 0, WHEEL_RADIUS], mass=10, inertia=[0.15, 0.15, 0.25], **inertial)
     base.add_freejoint()
     for front, left in CORNERS:
-        hub = base.add_body(pos=[0.15 * front, 0.15 * left, 0], mass=0.3, inertia=[3e-4, 5e-4, 3e-4], **inertial)
+        hub = base.add_body(
+            pos=[0.15 * front, 0.15 * left, 0], mass=0.3, inertia=[3e-4, 5e-4, 3e-4], **inertial
+        )
         axle = hub.add_joint(name=f"axle {front} {left}", axis=[0, 1, 0])
         spec.add_actuator(target=axle.name, trntype=mujoco.mjtTrn.mjTRN_JOINT)
         for i in range(ROLLERS):

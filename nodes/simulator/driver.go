@@ -70,6 +70,9 @@ func (s *simulator) command(m *msgs.JointState) {
 		return
 	}
 
+	if s.pacer.isEcho(m.Header.Stamp, s.stamp()) {
+		return
+	}
 	// A command with no stamp, or one from another clock, answers the latest sample.
 	age := s.stamp().Sub(ros.TimeOf(m.Header.Stamp))
 	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > oldestAnswer {

@@ -26,6 +26,7 @@ type lockstep struct {
 	enabled    bool
 	unanswered bool // by our controller
 	absent     bool // it missed an answer, and is not waited for until it gives one
+	echoes     int  // how often the sample at time 0 was repeated
 	since      ros.Time
 	patience   *ros.Timer
 	missing    *ros.Condition
@@ -37,6 +38,18 @@ type lockstep struct {
 }
 
 func (l *lockstep) waiting() bool { return l.unanswered || l.behind > 0 }
+
+// isEcho reports whether a command is a late answer to a repeat of the sample at time 0.
+// Its stamp would otherwise pass for none, and so for an answer to the latest sample.
+func (l *lockstep) isEcho(stamp msgs.Time, now ros.Time) bool {
+	if stamp != (msgs.Time{}) {
+		l.echoes = 0
+	} else if l.echoes > 0 && now > 0 {
+		l.echoes--
+		return true
+	}
+	return false
+}
 
 func (s *simulator) startLockstep() {
 	n, p := s.node, &s.pacer
@@ -90,6 +103,9 @@ func (s *simulator) remind() {
 		s.announce(s.stamp())
 		if p.unanswered {
 			s.joints.publisher.Publish()
+			if s.stamp() == 0 {
+				p.echoes++
+			}
 		}
 		return
 	}

@@ -121,6 +121,16 @@ func TestLockstepRepeatsALostSample(t *testing.T) {
 	}
 }
 
+func TestLockstepIgnoresASecondAnswerToTheFirstSample(t *testing.T) {
+	r := newRig(t, "lockstep:=true", "real_time_factor:=0")
+	r.run(0.3) // the sample has gone out twice
+	for range 2 {
+		r.send(efforts(1))
+		r.run(0.01)
+	}
+	r.near("the time", r.time(), 0.01, 0)
+}
+
 func TestLockstepOutlivesItsController(t *testing.T) {
 	r := newRig(t, "lockstep:=true", "real_time_factor:=0")
 	r.run(3)

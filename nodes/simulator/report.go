@@ -15,6 +15,7 @@ const noticeableSkid = 0.01
 // report is what only a simulator can tell: the truth.
 type report struct {
 	truth   *ros.Publisher[msgs.Odometry]
+	contact *ros.Publisher[msgs.Bool]
 	touched bool // a wall, since the last sample
 
 	touching, sliding, failed, paused *ros.Condition
@@ -26,10 +27,15 @@ func (s *simulator) startReport() {
 		truth: ros.NewPublisher[msgs.Odometry](n, ros.Topic{
 			Name: "ground_truth", Doc: "The true pose in the `map` frame and the true twist, with each sample. Never on tf.",
 		}),
+		contact: ros.NewPublisher[msgs.Bool](n, ros.Topic{
+			Name: "~/contact", QoS: ros.QoS{TransientLocal: true},
+			Doc: "Whether the footprint touches a wall; sent when that changes.",
+		}),
 		touching: n.NewCondition(ros.Warn), sliding: n.NewCondition(ros.Warn),
 		failed: n.NewCondition(ros.Error), paused: n.NewCondition(ros.Info),
 	}
 	s.report.truth.Msg.Header.FrameID, s.report.truth.Msg.ChildFrameID = mapFrame, s.frames.Base
+	s.report.contact.Publish()
 	n.OnDiagnostics(func(add func(key, value string)) {
 		add("wall_contact", strconv.FormatBool(s.report.touching.Active()))
 		for i, name := range s.joints.publisher.Msg.Name {
@@ -52,7 +58,9 @@ func (s *simulator) publishTruth() {
 // reportEvents tells of walls and skids since the last sample.
 func (s *simulator) reportEvents() {
 	r := &s.report
-	if r.touched != r.touching.Active() {
+	if r.touched != r.contact.Msg.Data {
+		r.contact.Msg.Data = r.touched
+		r.contact.Publish()
 		if r.touched {
 			r.touching.Raise("in contact with a wall, from x = %.2f, y = %.2f", s.state.Pose.X, s.state.Pose.Y)
 		} else {

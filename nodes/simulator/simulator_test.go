@@ -2,6 +2,7 @@ package simulator_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -115,12 +116,16 @@ func TestPayloadAndFloorChangeLive(t *testing.T) {
 
 func TestWallContactIsReported(t *testing.T) {
 	r := newRig(t, "map:=rooms", "initial_pose.y:=1.5", "robot.wheel.max_torque:=1")
+	contacts := record[msgs.Bool](r, "simulator/contact")
 	r.hold(velocities(1, 0, 0))
 	r.run(3)
 	r.near("x", r.pose().X, 2-0.25, 1e-4)
 	r.logged("wall")
 	r.hold(velocities(-1, 0, 0))
 	r.run(0.5)
+	if want := []msgs.Bool{{}, {Data: true}, {}}; !slices.Equal(*contacts, want) {
+		t.Errorf("the contacts are %v, want %v", *contacts, want)
+	}
 }
 
 func TestRefusals(t *testing.T) {

@@ -82,7 +82,7 @@ func readAll(open func(string) (fs.File, error), name string, limit int64) ([]by
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close() //nolint:errcheck // only read
+	defer f.Close()
 	info, err := f.Stat()
 	switch {
 	case err != nil:

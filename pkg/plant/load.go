@@ -59,7 +59,8 @@ func (c *chassis) share(loads []float64, traction model.Twist) {
 	for i := range loads {
 		loads[i] = 1
 	}
-	for !c.shareAmongLoaded(loads, pressure) { //nolint:revive // each round lifts at least one support
+	for settled := false; !settled; { // each round but the last lifts a support
+		settled = c.shareAmongLoaded(loads, pressure)
 	}
 }
 

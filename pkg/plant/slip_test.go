@@ -138,6 +138,18 @@ func TestRollerDragMakesSidewaysHarder(t *testing.T) {
 	}
 }
 
+// Spinning wheels pull along their rollers' axes, and a little more through the rollers'
+// drag. Rollers that the floor cannot turn make an ordinary wheel, and no better.
+func TestGripAndDragShareTheFloorsFriction(t *testing.T) {
+	const mu = 0.05
+	for drag, want := range map[float64]float64{0.03: (0.04 + 0.03) / math.Sqrt2, mu: mu, 1: mu} {
+		spec := eachWheel(withSpin(mecanum(10)), func(w *model.Wheel) { w.RollerFriction = drag })
+		r := newRig(t, spec, plant.Config{Contact: plant.Slip, FloorFriction: mu})
+		r.torque(1, 1)
+		nearTwist(t, fmt.Sprint("with a drag of ", drag, ", the twist"), r.Twist, model.Twist{X: want * g}, 1e-4)
+	}
+}
+
 // randomRobot is lopsided and tall, of 0.5 to 500 kg, with or without each kind of loss.
 func randomRobot(random *rand.Rand) model.Spec {
 	mass := 0.5 * math.Pow(1000, random.Float64())
@@ -145,7 +157,7 @@ func randomRobot(random *rand.Rand) model.Spec {
 	maybe := func(x float64) float64 { return x * float64(random.IntN(2)) }
 	spec.Body.Y, spec.Body.Z = 0.05*random.Float64(), 0.4*random.Float64()
 	spec.FrictionLaw = model.FrictionLaw(random.IntN(2))
-	spin, viscous, lever, drag := mass*1e-6*math.Pow(1e4, random.Float64()), maybe(mass*1e-3), maybe(0.002), maybe(0.05)
+	spin, viscous, lever, drag := mass*1e-6*math.Pow(1e4, random.Float64()), maybe(mass*1e-3), maybe(0.002), maybe(0.1)
 	return eachWheel(spec, func(w *model.Wheel) {
 		w.SpinInertia, w.ViscousFriction, w.RollingFriction, w.RollerFriction = spin, viscous, lever, drag
 	})
@@ -155,7 +167,7 @@ func TestItNeverGainsEnergy(t *testing.T) {
 	for seed := range cases(30) {
 		random := rand.New(rand.NewPCG(uint64(seed), 0))
 		spec := randomRobot(random)
-		r := newRig(t, spec, plant.Config{Contact: plant.Slip, FloorFriction: 0.05 + random.Float64()})
+		r := newRig(t, spec, plant.Config{Contact: plant.Slip, FloorFriction: 0.02 * math.Pow(50, random.Float64())})
 		r.plant.SetTwist(r.State, model.Twist{X: 2 * random.NormFloat64(), Y: random.NormFloat64(), Yaw: 3 * random.NormFloat64()})
 		torques := make([]float64, len(r.Rates))
 		for i := range torques {

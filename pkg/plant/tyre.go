@@ -107,10 +107,16 @@ func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 		// The roller's drag turns the wheel too. One that grips passes that on to the body,
 		// and one that slides gives way by itself.
 		rolling, yield := across+t.lean*along, ws.dragYield+t.lean*(2*ws.crossYield+t.lean*ws.gripYield)
-		if ws.sliding {
+		limit := ws.maxDrag
+		if ws.sliding && limit > 0 {
 			rolling, yield = across+t.dragArm*ws.rate, ws.dragYield+t.dragArm*t.dragArm/net.slope
+			// The floor's force is against the sliding. If its part across the roller is too
+			// small to turn that, the roller skids instead.
+			if skid := math.Hypot(rolling, along-t.gripArm*ws.rate); skid > stillSpeed {
+				limit = min(limit, ws.maxGrip*math.Abs(rolling)/skid)
+			}
 		}
-		ws.drag = clamp(drag-rolling/yield, ws.maxDrag)
+		ws.drag = clamp(drag-rolling/yield, limit)
 		along += ws.crossYield * (ws.drag - drag)
 		net.atRest += t.dragArm * ws.drag
 	}
@@ -120,9 +126,10 @@ func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 	if t.ordinary {
 		ws.slideEitherWay(t, net, along, across-ws.dragYield*drag)
 	} else {
-		held := ws.grip
-		ws.grip = clamp(held, ws.maxGrip)
-		ws.sliding = ws.grip != held
+		left := ws.maxGrip*ws.maxGrip - ws.drag*ws.drag // the drag comes through the floor too
+		if ws.sliding = ws.grip*ws.grip > left; ws.sliding {
+			ws.grip = math.Copysign(math.Sqrt(max(left, 0)), ws.grip)
+		}
 	}
 	if ws.sliding {
 		ws.rate = shrink(net.atRest-t.gripArm*ws.grip, t.stiction) / net.slope

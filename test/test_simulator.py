@@ -1,0 +1,78 @@
+"""The simulator's time over real ROS 2: lockstep, pausing, and several robots on one clock."""
+
+import pytest
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import SetBool
+
+from harness.motion import command, pose_of, seconds, twist_of
+
+# Patient enough for a loaded machine, and one cmd_vel lasts for the whole run.
+LOCKSTEP = {"use_sim_time": True, "lockstep": True, "lockstep_timeout": 30.0, "cmd_vel_timeout": 1e4}
+
+
+def newest_time(truths):
+    return seconds(truths[-1].header.stamp) if truths else 0.0
+
+
+def start_controller(rig, namespace, twist):
+    """Starts a controller, and returns it once it has a command."""
+    controller = rig.start("controller", LOCKSTEP, namespace=namespace)
+    publisher = rig.publisher(Twist, f"{namespace}/cmd_vel")
+    for _ in range(5):  # our end of a new connection may be ready before the other
+        publisher.publish(twist)
+        rig.spin(0.05)
+    return controller
+
+
+def drive(rig, name, real_time_factor):
+    """Returns the true pose at each stamp of a run with slip and noisy encoders."""
+    namespace = f"{rig.namespace}/{name}"
+    truths = rig.record(Odometry, f"{namespace}/ground_truth")
+    controller = start_controller(rig, namespace, command(0.6, 0.4, 1.0))
+    settings = {"real_time_factor": real_time_factor, "contact": "slip", "encoder_noise": 1e-3, "seed": 7}
+    simulator = rig.start("simulator", LOCKSTEP | settings, namespace=namespace)
+    rig.wait(lambda: len(truths) > 150, "enough samples")
+    controller.stop()
+    simulator.stop()
+    return {seconds(truth.header.stamp): pose_of(truth) for truth in truths}
+
+
+def test_lockstep_repeats_a_run_exactly(rig):
+    fast = drive(rig, "fast", 0.0)
+    paced = drive(rig, "paced", 4.0)
+    # At full speed, this test's own subscriber may miss some samples.
+    common = sorted(fast.keys() & paced.keys())
+    assert len(common) > 20
+    assert paced[common[-1]][2] > 0.1, "the robot did not move"
+    assert [fast[t] for t in common] == [paced[t] for t in common]
+
+
+@pytest.mark.once
+def test_lockstep_runs_on_without_a_controller(rig):
+    truths = rig.record(Odometry, "ground_truth")
+    simulator = rig.start("simulator", LOCKSTEP | {"lockstep_timeout": 0.2, "real_time_factor": 0.0})
+    rig.wait(lambda: newest_time(truths) > 0.3, "the clock to move")
+    assert "lockstep_timeout" in simulator.log
+
+
+def test_two_robots_share_one_clock(rig):
+    first, second = (f"{rig.namespace}/{name}" for name in ("first", "second"))
+    clock = rig.record(Clock, "/clock")
+    still, moving = (rig.record(Odometry, f"{name}/ground_truth") for name in (first, second))
+    start_controller(rig, first, command())
+    start_controller(rig, second, command(vy=0.5))
+    rig.start("simulator", LOCKSTEP | {"real_time_factor": 4.0}, namespace=first)
+    rig.start("simulator", LOCKSTEP | {"publish_clock": False, "initial_pose.x": 2.0}, namespace=second)
+
+    rig.wait(lambda: still and moving and pose_of(moving[-1])[1] > 1, "the second robot to go a metre")
+    assert twist_of(moving[-1]) == pytest.approx((0, 0.5, 0), abs=0.01)
+    assert pose_of(moving[-1])[0] == pytest.approx(2, abs=0.01)
+    assert pose_of(still[-1]) == (0, 0, 0)
+    assert rig.node.count_publishers("/clock") == 1
+
+    assert rig.call(SetBool, f"{first}/simulator/pause", data=True).success
+    rig.wait(lambda: clock[-1] == clock[-3], "the clock to stand still")
+    now = seconds(clock[-1].clock)
+    rig.wait(lambda: newest_time(still) == now == newest_time(moving), "both robots to stop at that time")
