@@ -13,7 +13,7 @@ import (
 )
 
 // maxImageBytes limits an image, both as a file and decoded.
-const maxImageBytes = 256 << 20
+const maxImageBytes = 128 << 20
 
 // decodeImage reads a PNG or a PGM, whatever the file is called.
 func decodeImage(data []byte) (image.Image, error) {

@@ -153,10 +153,10 @@ func TestRefusals(t *testing.T) {
 		{cleanYAML, "P2 3 2 9 0 0 0 0 10 0", "pixel 2 of row 2 is 10"},
 		{cleanYAML, "P2 3 2 9 0 0 0 0 -1 0", "not a count"},
 		{cleanYAML, "P5 2000000000 2000000000 255 ", "the limit is"},
-		{cleanYAML, "P5 8000 8000 255 ", "cut short"},
+		{cleanYAML, "P5 5000 5000 255 ", "cut short"},
 		{cleanYAML, grey[:len(grey)-20], "damaged"},
 		{cleanYAML, claiming(grey, 9000), "the limit is"},
-		{cleanYAML, claiming(deep, 8000), "8 bits"},
+		{cleanYAML, claiming(deep, 5000), "8 bits"},
 	} {
 		if _, _, err := load(c[0], c[1]); err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("the error is %v, which lacks %q", err, c[2])

@@ -7,8 +7,8 @@ import (
 	"omnidrive/pkg/model"
 )
 
-// MaxCells is the size of the largest map: 8192 by 8192 cells, or 410 m square at 5 cm.
-const MaxCells = 1 << 26
+// MaxCells is the size of the largest map: about 5800 by 5800 cells, or 290 m square at 5 cm.
+const MaxCells = 1 << 25
 
 // A Cell is what a map says of one square of floor.
 type Cell uint8
