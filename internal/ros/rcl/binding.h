@@ -56,6 +56,7 @@ typedef struct {
   od_error error;
   uint8_t *data;
   size_t size;
+  int64_t sent; // of a message: the publisher's system time, ns
 } od_taken;
 
 od_error od_publisher_open(od_node *n, rcl_publisher_t **out, const void *type, const char *topic, od_qos qos);

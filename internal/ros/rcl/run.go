@@ -71,6 +71,8 @@ func run(ctx context.Context, name string, args []string, start func(*ros.Node) 
 	})
 	if err == nil {
 		err = t.spin(ctx)
+	} else if len(a.parameters.Sections()) == 0 {
+		err = fmt.Errorf("%w\nno parameters were given; add --ros-args --params-file ROBOT.yaml", err)
 	}
 	if err != nil {
 		t.Log(ros.Error, err.Error())

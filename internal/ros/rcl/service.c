@@ -74,7 +74,7 @@ od_error od_service_close(od_service *s) {
 od_taken od_take_request(od_service *s) {
   void *request = new_struct(s->request);
   if (!request) {
-    return (od_taken){od_fail(RCL_RET_BAD_ALLOC), NULL, 0};
+    return (od_taken){.error = od_fail(RCL_RET_BAD_ALLOC)};
   }
   rcl_ret_t ret = rcl_take_request(&s->handle, &s->caller, request);
   if (ret == RCL_RET_OK) {
@@ -82,9 +82,9 @@ od_taken od_take_request(od_service *s) {
   }
   free_struct(s->request, request);
   if (ret == RCL_RET_OK) {
-    return (od_taken){NULL, s->taken.buffer, s->taken.buffer_length};
+    return (od_taken){.data = s->taken.buffer, .size = s->taken.buffer_length};
   }
-  return (od_taken){ret == RCL_RET_SERVICE_TAKE_FAILED ? NULL : od_fail(ret), NULL, 0};
+  return (od_taken){.error = ret == RCL_RET_SERVICE_TAKE_FAILED ? NULL : od_fail(ret)};
 }
 
 // A new client's request can arrive before its side for responses is discovered. Fast DDS then

@@ -88,11 +88,12 @@ od_error od_subscription_close(od_subscription *s) {
 }
 
 od_taken od_take(od_subscription *s) {
-  rcl_ret_t ret = rcl_take_serialized_message(&s->handle, &s->taken, NULL, NULL);
+  rmw_message_info_t info = rmw_get_zero_initialized_message_info();
+  rcl_ret_t ret = rcl_take_serialized_message(&s->handle, &s->taken, &info, NULL);
   if (ret == RCL_RET_OK) {
-    return (od_taken){NULL, s->taken.buffer, s->taken.buffer_length};
+    return (od_taken){.data = s->taken.buffer, .size = s->taken.buffer_length, .sent = info.source_timestamp};
   }
-  return (od_taken){ret == RCL_RET_SUBSCRIPTION_TAKE_FAILED ? NULL : od_fail(ret), NULL, 0};
+  return (od_taken){.error = ret == RCL_RET_SUBSCRIPTION_TAKE_FAILED ? NULL : od_fail(ret)};
 }
 
 // od_publishers_of lists the publishers of topic, after remapping, whatever their types.

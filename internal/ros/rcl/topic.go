@@ -89,7 +89,7 @@ type subscription struct {
 	t     *transport
 	c     *C.od_subscription // nil once closed
 	topic string
-	depth int
+	qos   ros.QoS
 	inlet ros.Inlet
 }
 
@@ -104,7 +104,7 @@ func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Inlet)
 	if err := check(C.od_subscription_open(t.c, &c, support, texts.add(topic), cQoS(qos), t.nextBit())); err != nil {
 		return nil, fmt.Errorf("cannot subscribe to %s as %s: %w", topic, typeName, err)
 	}
-	s := &subscription{t: t, c: c, topic: topic, depth: qos.Depth, inlet: in}
+	s := &subscription{t: t, c: c, topic: topic, qos: qos, inlet: in}
 	t.sources = append(t.sources, s)
 	return s, nil
 }
@@ -116,12 +116,12 @@ func (s *subscription) poll(ready C.uint32_t) {
 		return
 	}
 	received := 0
-	for ; received < s.depth && s.c != nil; received++ {
+	for ; received < s.qos.Depth && s.c != nil; received++ {
 		taken := C.od_take(s.c)
 		if taken.error != nil {
 			s.t.drop(s.topic, taken.error)
 		}
-		if taken.data == nil {
+		if taken.data == nil || s.outdated(taken) {
 			break
 		}
 		s.inlet.Receive(bytesOf(taken))
@@ -129,6 +129,13 @@ func (s *subscription) poll(ready C.uint32_t) {
 	if received > 0 && s.c != nil {
 		s.inlet.Drained()
 	}
+}
+
+// outdated reports whether a message waited through a freeze, on a topic of which only the present
+// value counts. A Twist has no stamp by which the node could tell, and would start the robot. The
+// publisher's clock may differ from ours, but at worst that costs one message.
+func (s *subscription) outdated(taken C.od_taken) bool {
+	return s.t.thawing && s.qos.BestEffort && s.qos.Depth == 1 && s.t.Wall().Sub(ros.Time(taken.sent)).Abs() > frozenAfter
 }
 
 func (s *subscription) Close() error {

@@ -26,6 +26,15 @@ const debugLevel = ros.Level(msgs.LogDebug)
 // wakeBit is the bit of the ready mask that ends a wait for the sake of no source.
 const wakeBit C.uint32_t = 1 << 31
 
+// While a process is frozen, as by SIGSTOP or a debugger, messages pile up in sockets and shared
+// memory, out of reach of any queue's depth. On waking, the node would race the middleware through
+// them and take each for the newest. So after a turn that is frozenAfter late, it lets the
+// middleware go first.
+const (
+	frozenAfter = 200 * time.Millisecond
+	thawTime    = 20 * time.Millisecond
+)
+
 // A transport is one rcl node in a context of its own. It implements [ros.Transport].
 type transport struct {
 	c       *C.od_node
@@ -35,6 +44,9 @@ type transport struct {
 	outlets []*outlet
 	sources []source // in the order of their making; replaced, never changed, on removal
 	bits    int      // how many were handed out
+
+	woke    ros.Time // when the last wait ended, on the steady clock
+	thawing bool     // this turn is the first after a freeze
 }
 
 // A source is a subscription or a service.
@@ -85,6 +97,12 @@ func (t *transport) Log(level ros.Level, text string) {
 // turn waits up to idle for data, and hands the node what has come.
 func (t *transport) turn(idle time.Duration) {
 	ready := C.od_wait(t.c, C.int64_t(idle))
+	now := t.Steady()
+	if t.thawing = t.woke != 0 && now.Sub(t.woke) > idle+frozenAfter; t.thawing {
+		time.Sleep(thawTime)
+		ready |= C.od_wait(t.c, 0)
+	}
+	t.woke = now
 	for _, s := range t.sources {
 		s.poll(ready)
 	}
