@@ -89,7 +89,9 @@ def test_every_type_goes_both_ways(codec):
     rng = random.Random(1)
     cases = [(name, random_message(name, rng)) for name in names for _ in range(CASES_PER_TYPE)]
     questions = "\n".join(
-        json.dumps({"type": name, "fields": as_json(sent), "cdr": base64.b64encode(serialize_message(sent)).decode()})
+        json.dumps(
+            {"type": name, "fields": as_json(sent), "cdr": base64.b64encode(serialize_message(sent)).decode()}
+        )
         for name, sent in cases
     )
     answers = subprocess.check_output([codec], input=questions, encoding="utf-8").splitlines()
