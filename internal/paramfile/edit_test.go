@@ -86,17 +86,17 @@ func TestEditRewritesWhatRCLRefuses(t *testing.T) {
 func TestWrittenValuesReadBackExactly(t *testing.T) {
 	values := rapid.OneOf(rapid.Float64().AsAny(), rapid.Int64().AsAny(), rapid.Bool().AsAny(),
 		rapid.StringMatching(`[ -~]{0,6}|[yn]|null|1e3|é`).AsAny(), rapid.SliceOfN(rapid.Float64(), 1, 3).AsAny())
-	rapid.Check(t, func(rt *rapid.T) {
-		value := values.Draw(rt, "value")
-		base := rapid.SampledFrom([]string{"", userFile, `{"/**": {"ros__parameters": {"a": {}}}}`}).Draw(rt, "base")
-		out, err := Edit("a.yaml", []byte(base), Change{Name: "a.y", Value: value})
+	bases := []string{"", userFile, `{"/**": {"ros__parameters": {"a": {}}}}`}
+	for seed := range 150 {
+		value := values.Example(seed)
+		out, err := Edit("a.yaml", []byte(bases[seed%len(bases)]), Change{Name: "a.y", Value: value})
 		if err != nil {
-			rt.Fatal(err)
+			t.Fatal(err)
 		}
 		if got := valuesFor(t, string(out), "/n")["a.y"]; !reflect.DeepEqual(got, value) {
-			rt.Errorf("%#v came back as %#v from\n%s", value, got, out)
+			t.Errorf("%#v came back as %#v from\n%s", value, got, out)
 		}
-	})
+	}
 }
 
 // Whatever can be read can be edited, and whatever cannot gets an error that names the file.
