@@ -8,6 +8,7 @@
        description="A map's YAML file, or the built-in rooms; required with sim:=false"/>
   <arg name="robot" unless="$(var sim)" description="The real robot's file"/>
   <arg name="map" unless="$(var sim)" description="The YAML file of the map that the real robot is in"/>
+  <arg name="mode" unless="$(var sim)" description="What the real robot's motor driver takes: torque or velocity"/>
   <arg name="params_file" default="" description="More parameters, for Nav2's nodes and omnidrive's alike"/>
   <arg name="namespace" default="" description="The namespace of the nodes, their topics and tf"/>
   <arg name="use_sim_time" default="$(var sim)" description="Run on /clock"/>
@@ -28,7 +29,7 @@
     <set_parameters_from_file filename="$(var derived_file)"/>
     <include file="$(find-pkg-share omnidrive)/launch/sim.launch.xml"/>
   </group>
-  <!-- This takes the arguments mode and commands_topic. -->
+  <!-- This takes commands_topic too. -->
   <include file="$(find-pkg-share omnidrive)/launch/robot.launch.xml" unless="$(var sim)"/>
 
   <group>

@@ -16,6 +16,12 @@ skip() {
 	echo "SKIPPED: $1" >&2
 }
 
+# copy DIR PATH... copies files and folders of the repository into DIR, without Go source.
+copy() {
+	mkdir -p "$1"
+	tar -C "$root" --exclude='*.go' -c "${@:2}" | tar -C "$1" --no-same-owner -x
+}
+
 # find_python prints a Python for which the pinned wheels exist.
 find_python() {
 	local python
