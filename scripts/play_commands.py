@@ -30,7 +30,11 @@ def read(path: str) -> list[list[float]]:
         rows = [[float(row[name]) for name in ("t", "vx", "vy", "wz")] for row in csv.DictReader(lines)]
     except (OSError, KeyError, TypeError, ValueError) as fault:
         sys.exit(f"{path}: {fault!r}; give a CSV file with the header t,vx,vy,wz and decimal points")
-    if not rows or not all(math.isfinite(sum(row)) for row in rows) or any(a[0] >= b[0] for a, b in pairwise(rows)):
+    if (
+        not rows
+        or not all(math.isfinite(sum(row)) for row in rows)
+        or any(a[0] >= b[0] for a, b in pairwise(rows))
+    ):
         sys.exit(f"{path}: give rows of finite numbers, with increasing times")
     return rows
 

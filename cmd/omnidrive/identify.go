@@ -95,7 +95,7 @@ func reportDynamics(cmd *cobra.Command, found *calibrate.Dynamics, asJSON bool) 
 	if err := summary.Flush(); err != nil {
 		return err
 	}
-	say(cmd, "the torques act %d ms after their times in the log; %.1f %% of them is not explained", int(math.Round(1000*found.Delay)), 100*found.Unexplained)
+	say(cmd, "the torques act with a delay of %d ms; %.1f %% of them is not explained", int(math.Round(1000*found.Delay)), 100*found.Unexplained)
 	warn(cmd, found.Warnings...)
 
 	w := table.NewWriter(cmd.OutOrStdout(), table.Encoding(asJSON), append(slices.Clone(names), "delay", "unexplained")...)

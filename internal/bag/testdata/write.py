@@ -49,20 +49,25 @@ def with_mcap(name: str, compression: mcap.CompressionType, *, chunks: bool = Tr
             repeat_schemas=chunks,
         )
         writer.start("ros2", "mcap")
-        ids = {t: writer.register_channel(t, "cdr", writer.register_schema(k, "ros2msg", b"")) for t, k in TOPICS.items()}
+        ids = {
+            t: writer.register_channel(t, "cdr", writer.register_schema(k, "ros2msg", b""))
+            for t, k in TOPICS.items()
+        }
         for topic, time, data in messages():
             writer.add_message(ids[topic], time, data, time)
         writer.add_attachment(0, 0, "note", "text/plain", b"not a message")
-        writer.finish()  # type: ignore[no-untyped-call,unused-ignore]
+        writer.finish()
 
 
 def with_sqlite(name: str, journal: str) -> None:
-    """Write the oldest schema, with small pages, and copy the files while they are open, as a crash leaves them."""
+    """Write the oldest schema, with small pages. Copy the files while open, as a crash leaves them."""
     db = sqlite3.connect("open.db3", isolation_level=None)
     db.executescript(f"""
         PRAGMA page_size = 512; PRAGMA journal_mode = {journal}; PRAGMA wal_autocheckpoint = 0;
-        CREATE TABLE topics(id INTEGER PRIMARY KEY,name TEXT NOT NULL,type TEXT NOT NULL,serialization_format TEXT);
-        CREATE TABLE messages(id INTEGER PRIMARY KEY,topic_id INTEGER NOT NULL,timestamp INTEGER NOT NULL, data BLOB);
+        CREATE TABLE topics(id INTEGER PRIMARY KEY,name TEXT NOT NULL,type TEXT NOT NULL,
+            serialization_format TEXT NOT NULL);
+        CREATE TABLE messages(id INTEGER PRIMARY KEY,topic_id INTEGER NOT NULL,timestamp INTEGER NOT NULL,
+            data BLOB NOT NULL);
         CREATE INDEX timestamp_idx ON messages (timestamp ASC);
     """)
     db.executemany("INSERT INTO topics VALUES(NULL, ?, ?, 'cdr')", TOPICS.items())
