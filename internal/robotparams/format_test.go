@@ -56,7 +56,7 @@ func TestFormatOneOpensWhole(t *testing.T) {
 		Calibration: &model.Calibration{
 			Correction: mgl64.Mat3{0: 0.01, 1: 0.002, 4: -0.1, 8: 0.03},
 			Speed:      mgl64.Mat3{0: 0.011}, Turn: mgl64.Mat3{1: 0.012}, Curve: mgl64.Mat3{2: 0.013}, Bend: mgl64.Mat3{3: 0.014},
-			WheelLoss: 0.001, TopSpeed: 0.8, TopYawRate: 1.2,
+			Scrub: mgl64.Mat3{4: 0.015}, WheelLoss: 0.001, TopSpeed: 0.8, TopYawRate: 1.2,
 			Marker: model.Marker{Pose: model.Pose{X: 0.04, Y: -0.03, Yaw: pi / 4}, PositionNoise: 0.002, HeadingNoise: 0.004},
 		},
 		Noise: &model.Noise{Translation: 0.021, Heading: 0.022, Turn: 0.023, Gyro: 0.0024},
