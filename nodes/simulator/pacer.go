@@ -108,13 +108,15 @@ func (s *simulator) pause(paused bool) {
 // retime sets the timer of a simulator that is its own clock.
 func (s *simulator) retime() {
 	p := &s.pacer
-	if p.source != ownClock || !p.started {
+	if p.source != ownClock {
 		return
 	}
 	p.factor = s.settings.realTimeFactor
 	switch {
 	case p.paused:
 		p.timer.Reset(pausedPeriod)
+	case !p.started:
+		p.timer.Reset(0)
 	case p.factor > 0:
 		p.timer.Reset(ros.Seconds(s.period.Seconds() / p.factor))
 	case p.enabled && p.absent: // no hurry until there is a controller
