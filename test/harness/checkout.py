@@ -2,9 +2,12 @@
 
 import os
 import shutil
+import signal
 import subprocess
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from harness import ROOT
 
@@ -22,13 +25,23 @@ def shell(script: str, folder: Path, env: Mapping[str, str] | None = None) -> st
     """Runs a bash script that must succeed at every step, and returns its standard output."""
     # Make's own variables would pass `make test`'s options on to the script's make.
     inherited = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "MFLAGS"))}
-    done = subprocess.run(
-        ["bash", "-ec", script],
-        cwd=folder,
-        env=inherited | dict(env or {}),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, f"status {done.returncode} from:\n{script}\n{done.stderr[-4000:]}"
-    return done.stdout
+    with TemporaryFile("w+", errors="replace") as output, TemporaryFile("w+", errors="replace") as errors:
+        child = subprocess.Popen(
+            ["bash", "-ec", script],
+            cwd=folder,
+            env=inherited | dict(env or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=errors,
+            process_group=0,
+        )
+        try:
+            status = child.wait()
+        finally:
+            # A script that fails halfway leaves its background jobs behind.
+            with suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
+        output.seek(0)
+        errors.seek(0)
+        assert status == 0, f"status {status} from:\n{script}\n{errors.read()[-3000:]}"
+        return output.read()
