@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -34,6 +33,7 @@ The file's opening comment says what was assumed and what is missing.`,
 	}
 	out := cmd.Flags().String("out", "", "write the robot file to `ROBOT`, not to standard output")
 	force := cmd.Flags().Bool("force", false, "replace the --out file if it exists")
+	wheelType := addChoiceFlag(cmd, "wheel-type", "for a URDF alone: the wheels' `TYPE`", "auto", importer.Mecanum, importer.Omni, importer.Conventional)
 	addImportOptions(cmd, &options)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -46,6 +46,9 @@ The file's opening comment says what was assumed and what is missing.`,
 			if inputs[i], err = importer.ReadInput(name); err != nil {
 				return err
 			}
+		}
+		if *wheelType != "auto" {
+			options.WheelType = *wheelType
 		}
 		result, err := importer.Import(inputs, options)
 		if err != nil {
@@ -65,23 +68,15 @@ The file's opening comment says what was assumed and what is missing.`,
 }
 
 func addImportOptions(cmd *cobra.Command, options *importer.Options) {
-	types := []string{importer.Mecanum, importer.Omni, importer.Conventional}
 	flags := cmd.Flags()
 	flags.StringVar(&options.Controller, "controller", "", "the `NAME` of the drive controller, if the settings have several")
 	flags.StringSliceVar(&options.Wheels, "wheels", nil, "for a URDF alone: the driven wheels' `JOINTS`, with commas between")
-	flags.Func("wheel-type", "for a URDF alone: the wheels' `TYPE`: "+strings.Join(types, ", "), func(s string) error {
-		if options.WheelType = strings.ToLower(s); !slices.Contains(types, options.WheelType) {
-			return errors.New("give one of " + strings.Join(types, ", "))
-		}
-		return nil
-	})
 	flags.Func("radius", "for a URDF alone: the wheels' radius in `METRES`", func(s string) (err error) {
 		if options.Radius, err = strconv.ParseFloat(s, 64); err != nil || !(options.Radius > 0) || math.IsInf(options.Radius, 0) {
 			return errors.New("give a number of metres above 0, such as 0.05")
 		}
 		return nil
 	})
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("wheel-type", cobra.FixedCompletions(types, cobra.ShellCompDirectiveNoFileComp)))
 }
 
 func isSameFile(a, b string) bool {
