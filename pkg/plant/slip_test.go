@@ -178,7 +178,8 @@ func TestItNeverGainsEnergy(t *testing.T) {
 		least := start
 		for range 500 {
 			r.step(plant.Input{}, plant.DefaultStep)
-			if !(r.energy() <= least+1e-6*start) { // the allowance is for the solver's tolerance
+			// The allowance is for the solver's tolerance, and for the casters' explicit steps.
+			if allowance := start * (1e-6 + 1e-4*float64(len(r.Swivel))); !(r.energy() <= least+allowance) {
 				t.Fatalf("seed %d: the energy rose from %.10g to %.10g J", seed, least, r.energy())
 			}
 			least = min(least, r.energy())
