@@ -16,12 +16,26 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
 FOLDS = 5
 ELLIPSE_95 = 5.991
 # Worst position error within a run, m: the data's authors on other runs, and our two targets.
 GOALS = {"diff": (0.041, 0.037, 0.030), "omni3": (0.118, 0.080, 0.060), "mecanum4": (0.111, 0.070, 0.055)}
+
+Table = NDArray[np.float64]
+
+
+def as_slam(table: Table) -> None:
+    """Make a log's truth a pose at 2.5 Hz, with 2 cm and 0.015 rad of noise."""
+    table[:, -3:] += np.random.default_rng(len(table)).normal(0, [0.02, 0.02, 0.015], (len(table), 3))
+    table[np.arange(len(table)) % round(0.4 / (table[1, 0] - table[0, 0])) != 0, -3:] = np.nan
+
+
+def as_tape(table: Table) -> None:
+    """Keep a log's truth on five rows."""
+    table[~np.isin(np.arange(len(table)), np.linspace(0, len(table) - 1, 5).round()), -3:] = np.nan
 
 
 class Scorer:
@@ -43,6 +57,16 @@ class Scorer:
         """Write the fitted file."""
         self.run("calibrate", robot, *logs, "--out", self.fitted, "--force")
 
+    def degraded(self, log: Path, change: Callable[[Table], None]) -> Path:
+        """Return a changed copy of a log."""
+        header, *lines = log.read_text().splitlines()
+        table = np.loadtxt(lines, delimiter=",")
+        change(table)
+        rows = (",".join("" if np.isnan(value) else f"{value:.5f}" for value in row) for row in table)
+        copy = self.fitted.with_name(log.name)
+        copy.write_text("\n".join([header, *rows, ""]))
+        return copy
+
     def score(self, robot: Path, log: Path) -> tuple[float, int, int]:
         """Return a run's worst error, its rows within the 95 % ellipse, and all its rows."""
         truth = np.genfromtxt(log, delimiter=",", names=True)
@@ -52,12 +76,16 @@ class Scorer:
         square = (yy * x * x - 2 * xy * x * y + xx * y * y) / (xx * yy - xy * xy)
         return float(np.hypot(x, y).max()), int((square <= ELLIPSE_95).sum()), len(square)
 
-    def cross_validate(self, robot: Path, logs: list[Path], fold: Callable[[Path], object]) -> str:
-        """Score each fold of the runs with a file that was calibrated on the others."""
+    def cross_validate(self, robot: Path, logs: list[Path], fit_on: list[Path], folds: list[str]) -> str:
+        """Score each fold of the logs with a file that was calibrated on the other folds of fit_on."""
         scores = []
-        for left_out in dict.fromkeys(map(fold, logs)):
-            self.calibrate(robot, [log for log in logs if fold(log) != left_out])
-            scores += [self.score(self.fitted, log) for log in logs if fold(log) == left_out]
+        for left_out in dict.fromkeys(folds):
+            self.calibrate(robot, [log for log, fold in zip(fit_on, folds, strict=True) if fold != left_out])
+            scores += [
+                self.score(self.fitted, log)
+                for log, fold in zip(logs, folds, strict=True)
+                if fold == left_out
+            ]
         return summary(scores)
 
     def report(self, folder: Path) -> None:
@@ -68,8 +96,15 @@ class Scorer:
         self.calibrate(robot, logs)
         print(f"{folder.name}: {len(logs)} runs, fitted in {time.perf_counter() - start:.1f} s (target 10 s)")
         print(f"  not calibrated:        {summary([self.score(robot, log) for log in logs])}")
-        print(f"  every fifth run out:   {self.cross_validate(robot, logs, lambda log: logs.index(log) % FOLDS)}")
-        print(f"  a whole series out:    {self.cross_validate(robot, logs, lambda log: log.stem.rsplit('-', 1)[0])}")
+        fifths, series = (
+            [str(i % FOLDS) for i in range(len(logs))],
+            [log.stem.rsplit("-", 1)[0] for log in logs],
+        )
+        print(f"  every fifth run out:   {self.cross_validate(robot, logs, logs, fifths)}")
+        print(f"  a whole series out:    {self.cross_validate(robot, logs, logs, series)}")
+        for name, change in (("SLAM-like truth", as_slam), ("5 true poses a run", as_tape)):
+            copies = [self.degraded(log, change) for log in logs]
+            print(f"  {name + ':':22} {self.cross_validate(robot, logs, copies, fifths)}")
         print(f"  authors {authors:.3f} m; target {target:.3f} m, then {push:.3f} m; ellipse 85 to 99.5 %")
 
 

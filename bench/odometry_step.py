@@ -34,7 +34,10 @@ def build_peer(program: Path) -> None:
 def time_ours(program: Path, pattern: str) -> dict[str, float]:
     """Return the nanoseconds that a step takes in each Go benchmark that matches."""
     text = output(program, "-test.run=^$", f"-test.bench={pattern}", "-test.benchtime=0.2s", "-test.cpu=1")
-    return {name: float(ns) for name, ns in re.findall(r"^Benchmark(\S+)\s+\d+\s+([\d.]+) ns/op", text, re.MULTILINE)}
+    return {
+        name: float(ns)
+        for name, ns in re.findall(r"^Benchmark(\S+)\s+\d+\s+([\d.]+) ns/op", text, re.MULTILINE)
+    }
 
 
 def main() -> None:
@@ -51,7 +54,7 @@ def main() -> None:
     print(f"angles to pose: ours {best:.0f} ns, WPILib {theirs:.0f} ns")
     print(f"  {theirs / best:.1f} times faster; target {TARGET}: {verdict}")
     print(f"  with every term of a calibration: {others['Reckoner/calibrated']:.0f} ns")
-    print(f"  the node's whole step, with fault checks, twist and covariance: {others['Odometer/mecanum']:.0f} ns")
+    print(f"  with fault checks, twist and covariance, as in the node: {others['Odometer/mecanum']:.0f} ns")
     for kind in ("Reckoner", "Odometer"):
         print(f"  {kind}:", ", ".join(f"{n} wheels {others[f'{kind}/omni{n}']:.0f} ns" for n in (4, 16, 64)))
 

@@ -50,8 +50,8 @@ func TestARateStandsInForOneAngle(t *testing.T) {
 
 func TestRatesDoNotLeapOverASilence(t *testing.T) {
 	o, rates := odometry.New(build(mecanumSpec())), []float64{20, 20, 20, 20}
-	for _, ms := range []time.Duration{0, 20, 40, 3_600_000} {
-		o.Step(ms*time.Millisecond, nil, rates)
+	for _, now := range []time.Duration{0, 20 * time.Millisecond, 40 * time.Millisecond, time.Hour} {
+		o.Step(now, nil, rates)
 	}
 	nearPose(t, o.Estimate().Pose, model.Pose{X: 0.06}, 1e-12)
 }
