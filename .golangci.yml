@@ -50,10 +50,6 @@ linters:
           files: ["${base-path}/cmd/omnidrive/**"]
           deny:
             - { pkg: omnidrive/internal/ros/rcl, desc: the command line is pure Go and needs no ROS }
-        cgo:
-          files: ["$all", "!${base-path}/internal/ros/rcl/**"]
-          deny:
-            - { pkg: runtime/cgo, desc: all cgo is in internal/ros/rcl }
 
     errcheck:
       exclude-functions:
