@@ -78,8 +78,8 @@ def test_soak(rig: Rig) -> None:
                 cmd_vel.publish(twist)
                 rig.spin(0.05)
             calls += pester(rig, rng)
+            memory.append([resident_megabytes(process) for process in processes])
         rig.node.destroy_publisher(cmd_vel)
-        memory.append([resident_megabytes(process) for process in processes])
 
     print(f"\n{stray.travelled:.0f} m and {calls} calls: odometry at most {stray.worst * 1e3:.2f} mm off")
     quarter, growths = len(memory) // 4, []

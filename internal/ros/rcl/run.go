@@ -14,6 +14,10 @@ import (
 	"omnidrive/internal/ros"
 )
 
+// gcPercent keeps a node's garbage to a megabyte, where Go's default lets four pile up. Messages
+// make none, so collections stay rare.
+const gcPercent = 25
+
 // Main is the whole of a node's executable: it runs the node that start sets up, under the given
 // default name, until a signal ends it. The exit status is then 0; it is 1 after a failure and 2
 // after a wrong call.
@@ -21,6 +25,10 @@ func Main(name string, start func(*ros.Node) error) {
 	// The handlers stay until the process ends, so that a second signal cannot cut the braking short.
 	ctx, _ := signal.NotifyContext(context.Background(), stopSignals()...)
 	signal.Ignore(syscall.SIGPIPE) // whoever read the log may be gone
+
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 
 	err := run(ctx, name, os.Args[1:], start)
 	switch {
