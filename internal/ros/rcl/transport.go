@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -35,6 +36,11 @@ const (
 	thawTime    = 20 * time.Millisecond
 )
 
+// To Go's scheduler, a goroutine that only ever waits in C is one that never stops running. After
+// 10 ms it is preempted at any point, perhaps between a sample and its answer, and the runtime's
+// monitor goes back to polling every 20 µs. Yielding sooner, between turns, avoids both.
+const yieldPeriod = 5 * time.Millisecond
+
 // A transport is one rcl node in a context of its own. It implements [ros.Transport].
 type transport struct {
 	c       *C.od_node
@@ -46,6 +52,7 @@ type transport struct {
 	bits    int      // how many were handed out
 
 	woke    ros.Time // when the last wait ended, on the steady clock
+	yielded ros.Time // when the loop last passed through Go's scheduler
 	thawing bool     // this turn is the first after a freeze
 }
 
@@ -96,6 +103,10 @@ func (t *transport) Log(level ros.Level, text string) {
 
 // turn waits up to idle for data, and hands the node what has come.
 func (t *transport) turn(idle time.Duration) {
+	if t.woke.Sub(t.yielded) > yieldPeriod {
+		t.yielded = t.woke
+		runtime.Gosched()
+	}
 	ready := C.od_wait(t.c, C.int64_t(idle))
 	now := t.Steady()
 	if t.thawing = t.woke != 0 && now.Sub(t.woke) > idle+frozenAfter; t.thawing {
