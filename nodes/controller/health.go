@@ -14,7 +14,7 @@ const limitedFor = 0.5
 type health struct {
 	fault, silent                    *ros.Condition
 	stopped, timedOut, checking      *ros.Condition
-	limited, blocked                 *ros.Condition
+	limited, blocked, skidding       *ros.Condition
 	wrongType, sideways              *ros.Condition
 	oldCommand, earlyCommand         *ros.Condition
 	slowed, aborted, rewound, ending *ros.Condition
@@ -26,7 +26,7 @@ func (c *node) startHealth() {
 	h := &c.health
 	h.fault, h.silent = c.NewCondition(ros.Error), c.NewCondition(ros.Error)
 	for _, warning := range []**ros.Condition{
-		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.wrongType, &h.sideways,
+		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways,
 		&h.oldCommand, &h.earlyCommand, &h.slowed, &h.aborted, &h.rewound,
 	} {
 		*warning = c.NewCondition(ros.Warn)
@@ -64,7 +64,10 @@ func (c *node) report() {
 	if arises(h.blocked, s.Blocked) {
 		h.blocked.Raise("something holds the robot back, so it pushes only gently")
 	}
-	if !s.Limited {
+	if arises(h.skidding, s.Skidding) {
+		h.skidding.Raise("the wheels skid or disagree, so they get less torque for a while; if the floor is slippery, set floor_friction")
+	}
+	if !s.Limited || s.Skidding {
 		h.unlimitedAt = c.wheels.time
 	}
 	if arises(h.limited, c.wheels.time-h.unlimitedAt > limitedFor) {

@@ -40,15 +40,6 @@ func (a *allocator) begin(v vec, grips []float64) {
 	a.full = false
 }
 
-// torqueRange returns the torques that wheel i can give at the twist v. grips may be nil.
-func (b *chassis) torqueRange(i int, v vec, grips []float64) span {
-	lowest, highest := b.wheels[i].TorqueRange(dot(b.rows[i], v))
-	if grips != nil {
-		return span{max(lowest, -grips[i]), min(highest, grips[i])}
-	}
-	return span{lowest, highest}
-}
-
 // add adds as much of the wrench f as there is room for, and returns that share of it.
 func (a *allocator) add(f vec) (share float64) {
 	if !a.holonomic {

@@ -55,6 +55,14 @@ func (b *chassis) size(v vec) float64 { return math.Sqrt(max(b.inner(v, v), 0)) 
 // rim returns the speed of wheel i's rim at the twist v.
 func (b *chassis) rim(i int, v vec) float64 { return dot(b.rows[i], v) * b.wheels[i].Radius }
 
+// fastest returns the speed of the fastest rim at the twist v.
+func (b *chassis) fastest(v vec) (speed float64) {
+	for i := range b.rows {
+		speed = max(speed, math.Abs(b.rim(i, v)))
+	}
+	return speed
+}
+
 // possible returns v without the part that would drag ordinary wheels sideways. The speed ahead
 // and the yaw rate stay as they are.
 func (b *chassis) possible(v vec) vec {
@@ -76,37 +84,4 @@ func (b *chassis) compliance(h *sym) sym {
 	inverse := filled.inverse()
 	inverse.add(-1, &b.forbidden)
 	return inverse
-}
-
-// grips returns the torque (N m) at which each wheel would start to slide on a floor with the
-// given friction, with some margin, while the robot accelerates at up to accel in any direction.
-//
-// The weight is spread as a plane over the wheels and casters. A wheel pushes along its roller's
-// axis, with the force τ / (r cos d).
-func (b *chassis) grips(friction, accel float64) []float64 {
-	const margin, leastShare = 0.9, 0.1
-	var spread sym // of the supports' (x, y, 1)
-	supports := float64(len(b.wheels) + b.robot.NumCasters())
-	for _, w := range b.wheels {
-		spread.addOuter(1, vec{X: w.X, Y: w.Y, Yaw: 1})
-	}
-	for i := range b.robot.NumCasters() {
-		spread.addOuter(1, vec{X: b.robot.Caster(i).X, Y: b.robot.Caster(i).Y, Yaw: 1})
-	}
-	// Supports in one line leave the balance across it to a skid that the file does not list.
-	spread.add(1e-9*(spread.xx+spread.yy), &sym{xx: 1, yy: 1})
-	inverse := spread.inverse()
-
-	rigid, mass := symOf(b.robot.RigidMassMatrix()), b.robot.Mass()
-	centre := vec{X: rigid.yw / mass, Y: -rigid.xw / mass, Yaw: 1}
-	body, _ := b.robot.Body()
-	sway := body.Z * min(accel/model.Gravity, friction)
-	grips := make([]float64, len(b.wheels))
-	for i, w := range b.wheels {
-		plane := inverse.times(vec{X: w.X, Y: w.Y, Yaw: 1})
-		share := dot(plane, centre) - sway*planar(plane)
-		load := mass * model.Gravity * max(share, leastShare/supports)
-		grips[i] = margin * friction * load * w.Radius * math.Abs(math.Cos(w.RollerAngle))
-	}
-	return grips
 }

@@ -49,7 +49,7 @@ type Config struct {
 // DefaultConfig returns settings that suit an indoor robot.
 func DefaultConfig() Config {
 	return Config{
-		LearnLoad: true, MaxPush: 4,
+		LearnLoad: true, MaxPush: 3,
 		Limits:         Limits{Speed: 1, YawRate: 1.5, Acceleration: 1, Deceleration: 2, YawAcceleration: 3},
 		CommandTimeout: 0.5, SampleTimeout: 0.2, OdometryTimeout: 0.5, StallTimeout: 2, MaxTrackingError: 0.5,
 	}

@@ -14,8 +14,7 @@ type Controller struct {
 	*chassis
 	config     Config
 	calibrated bool
-	motorLag   float64   // the wheels' mean, s
-	grips      []float64 // N m; nil without a limit on traction
+	motorLag   float64 // the wheels' mean, s
 
 	// What is measured and estimated.
 	samples    sampler
@@ -23,6 +22,7 @@ type Controller struct {
 	clock      float64 // the sum of the steps, s
 	resolution float64 // m at the rim
 	gains      gains
+	response   float64 // the time constant of the speed loop at its full gain, s
 	state      motion
 	orders     orders
 	catching   catching
@@ -37,10 +37,10 @@ type Controller struct {
 	ramp     ramp
 	follower follower
 	goal     vec // of the last setpoint
-	asked    vec // its twist, as the wheels roll it
 
 	// What stands in the way.
 	allocator allocator
+	traction  traction
 	limited   bool
 	pushing   pushing
 	rest      resting
@@ -76,6 +76,7 @@ func New(robot *model.Robot, config Config) (*Controller, error) {
 		chassis: b, config: config, calibrated: robot.Spec().Calibration != nil,
 		samples: newSampler(b), orders: newOrders(), learner: newLearner(config.Latency), locator: newLocator(),
 		allocator: newAllocator(b), rest: resting{drift: make([]float64, n)}, guard: newGuard(b), dampers: make([]damper, n),
+		traction: traction{room: make([]float64, n), allowed: math.Inf(1)},
 	}
 	for _, w := range b.wheels {
 		c.motorLag += w.MotorLag / float64(n)
@@ -100,9 +101,9 @@ func (c *Controller) Configure(config Config) error {
 		c.unlearn()
 	}
 	refit := config.Limits != c.config.Limits || config.FloorFriction != c.config.FloorFriction
-	c.config, c.grips = config, nil
+	c.config, c.traction.given = config, nil
 	if config.FloorFriction.IsSet() && c.dynamics != nil {
-		c.grips = c.chassis.grips(config.FloorFriction.Max(), max(config.Limits.Acceleration, config.Limits.Deceleration))
+		c.traction.given = c.grips(config.FloorFriction.Max(), max(config.Limits.Acceleration, config.Limits.Deceleration))
 	}
 	if refit {
 		c.replan()
@@ -154,7 +155,7 @@ func (c *Controller) Stop() {
 // Release ends a Stop and any Fault. Only a new command moves the robot.
 func (c *Controller) Release() {
 	if c.fault != nil {
-		c.samples.steps = 0
+		c.samples.steps, c.traction.allowed, c.traction.skids = 0, math.Inf(1), 0
 	}
 	c.stopped, c.fault = false, nil
 }
@@ -254,11 +255,12 @@ func (c *Controller) observe() (dt float64) {
 		return 0
 	}
 	if c.fault != nil || c.check != nil {
-		c.guard.observe(c.samples.travel, dt, vec{}, vec{})
+		c.guard.observe(c.samples.travel, dt, cue{})
 		c.pushing.speed = c.robot.BodyTwist(c.guard.speeds)
 		return dt
 	}
-	c.guard.observe(c.samples.travel, dt, c.estimate(step, dt), c.asked)
+	c.guard.observe(c.samples.travel, dt, c.estimate(step, dt))
+	c.guard.headway(c.samples.travel, dt, c.goal, c.lead())
 	c.feel(step, dt)
 	if !c.catching.active {
 		c.inspect(dt)
@@ -270,6 +272,15 @@ func (c *Controller) observe() (dt float64) {
 func (c *Controller) tune() {
 	c.resolution = c.samples.resolution()
 	c.gains = deriveGains(&c.config, max(c.lead(), c.config.Latency+c.motorLag), c.samples.period, c.resolution)
+	c.response = 1 / c.gains.speed
+	if c.rest.calm() {
+		c.gains.observer *= calmShare
+		c.gains.push *= calmShare
+	}
+	if c.skidding() { // a wheel may have next to no inertia
+		c.gains.speed *= calmShare
+		c.gains.push *= calmShare
+	}
 	c.guard.tune(c.samples.period, c.resolution)
 }
 
@@ -281,11 +292,12 @@ func (c *Controller) drive(dst []float64, dt float64) {
 	ahead := c.predict(lead)
 	s, following := c.track(ahead, lead, elapsed, h)
 	if !following {
-		s = c.cruise(elapsed, h)
+		s = c.cruise(dt, h)
 	}
 	idle := s.twist == vec{} && s.accel == vec{} && !following
 	s = c.rolling(s, h)
-	c.goal, c.asked = s.goal, s.twist
+	c.goal = s.goal
+	c.regain(dt)
 	c.settle(idle, dt)
 
 	var out outcome
@@ -297,7 +309,7 @@ func (c *Controller) drive(dst []float64, dt float64) {
 	if !following {
 		c.yield(out, h)
 	}
-	if idle || c.limited || c.pushing.held || c.size(out.missing) > 1e-6 {
+	if idle || c.limited || c.pushing.held || c.skidding() || c.size(out.missing) > 1e-6 {
 		c.unfitUntil = c.clock + lead + 2*h
 	}
 }

@@ -45,15 +45,28 @@ func (b *chassis) overspeed(v vec) (excess float64) {
 	return excess
 }
 
-// cruise returns the setpoint for the commanded twist, elapsed seconds after the last one.
-func (c *Controller) cruise(elapsed, h float64) setpoint {
-	c.ramp.advance(elapsed)
+// cruise returns the setpoint for the commanded twist, dt seconds after the last one.
+func (c *Controller) cruise(dt, h float64) setpoint {
+	c.ramp.advance(dt)
 	target := c.command.twist
 	if target != (vec{}) {
 		target = c.possible(c.config.Limits.permitted(target))
 		target = target.Scale(1 / max(1, c.excess(target)))
 	}
-	c.ramp.aim(&c.config.Limits, target, h)
+	r := &c.ramp
+	if c.pushing.lame {
+		r.aim(&c.config.Limits, vec{}, h)
+	} else {
+		r.aim(&c.config.Limits, target, h)
+	}
+	if c.config.Limits.Jerk.IsSet() {
+		// An acceleration that can only turn slowly may swing wide. The limits on speed come first.
+		next := plus(r.twist, h, r.accel)
+		if over := c.excess(next) / max(1, c.excess(r.twist)); over > 1 {
+			change := next.Scale(1 / over).Sub(r.twist)
+			r.accel = change.Scale(c.config.Limits.reach(r.twist, change, h) / h)
+		}
+	}
 	return setpoint{c.ramp.twist, c.ramp.accel, c.ramp.twist, target}
 }
 
@@ -75,6 +88,7 @@ func (c *Controller) driveTorques(dst []float64, s setpoint, ahead motion, h flo
 	if c.catching.active {
 		wanted = vec{}
 	}
+	wanted = wanted.Add(c.probe())
 	feedback, accel := c.restrain(wanted, s)
 
 	middle := plus(ahead.twist, h/2, accel)
@@ -83,11 +97,17 @@ func (c *Controller) driveTorques(dst []float64, s setpoint, ahead motion, h flo
 	steady := c.rest.ease(d.inertia.times(feedback).Add(upkeep))
 	wrench, share := c.allocate(middle, steady, d.inertia.times(accel))
 	c.allocator.torques(dst)
+	c.use(dst)
 
 	o := c.newOrder()
-	o.accel, o.driven = d.compliance.times(wrench.Sub(upkeep)), d.filedCompliance.times(wrench.Sub(bias))
+	o.accel = d.compliance.times(wrench.Sub(upkeep))
+	o.cue = cue{d.filedCompliance.times(wrench.Sub(bias)), plus(s.twist, share*h/2, s.accel)}
+	c.pushing.effort = o.accel
 	if c.config.LearnLoad {
-		d.sense(&o.effect, middle, regress(s, o, ahead), &friction)
+		// The reference's acceleration stands for the true one, which carries the encoders' noise
+		// by way of the feedback and would bias the fit.
+		o.planned = accel.Scale(share)
+		d.sense(&o.effect, middle, o.planned, &friction)
 	}
 	if c.rest.phase == easing {
 		return outcome{share: 1}
@@ -95,26 +115,17 @@ func (c *Controller) driveTorques(dst []float64, s setpoint, ahead motion, h flo
 	return outcome{share, plus(wanted, share, s.accel).Sub(o.accel)}
 }
 
-var useRef = false
-
-func regress(s setpoint, o *order, ahead motion) vec {
-	if useRef {
-		return s.accel
-	}
-	return o.accel.Add(ahead.push)
-}
-
 // allocate gives the wheels the wrench steady and as much of the wrench extra as there is room
 // for. It returns the wrench that they got, and the share of extra in it.
 func (c *Controller) allocate(v, steady, extra vec) (wrench vec, share float64) {
 	a := &c.allocator
-	a.begin(v, c.grips)
+	a.begin(v, c.traction.grips)
 	whole := steady.Add(extra)
 	all := a.add(whole)
 	if c.limited = all < 1; !c.limited {
 		return whole, 1
 	}
-	a.begin(v, c.grips)
+	a.begin(v, c.traction.grips)
 	if part := a.add(steady); part == 1 {
 		share = a.add(extra)
 		return plus(steady, share, extra), share
@@ -123,7 +134,7 @@ func (c *Controller) allocate(v, steady, extra vec) (wrench vec, share float64) 
 	if c.inner(c.dynamics.compliance.times(steady), c.dynamics.compliance.times(extra)) < 0 {
 		steady, share = whole, 1
 	}
-	a.begin(v, c.grips)
+	a.begin(v, c.traction.grips)
 	return steady.Scale(a.add(steady)), share
 }
 
@@ -137,8 +148,8 @@ func (c *Controller) driveRates(dst []float64, s setpoint, h float64) outcome {
 	} else {
 		c.limited = false
 	}
-	c.newOrder().accel = s.accel.Scale(out.share)
-	v := plus(s.twist, out.share*h/2, s.accel)
+	v, o := plus(s.twist, out.share*h/2, s.accel), c.newOrder()
+	o.accel, o.cue = s.accel.Scale(out.share), cue{asked: v}
 	c.robot.WheelRates(dst, v.Scale(1/max(1, c.overspeed(v))))
 	return out
 }

@@ -36,31 +36,32 @@ func (c *Controller) lead() float64 {
 }
 
 // estimate takes the displacement that the encoders measured in the last dt seconds. It returns
-// the acceleration that the torques of that time cause by the robot file.
-func (c *Controller) estimate(step vec, dt float64) (driven vec) {
+// what the outputs of that time should have done.
+func (c *Controller) estimate(step vec, dt float64) cue {
 	end := c.clock - c.lead()
-	speed, distance, acting := c.orders.sum(end-dt, end)
-	c.state.coast(dt, speed, distance)
+	past := c.orders.sum(end-dt, end)
+	c.state.coast(dt, past.speed, past.distance)
 	c.state.shift = c.state.shift.Sub(step)
-	if acting != nil {
-		driven = acting.driven
+	acting := past.middle
+	if acting == nil {
+		past.cue.asked = c.state.twist
 	}
 	if c.dynamics != nil {
 		c.dynamics.trail(step)
 	}
 	if c.catching.active {
 		c.catch(dt)
-		return driven
+		return past.cue
 	}
 
-	k := correctionFor(c.gains.observer, dt)
+	k := c.gains.correction(dt)
 	if c.config.Mode == Torque && c.config.LearnLoad && acting != nil {
-		c.learner.coast(dt, acting, speed.Scale(1/dt))
+		c.learner.coast(dt, acting)
 		c.learn(acting, dt)
 		c.learner.correct(k)
 	}
 	c.state.correct(k)
-	return driven
+	return past.cue
 }
 
 // catch ends the catching once the encoders can tell the speed. If they clearly disagree with
@@ -85,14 +86,14 @@ func (c *Controller) catch(dt float64) {
 // learn fits the load to the observer's miss, unless the robot is idle, held or saturated.
 func (c *Controller) learn(acting *order, dt float64) {
 	l, d := &c.learner, c.dynamics
-	variance := l.noise(c.size(c.state.shift), c.resolution, c.gains.observer*dt)
+	variance, unexplained := l.noise(c.size(c.state.shift), c.resolution, c.gains.speed*dt)
 	if c.clock < c.unfitUntil {
 		if c.rest.phase != moving {
 			l.forget(blend(dt, forgetResting))
 		}
 		return
 	}
-	l.forget(blend(dt, forgetDriving))
+	l.forget(blend(dt, forgetDriving) + unexplained*blend(dt, forgetSurprised))
 	change := l.fit(c.state.shift, variance, c.lever)
 	next := d.learned
 	for j := range next {
@@ -121,7 +122,7 @@ func (c *Controller) learn(acting *order, dt float64) {
 // predict returns the motion at the time when the next output takes effect.
 func (c *Controller) predict(lead float64) motion {
 	ahead := c.state
-	speed, distance, _ := c.orders.sum(c.clock-lead, c.clock)
-	ahead.coast(lead, speed, distance)
+	coming := c.orders.sum(c.clock-lead, c.clock)
+	ahead.coast(lead, coming.speed, coming.distance)
 	return ahead
 }

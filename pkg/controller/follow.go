@@ -143,7 +143,7 @@ func (c *Controller) room(twist, accel, along vec) (lowest, highest float64) {
 		friction := d.friction(twist, twist)
 		steady, extra := d.inertia.times(accel).Add(d.upkeep(twist, d.bias(twist), &friction)).Vec(), d.inertia.times(along).Vec()
 		for i := range c.wheels {
-			share, bounds := c.robot.InverseColumn(i), c.torqueRange(i, twist, c.grips)
+			share, bounds := c.robot.InverseColumn(i), c.torqueRange(i, twist, c.traction.given)
 			r.keep(share.Dot(steady), share.Dot(extra), planMargin*bounds.lowest, planMargin*bounds.highest)
 		}
 	}
@@ -207,6 +207,9 @@ func (c *Controller) track(ahead motion, lead, elapsed, h float64) (setpoint, bo
 		f.correction.twist = gap
 	}
 	c.steer(&s, off, h)
+	// The twist runs in a straight line from sample to sample. For it to cover the path's
+	// distance, its corners must lie this far outside the path's curve.
+	s.twist = plus(s.twist, -h/12, c.possible(next.Accel.Sub(here.Accel)))
 	c.ramp = ramp{twist: s.twist, accel: s.accel, target: plus(s.twist, h, s.accel)}
 	return s, true
 }
@@ -284,6 +287,9 @@ func (c *Controller) steer(s *setpoint, off vec, h float64) {
 	}
 	if excess := c.excess(s.twist); excess > slack*slack && excess > c.excess(c.ramp.twist) {
 		s.twist = s.twist.Scale(max(slack*slack, c.excess(c.ramp.twist)) / excess)
+	}
+	if c.size(off) > 2*c.resolution+leastDrift && c.size(s.planned) < c.size(wanted) {
+		s.planned = s.twist // friction follows the correction, where that is most of the motion
 	}
 	s.goal = s.twist
 }

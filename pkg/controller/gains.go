@@ -7,20 +7,26 @@ import "math"
 type gains struct {
 	speed    float64 // from an error of twist to an acceleration
 	pose     float64 // from an error of pose to a twist
-	observer float64 // the observer's triple pole
+	observer float64 // the observer's double pole, for the shift and the twist
+	push     float64 // its third pole, for the push
 }
 
-var (
+const (
 	// unmodelledDelay (s) is allowed for on top of the stated latency and the period.
 	unmodelledDelay = 0.01
-	// speedPerDelay is the speed loop's bandwidth times the whole delay. It leaves room for a
-	// robot of half the mass, or for twice the latency.
-	speedPerDelay = 0.4
-	// countKick (m/s²) bounds the acceleration with which the loop answers one encoder count.
-	countKick = 0.1
-
-	observerPerSpeed = 1.25
+	// speedPerDelay is the speed loop's bandwidth times the whole delay. With the three ratios, it
+	// leaves room for a robot of half or twice the mass, or for twice the latency.
+	speedPerDelay    = 0.5
 	posePerSpeed     = 0.25
+	pushPerSpeed     = 0.55
+	observerPerSpeed = 4.0
+
+	// countKick (m/s²) bounds the product of the resolution, the speed gain and the observer's,
+	// and so the answer to one count. The observer gives way first, down to leastObserverPerSpeed.
+	countKick             = 0.15
+	leastObserverPerSpeed = 2.5
+	// mostSpeed (rad/s) keeps a fast loop clear of what no robot file tells: backlash and flex.
+	mostSpeed = 20.0
 	// servoPoseGain (rad/s) bounds the pose gain around a driver's speed loop, whose lag is unknown.
 	servoPoseGain = 2.0
 )
@@ -28,11 +34,14 @@ var (
 // deriveGains returns the gains for a loop with the given delay from sample to effect, the given
 // period (both s) and encoders of the given resolution (m at the rim).
 func deriveGains(c *Config, delay, period, resolution float64) gains {
-	speed := c.Bandwidth
+	speed, product := c.Bandwidth, countKick/resolution
 	if speed == 0 {
-		speed = min(speedPerDelay/(delay+period+unmodelledDelay), math.Sqrt(countKick/resolution))
+		speed = min(speedPerDelay/(delay+period+unmodelledDelay), math.Sqrt(product/leastObserverPerSpeed), mostSpeed)
 	}
-	g := gains{speed: speed, pose: posePerSpeed * speed, observer: observerPerSpeed * speed}
+	g := gains{
+		speed: speed, pose: posePerSpeed * speed, push: pushPerSpeed * speed,
+		observer: clamp(product/speed, leastObserverPerSpeed*speed, observerPerSpeed*speed),
+	}
 	if c.Mode == Velocity && c.Bandwidth == 0 {
 		g.pose = min(g.pose, servoPoseGain)
 	}

@@ -9,43 +9,62 @@ type damper struct {
 	gain float64 // N m for each m/s; negative for a wheel that is wired the wrong way round
 	most float64 // N m
 
-	side    float64 // the sign of the speed
-	slowest float64 // its least size since the last trial, m/s
-	since   float64 // the time since then, s
-	growth  float64 // how fast the speed grew in the first trial, m/s²
-	trials  int
-	rested  bool // it has brought the wheel to rest
+	leeway float64 // by which the speed may grow before the other way is tried, m/s
+	delay  float64 // until a change of torque shows in the speed, s
+
+	swing, lastSwing float64 // the peak speed since it last changed sign, and before that, m/s
+	slowest          float64 // its least size in this trial, m/s
+	since, age       float64 // the time since then, and since the trial began, s
+	growth           float64 // how fast the speed grew in the first trial, m/s²
+	trials           int
+	obeys            bool // the wheel has slowed down
 }
 
-// haltTime (s) is how long a wheel that does not come to rest is braked.
+// haltTime (s) is how long a wheel that does not slow down is braked.
 const haltTime = 2.0
 
 // torque returns the braking torque at a rim speed, dt seconds after the last. Speeds below
 // quiet count as rest.
 func (d *damper) torque(speed, quiet, dt float64) float64 {
-	const growing = 0.15 // m/s
 	size := math.Abs(speed)
 	if size <= quiet {
-		d.rested, d.slowest, d.since = true, size, 0
+		d.obeys, d.slowest, d.since = true, size, 0
 		return 0
 	}
-	if speed*d.side < 0 {
-		d.gain, d.slowest, d.since = d.gain/2, math.Inf(1), 0
+	if speed*d.swing < 0 {
+		if math.Abs(d.swing) > d.lastSwing/2 && d.lastSwing > 0 {
+			d.gain /= 2
+		}
+		d.swing, d.lastSwing, d.age = 0, math.Abs(d.swing), 0
 	}
-	d.side = speed
-	if d.since += dt; size < d.slowest {
+	if size > math.Abs(d.swing) {
+		d.swing = speed
+	}
+	d.obeys = d.obeys || size < 0.7*math.Abs(d.swing)
+	d.try(size, quiet, dt)
+	most := d.most
+	if !d.obeys && d.trials < 2 { // it may be the wrong way
+		most /= 2
+	}
+	return clamp(-d.gain*speed, -most, most)
+}
+
+// try turns the torque round on a wheel that speeds up: it is wired the other way, or pushed. If
+// it speeds up both ways, the better one stays.
+func (d *damper) try(size, quiet, dt float64) {
+	d.since, d.age = d.since+dt, d.age+dt
+	if size < d.slowest || d.age <= d.delay {
 		d.slowest, d.since = size, 0
 	}
-	// A wheel that speeds up is wired the other way, or pushed. Try both ways, and keep the better.
-	if size > d.slowest+growing+2*quiet && d.trials < 2 {
-		growth := (size - d.slowest) / d.since
-		if d.trials == 0 || growth > d.growth {
-			d.gain = -d.gain
-		}
-		d.growth, d.slowest, d.since = growth, size, 0
-		d.trials++
+	if size <= d.slowest+d.leeway+2*quiet || d.trials >= 2 {
+		return
 	}
-	return clamp(-d.gain*speed, -d.most, d.most)
+	growth := (size - d.slowest) / d.since
+	if d.trials == 0 || growth > d.growth {
+		d.gain = -d.gain
+	}
+	d.growth, d.age = growth, 0
+	d.trials++
 }
 
 // latch stops the robot for a fault.
@@ -58,7 +77,12 @@ func (c *Controller) latch(wheel int, cause Cause) {
 	}
 	d := c.dynamics
 	c.unlearn() // what a faulty wheel has taught
-	rate := min(c.gains.speed, 0.5/(c.lead()+c.samples.period+c.guard.lag))
+	delay := c.lead() + c.samples.period + c.guard.lag
+	rate := min(c.gains.speed, 0.5/delay)
+	leeway := c.config.MaxPush / rate // what a slope may add
+	if cause == WrongWay {
+		leeway = 0.15
+	}
 	for i, row := range c.rows {
 		w := &c.wheels[i]
 		inertia := 1 / dot(row, d.filedCompliance.times(row)) // that this wheel feels alone
@@ -66,7 +90,10 @@ func (c *Controller) latch(wheel int, cause Cause) {
 			inertia /= 8
 		}
 		perAccel := inertia / w.Radius
-		c.dampers[i] = damper{gain: rate * perAccel, most: min(c.config.Limits.Deceleration*perAccel, w.MaxTorque.Max()), slowest: math.Inf(1)}
+		c.dampers[i] = damper{
+			gain: rate * perAccel, most: min((c.config.Limits.Deceleration+c.config.MaxPush)*perAccel, w.MaxTorque.Max()),
+			leeway: leeway, delay: 2 * delay,
+		}
 	}
 	if cause == WrongWay {
 		c.dampers[wheel].gain *= -1
@@ -82,7 +109,7 @@ func (c *Controller) halt(dst []float64, dt float64) {
 	}
 	for i := range c.dampers {
 		d := &c.dampers[i]
-		if d.rested || c.clock-c.faultTime < haltTime {
+		if d.obeys || c.clock-c.faultTime < haltTime {
 			dst[i] = d.torque(c.guard.watches[i].speed, quiet+c.guard.jitter(), dt)
 		}
 	}

@@ -17,21 +17,24 @@ type learner struct {
 	lastAccel  vec
 }
 
-var (
-	// forgetDriving and forgetResting are the times (s) in which all doubt returns. Loads mostly
-	// change while a robot stands.
-	forgetDriving, forgetResting = 300.0, 10.0
+const (
+	// All doubt returns in these times (s): while the robot drives, while its motion is more than
+	// the load explains, and while it stands, which is when loads mostly change.
+	forgetDriving, forgetSurprised, forgetResting = 300.0, 10.0, 10.0
 	// leastNoise (m) is the miss that even exact encoders are allowed.
 	leastNoise = 1e-5
-	// caution is how many times over a miss counts as noise. It keeps a shove or a bump, which no
-	// load explains, from being learned at a stroke.
-	caution = 1.0
+	// usualMiss is the mean square of the misses, in variances of the rounding, that is no surprise.
+	usualMiss = 4.0
+	// caution is the share of a surprise that counts as noise. It keeps a shove or a bump, which
+	// no load explains, from being learned at a stroke.
+	caution = 0.1
 )
 
 func newLearner(latency float64) learner {
 	var l learner
 	for j, deviation := range [unknowns]float64{
-		byMass: 0.3, byShiftX: 0.15, byShiftY: 0.15, byInertia: 0.3, byRolling: 0.01, byViscous: 0.1, byDelay: 0.003 + 0.3*latency,
+		byMass: 0.3, byShiftX: 0.15, byShiftY: 0.15, byInertia: 0.3, bySpin: 0.08,
+		byRolling: 0.01, byViscous: 0.1, byDelay: 0.3 * (0.01 + latency),
 	} {
 		l.doubt[j] = deviation * deviation
 		l.covariance[j][j] = l.doubt[j]
@@ -42,9 +45,9 @@ func newLearner(latency float64) learner {
 // restart forgets the motion, and keeps what is known of the load.
 func (l *learner) restart() { l.traces, l.surprise, l.lastAccel = [unknowns]motion{}, 0, vec{} }
 
-// coast follows the observer's prediction over dt, under the order o and a mean acceleration a.
-func (l *learner) coast(dt float64, o *order, a vec) {
-	o.effect[byDelay], l.lastAccel = l.lastAccel.Sub(a).Scale(1/dt), a
+// coast follows the observer's prediction over dt, under the order o.
+func (l *learner) coast(dt float64, o *order) {
+	o.effect[byDelay], l.lastAccel = l.lastAccel.Sub(o.planned).Scale(1/dt), o.planned
 	for j := range l.traces {
 		l.traces[j].coast(dt, o.effect[j].Scale(dt), o.effect[j].Scale(dt*dt/2))
 	}
@@ -67,11 +70,15 @@ func (l *learner) forget(share float64) {
 	}
 }
 
-// noise takes a miss's size (m), and returns the variance with which to weigh it. A miss lasts
-// for about the observer's response time, in which the same news comes 1/rate times.
-func (l *learner) noise(miss, resolution, rate float64) float64 {
-	l.surprise += min(1, rate) * (miss*miss - l.surprise)
-	return resolution*resolution/12 + leastNoise*leastNoise + caution*max(l.surprise, miss*miss)/min(1, rate)
+// noise takes a miss's size (m). It returns the variance with which to weigh it, and the share of
+// the recent misses that rounding does not explain. Such a miss lasts for about the loop's
+// response time, in which the same news comes 1/rate times.
+func (l *learner) noise(miss, resolution, rate float64) (variance, unexplained float64) {
+	rate = min(1, rate)
+	l.surprise += rate * (miss*miss - l.surprise)
+	rounding := resolution*resolution/12 + leastNoise*leastNoise
+	excess := max(0, l.surprise-usualMiss*rounding)
+	return rounding + caution*max(excess, miss*miss-9*rounding)/rate, excess / (excess + rounding)
 }
 
 // fit returns the change of the numbers that best removes the observer's miss, given the

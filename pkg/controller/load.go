@@ -13,6 +13,7 @@ const (
 	byShiftX         // of its centre of mass, times the mass, in radii of gyration
 	byShiftY         //
 	byInertia        // a share of its inertia about that centre
+	bySpin           // the wheels' spin inertia, as the share of the mass that it adds at the rims
 	byRolling        // rolling friction, as a share of the weight
 	byViscous        // viscous friction for each unit of mass, 1/s
 	byDelay          // latency, s
@@ -35,15 +36,15 @@ type Load struct {
 type dynamics struct {
 	*chassis
 	learned [unknowns]float64
-	shapes  [byInertia + 1]sym // of the rigid mass matrix, for a unit of each number
+	shapes  [bySpin + 1]sym // of the mass matrix, for a unit of each number
 
 	swivel, swivelRates []float64 // the casters' estimated angles; scratch
 
 	filed, filedCompliance sym // H by the robot file, and its constrained inverse
-	added                  sym // what has been learned of it
+	added                  sym // what has been learned of its rigid part
 	inertia, compliance    sym // with that
 
-	rolling, viscous float64 // the file's friction, in the learned numbers' units
+	spin, rolling, viscous float64 // the file's, in the learned numbers' units
 }
 
 func newDynamics(b *chassis) *dynamics {
@@ -53,9 +54,12 @@ func newDynamics(b *chassis) *dynamics {
 	x, y := rigid.yw/mass, -rigid.xw/mass
 	central := max(0, rigid.ww-mass*(x*x+y*y))
 	arm := math.Sqrt(central * mass) // the mass times its radius of gyration
-	d.shapes = [...]sym{rigid, {yw: arm, ww: 2 * x * arm}, {xw: -arm, ww: 2 * y * arm}, {ww: central}}
-	for _, w := range b.wheels {
-		d.rolling += w.RollingFriction / w.Radius / float64(len(b.wheels))
+	d.shapes = [...]sym{rigid, {yw: arm, ww: 2 * x * arm}, {xw: -arm, ww: 2 * y * arm}, {ww: central}, {}}
+	n := float64(len(b.wheels))
+	for i, w := range b.wheels {
+		d.shapes[bySpin].addOuter(mass/n*w.Radius*w.Radius, b.rows[i])
+		d.spin += w.SpinInertia / (w.Radius * w.Radius * mass)
+		d.rolling += w.RollingFriction / w.Radius / n
 		d.viscous += w.ViscousFriction / (w.Radius * w.Radius * mass)
 	}
 	d.place()
@@ -72,11 +76,12 @@ func (d *dynamics) place() {
 // weigh works out the matrices for the present learned numbers.
 func (d *dynamics) weigh() {
 	d.added = sym{}
-	for j := range d.shapes {
+	for j := range bySpin {
 		d.added.add(d.learned[j], &d.shapes[j])
 	}
 	d.inertia = d.filed
 	d.inertia.add(1, &d.added)
+	d.inertia.add(d.learned[bySpin], &d.shapes[bySpin])
 	d.compliance = d.chassis.compliance(&d.inertia)
 }
 
@@ -150,9 +155,10 @@ func (d *dynamics) upkeep(v, bias vec, f *drag) vec {
 // sense sets dst to the acceleration that a unit of each learned number adds, for a robot that
 // moves at v, accelerates at a and feels the friction f. It leaves out the delay's.
 func (d *dynamics) sense(dst *effects, v, a vec, f *drag) {
-	for j := range d.shapes {
+	for j := range bySpin {
 		dst[j] = d.shapes[j].times(a).Add(gyro(&d.shapes[j], v))
 	}
+	dst[bySpin] = d.shapes[bySpin].times(a)
 	dst[byMass], dst[byRolling], dst[byViscous] = dst[byMass].Add(f.filedRolling), f.rolling, f.viscous
 	for j := range byDelay {
 		dst[j] = d.compliance.times(dst[j]).Scale(-1)
@@ -173,6 +179,7 @@ func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
 		k := math.Sqrt(most / shift)
 		n[byShiftX], n[byShiftY] = k*n[byShiftX], k*n[byShiftY]
 	}
+	n[bySpin] = clamp(n[bySpin], (lightest-1)*d.spin, 1+d.spin)
 	n[byRolling] = clamp(n[byRolling], -mass*d.rolling, mostRolling)
 	n[byViscous] = clamp(n[byViscous], -d.viscous, mostViscous)
 	n[byDelay] = clamp(n[byDelay], -latency, latency+mostDelay)

@@ -20,13 +20,15 @@ func (m *motion) coast(dt float64, speed, distance vec) {
 // A correction is the observer's gains for one step.
 type correction struct{ shift, twist, push float64 }
 
-// correctionFor puts the observer's three poles at -bandwidth, for a step of any length (the
-// fading-memory filter of Morrison 1969).
-func correctionFor(bandwidth, dt float64) correction {
-	x := bandwidth * dt
-	kept := 1 / (1 + x*(1+x/2)) // exp(-x)
-	lost := 1 - kept
-	return correction{1 - kept*kept*kept, 1.5 * lost * lost * (1 + kept) / dt, lost * lost * lost / (dt * dt)}
+// correction places the observer's poles, for a step of any length.
+func (g *gains) correction(dt float64) correction {
+	lost := func(pole float64) float64 { // 1 - exp(-pole dt)
+		x := pole * dt
+		return 1 - 1/(1+x*(1+x/2))
+	}
+	quick, slow := lost(g.observer), lost(g.push)
+	all := quick * quick * slow
+	return correction{1 - (1-quick)*(1-quick)*(1-slow), (quick*(quick+2*slow) - 1.5*all) / dt, all / (dt * dt)}
 }
 
 // correct moves m towards a measured shift of zero.
@@ -37,10 +39,11 @@ func (m *motion) correct(k correction) {
 
 // An order is one output of the controller, as the model sees it.
 type order struct {
-	time   float64 // of the sample that it answers
-	accel  vec     // that it causes by the learned model, without the push
-	driven vec     // that its torques cause by the robot file, without friction
-	effect effects // of each learned number on accel
+	time    float64 // of the sample that it answers
+	accel   vec     // that it causes by the learned model, without the push
+	cue     cue
+	planned vec     // the reference's acceleration
+	effect  effects // of each learned number on accel
 }
 
 // orders are the outputs that are on their way to the wheels, or still in force, oldest first.
@@ -69,9 +72,15 @@ func (q *orders) add(time, memory float64) *order {
 	return q.at(q.count - 1)
 }
 
-// sum returns the speed and the distance that the orders add between two times, as if each took
-// effect when it was given, and the order in force halfway. That is nil before the first.
-func (q *orders) sum(from, to float64) (speed, distance vec, middle *order) {
+// An outturn is what the orders do over a stretch of time.
+type outturn struct {
+	speed, distance vec    // that they add
+	cue             cue    // their mean
+	middle          *order // the one in force halfway; nil before the first
+}
+
+// sum returns what the orders do between two times, as if each took effect when it was given.
+func (q *orders) sum(from, to float64) (sum outturn) {
 	end := to
 	for i := q.count - 1; i >= 0 && end > from; i-- {
 		o := q.at(i)
@@ -79,12 +88,13 @@ func (q *orders) sum(from, to float64) (speed, distance vec, middle *order) {
 			continue
 		}
 		start := max(o.time, from)
-		speed = plus(speed, end-start, o.accel)
-		distance = plus(distance, (end-start)*(to-(start+end)/2), o.accel)
-		if middle == nil && 2*start <= from+to {
-			middle = o
+		sum.speed = plus(sum.speed, end-start, o.accel)
+		sum.distance = plus(sum.distance, (end-start)*(to-(start+end)/2), o.accel)
+		sum.cue.driven = plus(sum.cue.driven, (end-start)/(to-from), o.cue.driven)
+		if sum.middle == nil && 2*start <= from+to {
+			sum.middle, sum.cue.asked = o, o.cue.asked
 		}
 		end = start
 	}
-	return speed, distance, middle
+	return sum
 }

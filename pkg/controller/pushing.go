@@ -1,28 +1,37 @@
 package controller
 
-import "math"
+import (
+	"math"
+
+	"omnidrive/pkg/model"
+)
 
 // pushing is how the robot deals with something that holds it back. It pushes up to
 // Config.MaxPush, since that may be a ramp, a sill or stiff gears. But an effort that moves
 // nothing is spent on a wall, or on a wheel whose encoder is dead while the robot speeds up
 // unseen. So after a bounded impulse it only leans, and is not thrown forward when let go.
 type pushing struct {
-	speed vec // the encoders' twist, lightly smoothed
-	usual vec // the push that the robot feels when it is not held: a slope, say
+	speed  vec // the encoders' twist, lightly smoothed
+	effort vec // the acceleration that the last output asked for
+	usual  vec // the push that the robot feels when it is not held: a slope, say
 
 	held    bool    // it pushes, and does not move that way
 	way     vec     // in which; of size 1
 	impulse float64 // spent since then, m/s
+	last    vec     // the push that it felt before it gave up
 	leaning float64 // for how long it has given up, s; 0 while it pushes
+	lame    bool    // it has given up on some wheels, so the others are to stop rather than swing it round
 }
 
 const (
 	// mostImpulse is the speed (m/s) that a fruitless push would have given to a free robot.
-	mostImpulse = 0.6
+	mostImpulse = 0.5
 	// leanAccel (m/s²) is what remains of the push after that.
-	leanAccel = 0.15
-	// After retryAfter seconds of leaning, the robot pushes again with half of the impulse.
-	retryAfter = 2.0
+	leanAccel = 0.1
+	// After retryAfter seconds of leaning, the robot pushes again, with less.
+	retryAfter, retryImpulse = 1.0, 0.15
+	// breakaway (m/s³) is how much faster the push grows on wheels that stand.
+	breakaway = 5.0
 	// crawl is the speed (m/s) below which a robot that should go faster counts as held.
 	crawl = 0.03
 )
@@ -32,29 +41,57 @@ func (c *Controller) feel(step vec, dt float64) {
 	p := &c.pushing
 	p.speed = plus(p.speed, blend(dt, c.guard.lag), step.Scale(1/dt).Sub(p.speed))
 	against := p.usual.Sub(c.state.push)
-	strength := c.size(against)
-	if p.leaning == 0 && strength > 0 {
-		p.way = against.Scale(1 / strength)
+	strength, frozen, before := c.size(against), c.frozenWay(), p.way
+	if frozen != (vec{}) {
+		p.way, p.held = frozen.Scale(1/c.size(frozen)), true
+	} else {
+		if p.leaning == 0 && strength > 0 {
+			p.way = against.Scale(1 / strength)
+		}
+		wanted, got := c.inner(c.goal, p.way), c.inner(p.speed, p.way)
+		p.held = (strength > 2*leanAccel || p.leaning > 0) && wanted > crawl+2*c.guard.jitter() && math.Abs(got) < min(wanted/5, crawl)+c.guard.jitter()
 	}
-	wanted, got := c.inner(c.goal, p.way), c.inner(p.speed, p.way)
-	p.held = (strength > leanAccel || p.leaning > 0) && wanted > 0 && math.Abs(got) < min(wanted/5, crawl)+c.guard.jitter()
 
 	switch {
-	case !p.held:
-		if p.leaning > 0 { // the observer must not go on pushing against what has gone
-			c.state.push = p.usual
+	case !p.held || c.inner(before, p.way) < 0:
+		if p.leaning > 0 && c.inner(p.speed, before) < 0 && c.inner(c.goal, before) > 0 {
+			p.usual = p.last // it is pushed back, so this is no wall but a slope
 		}
-		p.leaning, p.impulse = 0, p.impulse*(1-blend(dt, 0.2))
-		if c.size(c.goal.Sub(p.speed)) < c.size(c.goal)/2+crawl {
+		if p.leaning > 0 || p.impulse > retryImpulse && c.inner(c.goal, before) < 0 {
+			c.state.push, p.impulse = p.usual, 0 // the observer must not go on pushing against what has gone
+		}
+		p.leaning, p.impulse, p.lame = 0, p.impulse*(1-blend(dt, 0.2)), false
+		if c.size(c.goal.Sub(p.speed)) < c.size(c.goal)/2+crawl && !c.skidding() {
 			p.usual = plus(p.usual, blend(dt, 1), c.state.push.Sub(p.usual))
 		}
 	case p.impulse < mostImpulse:
-		p.impulse += strength * dt
+		p.impulse += max(0, c.inner(p.effort, p.way)-c.uphill()) * max(1, c.fastest(p.way)) * dt
+		p.last = c.state.push
+		if frozen != (vec{}) && strength < c.config.MaxPush {
+			growth := min(breakaway, c.gains.speed*c.gains.speed*c.size(frozen)) // or it would overshoot a slow goal
+			c.state.push = plus(c.state.push, -growth*dt, p.way)
+		}
 	case p.leaning < retryAfter:
 		p.leaning += dt
+		p.lame = frozen != vec{} && c.size(c.goal.Sub(frozen)) > c.size(c.goal)/4
 	default:
-		p.leaning, p.impulse = 0, mostImpulse/2
+		p.leaning, p.impulse = 0, mostImpulse-retryImpulse
 	}
+}
+
+// uphill returns the acceleration that it usually takes to stand still against the push.
+func (c *Controller) uphill() float64 {
+	return clamp(-c.inner(c.pushing.usual, c.pushing.way), 0, c.config.MaxPush)
+}
+
+// frozenWay returns the part of the goal that falls to wheels which stand still.
+func (c *Controller) frozenWay() (way vec) {
+	for i := range c.guard.watches {
+		if c.guard.watches[i].frozen {
+			way = plus(way, dot(c.rows[i], c.goal), model.TwistOf(c.robot.InverseColumn(i)))
+		}
+	}
+	return way
 }
 
 // restrain bounds the acceleration that feedback wants, and returns it with the reference's own.
@@ -62,7 +99,7 @@ func (c *Controller) restrain(feedback vec, s setpoint) (bounded, accel vec) {
 	p := &c.pushing
 	if p.leaning > 0 {
 		accel = plus(s.accel, -max(0, c.inner(s.accel, p.way)), p.way)
-		over := c.inner(feedback.Add(p.usual), p.way) - leanAccel
+		over := c.inner(feedback, p.way) - c.uphill() - leanAccel
 		return plus(feedback, -over, p.way), accel
 	}
 	// A robot that is heavier than believed needs more in proportion to what it is asked for.

@@ -41,18 +41,17 @@ func (r *ramp) aim(l *Limits, target vec, h float64) {
 func (r *ramp) ease(l *Limits, change, wanted vec, h float64) vec {
 	size := func(v vec) float64 { return max(planar(v), math.Abs(v.Yaw)*l.Acceleration/l.YawAcceleration) }
 	jerk, distance := l.Jerk.Max(), size(change)
-	// From this acceleration, steps of jerk·h come down to final within the given change of speed.
-	before := func(final, within float64) float64 {
-		half := jerk * h / 2
-		return math.Sqrt((final+half)*(final+half)+2*jerk*within) - half
-	}
-	most := before(0, distance)
+	// The acceleration from which n steps, each smaller by jerk·h, add up to the distance.
+	n := max(1, math.Ceil((math.Sqrt(1+8*distance/(jerk*h*h))-1)/2))
+	most := distance/(n*h) + jerk*h*(n-1)/2
 	if turn := slowest(r.twist, change); turn > 0 && turn < 1 {
-		most = min(most, max(l.Acceleration, before(l.Acceleration-jerk*h, turn*distance)))
+		// Where the speed starts to grow again, the braking must have eased to Acceleration.
+		most = min(most, max(l.Acceleration, math.Sqrt(l.Acceleration*l.Acceleration+2*jerk*turn*distance)-jerk*h))
 	}
 	wanted = wanted.Scale(min(1, most/size(wanted)))
 	if step := size(wanted.Sub(r.accel)); step > jerk*h {
-		return plus(r.accel, jerk*h/step, wanted.Sub(r.accel))
+		wanted = plus(r.accel, jerk*h/step, wanted.Sub(r.accel))
+		return wanted.Scale(l.reach(r.twist, wanted.Scale(h), h)) // the limits on acceleration come first
 	}
 	return wanted
 }

@@ -6,11 +6,14 @@ import "math"
 // fade to exactly zero. If the robot then moves, as on a slope, they come back at once and stay.
 // Feedback is on speed alone, so a wheel that sticks a little off its mark is left there.
 type resting struct {
-	phase  restPhase
-	drift  []float64 // of each wheel since it was last seen to move, rad
-	time   float64   // since then
-	wrench vec       // that held the robot when the fading began
-	push   vec       // that the observer saw then
+	phase restPhase
+	drift []float64 // of each wheel since it was last seen to move, rad
+	time  float64   // since then
+	tries int       // at letting go, since the robot last stood without torque for long
+
+	wrench vec     // that held the robot when the fading began
+	push   vec     // that the observer saw then
+	fading float64 // how long it takes, s
 }
 
 type restPhase int
@@ -25,10 +28,16 @@ const (
 const (
 	standingTime = 0.3 // s without motion, after which the torques fade
 	fadingTime   = 0.5 // s
+	// slightPush (m/s²) is too little to be a slope. Such torques are dropped at once, and again,
+	// up to mostTries times, if the robot had not quite stopped.
+	slightPush, mostTries = 0.1, 3
 	// provenFlat is the time (s) without torque after which a motion is a shove, and no slope.
-	provenFlat = 3.0
+	provenFlat = 30.0
 	// leastDrift (m at the rim) is motion even for the finest encoder.
-	leastDrift = 1e-4
+	leastDrift = 2e-4
+	creepSpeed = 0.01 // m/s
+	// calmShare is what remains of the observer's gains while a robot that must be held stands within a count.
+	calmShare = 0.3
 )
 
 // restart takes the robot to stand without torque, or to move.
@@ -36,9 +45,12 @@ func (r *resting) restart(standing bool) {
 	clear(r.drift)
 	*r = resting{drift: r.drift}
 	if standing {
-		r.phase, r.time = easing, fadingTime
+		r.phase = easing
 	}
 }
+
+// calm reports whether the loop only has to hold a robot that stands.
+func (r *resting) calm() bool { return r.phase == holding && r.time > standingTime }
 
 // settle takes the wheels' travel over the last dt seconds, and whether the reference is at rest.
 func (c *Controller) settle(idle bool, dt float64) {
@@ -46,20 +58,29 @@ func (c *Controller) settle(idle bool, dt float64) {
 	moved := false
 	for i, travel := range c.samples.travel {
 		r.drift[i] += travel
-		moved = moved || math.Abs(r.drift[i]) > max(1.5*c.samples.tracks[i].count, leastDrift/c.wheels[i].Radius)
+		moved = moved || math.Abs(r.drift[i]) > max(2.5*c.samples.tracks[i].count, leastDrift/c.wheels[i].Radius)
+	}
+	if moved {
+		// A creep that the robot's own torque drives ends with that torque.
+		drift := c.robot.BodyTwist(r.drift)
+		creeps := c.size(c.pushing.speed) < creepSpeed+c.guard.jitter() && dot(drift, r.wrench) > 0
+		moved = !creeps || r.phase == holding || r.phase == easing && r.time > r.fading+standingTime
+		clear(r.drift)
 	}
 	r.time += dt
 	before := r.phase
 	switch {
 	case !idle:
-		r.phase = moving
-	case r.phase == moving, r.phase == easing && moved && r.time > fadingTime+provenFlat:
+		r.phase, r.tries = moving, 0
+	case r.phase == moving:
 		r.phase = settling
 	case r.phase == easing && moved:
-		r.phase = holding
-		c.state.push = c.state.push.Add(r.push.Scale(min(1, r.time/fadingTime)))
-	case r.phase == settling && !moved && r.time > max(standingTime, 2/c.gains.speed):
-		r.phase, r.push = easing, c.state.push
+		c.wake()
+	case r.phase == settling && !moved && r.time > max(standingTime, 3*c.response):
+		r.phase, r.push, r.fading = easing, c.state.push, 0
+		if c.size(r.push) > slightPush {
+			r.fading = fadingTime
+		}
 	}
 	if moved || r.phase != before {
 		clear(r.drift)
@@ -67,11 +88,29 @@ func (c *Controller) settle(idle bool, dt float64) {
 	}
 }
 
+// wake closes the loop again, for a robot that has moved without it.
+func (c *Controller) wake() {
+	r := &c.rest
+	r.phase = settling
+	r.tries++
+	switch {
+	case r.time > provenFlat:
+		r.tries = 0
+	case r.fading > 0:
+		r.phase, c.state.push = holding, r.push
+	case r.tries >= mostTries:
+		r.phase = holding
+	}
+}
+
 // ease returns the wrench to apply in place of the one that the loop wants.
 func (r *resting) ease(wanted vec) vec {
-	if r.phase != easing {
+	switch {
+	case r.phase != easing:
 		r.wrench = wanted
 		return wanted
+	case r.time >= r.fading:
+		return vec{}
 	}
-	return r.wrench.Scale(max(0, 1-r.time/fadingTime))
+	return r.wrench.Scale(1 - r.time/r.fading)
 }

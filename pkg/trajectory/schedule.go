@@ -78,8 +78,13 @@ func change(s *State, x float64, room Room) (lowest, highest float64) {
 // highest returns the largest square of the pace at the Path's time t from which it can come
 // down to limit by the time end.
 func (p *Path) highest(t, end, limit float64, room Room) float64 {
-	here, twice := p.At(t), 2*(end-t)
-	return largest(1, func(x float64) bool {
+	here, twice, most := p.At(t), 2*(end-t), 1.0
+	if limit > 0 && limit < 1 { // the slowing must fit at the far end too
+		there := p.At(end)
+		lowest, _ := change(&there, limit, room)
+		most = min(1, limit-twice*min(0, lowest))
+	}
+	return largest(most, func(x float64) bool {
 		lowest, highest := change(&here, x, room)
 		return lowest <= highest && x+twice*lowest <= limit && x+twice*highest > x/4
 	})

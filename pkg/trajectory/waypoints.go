@@ -63,8 +63,9 @@ func monotoneSlopes(t, y []float64) []float64 {
 	return slopes
 }
 
-// strays reports whether, halfway between some two points, p is farther from the cautious path
-// than the distances between the points can justify. A spline swings wide where the points do
+// strays reports whether, halfway between some two points, p is farther from the cautious path,
+// and from a straight line, than the distances between the points can justify.
+// A spline swings wide where the points do
 // not resolve the motion: at a corner between waypoints, or in a pause that has no samples.
 func (p *Path) strays(cautious *Path, scatter float64) bool {
 	const share, leeway = 0.1, 0.005 // of the distance between points; m
@@ -85,7 +86,8 @@ func (p *Path) strays(cautious *Path, scatter float64) bool {
 			chord = max(chord, min(chords[i-1], chords[i+1]))
 		}
 		middle := (p.times[i-1] + p.times[i]) / 2
-		if !(place(p, middle).Sub(place(cautious, middle)).Len() <= share*chord+leeway+5*scatter) {
+		at, straight := place(p, middle), place(cautious, p.times[i-1]).Add(place(cautious, p.times[i])).Mul(0.5)
+		if !(min(at.Sub(place(cautious, middle)).Len(), at.Sub(straight).Len()) <= share*chord+leeway+5*scatter) {
 			return true
 		}
 	}

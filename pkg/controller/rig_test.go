@@ -1,0 +1,374 @@
+package controller
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"testing"
+
+	"omnidrive/params"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/plant"
+	"omnidrive/pkg/robotfile"
+	"omnidrive/pkg/trajectory"
+)
+
+// cases returns how many random cases a sweep runs.
+func cases(quick int) int {
+	if os.Getenv("OMNIDRIVE_LONG") != "" {
+		return 50 * quick
+	}
+	return quick
+}
+
+// rover is the robot of the tracking benchmark.
+func rover() model.Spec {
+	spec := model.Spec{Name: "rover", Body: &model.Body{Mass: 30, Inertia: 1.6}, FrictionLaw: model.Sigmoid}
+	for i, corner := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+		spec.Wheels = append(spec.Wheels, model.Wheel{
+			Name: []string{"front_left", "front_right", "rear_left", "rear_right"}[i],
+			X:    0.25 * corner[0], Y: 0.22 * corner[1], RollerAngle: -math.Pi / 4 * corner[0] * corner[1],
+			Radius: 0.076, Mass: 1.5, SpinInertia: 0.008, YawInertia: 0.004, RollingFriction: 0.002, ViscousFriction: 0.01,
+			MaxTorque: model.AtMost(15), Joint: model.Joint{CountsPerTurn: 4096},
+		})
+	}
+	return spec
+}
+
+var layouts = []string{"mecanum", "omni3", "omni6", "differential"}
+
+// layout returns a built-in example, the rover, or the three-wheel example with six wheels.
+func layout(name string) model.Spec {
+	switch name {
+	case "rover":
+		return rover()
+	case "omni6":
+		spec := layout("omni3")
+		w := spec.Wheels[0]
+		return ring(spec, w, 6, math.Hypot(w.X, w.Y))
+	}
+	data, _ := params.Example(name)
+	robot, _, err := robotfile.Parse(name, data)
+	if err != nil {
+		panic(err)
+	}
+	return robot.Spec()
+}
+
+// ring gives a robot n omni wheels like w, evenly round a circle.
+func ring(spec model.Spec, w model.Wheel, n int, radius float64) model.Spec {
+	spec.Wheels = nil
+	for i := range n {
+		angle := 2 * math.Pi * float64(i) / float64(n)
+		w.Name, w.X, w.Y, w.Heading, w.RollerAngle = fmt.Sprint("wheel_", i+1), radius*math.Cos(angle), radius*math.Sin(angle), angle+math.Pi/2, 0
+		spec.Wheels = append(spec.Wheels, w)
+	}
+	return spec
+}
+
+func build(spec model.Spec, changes ...func(*model.Spec)) *model.Robot {
+	robot, err := model.New(spec)
+	if err == nil && len(changes) > 0 {
+		spec = robot.Spec()
+		changes[0](&spec)
+		return build(spec, changes[1:]...)
+	}
+	if err != nil {
+		panic(err)
+	}
+	return robot
+}
+
+func eachWheel(change func(*model.Wheel)) func(*model.Spec) {
+	return func(s *model.Spec) {
+		for i := range s.Wheels {
+			change(&s.Wheels[i])
+		}
+	}
+}
+
+// heavier scales every mass and inertia.
+func heavier(k float64) func(*model.Spec) {
+	return func(s *model.Spec) {
+		s.Body.Mass, s.Body.Inertia = k*s.Body.Mass, k*s.Body.Inertia
+		eachWheel(func(w *model.Wheel) { w.Mass, w.SpinInertia, w.YawInertia = k*w.Mass, k*w.SpinInertia, k*w.YawInertia })(s)
+		for i := range s.Casters {
+			c := &s.Casters[i]
+			c.Mass, c.BracketMass, c.SpinInertia = k*c.Mass, k*c.BracketMass, k*c.SpinInertia
+		}
+	}
+}
+
+func counts(n float64) func(*model.Spec) {
+	return eachWheel(func(w *model.Wheel) { w.Joint.CountsPerTurn = n })
+}
+
+// stuck makes wheels immovable; with none named, all.
+func stuck(wheels ...int) func(*model.Spec) {
+	return func(s *model.Spec) {
+		s.FrictionLaw = model.Coulomb
+		for i := range s.Wheels {
+			if len(wheels) == 0 || wheels[0] == i {
+				s.Wheels[i].RollingFriction = 10
+			}
+		}
+	}
+}
+
+// A rig closes the loop round a plant, with exact odometry from the plant's encoders.
+type rig struct {
+	testing.TB
+	*Controller
+	truth *model.Robot
+	world plant.Config
+	plant *plant.Plant
+	body  *plant.State
+
+	period, jitter float64 // s; a share of that
+	latency, loss  float64 // s; the share of samples, and of outputs, that is lost
+	push           model.Wrench
+	motors         func(outputs []float64) // may falsify what the motors get
+	sensors        func(samples []Sample)  // may falsify what the controller gets
+	order          *model.Twist            // renewed at each sample
+	blind          bool                    // no odometry is sent
+
+	random   *rand.Rand
+	encoders *plant.Encoders
+	now      float64
+	started  bool
+	output   []float64
+	acting   []float64
+	onTheWay []delivery
+	odometry model.Pose
+	reckoned []float64
+}
+
+type delivery struct {
+	time   float64
+	values []float64
+}
+
+func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig {
+	t.Helper()
+	config := DefaultConfig()
+	for _, change := range changes {
+		change(&config)
+	}
+	c, err := New(believed, config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	n := believed.NumWheels()
+	r := &rig{
+		TB: t, Controller: c, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.005},
+		random: rand.New(rand.NewPCG(1, 2)), output: make([]float64, n), acting: make([]float64, n), reckoned: make([]float64, n),
+	}
+	return r.becomes(believed)
+}
+
+// becomes changes the true robot, also in the middle of a run.
+func (r *rig) becomes(truth *model.Robot) *rig {
+	p, err := plant.New(truth, r.world)
+	if err != nil {
+		r.Fatal(err)
+	}
+	r.truth, r.plant = truth, p
+	if !r.started {
+		r.body, r.encoders = p.NewState(), plant.NewEncoders(truth, 0, 1)
+	}
+	return r
+}
+
+// slips puts the robot on a floor with the given friction.
+func (r *rig) slips(friction float64) *rig {
+	r.world.Contact, r.world.FloorFriction, r.world.MaxStep = plant.Slip, friction, 0.002
+	return r.becomes(r.truth)
+}
+
+// drive commands a twist for some seconds, and calls each after every sample.
+func (r *rig) drive(v model.Twist, seconds float64, each ...func()) {
+	r.order = &v
+	r.run(seconds, each...)
+	r.order = nil
+}
+
+func (r *rig) run(seconds float64, each ...func()) {
+	if !r.started {
+		r.started = true
+		r.encoders.Read(r.body, 0)
+	}
+	for end := r.now + seconds - 1e-9; r.now < end; {
+		r.sample()
+		dt := r.period * (1 + r.jitter*(2*r.random.Float64()-1))
+		r.pass(dt)
+		r.encoders.Read(r.body, dt)
+		r.reckon(dt)
+		for _, f := range each {
+			f()
+		}
+	}
+}
+
+func (r *rig) sample() {
+	if r.order != nil {
+		_ = r.Command(r.now, *r.order) // a refusal shows in the motion
+	}
+	if r.loss > 0 && r.random.Float64() < r.loss {
+		return
+	}
+	var room [8]Sample
+	samples := room[:0]
+	for i, angle := range r.encoders.Angles {
+		samples = append(samples, Sample{Wheel: i, Stamp: r.now, Angle: angle, Rate: r.encoders.Rates[i], HasStamp: true, HasAngle: true, HasRate: true})
+	}
+	if r.sensors != nil {
+		r.sensors(samples)
+	}
+	for _, s := range samples {
+		r.Measure(r.now, s)
+	}
+	if r.Step(r.output, r.now) && (r.loss == 0 || r.random.Float64() >= r.loss) {
+		values := append([]float64(nil), r.output...)
+		if r.motors != nil {
+			r.motors(values)
+		}
+		r.onTheWay = append(r.onTheWay, delivery{r.now + r.latency, values})
+	}
+	if !r.blind {
+		r.Locate(r.now, r.now, r.odometry)
+	}
+}
+
+func (r *rig) pass(dt float64) {
+	for end := r.now + dt; r.now < end; {
+		for len(r.onTheWay) > 0 && r.onTheWay[0].time <= r.now+1e-9 {
+			r.acting, r.onTheWay = r.onTheWay[0].values, r.onTheWay[1:]
+		}
+		until := end
+		if len(r.onTheWay) > 0 && r.onTheWay[0].time < end-1e-9 {
+			until = r.onTheWay[0].time
+		}
+		in := plant.Input{Torques: r.acting, Push: r.push}
+		if r.config.Mode == Velocity {
+			in.Rates = r.acting
+		}
+		if err := r.plant.Step(r.body, in, until-r.now); err != nil {
+			r.Fatal(err)
+		}
+		r.now = until
+	}
+}
+
+func (r *rig) reckon(dt float64) {
+	for i, angle := range r.encoders.Angles {
+		r.reckoned[i] = angle - r.reckoned[i]
+	}
+	step := r.robot.BodyTwist(r.reckoned)
+	r.odometry = r.odometry.Advance(r.robot.ActualStep(step, step.Scale(1/dt)))
+	copy(r.reckoned, r.encoders.Angles)
+}
+
+// A shape is a pose as a function of time.
+type shape func(t float64) model.Pose
+
+// smoothly goes from 0 to 1 with no speed or acceleration at either end.
+func smoothly(u float64) float64 {
+	u = clamp(u, 0, 1)
+	return u * u * u * (10 - 15*u + 6*u*u)
+}
+
+// eight is the path of the tracking benchmark, which lasts 20 s.
+func eight(t float64) model.Pose {
+	a := 4 * math.Pi * smoothly(t/20)
+	return model.Pose{X: math.Sin(a), Y: 0.4 * math.Sin(2*a), Yaw: 1.2 * a}
+}
+
+func brisk(c *Config) {
+	c.Latency, c.Limits = 0.02, Limits{Speed: 2, YawRate: 3, Acceleration: 5, Deceleration: 5, YawAcceleration: 10}
+}
+
+func (s shape) path(t testing.TB, duration float64) *trajectory.Path {
+	t.Helper()
+	var points []trajectory.Point
+	for k := range int(math.Round(duration/0.02)) + 1 {
+		points = append(points, trajectory.Point{Time: 0.02 * float64(k), Pose: s(0.02 * float64(k))})
+	}
+	path, err := trajectory.New(points)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// begin starts on a shape now.
+func (r *rig) begin(s shape, duration float64) {
+	r.Helper()
+	if err := r.Follow(r.now, r.now, s.path(r, duration)); err != nil {
+		r.Fatal(err)
+	}
+}
+
+// follow follows a shape, and returns the RMS distance from it at the same time.
+func (r *rig) follow(s shape, duration float64, each ...func()) float64 {
+	r.Helper()
+	r.begin(s, duration)
+	start, sum, n := r.now, 0.0, 0.0
+	r.run(duration, append(each, func() {
+		off := planar(vec(s(r.now - start)).Sub(vec(r.body.Pose)))
+		sum, n = sum+off*off, n+1
+	})...)
+	return math.Sqrt(sum / n)
+}
+
+// finish runs until the trajectory ends, and returns how it did.
+func (r *rig) finish(each ...func()) Progress {
+	for end := r.now + 120; r.Progress().Stage == Following && r.now < end; {
+		r.run(r.period, each...)
+	}
+	return r.Progress()
+}
+
+// speed returns the true speed, with yaw counted at the wheels.
+func (r *rig) speed() float64 { return r.size(r.body.Twist) }
+
+// effort returns the largest output.
+func (r *rig) effort() (largest float64) {
+	for _, x := range r.output {
+		largest = max(largest, math.Abs(x))
+	}
+	return largest
+}
+
+// peak returns a function that keeps the largest value of f in *largest.
+func peak(largest *float64, f func() float64) func() {
+	return func() { *largest = max(*largest, f()) }
+}
+
+func (r *rig) atMost(what string, got, most float64) {
+	r.Helper()
+	if !(got <= most) {
+		r.Errorf("%s is %.4g, want at most %.4g", what, got, most)
+	}
+}
+
+func (r *rig) near(what string, got, want, within float64) {
+	r.Helper()
+	if !(math.Abs(got-want) <= within) {
+		r.Errorf("%s is %.6g, want %.6g within %.2g", what, got, want, within)
+	}
+}
+
+func (r *rig) movesAt(want model.Twist, within float64) {
+	r.Helper()
+	if !(r.size(r.body.Twist.Sub(want)) <= within) {
+		r.Errorf("at t = %.2f s the twist is %.4f, want %.4f within %.2g", r.now, r.body.Twist, want, within)
+	}
+}
+
+func (r *rig) healthy() {
+	r.Helper()
+	if r.fault != nil {
+		r.Errorf("false alarm at t = %.2f s: %v", r.faultTime, r.fault)
+	}
+}

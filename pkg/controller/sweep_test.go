@@ -1,0 +1,138 @@
+package controller
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"omnidrive/pkg/model"
+)
+
+// A trial is one robot in one set of conditions.
+type trial struct {
+	layout       string
+	rate         float64 // Hz
+	jitter, loss float64
+	mass         float64 // the true one over the file's
+	latency      float64 // stated, s
+	lateness     float64 // the true latency over that
+	counts       float64
+	lag          float64 // of the motors, s
+	law          model.FrictionLaw
+	unlearned    bool
+}
+
+func usual(layout string) trial {
+	return trial{layout: layout, rate: 100, mass: 1, latency: 0.02, lateness: 1, counts: 4096}
+}
+
+func (c trial) rig(t testing.TB) *rig {
+	believed := build(layout(c.layout), counts(c.counts), func(s *model.Spec) { s.FrictionLaw = c.law },
+		eachWheel(func(w *model.Wheel) { w.MotorLag = c.lag }))
+	r := newRig(t, believed, func(k *Config) { k.Latency, k.LearnLoad = c.latency, !c.unlearned })
+	r.period, r.jitter, r.loss, r.latency = 1/c.rate, c.jitter, c.loss, c.latency*c.lateness
+	return r.becomes(build(believed.Spec(), heavier(c.mass)))
+}
+
+// extremes returns each extreme of the conditions alone.
+func extremes(layout string) map[string]trial {
+	trials := map[string]trial{}
+	for name, change := range map[string]func(*trial){
+		"20 Hz":             func(c *trial) { c.rate, c.jitter, c.loss = 20, 0.2, 0.05 },
+		"1000 Hz":           func(c *trial) { c.rate, c.jitter, c.loss = 1000, 0.2, 0.05 },
+		"half the mass":     func(c *trial) { c.mass = 0.5 },
+		"half, unlearned":   func(c *trial) { c.mass, c.unlearned = 0.5, true },
+		"twice the mass":    func(c *trial) { c.mass = 2 },
+		"twice, unlearned":  func(c *trial) { c.mass, c.unlearned = 2, true },
+		"twice the latency": func(c *trial) { c.lateness = 2 },
+		"twice 60 ms":       func(c *trial) { c.latency, c.lateness, c.unlearned = 0.06, 2, true },
+		"no latency":        func(c *trial) { c.latency = 0 },
+		"256 counts":        func(c *trial) { c.counts = 256 },
+		"slow motors":       func(c *trial) { c.lag = 0.05 },
+		"smooth friction":   func(c *trial) { c.law = model.Sigmoid },
+	} {
+		c := usual(layout)
+		change(&c)
+		trials[name] = c
+	}
+	return trials
+}
+
+// mixed returns milder values of all the conditions at once.
+func mixed(random *rand.Rand) trial {
+	between := func(low, high float64) float64 { return low * math.Pow(high/low, random.Float64()) }
+	return trial{
+		layout: layouts[random.IntN(len(layouts))], rate: between(25, 500), jitter: 0.2 * random.Float64(), loss: 0.05 * random.Float64(),
+		mass: between(0.6, 1.7), latency: between(0.002, 0.05), lateness: between(0.7, 1.7), counts: math.Round(between(400, 4096)),
+		lag: between(0.001, 0.02), law: model.FrictionLaw(random.IntN(2)), unlearned: random.IntN(4) == 0,
+	}
+}
+
+// stepAndStop asks for a step in the twist, which must settle within 2 %, and then for a stop,
+// after which the robot must stay still and its torques steady.
+func stepAndStop(r *rig) {
+	r.Helper()
+	want := r.possible(model.Twist{X: 0.4, Y: 0.25, Yaw: 0.6})
+	r.drive(want, 0.5)
+	settling := 0.5 + 8/r.Status().Bandwidth
+	r.drive(want, settling)
+	var off float64
+	r.drive(want, 0.5, peak(&off, func() float64 { return r.size(r.body.Twist.Sub(want)) }))
+	r.atMost("the settled error over the command", off/r.size(want), 0.02)
+
+	r.drive(model.Twist{}, 1.5+settling)
+	pose, first := r.body.Pose, append([]float64(nil), r.output...)
+	var moved, chatter float64
+	r.run(1, peak(&moved, func() float64 { return r.size(vec(r.body.Pose.From(pose))) }), peak(&chatter, func() (most float64) {
+		for i, torque := range r.output {
+			most = max(most, math.Abs(torque-first[i])/r.wheels[i].MaxTorque.Max())
+		}
+		return most
+	}))
+	r.atMost("the motion at rest, in counts", moved/r.resolution, 1)
+	r.atMost("the change of torque at rest, over max_torque", chatter, 0.002)
+	r.healthy()
+}
+
+// bend is a gentle curve of 4 s that any of the layouts can drive.
+func bend(t float64) model.Pose {
+	yaw := 1.5 * smoothly(t/4)
+	return model.Pose{X: 0.8 * math.Sin(yaw), Y: 0.8 * (1 - math.Cos(yaw)), Yaw: yaw}
+}
+
+// followBend checks the loop with feedback on the pose.
+func followBend(r *rig) {
+	r.Helper()
+	start := r.odometry
+	r.begin(func(t float64) model.Pose { return start.Compose(bend(t)) }, 4)
+	var worst float64
+	if p := r.finish(peak(&worst, func() float64 { return r.Progress().Error })); p.Stage != Done {
+		r.Errorf("the trajectory ended as %+v", p)
+	}
+	r.atMost("the tracking error", worst, 0.005+1/math.Pow(r.Status().Bandwidth, 2))
+	r.healthy()
+}
+
+func TestEachExtremeAlone(t *testing.T) {
+	for _, name := range layouts {
+		for condition, c := range extremes(name) {
+			t.Run(name+"/"+condition, func(t *testing.T) {
+				r := c.rig(t)
+				stepAndStop(r)
+				followBend(r)
+			})
+		}
+	}
+}
+
+func TestRandomMixes(t *testing.T) {
+	for seed := range uint64(cases(8)) {
+		c := mixed(rand.New(rand.NewPCG(seed, 4)))
+		t.Run(fmt.Sprintf("%d %+.3v", seed, c), func(t *testing.T) {
+			r := c.rig(t)
+			stepAndStop(r)
+			followBend(r)
+		})
+	}
+}
