@@ -65,13 +65,13 @@ func (c *node) report() {
 		h.blocked.Raise("something holds the robot back, so it pushes only gently")
 	}
 	if arises(h.skidding, s.Skidding) {
-		h.skidding.Raise("the wheels skid or disagree, so they get less torque for a while; if the floor is slippery, set floor_friction")
+		h.skidding.Raise("the wheels skid or disagree, so they get less torque for a while; if the floor is slippery, set traction")
 	}
 	if !s.Limited || s.Skidding {
 		h.unlimitedAt = c.wheels.time
 	}
 	if arises(h.limited, c.wheels.time-h.unlimitedAt > limitedFor) {
-		h.limited.Raise("the motors or floor_friction cannot give what is asked, so the robot goes more slowly")
+		h.limited.Raise("the motors or the limit on traction cannot give what is asked, so the robot goes more slowly")
 	}
 	c.reportProgress()
 	c.answerWiring()

@@ -14,7 +14,7 @@ type settings struct {
 	mode, commandType string
 	commandJoints     []string
 
-	reverseSpeed, sidewaysSpeed, jerk, floorFriction float64 // +Inf is no limit
+	reverseSpeed, sidewaysSpeed, jerk, traction float64 // +Inf is no limit
 }
 
 func (s *settings) config() controller.Config {
@@ -23,7 +23,7 @@ func (s *settings) config() controller.Config {
 		c.Mode = controller.Velocity
 	}
 	c.Limits.ReverseSpeed, c.Limits.SidewaysSpeed = model.AtMost(s.reverseSpeed), model.AtMost(s.sidewaysSpeed)
-	c.Limits.Jerk, c.FloorFriction = model.AtMost(s.jerk), model.AtMost(s.floorFriction)
+	c.Limits.Jerk, c.Traction = model.AtMost(s.jerk), model.AtMost(s.traction)
 	return c
 }
 
@@ -34,7 +34,7 @@ func (s *settings) declare(p *param.Set, robot *model.Robot) {
 	none := math.Inf(1)
 	*s = settings{
 		Config: controller.DefaultConfig(), mode: "torque", commandType: "auto", commandJoints: robot.WheelNames(),
-		reverseSpeed: none, sidewaysSpeed: none, jerk: none, floorFriction: none,
+		reverseSpeed: none, sidewaysSpeed: none, jerk: none, traction: none,
 	}
 	p.Word(&s.mode, param.Spec{Name: "mode", Choices: []string{"torque", "velocity"}, ReadOnly: true,
 		Doc: "What the wheels are sent. Torque needs the robot's `body` and each wheel's `max_torque`."})
@@ -75,8 +75,8 @@ func (s *settings) declareLimits(p *param.Set) {
 		Doc: "How fast the acceleration may change under `cmd_vel`. Yaw is limited in proportion to `max_yaw_acceleration`."})
 	p.Float(&s.MaxPush, param.Spec{Name: "max_push", Unit: "m/s²", Range: positive,
 		Doc: "The most that feedback adds against a slope, a push or an obstacle: the force over the robot's mass. It does not bound braking."})
-	p.Float(&s.floorFriction, param.Spec{Name: "floor_friction", Range: param.AtLeast(0).OrNoLimit(),
-		Doc: "The limit on traction: each wheel's torque stays below 90 % of what would make it slide on such a floor."})
+	p.Float(&s.traction, param.Spec{Name: "traction", Range: param.AtLeast(0).OrNoLimit(),
+		Doc: "The floor's coefficient of friction: each wheel's torque stays below 90 % of what would make it slide on such a floor."})
 }
 
 func (s *settings) declareWatchdogs(p *param.Set) {

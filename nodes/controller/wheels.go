@@ -57,10 +57,11 @@ func (c *node) onJoints(m *msgs.JointState) {
 		c.latest = stamp
 	}
 	now, counted := c.now(), false
+	stamped := stamp != 0 || c.SimTime() && now == 0 // a simulation starts at zero
 	for _, r := range readings {
 		counted = c.control.Measure(now, controller.Sample{
 			Wheel: r.Wheel, Stamp: c.seconds(stamp), Angle: r.Angle, Rate: r.Rate,
-			HasStamp: stamp != 0, HasAngle: r.HasAngle, HasRate: r.HasRate,
+			HasStamp: stamped, HasAngle: r.HasAngle, HasRate: r.HasRate,
 		}) || counted
 	}
 	if counted {

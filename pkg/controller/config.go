@@ -32,8 +32,9 @@ type Config struct {
 	// MaxPush (m/s²) is the most that feedback may add to the model's own effort, to drive
 	// against a slope, a push or an obstacle. Braking is not bound by it.
 	MaxPush float64
-	// FloorFriction, if set, keeps each wheel's torque below what would make it slide.
-	FloorFriction model.Limit
+	// Traction, if set, is the floor's coefficient of friction. It keeps each wheel's torque below
+	// what would make it slide.
+	Traction model.Limit
 
 	Limits Limits
 
@@ -72,7 +73,7 @@ func (c *Config) check(robot *model.Robot) error {
 		{"Latency", c.Latency, 0, MaxLatency},
 		{"Bandwidth", c.Bandwidth, 0, huge},
 		{"MaxPush", c.MaxPush, tiny, huge},
-		{"FloorFriction", c.FloorFriction.Max(), 0, endless},
+		{"Traction", c.Traction.Max(), 0, endless},
 		{"CommandTimeout", c.CommandTimeout, tiny, huge},
 		{"SampleTimeout", c.SampleTimeout, tiny, huge},
 		{"OdometryTimeout", c.OdometryTimeout, tiny, huge},

@@ -34,6 +34,7 @@ type Controller struct {
 
 	// What is asked.
 	command  command
+	stream   stream
 	ramp     ramp
 	follower follower
 	goal     vec // of the last setpoint
@@ -51,13 +52,6 @@ type Controller struct {
 	dampers   []damper
 	check     *wiringCheck
 	wiring    *Wiring
-}
-
-// A command is the twist that the robot is told to have.
-type command struct {
-	twist    vec
-	time     float64
-	timedOut bool // one that was not zero has run out
 }
 
 var (
@@ -100,10 +94,10 @@ func (c *Controller) Configure(config Config) error {
 	if c.config.LearnLoad && !config.LearnLoad && c.dynamics != nil {
 		c.unlearn()
 	}
-	refit := config.Limits != c.config.Limits || config.FloorFriction != c.config.FloorFriction
+	refit := config.Limits != c.config.Limits || config.Traction != c.config.Traction
 	c.config, c.traction.given = config, nil
-	if config.FloorFriction.IsSet() && c.dynamics != nil {
-		c.traction.given = c.grips(config.FloorFriction.Max(), max(config.Limits.Acceleration, config.Limits.Deceleration))
+	if config.Traction.IsSet() && c.dynamics != nil {
+		c.traction.given = c.grips(config.Traction.Max(), max(config.Limits.Acceleration, config.Limits.Deceleration))
 	}
 	if refit {
 		c.replan()
@@ -114,22 +108,6 @@ func (c *Controller) Configure(config Config) error {
 func (c *Controller) unlearn() {
 	c.dynamics.learned, c.learner = [unknowns]float64{}, newLearner(c.config.Latency)
 	c.dynamics.weigh()
-}
-
-// Command asks for a twist, as of the time sent, and cancels any trajectory. The error says why
-// the twist is not in force. One that is not finite counts as a command to stop.
-func (c *Controller) Command(sent float64, twist model.Twist) error {
-	const largest = 1e6 // far above any limit, and safe to square
-	c.abort("cancelled by cmd_vel")
-	c.command = command{time: sent}
-	if !twist.IsFinite() {
-		return errors.New("it holds NaN or infinity, so the robot stops")
-	}
-	if err := c.barred(); err != nil {
-		return err
-	}
-	c.command.twist = twist.Scale(largest / max(largest, math.Abs(twist.X), math.Abs(twist.Y), math.Abs(twist.Yaw)))
-	return nil
 }
 
 // barred returns why the robot may not be driven, if it may not.

@@ -45,31 +45,6 @@ func (b *chassis) overspeed(v vec) (excess float64) {
 	return excess
 }
 
-// cruise returns the setpoint for the commanded twist, dt seconds after the last one.
-func (c *Controller) cruise(dt, h float64) setpoint {
-	c.ramp.advance(dt)
-	target := c.command.twist
-	if target != (vec{}) {
-		target = c.possible(c.config.Limits.permitted(target))
-		target = target.Scale(1 / max(1, c.excess(target)))
-	}
-	r := &c.ramp
-	if c.pushing.lame {
-		r.aim(&c.config.Limits, vec{}, h)
-	} else {
-		r.aim(&c.config.Limits, target, h)
-	}
-	if c.config.Limits.Jerk.IsSet() {
-		// An acceleration that can only turn slowly may swing wide. The limits on speed come first.
-		next := plus(r.twist, h, r.accel)
-		if over := c.excess(next) / max(1, c.excess(r.twist)); over > 1 {
-			change := next.Scale(1 / over).Sub(r.twist)
-			r.accel = change.Scale(c.config.Limits.reach(r.twist, change, h) / h)
-		}
-	}
-	return setpoint{c.ramp.twist, c.ramp.accel, c.ramp.twist, target}
-}
-
 // An outcome is what became of a setpoint.
 type outcome struct {
 	share   float64 // of its acceleration that there was room for

@@ -278,7 +278,7 @@ func (c *Controller) steer(s *setpoint, off vec, h float64) {
 	wanted = wanted.Scale(1 / max(1, math.Sqrt(stopping*gain), 2*planar(wanted)/l.Speed, 2*math.Abs(wanted.Yaw)/l.YawRate))
 
 	r := &c.follower.correction
-	r.aim(&l, wanted, h)
+	r.aim(&l, wanted, h, 0)
 	s.twist = s.planned.Add(wanted)
 	if rest := wanted.Sub(plus(r.twist, h, r.accel)); c.size(rest) > crawl/3 {
 		s.twist, s.accel = s.planned.Add(r.twist), s.accel.Add(r.accel)

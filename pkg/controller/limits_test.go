@@ -81,6 +81,22 @@ func TestBrakingHasItsOwnLimitEitherWay(t *testing.T) {
 	}
 }
 
+func TestAStreamOfSmallStepsGivesASmoothTorque(t *testing.T) {
+	r := usual("mecanum").rig(t)
+	var highest, lowest float64 = 0, 1
+	for k := range 40 { // 0.3 m/s², sent at 20 Hz as Nav2 does
+		_ = r.Command(r.now, model.Twist{X: 0.015 * float64(k)})
+		r.run(0.05, func() {
+			if accel := r.truth.Accel(r.body.Twist, nil, r.body.Torques).X; k > 10 {
+				highest, lowest = max(highest, accel), min(lowest, accel)
+			}
+		})
+	}
+	r.near("the highest acceleration", highest, 0.3, 0.1)
+	r.near("the lowest acceleration", lowest, 0.3, 0.1)
+	r.movesAt(model.Twist{X: 0.585}, 0.015)
+}
+
 func TestAStopUnderAJerkLimitNeverReverses(t *testing.T) {
 	for _, rate := range []float64{20, 100, 1000} {
 		const jerk = 3
@@ -222,7 +238,7 @@ func TestTheTractionLimitKeepsTheWheelsGripping(t *testing.T) {
 		for _, friction := range []float64{0.1, 0.3} {
 			t.Run(fmt.Sprint(name, friction), func(t *testing.T) {
 				r := newRig(t, build(layout(name)), limits(func(l *Limits) { l.Acceleration, l.Deceleration, l.YawAcceleration = 5, 5, 20 }),
-					func(c *Config) { c.FloorFriction = model.AtMost(friction) }).slips(friction)
+					func(c *Config) { c.Traction = model.AtMost(friction) }).slips(friction)
 				var skid float64
 				for _, v := range []model.Twist{{X: 0.6, Y: 0.2}, {Yaw: 1.5}, {}} {
 					r.drive(v, 0.5+0.35/friction, func() {

@@ -21,15 +21,16 @@ func (r *ramp) advance(dt float64) {
 	r.twist = r.twist.Add(step)
 }
 
-// aim sets the acceleration towards target for a step of h seconds.
-func (r *ramp) aim(l *Limits, target vec, h float64) {
+// aim sets the acceleration towards target for a step of h seconds. It is to arrive no sooner than
+// in the given time.
+func (r *ramp) aim(l *Limits, target vec, h, within float64) {
 	r.target = target
 	change := target.Sub(r.twist)
 	if change == (vec{}) {
 		r.accel = vec{}
 		return
 	}
-	wanted := change.Scale(l.reach(r.twist, change, h) / h)
+	wanted := change.Scale(min(l.reach(r.twist, change, h)/h, 1/max(h, within)))
 	if l.Jerk.IsSet() {
 		wanted = r.ease(l, change, wanted, h)
 	}

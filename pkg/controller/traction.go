@@ -10,7 +10,7 @@ import (
 // is given, and for a while after a skid. A skid is no fault, since with less torque the wheels
 // grip again. Wheels that go on spinning or disagreeing with next to no torque are one.
 type traction struct {
-	given []float64 // by Config.FloorFriction, N m; nil without it
+	given []float64 // by Config.Traction, N m; nil without it
 	grips []float64 // in force, N m; nil if there is no bound
 	room  []float64 // that grips uses after a skid
 

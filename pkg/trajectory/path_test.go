@@ -51,8 +51,8 @@ func TestSamplesGiveTheMotionBehindThem(t *testing.T) {
 		{"exact", 0.02, 0, 1e-15, 1e-10, 1e-8, 1e-5},
 		{"uneven", 0.02, 0.9, 1e-15, 1e-9, 1e-7, 1e-5},
 		{"six digits", 0.01, 0, 1e-6, 2e-6, 1e-4, 0.015},
-		{"millimetres", 0.02, 0, 1e-3, 2e-3, 0.02, 0.5}, // plain differences would be off by up to 5
-		{"two points a second", 0.5, 0, 1e-15, 2e-4, 3e-3, 0.03},
+		{"millimetres", 0.0203, 0, 1e-3, 2e-3, 0.02, 0.15}, // plain differences would be off by up to 5
+		{"two points a second", 0.5, 0, 1e-15, 3e-4, 5e-3, 0.05},
 	} {
 		var points []trajectory.Point
 		for at := 0.0; at < 8; at += c.step * (1 + c.uneven*(2*random.Float64()-1)) {

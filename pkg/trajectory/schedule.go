@@ -39,7 +39,11 @@ func (p *Path) Retime(from float64, moving model.Twist, room Room) (*Schedule, e
 	along := p.grid(min(max(from, p.Start()), p.End()))
 	last := len(along) - 1
 	squares := make([]float64, len(along)) // of the pace, which is linear between two places
-	squares[last] = square(matchingPace(p.At(along[last]).Twist, model.Twist{}))
+	end := p.At(along[last])
+	squares[last] = largest(square(matchingPace(end.Twist, model.Twist{})), func(x float64) bool {
+		lowest, highest := room(model.Twist{}, end.Accel.Scale(x), model.Twist{})
+		return lowest <= 0 && highest >= 0
+	})
 	for k := last - 1; k >= 0; k-- {
 		squares[k] = p.highest(along[k], along[k+1], squares[k+1], room)
 		if squares[k] < square(slowestPace) {
