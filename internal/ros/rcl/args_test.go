@@ -46,3 +46,25 @@ func TestWrongCalls(t *testing.T) {
 		}
 	}
 }
+
+// FuzzParseArguments checks that no command line panics, and that none lets a parameter reach rcl.
+func FuzzParseArguments(f *testing.F) {
+	f.Add("--ros-args -p n:a:=[1,2.5] -r a:=b -- --ros-args --log-level warn --disable-rosout-logs")
+	f.Fuzz(func(t *testing.T, line string) {
+		if strings.Contains(line, "--params-file") {
+			return // it would open any file; package paramfile fuzzes their contents
+		}
+		a, err := parseArguments(strings.Split(line, " "))
+		if err != nil {
+			return
+		}
+		for rest := a.forRCL[1:]; len(rest) > 0; rest = rest[1:] {
+			if rest[0] == "-p" || rest[0] == "--param" {
+				t.Errorf("rcl gets %q", a.forRCL)
+			}
+			if slices.Contains(valueOptions, rest[0]) {
+				rest = rest[1:]
+			}
+		}
+	})
+}
