@@ -60,6 +60,7 @@ type Bag struct {
 	topics   []Topic
 	cursors  []*Cursor
 	warnings []string
+	unlisted string // the folder, if no metadata names its files
 }
 
 // Open opens a bag's folder, its metadata.yaml, or one file of it.
@@ -107,7 +108,12 @@ func (b *Bag) readTopics(p *part) ([]Topic, error) {
 func (b *Bag) Topics() []Topic { return b.topics }
 
 // Warnings returns what was found wrong so far that did not stop the reading.
-func (b *Bag) Warnings() []string { return b.warnings }
+func (b *Bag) Warnings() []string {
+	if b.warnings == nil && b.unlisted != "" { // a crash between two writes leaves no other trace
+		return []string{b.unlisted + ": has no usable " + metadataName + ", as after a crash, so it may be cut off; its files are read as they are"}
+	}
+	return b.warnings
+}
 
 func (b *Bag) warn(err error) {
 	if !slices.Contains(b.warnings, err.Error()) {

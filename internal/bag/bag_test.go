@@ -129,7 +129,7 @@ func TestACutOffFileGivesWhatIsWhole(t *testing.T) {
 				}
 				continue
 			}
-			if len(warnings) != 1 || !strings.Contains(warnings[0], "cut off") || !slices.IsSorted(numbers) || len(numbers) < most {
+			if len(warnings) != 1 || !strings.Contains(warnings[0], ": is cut off") || !slices.IsSorted(numbers) || len(numbers) < most {
 				t.Errorf("%s at %d %%: %d messages after %d, warnings %q", name, percent, len(numbers), most, warnings)
 			}
 			most = len(numbers)
@@ -153,7 +153,7 @@ func TestALostInnerPageLosesNoMessage(t *testing.T) {
 		}
 	}
 	numbers, warnings, err := readAll(t, folderWith(t, map[string][]byte{"a.db3": data}))
-	if err != nil || len(warnings) != 1 || !slices.Equal(numbers, upTo(count)) {
+	if err != nil || !strings.Contains(fmt.Sprint(warnings), "a.db3: is cut off") || !slices.Equal(numbers, upTo(count)) {
 		t.Errorf("%d messages, warnings %q, error %v", len(numbers), warnings, err)
 	}
 }
@@ -162,8 +162,8 @@ func TestALostInnerPageLosesNoMessage(t *testing.T) {
 func TestTheWriteAheadLogCountsUpToItsLastCommit(t *testing.T) {
 	log := fixture(t, "logged.db3-wal")
 	for size, want := range map[int]int{0: 320, len(log) - 1: 360, len(log): 400} {
-		numbers, _, err := readAll(t, folderWith(t, map[string][]byte{"a.db3": fixture(t, "logged.db3"), "a.db3-wal": log[:size]}))
-		if err != nil || !slices.Equal(numbers, upTo(want)) {
+		numbers, warnings, err := readAll(t, folderWith(t, map[string][]byte{"a.db3": fixture(t, "logged.db3"), "a.db3-wal": log[:size]}))
+		if err != nil || !slices.Equal(numbers, upTo(want)) || !strings.Contains(fmt.Sprint(warnings), "as after a crash") {
 			t.Errorf("%d bytes of log: %d messages, want %d; error %v", size, len(numbers), want, err)
 		}
 	}

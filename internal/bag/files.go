@@ -75,6 +75,7 @@ func (b *Bag) listFiles(path string) ([]string, error) {
 	}
 	names := b.listedFiles(path)
 	if len(names) == 0 {
+		b.unlisted = path
 		if names, err = numberedFiles(path); err != nil {
 			return nil, err
 		}
