@@ -2,10 +2,16 @@ package simulator_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/local"
 	"omnidrive/internal/stack"
+	"omnidrive/msgs"
+	"omnidrive/nodes/controller"
 	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
@@ -40,5 +46,35 @@ func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 		if worst > 3*countAtRim || math.Abs(farthest-1) > 0.1 {
 			t.Errorf("%s: odometry is up to %.2g m out, on a square of %.2f m", name, worst, farthest)
 		}
+	}
+}
+
+// A repeated sample must not make the controller take a second step.
+func TestLostAnswersDoNotChangeALockstepRun(t *testing.T) {
+	example, _ := params.Example("mecanum")
+	settings := sources(t, string(example), "use_sim_time:=true", "lockstep:=true", "encoder_noise:=0.001")
+	run := func(lost ...int) model.Pose {
+		r := join(t, &local.Bus{}, "", settings)
+		options := local.Options{Params: settings, Remap: map[string]string{"joint_commands": "lossy"}}
+		if _, err := r.bus.Start("controller", options, controller.Start); err != nil {
+			t.Fatal(err)
+		}
+		answers := 0
+		ros.Subscribe(r.probe, ros.Topic{Name: "lossy"}, func(m *msgs.JointState) {
+			if answers++; !slices.Contains(lost, answers) {
+				r.send(m)
+			}
+		})
+		cmdVel := ros.NewPublisher[msgs.Twist](r.probe, ros.Topic{Name: "cmd_vel"})
+		cmdVel.Msg.Linear.X = 0.5
+		r.pause(true)
+		r.run(1) // for the controller to find the publisher
+		cmdVel.Publish()
+		r.pause(false)
+		r.bus.RunUntil(time.Minute, func() bool { return r.time() >= 0.4 })
+		return r.pose()
+	}
+	if want, got := run(), run(1, 2, 4, 20); got != want || want.X < 0.01 {
+		t.Errorf("it ends at %+v, and without losses at %+v", got, want)
 	}
 }
