@@ -18,7 +18,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-ROOT = Path(__file__).resolve().parent.parent
+from gobench import ROOT, output
+
 FOLDS = 5
 ELLIPSE_95 = 5.991
 # Worst position error within a run, m: the data's authors on other runs, and our two targets.
@@ -44,7 +45,7 @@ class Scorer:
     def __init__(self, folder: Path) -> None:
         """Build the command line."""
         self.program, self.fitted = folder / "omnidrive", folder / "fitted.yaml"
-        subprocess.run(["go", "build", "-o", self.program, "./cmd/omnidrive"], cwd=ROOT, check=True)
+        output("go", "build", "-o", self.program, "./cmd/omnidrive")
 
     def run(self, *arguments: str | Path) -> str:
         """Return what a command prints."""

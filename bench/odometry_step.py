@@ -5,20 +5,14 @@ Both drive the same four Mecanum wheels round the same circle. WPILib is handed 
 from a gyro; ours works that out from the wheels. The two take turns, and each keeps its best time.
 """
 
-import re
-import subprocess
 import sysconfig
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from gobench import build_test, output, time_benchmarks
+
 ROUNDS = 5
 TARGET = 4
-
-
-def output(*command: str | Path) -> str:
-    """Run a command in the repository's root and return what it prints."""
-    return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 def build_peer(program: Path) -> None:
@@ -31,23 +25,15 @@ def build_peer(program: Path) -> None:
     output("g++", "-std=c++20", "-O2", "-DNDEBUG", "bench/odometry_step/wpilib.cpp", "-o", program, *flags)
 
 
-def time_ours(program: Path, pattern: str) -> dict[str, float]:
-    """Return the nanoseconds that a step takes in each Go benchmark that matches."""
-    text = output(program, "-test.run=^$", f"-test.bench={pattern}", "-test.benchtime=0.2s", "-test.cpu=1")
-    return {
-        name: float(ns)
-        for name, ns in re.findall(r"^Benchmark(\S+)\s+\d+\s+([\d.]+) ns/op", text, re.MULTILINE)
-    }
-
-
 def main() -> None:
     """Build both, time them, and print the comparison."""
     with tempfile.TemporaryDirectory() as folder:
-        peer, ours = Path(folder) / "wpilib", Path(folder) / "odometry.test"
+        peer, ours = Path(folder) / "wpilib", build_test("./pkg/odometry", Path(folder))
         build_peer(peer)
-        output("go", "test", "-c", "-o", ours, "./pkg/odometry")
-        rounds = [(float(output(peer)), time_ours(ours, "Reckoner/mecanum")) for _ in range(ROUNDS)]
-        others = time_ours(ours, ".")
+        rounds = [
+            (float(output(peer)), time_benchmarks(ours, "Reckoner/mecanum", "0.2s")) for _ in range(ROUNDS)
+        ]
+        others = time_benchmarks(ours, ".", "0.2s")
     theirs = min(ns for ns, _ in rounds)
     best = min(times["Reckoner/mecanum"] for _, times in rounds)
     verdict = "met" if theirs / best >= TARGET else "MISSED"

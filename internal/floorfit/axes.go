@@ -26,8 +26,14 @@ type axes struct {
 
 func newAxes(r *model.Robot) axes {
 	var a axes
-	for i, w := range r.Wheels() {
-		rim := r.JacobianRow(i).Mul(w.Radius)
+	// One radius for all weighs the wheels as the model's least squares does.
+	// Only then does a wrong radius make a symmetric matrix on these axes.
+	radius := 0.0
+	for _, w := range r.Wheels() {
+		radius += w.Radius / float64(r.NumWheels())
+	}
+	for i := range r.NumWheels() {
+		rim := r.JacobianRow(i).Mul(radius)
 		a.rims = a.rims.Add(rim.OuterProd3(rim).Mul(1 / float64(r.NumWheels())))
 	}
 	wishes := [3]model.Twist{r.Allowed(model.Twist{X: 1}), r.Allowed(model.Twist{Y: 1}), r.Spin()}

@@ -38,6 +38,14 @@ func TestArcsAreExact(t *testing.T) {
 	}
 }
 
+func TestReckonerUnwrapsAndCalibrates(t *testing.T) {
+	spec := withJoint(mecanumSpec(), model.Joint{AngleWrap: model.AtMost(2 * math.Pi)})
+	spec.Calibration = &model.Calibration{Correction: mgl64.Mat3{0: -0.1}}
+	k := odometry.NewReckoner(build(spec), []float64{3.1, 3.1, 3.1, 3.1})
+	k.Step([]float64{-3.1, -3.1, -3.1, -3.1}, 0.02)
+	nearPose(t, k.Pose, model.Pose{X: 0.9 * 0.05 * (2*math.Pi - 6.2)}, 1e-12)
+}
+
 func TestARateStandsInForOneAngle(t *testing.T) {
 	g, v := newRig(mecanumSpec()), model.Twist{X: 1}
 	g.drive(v, 0.1)
