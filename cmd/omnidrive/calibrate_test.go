@@ -2,13 +2,18 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"omnidrive/internal/drive"
+	"omnidrive/internal/paramfile"
 	"omnidrive/internal/reference"
+	"omnidrive/internal/stack"
+	"omnidrive/internal/table"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -39,19 +44,34 @@ const (
 	curveCommands  = "t,vx,vy,wz\n0,0.4,0,0\n2,0.3,0.1,0.6\n5,-0.1,0.3,-0.5\n8,0,0,0.8\n10,0,0,0\n11,0,0,0\n"
 )
 
-func TestCalibratedRobotGoesWhereItIsSent(t *testing.T) {
-	filed, truth := tempFile(t, "rover.yaml", rulerMeasured), tempFile(t, "carpet.yaml", onCarpet)
-	drive := func(robot, plant, commands string) driven {
-		return driveWith(t, robot, "--plant", plant, "--cmd-vel", tempFile(t, "commands.csv", commands), "-p", "simulator:rate:=50")
+// driveUndrawn is the drive command on the texts of its files, without the picture that takes most of its time.
+func driveUndrawn(t *testing.T, robot, plant, commands string) driven {
+	t.Helper()
+	config := stack.Config{Robot: &paramfile.Sources{}, Plant: &paramfile.Sources{}}
+	rows, err := table.ReadCommands(tempFile(t, "commands.csv", commands))
+	if err := errors.Join(err, config.Robot.AddBytes("robot", []byte(robot)), config.Plant.AddBytes("plant", []byte(plant))); err != nil {
+		t.Fatal(err)
 	}
+	run, err := drive.New(config, drive.Commands(rows))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var log strings.Builder
+	if err := run.Record(&log, 0); err != nil {
+		t.Fatal(err)
+	}
+	return driven{csv: log.String(), table: printedTable(t, outcome{stdout: log.String()})}
+}
+
+func TestCalibratedRobotGoesWhereItIsSent(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "calibrated.yaml")
-	args := []string{"calibrate", filed, "--out", out}
+	args := []string{"calibrate", tempFile(t, "rover.yaml", rulerMeasured), "--out", out}
 	for _, commands := range []string{
 		curveCommands,
 		"t,vx,vy,wz\n0,0,0.3,0\n3,0.3,0,-0.6\n6,0,0.3,0.7\n9,0,0,0\n10,0,0,0\n",
 		"t,vx,vy,wz\n0,-0.3,0,0.5\n3,0,-0.3,0\n6,0.2,-0.2,-0.7\n9,0,0,0\n10,0,0,0\n",
 	} {
-		args = append(args, filepath.Join(drive(filed, truth, commands).dir, "run.csv"))
+		args = append(args, tempFile(t, "run.csv", driveUndrawn(t, rulerMeasured, onCarpet, commands).csv))
 	}
 	got := plotted(t, "left out of its fit", args...)
 	if got.status != 0 || strings.Count(got.stdout, "run.csv,") != 3 || strings.Contains(got.stderr, "warning") {
@@ -68,14 +88,14 @@ func TestCalibratedRobotGoesWhereItIsSent(t *testing.T) {
 	}
 
 	// The ramps at the two ends differ, so the commands do not come to exactly a metre.
-	metre := drive(filed, filed, strafeCommands).at(-1, "x", "y", "yaw")
+	metre := driveUndrawn(t, rulerMeasured, rulerMeasured, strafeCommands).at(-1, "x", "y", "yaw")
 	reference.Near(t, "the strafe of an ideal robot", metre, []float64{0, 1, 0}, 0.02)
-	reference.Near(t, "the strafe before", drive(filed, truth, strafeCommands).at(-1, "y"), []float64{1.02 * 0.9 * metre[1]}, 0.003)
-	after := drive(out, truth, strafeCommands)
+	reference.Near(t, "the strafe before", driveUndrawn(t, rulerMeasured, onCarpet, strafeCommands).at(-1, "y"), []float64{1.02 * 0.9 * metre[1]}, 0.003)
+	after := driveUndrawn(t, string(written), onCarpet, strafeCommands)
 	reference.Near(t, "the strafe after", after.at(-1, "x", "y", "yaw"), metre, 0.003)
 	reference.Near(t, "its odometry", after.at(-1, "odom_x", "odom_y", "odom_yaw"), after.at(-1, "x", "y", "yaw"), 0.003)
 
-	same := drive(out, out, curveCommands)
+	same := driveUndrawn(t, string(written), string(written), curveCommands)
 	reference.Near(t, "odometry with one file in all nodes", same.at(-1, "odom_x", "odom_y", "odom_yaw"), same.at(-1, "x", "y", "yaw"), 0.001)
 }
 

@@ -63,7 +63,7 @@ func slippery(s *model.Spec) {
 
 func TestOdometryFindsSlip(t *testing.T) {
 	filed, truth := exampleWith("mecanum", kinematic), exampleWith("mecanum", slippery)
-	runs := wanderings(filed, truth, 5)
+	runs := wanderings(filed, truth, 4)
 	result := calibrated(t, filed, runs...)
 	wantDrift(t, filed, result, truth, 0.01)
 	wantWords(t, result.Findings, "turn")

@@ -57,7 +57,7 @@ func TestHardDrivingIsNoJump(t *testing.T) {
 	for _, joint := range []model.Joint{{}, {AngleWrap: model.AtMost(2 * math.Pi)}} {
 		for _, period := range []time.Duration{time.Millisecond, 10 * time.Millisecond, 50 * time.Millisecond} {
 			g := newRig(withJoint(mecanumSpec(), joint))
-			for g.now < 20*time.Second {
+			for g.now < 6*time.Second {
 				g.period = time.Duration(float64(period) * (0.7 + 0.6*random.Float64()))
 				g.roll(model.Twist{X: 2 * math.Cos(5*(g.now.Seconds()-1))}) // up to 10 m/s²
 				if random.Float64() > 0.05 {

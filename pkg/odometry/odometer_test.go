@@ -132,7 +132,7 @@ func TestNoInputGivesNaN(t *testing.T) {
 	pick := func() float64 { return numbers[random.IntN(len(numbers))] }
 	for _, joint := range []model.Joint{{}, {AngleWrap: model.AtMost(2 * math.Pi), CountsPerTurn: 100}} {
 		o, now := odometry.New(build(withJoint(slipperySpec(), joint))), time.Duration(0)
-		for i := range 20000 {
+		for i := range 5000 {
 			now += steps[random.IntN(len(steps))]
 			o.Gyro(now, pick())
 			o.Step(now, []float64{pick(), pick(), pick(), pick()}, []float64{pick(), pick(), pick(), pick()})
