@@ -3,6 +3,7 @@
 import pytest
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from rclpy.qos import HistoryPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
@@ -29,10 +30,14 @@ def start_controller(rig, namespace, twist):
 def drive(rig, name, real_time_factor):
     """Returns the true pose at each stamp of a run with slip and noisy encoders."""
     namespace = f"{rig.namespace}/{name}"
-    truths = rig.record(Odometry, f"{namespace}/ground_truth")
-    controller = start_controller(rig, namespace, command(0.6, 0.4, 1.0))
+    truths = rig.record(Odometry, f"{namespace}/ground_truth", QoSProfile(history=HistoryPolicy.KEEP_ALL))
     settings = {"real_time_factor": real_time_factor, "contact": "slip", "encoder_noise": 1e-3, "seed": 7}
     simulator = rig.start("simulator", LOCKSTEP | settings, namespace=namespace)
+    # Time stays at 0 until this test has found the simulator, and the controller has its command.
+    rig.call(SetBool, f"{namespace}/simulator/pause", data=True)
+    rig.wait(lambda: rig.node.count_publishers(f"{namespace}/ground_truth"), "the simulator")
+    controller = start_controller(rig, namespace, command(0.6, 0.4, 1.0))
+    rig.call(SetBool, f"{namespace}/simulator/pause", data=False)
     rig.wait(lambda: len(truths) > 150, "enough samples")
     controller.stop()
     simulator.stop()
