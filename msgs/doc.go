@@ -6,7 +6,7 @@
 // DiagnosticStatus is [DiagnosticStatusWarn]. Units are SI and axes are those of REP 103.
 //
 // Keep one value for each topic and decode into it again and again: once its slices have grown,
-// and while its strings stay the same, that allocates nothing.
+// and while its strings are ones that came lately, that allocates nothing.
 //
 // The files named *.gen.go are written by internal/msggen from the definitions of a sourced ROS 2.
 package msgs

@@ -166,6 +166,20 @@ func TestSteadyCodingAllocatesNothing(t *testing.T) {
 	}
 }
 
+func TestSendersThatTakeTurnsMakeNoGarbage(t *testing.T) {
+	wheels := (&msgs.JointState{Name: []string{"front_left", "front_right", "rear_left", "rear_right"}}).AppendCDR(nil)
+	arm := (&msgs.JointState{Header: msgs.Header{FrameID: "arm"}, Name: []string{"elbow", ""}}).AppendCDR(nil)
+	var m msgs.JointState
+	allocs := testing.AllocsPerRun(100, func() {
+		if m.UnmarshalCDR(wheels) != nil || m.Name[3] != "rear_right" || m.UnmarshalCDR(arm) != nil || m.Name[0] != "elbow" {
+			t.Fatalf("decoded %+v", m)
+		}
+	})
+	if allocs != 0 {
+		t.Errorf("%v allocations", allocs)
+	}
+}
+
 func TestTime(t *testing.T) {
 	for ns, want := range map[int64]msgs.Time{
 		0:                         {},

@@ -188,9 +188,7 @@ func (m *ParameterValue) decode(r *cdr.Reader) {
 	m.DoubleArrayValue = cdr.Resize(m.DoubleArrayValue, r.Count(8, 0))
 	r.Float64s(m.DoubleArrayValue)
 	m.StringArrayValue = cdr.Resize(m.StringArrayValue, r.Count(4, 0))
-	for i := range m.StringArrayValue {
-		m.StringArrayValue[i] = r.String(m.StringArrayValue[i])
-	}
+	r.Strings(m.StringArrayValue)
 }
 
 // Parameter is a named ParameterValue.
@@ -504,13 +502,9 @@ func (m *ListParametersResult) encode(w *cdr.Writer) {
 
 func (m *ListParametersResult) decode(r *cdr.Reader) {
 	m.Names = cdr.Resize(m.Names, r.Count(4, 0))
-	for i := range m.Names {
-		m.Names[i] = r.String(m.Names[i])
-	}
+	r.Strings(m.Names)
 	m.Prefixes = cdr.Resize(m.Prefixes, r.Count(4, 0))
-	for i := range m.Prefixes {
-		m.Prefixes[i] = r.String(m.Prefixes[i])
-	}
+	r.Strings(m.Prefixes)
 }
 
 // DescribeParametersRequest names the parameters to describe.
@@ -548,9 +542,7 @@ func (m *DescribeParametersRequest) encode(w *cdr.Writer) {
 
 func (m *DescribeParametersRequest) decode(r *cdr.Reader) {
 	m.Names = cdr.Resize(m.Names, r.Count(4, 0))
-	for i := range m.Names {
-		m.Names[i] = r.String(m.Names[i])
-	}
+	r.Strings(m.Names)
 }
 
 // DescribeParametersResponse has a descriptor for each name, in order.
@@ -626,9 +618,7 @@ func (m *GetParametersRequest) encode(w *cdr.Writer) {
 
 func (m *GetParametersRequest) decode(r *cdr.Reader) {
 	m.Names = cdr.Resize(m.Names, r.Count(4, 0))
-	for i := range m.Names {
-		m.Names[i] = r.String(m.Names[i])
-	}
+	r.Strings(m.Names)
 }
 
 // GetParametersResponse has a value for each name, in order.
@@ -704,9 +694,7 @@ func (m *GetParameterTypesRequest) encode(w *cdr.Writer) {
 
 func (m *GetParameterTypesRequest) decode(r *cdr.Reader) {
 	m.Names = cdr.Resize(m.Names, r.Count(4, 0))
-	for i := range m.Names {
-		m.Names[i] = r.String(m.Names[i])
-	}
+	r.Strings(m.Names)
 }
 
 // GetParameterTypesResponse has a type for each name, in order.
@@ -789,9 +777,7 @@ func (m *ListParametersRequest) encode(w *cdr.Writer) {
 
 func (m *ListParametersRequest) decode(r *cdr.Reader) {
 	m.Prefixes = cdr.Resize(m.Prefixes, r.Count(4, 0))
-	for i := range m.Prefixes {
-		m.Prefixes[i] = r.String(m.Prefixes[i])
-	}
+	r.Strings(m.Prefixes)
 	m.Depth = r.Uint64()
 }
 

@@ -50,9 +50,7 @@ func (m *JointState) encode(w *cdr.Writer) {
 func (m *JointState) decode(r *cdr.Reader) {
 	m.Header.decode(r)
 	m.Name = cdr.Resize(m.Name, r.Count(4, 0))
-	for i := range m.Name {
-		m.Name[i] = r.String(m.Name[i])
-	}
+	r.Strings(m.Name)
 	m.Position = cdr.Resize(m.Position, r.Count(8, 0))
 	r.Float64s(m.Position)
 	m.Velocity = cdr.Resize(m.Velocity, r.Count(8, 0))

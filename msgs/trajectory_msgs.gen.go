@@ -109,9 +109,7 @@ func (m *MultiDOFJointTrajectory) encode(w *cdr.Writer) {
 func (m *MultiDOFJointTrajectory) decode(r *cdr.Reader) {
 	m.Header.decode(r)
 	m.JointNames = cdr.Resize(m.JointNames, r.Count(4, 0))
-	for i := range m.JointNames {
-		m.JointNames[i] = r.String(m.JointNames[i])
-	}
+	r.Strings(m.JointNames)
 	m.Points = cdr.Resize(m.Points, r.Count(20, 0))
 	for i := range m.Points {
 		m.Points[i].decode(r)

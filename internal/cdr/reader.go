@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"unique"
 )
 
 // A Reader takes the fields of one message in order. After the first fault it returns zeros and
@@ -141,21 +142,55 @@ func (r *Reader) Count(minSize, bound int) int {
 	return 0
 }
 
-// String reads a string. If that equals old, it returns old and allocates nothing.
+// String reads a string. If that equals old, it returns old.
 func (r *Reader) String(old string) string {
+	if b := r.text(); string(b) != old {
+		return intern(b)
+	}
+	return old
+}
+
+// Strings fills dst with the next strings. If any differs from what dst holds, they all come to
+// share one allocation.
+func (r *Reader) Strings(dst []string) {
+	again, same := *r, true
+	for _, old := range dst {
+		same = string(r.text()) == old && same
+	}
+	if same || r.err != nil {
+		return
+	}
+	start := again.offset
+	block := intern(r.body[start:r.offset])
+	for i := range dst {
+		size := len(again.text())
+		end := again.offset - start - 1 // before the NUL
+		dst[i] = block[end-size : end]
+	}
+}
+
+// text reads a string, and returns its bytes in the message.
+func (r *Reader) text() []byte {
 	n := r.Count(1, 0)
 	if n == 0 {
-		return "" // some writers leave out the NUL of an empty string
+		return nil // some writers leave out the NUL of an empty string
 	}
 	b := r.take(1, n)
 	if b[n-1] != 0 {
 		r.fail("a string does not end in NUL")
-		return ""
+		return nil
 	}
-	if string(b[:n-1]) == old {
-		return old
+	return b[:n-1]
+}
+
+// intern returns b as a string. A short one that was seen since the last garbage collection is not
+// allocated again, so a topic on which senders take turns, each with its own names, makes no garbage.
+func intern(b []byte) string {
+	const longest = 4096
+	if len(b) > longest {
+		return string(b)
 	}
-	return string(b[:n-1])
+	return unique.Make(string(b)).Value()
 }
 
 // Resize returns a slice of n elements, in the memory of s if that has room.

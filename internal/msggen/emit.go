@@ -96,6 +96,10 @@ func (e *emitter) decode(f field) {
 	if f.sequence {
 		e.line("m.%s = cdr.Resize(m.%[1]s, r.Count(%d, %d))", camel(f.name), e.minSize(f.element), f.bound)
 	}
+	if f.sequence && f.element == "string" {
+		e.line("r.Strings(m.%s)", camel(f.name))
+		return
+	}
 	e.elements(f, "r", func(value string) string {
 		if f.element == "string" {
 			return fmt.Sprintf("%s = r.String(%[1]s)", value)
