@@ -111,8 +111,7 @@ func (f *driveFlags) task(cmd *cobra.Command, robot *model.Robot) (drive.Task, e
 }
 
 func (f *driveFlags) record(run *drive.Run, log string) error {
-	input, _ := os.Stat(cmp.Or(f.path, f.commands))
-	if output, err := os.Stat(log); err == nil && os.SameFile(input, output) {
+	if isSameFile(cmp.Or(f.path, f.commands), log) {
 		return fmt.Errorf("%s is the input, and the run would overwrite it; give another folder with --out", log)
 	}
 	var file *os.File

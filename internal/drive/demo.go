@@ -15,21 +15,22 @@ type leg struct {
 	straight bool
 }
 
-// Both tours end where they start, facing the same way.
+// Both tours end where they start, facing the same way, and clear the walls of
+// the built-in map.
 var (
 	holonomicTour = []leg{
-		{by: model.Twist{X: 1.5}, seconds: 4},
-		{by: model.Twist{Y: 1.2}, seconds: 3.5},
-		{by: model.Twist{X: -1.2, Y: 1.2}, seconds: 4},
-		{by: model.Twist{X: -2.4, Yaw: math.Pi}, seconds: 6, straight: true},
-		{by: model.Twist{X: -2.1, Y: 2.4, Yaw: math.Pi}, seconds: 7, straight: true},
+		{by: model.Twist{X: 1.4}, seconds: 4},
+		{by: model.Twist{Y: 1.1}, seconds: 3.5},
+		{by: model.Twist{X: -1.1, Y: 1.1}, seconds: 4},
+		{by: model.Twist{X: -2.5, Y: -1.4, Yaw: math.Pi}, seconds: 7, straight: true},
+		{by: model.Twist{X: -2.2, Y: 0.8, Yaw: math.Pi}, seconds: 6, straight: true},
 	}
 	differentialTour = []leg{
-		{by: model.Twist{X: 1.2}, seconds: 4},
-		{by: model.Twist{X: 0.8 * math.Pi, Yaw: math.Pi}, seconds: 6.5},
-		{by: model.Twist{X: 1.2}, seconds: 4},
+		{by: model.Twist{X: 0.8}, seconds: 3},
+		{by: model.Twist{X: 0.7 * math.Pi, Yaw: math.Pi}, seconds: 6},
+		{by: model.Twist{X: 0.8}, seconds: 3},
 		{by: model.Twist{Yaw: math.Pi / 2}, seconds: 3},
-		{by: model.Twist{X: 1.6}, seconds: 4.5},
+		{by: model.Twist{X: 1.4}, seconds: 4.5},
 		{by: model.Twist{Yaw: math.Pi / 2}, seconds: 3},
 	}
 )

@@ -14,12 +14,17 @@ import (
 	"omnidrive/pkg/robotfile"
 )
 
-func demoRun(t testing.TB, example string) *Run {
+func demoRun(t testing.TB, example string, flags ...string) *Run {
 	t.Helper()
 	data, _ := params.Example(example)
 	var sources paramfile.Sources
 	if err := sources.AddBytes(example, data); err != nil {
 		t.Fatal(err)
+	}
+	for _, flag := range flags {
+		if err := sources.AddFlag(flag); err != nil {
+			t.Fatal(err)
+		}
 	}
 	robot, _, err := robotfile.Parse(example, data)
 	if err != nil {
@@ -34,7 +39,7 @@ func demoRun(t testing.TB, example string) *Run {
 
 func TestEachExampleDrivesTheDemoHome(t *testing.T) {
 	for _, example := range params.Examples() {
-		run := demoRun(t, example)
+		run := demoRun(t, example, "map:=rooms")
 		if err := run.Record(io.Discard, 0); err != nil {
 			t.Fatal(err)
 		}
