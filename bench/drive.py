@@ -8,9 +8,9 @@ leaves out what does not grow with the run: starting the program and drawing the
 import subprocess
 import tempfile
 import time
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from gobench import ROOT
+
 ROUNDS = 7
 TARGET = 1000
 SHORT, EXTRA = 60, 600  # s
@@ -18,7 +18,7 @@ SHORT, EXTRA = 60, 600  # s
 
 def wall_time(duration: int, folder: str) -> float:
     """Return the seconds that a run takes."""
-    command = [ROOT / "build/omnidrive", "drive", "--duration", str(duration), "--out", folder]
+    command = [str(ROOT / "build/omnidrive"), "drive", "--duration", str(duration), "--out", folder]
     start = time.perf_counter()
     subprocess.run(command, check=True, capture_output=True)
     return time.perf_counter() - start
