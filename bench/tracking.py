@@ -18,8 +18,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from gobench import ROOT
 from numpy.typing import NDArray
+
+from gobench import ROOT
 
 Array = NDArray[np.float64]
 
@@ -167,7 +168,9 @@ def main() -> None:
         baselines = tuned(feed_forward=False), tuned(feed_forward=True)
     for case, error, plain, fed in zip(CASES, errors, *baselines, strict=True):
         verdict = "met" if error <= case.target else "MISSED"
-        print(f"tracking, {case.title}: ours {error:.3f} mm, PID {plain:.2f} mm, with feed-forward {fed:.2f} mm")
+        print(
+            f"tracking, {case.title}: ours {error:.3f} mm, PID {plain:.2f} mm, with feed-forward {fed:.2f} mm"
+        )
         print(f"  {min(plain, fed) / error:.0f} times closer; target {case.target} mm: {verdict}")
 
 

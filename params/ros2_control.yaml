@@ -1,0 +1,33 @@
+# omnidrive on a ros2_control robot. docs/real-robot.md has the steps.
+#
+# Give this one file both to ros2_control's controller_manager and, as params_file, to
+# robot.launch.xml. Put your URDF's wheel joints into the three lists, in the same order in each.
+
+/**/controller_manager:
+  ros__parameters:
+    update_rate: 100               # Hz; omnidrive answers each sample, so this is its rate too
+    joint_state_broadcaster:
+      type: joint_state_broadcaster/JointStateBroadcaster
+    # Start one of these two, to match omnidrive's mode.
+    wheel_efforts:
+      type: forward_command_controller/ForwardCommandController
+    wheel_velocities:
+      type: forward_command_controller/ForwardCommandController
+
+# Both hold their last command for ever. The hardware needs a timeout of its own.
+/**/wheel_efforts:
+  ros__parameters:
+    interface_name: effort
+    joints: [front_left, front_right, rear_left, rear_right]
+
+/**/wheel_velocities:
+  ros__parameters:
+    interface_name: velocity
+    joints: [front_left, front_right, rear_left, rear_right]
+
+/**/controller:
+  ros__parameters:
+    command_joints: [front_left, front_right, rear_left, rear_right]
+    # An answer is written to the hardware in the cycle after the one that read the sample.
+    # Add what your bus and motor drivers take.
+    latency: 0.01                  # s, one cycle
