@@ -54,6 +54,7 @@ func (c *Controller) estimate(step vec, dt float64) cue {
 		return past.cue
 	}
 
+	c.roughness.note(c.chassis, c.state.shift, c.samples.resolution(), dt, c.skidding())
 	k := c.gains.correction(dt)
 	if c.config.Mode == Torque && c.config.LearnLoad && acting != nil {
 		c.learner.coast(dt, acting)

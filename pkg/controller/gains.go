@@ -25,6 +25,8 @@ const (
 	// and so the answer to one count. The observer gives way first, down to leastObserverPerSpeed.
 	countKick             = 0.15
 	leastObserverPerSpeed = 2.5
+	// coarsestCount (m) bounds that: a rough torque is better than a robot that does not obey.
+	coarsestCount = 0.004
 	// mostSpeed (rad/s) keeps a fast loop clear of what no robot file tells: backlash and flex.
 	mostSpeed = 20.0
 	// servoPoseGain (rad/s) bounds the pose gain around a driver's speed loop, whose lag is unknown.
@@ -34,7 +36,7 @@ const (
 // deriveGains returns the gains for a loop with the given delay from sample to effect, the given
 // period (both s) and encoders of the given resolution (m at the rim).
 func deriveGains(c *Config, delay, period, resolution float64) gains {
-	speed, product := c.Bandwidth, countKick/resolution
+	speed, product := c.Bandwidth, countKick/min(resolution, coarsestCount)
 	if speed == 0 {
 		speed = min(speedPerDelay/(delay+period+unmodelledDelay), math.Sqrt(product/leastObserverPerSpeed), mostSpeed)
 	}

@@ -50,17 +50,20 @@ func (d *damper) torque(speed, quiet, dt float64) float64 {
 }
 
 // try turns the torque round on a wheel that speeds up: it is wired the other way, or pushed. If
-// it speeds up both ways, the better one stays.
+// it speeds up both ways, the better one stays, and if it still does, the damper lets go.
 func (d *damper) try(size, quiet, dt float64) {
 	d.since, d.age = d.since+dt, d.age+dt
 	if size < d.slowest || d.age <= d.delay {
 		d.slowest, d.since = size, 0
 	}
-	if size <= d.slowest+d.leeway+2*quiet || d.trials >= 2 {
+	if size <= d.slowest+d.leeway+2*quiet {
 		return
 	}
 	growth := (size - d.slowest) / d.since
-	if d.trials == 0 || growth > d.growth {
+	switch {
+	case d.trials >= 2:
+		d.gain = 0
+	case d.trials == 0 || growth > d.growth:
 		d.gain = -d.gain
 	}
 	d.growth, d.age = growth, 0

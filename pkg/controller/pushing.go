@@ -36,38 +36,19 @@ const (
 	crawl = 0.03
 )
 
-// feel takes the encoders' displacement over the last dt seconds.
+// feel takes the encoders' displacement over the last dt seconds, and decides how hard to push.
 func (c *Controller) feel(step vec, dt float64) {
 	p := &c.pushing
 	p.speed = plus(p.speed, blend(dt, c.guard.lag), step.Scale(1/dt).Sub(p.speed))
-	against := p.usual.Sub(c.state.push)
-	strength, frozen, before := c.size(against), c.frozenWay(), p.way
-	if frozen != (vec{}) {
-		p.way, p.held = frozen.Scale(1/c.size(frozen)), true
-	} else {
-		if p.leaning == 0 && strength > 0 {
-			p.way = against.Scale(1 / strength)
-		}
-		wanted, got := c.inner(c.goal, p.way), c.inner(p.speed, p.way)
-		p.held = (strength > 2*leanAccel || p.leaning > 0) && wanted > crawl+2*c.guard.jitter() && math.Abs(got) < min(wanted/5, crawl)+c.guard.jitter()
-	}
-
+	before, frozen := p.way, c.frozenWay()
+	c.findHold(frozen)
 	switch {
 	case !p.held || c.inner(before, p.way) < 0:
-		if p.leaning > 0 && c.inner(p.speed, before) < 0 && c.inner(c.goal, before) > 0 {
-			p.usual = p.last // it is pushed back, so this is no wall but a slope
-		}
-		if p.leaning > 0 || p.impulse > retryImpulse && c.inner(c.goal, before) < 0 {
-			c.state.push, p.impulse = p.usual, 0 // the observer must not go on pushing against what has gone
-		}
-		p.leaning, p.impulse, p.lame = 0, p.impulse*(1-blend(dt, 0.2)), false
-		if c.size(c.goal.Sub(p.speed)) < c.size(c.goal)/2+crawl && !c.skidding() {
-			p.usual = plus(p.usual, blend(dt, 1), c.state.push.Sub(p.usual))
-		}
+		c.letGo(before, dt)
 	case p.impulse < mostImpulse:
 		p.impulse += max(0, c.inner(p.effort, p.way)-c.uphill()) * max(1, c.fastest(p.way)) * dt
 		p.last = c.state.push
-		if frozen != (vec{}) && strength < c.config.MaxPush {
+		if c.size(p.usual.Sub(p.last)) < c.config.MaxPush {
 			growth := min(breakaway, c.gains.speed*c.gains.speed*c.size(frozen)) // or it would overshoot a slow goal
 			c.state.push = plus(c.state.push, -growth*dt, p.way)
 		}
@@ -76,6 +57,38 @@ func (c *Controller) feel(step vec, dt float64) {
 		p.lame = frozen != vec{} && c.size(c.goal.Sub(frozen)) > c.size(c.goal)/4
 	default:
 		p.leaning, p.impulse = 0, mostImpulse-retryImpulse
+	}
+}
+
+// findHold works out whether the robot is held, and which way. Either some wheels stand, or it
+// does not move in the direction of an unusual push, as when it slides along a wall.
+func (c *Controller) findHold(frozen vec) {
+	p := &c.pushing
+	if frozen != (vec{}) {
+		p.way, p.held = frozen.Scale(1/c.size(frozen)), true
+		return
+	}
+	against := p.usual.Sub(c.state.push)
+	strength, jitter := c.size(against), c.guard.jitter()
+	if p.leaning == 0 && strength > 0 {
+		p.way = against.Scale(1 / strength)
+	}
+	wanted, got := c.inner(c.goal, p.way), c.inner(p.speed, p.way)
+	p.held = (strength > 2*leanAccel || p.leaning > 0) && wanted > crawl+2*jitter && math.Abs(got) < min(wanted/5, crawl)+jitter
+}
+
+// letGo is a step of a robot that is not held, or no longer in the given way.
+func (c *Controller) letGo(way vec, dt float64) {
+	p, onwards := &c.pushing, c.inner(c.goal, way)
+	if p.leaning > 0 && onwards > 0 && c.inner(p.speed, way) < 0 {
+		p.usual = p.last // it is pushed back, so this is no wall but a slope
+	}
+	if p.leaning > 0 || p.impulse > retryImpulse && onwards < 0 {
+		c.state.push, p.impulse = p.usual, 0 // the observer must not go on pushing against what has gone
+	}
+	p.leaning, p.impulse, p.lame = 0, p.impulse*(1-blend(dt, 0.2)), false
+	if c.size(c.goal.Sub(p.speed)) < c.size(c.goal)/2+crawl && !c.skidding() {
+		p.usual = plus(p.usual, blend(dt, 1), c.state.push.Sub(p.usual))
 	}
 }
 

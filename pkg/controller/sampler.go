@@ -13,7 +13,7 @@ type Sample struct {
 	// Stamp is when it was read, in seconds on the driver's clock, which need not be the caller's.
 	Stamp float64
 	Angle float64 // rad; it may wrap as the wheel's Joint says
-	Rate  float64 // rad/s; it stands in for a missing angle
+	Rate  float64 // rad/s; it stands in for the angle of a wheel that has never had one
 
 	HasStamp, HasAngle, HasRate bool
 }
@@ -36,6 +36,7 @@ type sampler struct {
 
 	travel []float64 // over the last step, rad
 	period float64   // the usual length of a step, s
+	debt   float64   // by which the stamps are ahead of the steps, s
 	steps  int       // since the last break
 	// The last step's newest sample. Without a stamp of its own, its stamp is its arrival.
 	stamp, arrival float64
@@ -75,8 +76,8 @@ func (s *sampler) add(now float64, m Sample) bool {
 	m.HasRate = m.HasRate && math.Abs(m.Rate)*s.wheels[m.Wheel].Radius < 1e3
 	stamped := m.HasStamp && t.last.HasStamp
 	switch {
-	case !m.HasAngle && !m.HasRate:
-		return false
+	case !m.HasAngle && (!m.HasRate || t.last.HasAngle):
+		return false // an encoder that has lost its angle cannot be trusted for a rate
 	case stamped && m.Stamp == t.last.Stamp && (!m.HasAngle || m.Angle == t.last.Angle):
 		return false // a driver that repeats itself has lost its wheel
 	}
@@ -174,14 +175,18 @@ func (s *sampler) take(v vec, timeout float64) (step vec, dt float64) {
 	broken := s.steps == 0 || waited > timeout || s.jumped >= 0
 	s.stamp, s.arrival, s.fresh, s.jumped = stamp, newest.arrival, 0, -1
 	if broken {
-		s.steps = 1
+		s.steps, s.debt = 1, 0
 		return vec{}, 0
 	}
 
 	if stamped <= 0 || stamped > timeout {
 		stamped = waited
 	}
+	stamped += s.debt
 	dt = max(s.duration(step, v, stamped, waited), shortestStep)
+	if s.debt = stamped - dt; math.Abs(s.debt) > 0.9*s.period {
+		s.debt = 0 // the stamps have jumped
+	}
 	// The mean of the first steps, then a running one that a lost sample hardly moves.
 	if s.steps < 8 {
 		s.period += (dt - s.period) / float64(s.steps)
@@ -210,7 +215,8 @@ func (s *sampler) duration(step, v vec, stamped, waited float64) float64 {
 		return stamped
 	}
 	speed := s.size(v)
-	if speed*math.Abs(stamped-s.period) < 2*s.resolution() {
+	const briskAccel = 4.0 // m/s²; a slower robot could have changed its speed by as much
+	if speed < briskAccel*(s.period+0.03) || speed*math.Abs(stamped-s.period) < 2*s.resolution() {
 		return max(stamped, s.period/4)
 	}
 	driven, best := s.inner(step, v)/(speed*speed), stamped

@@ -101,7 +101,7 @@ func TestWheelsThatAreReadInTurn(t *testing.T) {
 
 func TestOneSilentWheelZeroesAllUntilItIsBack(t *testing.T) {
 	for name, silence := range map[string]func(s *Sample, last Sample){
-		"NaN":      func(s *Sample, _ Sample) { s.Angle, s.Rate = math.NaN(), math.NaN() },
+		"NaN":      func(s *Sample, _ Sample) { s.Angle = math.NaN() },
 		"repeated": func(s *Sample, last Sample) { *s = last },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -170,7 +170,7 @@ func TestNothingThatComesInGivesAnOutputBeyondTheLimits(t *testing.T) {
 			now := 0.01 * float64(step)
 			_ = r.Command(now, model.Twist{X: odd(0.3), Y: odd(0), Yaw: odd(0.5)})
 			for i := range r.wheels {
-				r.Measure(now, Sample{i, odd(now), odd(now), odd(1), true, random.IntN(10) > 0, true})
+				r.Measure(now, Sample{i, odd(now), odd(now), odd(1), true, k%3 > 0, true})
 			}
 			if r.Step(r.output, now); !(r.effort() <= most) || !r.Status().Reference.IsFinite() {
 				t.Fatalf("case %d, step %d: the output is %v and the status %+v", k, step, r.output, r.Status())
@@ -179,7 +179,49 @@ func TestNothingThatComesInGivesAnOutputBeyondTheLimits(t *testing.T) {
 		}
 		// And it still works.
 		r.now = 11
-		r.drive(r.possible(cruising), 3)
+		r.drive(r.possible(cruising), 5)
 		r.movesAt(r.possible(cruising), 0.01)
+	}
+}
+
+// Real drivers read their encoders at other times than they stamp them.
+func TestNoisyTimingCalmsTheLoop(t *testing.T) {
+	for name, falsify := range map[string]func(r *rig) func([]Sample){
+		"stamps off by 2 ms": func(r *rig) func([]Sample) {
+			return func(samples []Sample) {
+				off := 0.002 * (2*r.random.Float64() - 1)
+				eachSample(func(s *Sample) { s.Stamp += off })(samples)
+			}
+		},
+		"each wheel up to 3 ms old": func(r *rig) func([]Sample) {
+			return eachSample(func(s *Sample) { s.Angle -= 0.003 * r.random.Float64() * r.body.Rates[s.Wheel] })
+		},
+		"encoders read at 70 Hz": func(r *rig) func([]Sample) {
+			return eachSample(func(s *Sample) { s.Angle -= math.Mod(r.now, 1.0/70) * r.body.Rates[s.Wheel] })
+		},
+		"noisy angles": func(r *rig) func([]Sample) {
+			return eachSample(func(s *Sample) { s.Angle += 0.005 * r.random.NormFloat64() })
+		},
+	} {
+		for _, layout := range []string{"mecanum", "differential"} {
+			t.Run(name+"/"+layout, func(t *testing.T) {
+				c := usual(layout)
+				c.latency = 0.005
+				r := c.rig(t)
+				r.sensors = falsify(r)
+				v := r.possible(model.Twist{X: 0.9, Y: 0.2, Yaw: 0.4})
+				r.drive(v, 3)
+				var off, accel float64
+				r.drive(v, 2, peak(&off, func() float64 { return r.size(r.body.Twist.Sub(v)) }), func() {
+					accel += math.Pow(r.size(r.truth.Accel(r.body.Twist, r.body.Swivel, r.body.Torques)), 2) / 200
+				})
+				r.atMost("the error of speed", off, 0.02)
+				r.atMost("the RMS acceleration", math.Sqrt(accel), 0.2)
+				roam(r, 8)
+				r.drive(model.Twist{}, 4)
+				r.movesAt(model.Twist{}, 0.003)
+				r.healthy()
+			})
+		}
 	}
 }

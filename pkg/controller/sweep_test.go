@@ -136,3 +136,34 @@ func TestRandomMixes(t *testing.T) {
 		})
 	}
 }
+
+// sized scales a robot's lengths by k, and its masses and torques as a solid's.
+func sized(k float64) func(*model.Spec) {
+	return func(s *model.Spec) {
+		mass := k * k * k
+		s.Body.Mass, s.Body.Inertia, s.Body.Z = mass*s.Body.Mass, mass*k*k*s.Body.Inertia, k*s.Body.Z
+		eachWheel(func(w *model.Wheel) {
+			w.X, w.Y, w.Radius, w.RollingFriction = k*w.X, k*w.Y, k*w.Radius, k*w.RollingFriction
+			w.Mass, w.SpinInertia, w.YawInertia = mass*w.Mass, mass*k*k*w.SpinInertia, mass*k*k*w.YawInertia
+			w.ViscousFriction, w.MaxTorque = mass*k*k*w.ViscousFriction, model.AtMost(mass*k*w.MaxTorque.Max())
+		})(s)
+	}
+}
+
+func TestTheSameGainsServeOtherRobots(t *testing.T) {
+	for name, change := range map[string]func(*model.Spec){
+		"0.5 kg":        sized(0.24),
+		"1000 kg":       sized(3),
+		"high gearing":  eachWheel(func(w *model.Wheel) { w.SpinInertia, w.ViscousFriction = 0.3, 0.2 }),
+		"bare wheels":   eachWheel(func(w *model.Wheel) { w.SpinInertia, w.Mass, w.YawInertia, w.Joint.CountsPerTurn = 0, 0, 0, 0 }),
+		"a far base":    func(s *model.Spec) { s.BaseOffset = model.Pose{X: 0.6, Y: -0.3, Yaw: 1} },
+		"twelve wheels": func(s *model.Spec) { *s = ring(*s, s.Wheels[0], 12, 0.4) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			believed := build(rover(), change)
+			r := newRig(t, believed, func(c *Config) { c.Latency = 0.01 }).becomes(build(believed.Spec(), heavier(1.4)))
+			stepAndStop(r)
+			followBend(r)
+		})
+	}
+}

@@ -157,30 +157,3 @@ func (c *Controller) probe() vec {
 	half := max(0.06, 2*c.samples.period, 2*c.guard.lag)
 	return c.traction.way.Scale(math.Copysign(size, math.Cos(math.Pi*c.clock/half)))
 }
-
-// inspect acts on what the last dt seconds have shown of the wheels.
-func (c *Controller) inspect(dt float64) {
-	g := &c.guard
-	if wheel := g.stalled(c.config.StallTimeout); wheel >= 0 && c.traction.allowed > 1 {
-		c.latch(wheel, Stalled)
-		return
-	}
-	if c.config.Mode == Velocity {
-		if wheel, cause := g.disobedient(dt); wheel >= 0 {
-			c.latch(wheel, cause)
-		}
-		return
-	}
-	delay := c.lead() + c.samples.period
-	if wheel := g.runaway(dt, c.response, c.skidding()); wheel >= 0 {
-		c.latch(wheel, WrongWay)
-	} else if c.traction.skids > 0 && c.clock-c.traction.skidTime < delay+regripTime {
-		g.disagree(dt, true)
-		g.acquit()
-	} else if spinning := g.spinning(dt, delay/2+g.lag, c.skidding()); g.disagree(dt, c.skidding()) || spinning {
-		c.skid()
-	}
-}
-
-// regripTime (s) is what a wheel needs to grip again, once its torque is cut.
-const regripTime = 0.1

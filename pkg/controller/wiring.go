@@ -149,7 +149,7 @@ func (c *Controller) nudge(dst []float64, dt float64) {
 		nudge.Encoder, nudge.Backwards = c.wheels[k.mover].Name, k.turned[k.mover] < 0
 		// The impulse over the speed is the inertia, or more where there is friction.
 		speed := math.Copysign(max(math.Abs(c.guard.watches[k.mover].speed), c.guard.jitter()), k.turned[k.mover])
-		k.damper = damper{gain: 0.2 / (c.lead() + c.samples.period + c.guard.lag) * k.impulse / speed, most: effort, trials: 2}
+		k.damper = damper{gain: 0.2 / (c.lead() + c.samples.period + c.guard.lag) * k.impulse / speed, most: effort, leeway: math.Inf(1), obeys: true}
 	}
 	k.result.Nudges = append(k.result.Nudges, nudge)
 	k.braking, k.time = true, 0
