@@ -25,6 +25,7 @@ WHEEL_RADIUS, ROLLER_RADIUS, ROLLERS = 0.05, 0.012, 12
 CORNERS = [(1, 1), (1, -1), (-1, 1), (-1, -1)]  # front or rear, left or right
 TARGETS = [  # benchmark, what it is, how many times faster than MuJoCo's step it should be
     ("Step/rolling", "a step, rolling", 200),
+    ("Step/sigmoid", "a step, rolling, with sigmoid friction", 200),
     ("Step/slip", "a step, with slip", 50),
     ("Scan", "a 360-ray scan", 1),
 ]
@@ -94,7 +95,7 @@ def main() -> None:
         verdict = "met" if ratio >= target else "MISSED"
         print(f"  {what}: {ours[name]:.0f} ns, {ratio:.1f} times faster; target {target}: {verdict}")
     print(f"  the scan is of {walls.stem}")
-    print(f"  rolling with sigmoid friction: {ours['Step/sigmoid']:.0f} ns")
+    print(f"  sigmoid friction at a crawl, its worst case: {ours['Step/sigmoid_crawling']:.0f} ns")
     print(f"  rolling on two wheels and a caster: {ours['Step/castered']:.0f} ns")
     for contact in ("rolling", "slip"):
         times = (f"{n} wheels {ours[f'Wheels/{contact}/{n}']:.0f} ns" for n in (4, 8, 16, 32, 64))

@@ -40,6 +40,11 @@ func BenchmarkStep(b *testing.B) {
 	b.Run("rolling", func(b *testing.B) { benchSteps(b, spec(model.Coulomb), rolling) })
 	b.Run("slip", func(b *testing.B) { benchSteps(b, spec(model.Coulomb), slipping) })
 	b.Run("sigmoid", func(b *testing.B) { benchSteps(b, spec(model.Sigmoid), rolling) })
+	b.Run("sigmoid_crawling", func(b *testing.B) { // the worst case: no wheel leaves the sigmoid's slope
+		heavy := spec(model.Sigmoid)
+		heavy.Body.Mass, heavy.Body.Inertia = 30*heavy.Body.Mass, 30*heavy.Body.Inertia
+		benchSteps(b, heavy, rolling)
+	})
 	b.Run("castered", func(b *testing.B) { benchSteps(b, realistic(castered(10)), rolling) })
 }
 

@@ -168,10 +168,7 @@ func (p *Plant) rollingMobility(swivel []float64) mgl64.Mat3 {
 
 // stiffness bounds the rate (1/s) of the fastest decay that a step integrates explicitly.
 func (p *Plant) stiffness() float64 {
-	const (
-		sigmoidSlope = 5    // at rest, s/rad
-		creep        = 1e-6 // a speed at which only a caster's viscous terms count
-	)
+	const creep = 1e-6 // a speed at which only a caster's viscous terms count
 	rate := 0.0
 	swivel := make([]float64, p.robot.NumCasters())
 	for _, angle := range [...]float64{0, math.Pi / 2} {

@@ -98,7 +98,7 @@ func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowes
 // rungeKutta takes one classical fourth-order step under a constant wrench. Its stages
 // are [model.Robot.Accel], in a form whose cost does not grow with the wheels.
 func (p *Plant) rungeKutta(s *State, force model.Twist, m *motion) {
-	if len(s.Swivel) > 0 || p.sigmoid {
+	if len(s.Swivel) > 0 {
 		p.rungeKuttaInFull(s, force, m)
 		return
 	}
@@ -126,7 +126,7 @@ func (m *motion) combine(s *State, a *[4]model.Twist) {
 // rungeKuttaStages holds each stage's weight, and how far into the step the next one is.
 var rungeKuttaStages = [4]struct{ weight, next float64 }{{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}}
 
-// rungeKuttaInFull is for casters and sigmoid friction, which drag and swirl cannot hold.
+// rungeKuttaInFull is for casters, which drag and swirl cannot hold.
 func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 	c, v := &s.casters, s.twist
 	copy(c.at, s.Swivel)
@@ -136,12 +136,10 @@ func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 		net := force.Sub(model.Twist(p.robot.Bias(v, c.at)))
 		for j := range p.wheels {
 			w := &p.wheels[j]
-			rate := dot(w.row, v)
-			friction := w.ViscousFriction * rate
-			if p.sigmoid {
-				friction += w.resistance * model.Sigmoid.Sign(rate)
-			}
-			net = net.Sub(w.row.Scale(friction))
+			net = net.Sub(w.row.Scale(w.ViscousFriction * dot(w.row, v)))
+		}
+		if p.sigmoid {
+			net = net.Sub(p.sigmoidFriction(v))
 		}
 		a[i] = p.robot.Response(c.at, model.Wrench(net))
 		p.swing(s, c.at, v, c.at, stage.next*m.h)

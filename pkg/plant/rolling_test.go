@@ -88,25 +88,30 @@ func TestTwoWheelsStickWhileTwoTurn(t *testing.T) {
 func TestStickingAgreesWithTheModel(t *testing.T) {
 	for name, layout := range layouts {
 		for step, tolerance := range map[float64]float64{plant.DefaultStep: 1e-6, 10 * plant.DefaultStep: 1e-4} {
-			r := newRig(t, realistic(layout(20)), plant.Config{MaxStep: step})
-			truth, err := r.plant.Robot().NewSimulation(model.Exact, model.State{Swivel: slices.Clone(r.Swivel)})
-			if err != nil {
-				t.Fatal(err)
-			}
-			random := rand.New(rand.NewPCG(1, 2))
-			in := plant.Input{Torques: make([]float64, len(r.Rates))}
-			for k := range 15 {
-				for i := range in.Torques {
-					in.Torques[i] = 0.4 * random.NormFloat64()
-				}
-				r.step(in, 0.1)
-				want, err := truth.Advance(0.1*float64(k+1), func(dst []float64, _ float64) { copy(dst, in.Torques) })
-				if err != nil {
-					t.Fatal(err)
-				}
-				nearPose(t, name, r.Pose, want.Pose, tolerance)
-			}
+			agreeWithTheModel(t, name, newRig(t, realistic(layout(20)), plant.Config{MaxStep: step}), 0.4, tolerance)
 		}
+	}
+}
+
+// agreeWithTheModel compares 1.5 s under random torques of about the given size.
+func agreeWithTheModel(t *testing.T, name string, r rig, torque, tolerance float64) {
+	t.Helper()
+	truth, err := r.plant.Robot().NewSimulation(model.Exact, model.State{Swivel: slices.Clone(r.Swivel)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	in := plant.Input{Torques: make([]float64, len(r.Rates))}
+	for k := range 15 {
+		for i := range in.Torques {
+			in.Torques[i] = torque * random.NormFloat64()
+		}
+		r.step(in, 0.1)
+		want, err := truth.Advance(0.1*float64(k+1), func(dst []float64, _ float64) { copy(dst, in.Torques) })
+		if err != nil {
+			t.Fatal(err)
+		}
+		nearPose(t, name, r.Pose, want.Pose, tolerance)
 	}
 }
 
@@ -191,6 +196,17 @@ func TestBadConfigs(t *testing.T) {
 	for _, c := range []plant.Config{{Contact: 7}, {FloorFriction: -1}, {FloorFriction: math.NaN()}, {MaxStep: -1}, {MaxStep: 1e-12}} {
 		if _, err := plant.New(robot, c); err == nil {
 			t.Errorf("New(%+v) gave no error", c)
+		}
+	}
+}
+
+// The sigmoid is tabulated. Torques this small keep the wheels on its slope, and the larger take them past its end.
+func TestSigmoidFrictionAgreesWithTheModel(t *testing.T) {
+	for name, layout := range layouts {
+		for _, torque := range []float64{0.03, 0.4, 2} {
+			spec := realistic(layout(20))
+			spec.FrictionLaw = model.Sigmoid
+			agreeWithTheModel(t, name, newRig(t, spec, rolling), torque, 1e-6)
 		}
 	}
 }

@@ -105,6 +105,10 @@ func (p *Plant) plan(s *State, in *Input, m *motion) bool {
 			p.glide(s, in, m)
 		case p.config.Contact == Slip:
 			p.slip(s, in, m)
+		case p.sigmoid:
+			if p.rollSmoothly(s, in, m); s.walls.count > 0 {
+				p.hold(s, m)
+			}
 		default:
 			p.roll(s, in, m)
 		}
