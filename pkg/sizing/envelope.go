@@ -2,6 +2,8 @@ package sizing
 
 import (
 	"math"
+	"math/rand/v2"
+	"reflect"
 
 	"github.com/go-gl/mathgl/mgl64"
 
@@ -44,6 +46,8 @@ func NewEnvelope(r *model.Robot) (*Envelope, error) {
 			}
 		}
 	}
+	// In this order each face is unlikely to be the tightest yet, and only those cost much.
+	rand.New(rand.NewPCG(0, 0)).Shuffle(len(e.faces), reflect.Swapper(e.faces))
 	if r.NeedBody() != nil {
 		return e, nil
 	}
@@ -67,47 +71,44 @@ func (e *Envelope) weigh() error {
 // body, the motors still overcome friction. It is 0 for a direction that the
 // wheels do not allow, and +Inf if nothing limits it.
 func (e *Envelope) TopSpeed(direction model.Twist) float64 {
-	const unbounded, halvings = 1e6, 40
+	const unbounded, halvings = 1e6, 60
 	if !e.allows(direction) {
 		return 0
 	}
 	top := math.Inf(1)
 	for i, w := range e.wheels {
-		if rate := e.rate(i, direction.Vec()); rate != 0 {
+		if rate := wheelRate(e.robot, i, direction.Vec()); rate != 0 {
 			top = min(top, min(w.MaxRate.Max(), w.NoLoadRate.Max())/math.Abs(rate))
 		}
 	}
-	faces := e.faces
-	cruises := func(speed float64) bool {
-		v := direction.Scale(speed)
-		ranges, need := e.spare(v, direction), model.Twist(e.robot.Bias(v, e.trailing(direction))).Vec()
-		var passed []mgl64.Vec3
-		for _, normal := range faces {
-			if e.reach(ranges, normal) < normal.Dot(need)-tiny {
-				passed = append(passed, normal)
-			}
-		}
-		if passed != nil { // only these can matter at a lower speed
-			faces = passed
-		}
-		return passed == nil
-	}
-	if e.robot.NeedBody() != nil || cruises(min(top, unbounded)) {
+	if e.robot.NeedBody() != nil {
 		return top
 	}
-	high := min(top, 1)
-	for high < top && cruises(high) {
-		high = min(2*high, top)
-	}
-	low := 0.0
-	for range halvings {
-		if middle := (low + high) / 2; cruises(middle) {
-			low = middle
-		} else {
-			high = middle
+	swivel := e.trailing(direction)
+	cruise := func(speed float64) (passes func(normal mgl64.Vec3) bool) {
+		v := direction.Scale(speed)
+		spare, need := e.spare(v, direction), model.Twist(e.robot.Bias(v, swivel)).Vec()
+		return func(normal mgl64.Vec3) bool {
+			needed := normal.Dot(need) - tiny
+			return spare.reach(normal, needed) < needed
 		}
 	}
-	return low
+	passes := cruise(min(top, unbounded))
+	for _, normal := range e.faces {
+		if !passes(normal) {
+			continue
+		}
+		low, high := 0.0, min(top, unbounded)
+		for range halvings {
+			if middle := (low + high) / 2; cruise(middle)(normal) {
+				high = middle
+			} else {
+				low = middle
+			}
+		}
+		top, passes = low, cruise(low)
+	}
+	return top
 }
 
 // TopAcceleration returns the largest multiple of direction at which the robot
@@ -130,11 +131,11 @@ func (e *Envelope) TopGrip(direction model.Twist, floorFriction float64) float64
 	}
 	unit, ranges := e.robot.MassMatrix(e.trailing(direction)).Mul3x1(direction.Vec()), make([][2]float64, len(e.wheels))
 	for i, w := range e.wheels {
-		unit = unit.Sub(e.robot.JacobianRow(i).Mul(w.SpinInertia * e.rate(i, direction.Vec()))) // a wheel's own spin needs no grip
+		unit = unit.Sub(e.robot.JacobianRow(i).Mul(w.SpinInertia * wheelRate(e.robot, i, direction.Vec()))) // a wheel's own spin needs no grip
 		grip := floorFriction * e.loads[i] * w.Radius * math.Abs(math.Cos(w.RollerAngle))
 		ranges[i] = [2]float64{-grip, grip}
 	}
-	return e.most(ranges, unit)
+	return e.most(&polytope{robot: e.robot, ranges: ranges}, unit)
 }
 
 func (e *Envelope) allows(direction model.Twist) bool {
@@ -142,44 +143,27 @@ func (e *Envelope) allows(direction model.Twist) bool {
 	return e.robot.Allowed(direction).Sub(direction).Vec().Len() < rounding*direction.Vec().Len()
 }
 
-// rate returns wheel i's rate at the twist v, and 0 for what is only rounding.
-func (e *Envelope) rate(i int, v mgl64.Vec3) float64 {
-	row := e.robot.JacobianRow(i)
-	if rate := row.Dot(v); rate*rate > tiny*tiny*row.LenSqr()*v.LenSqr() {
-		return rate
-	}
-	return 0
-}
-
-// spare returns the range of each wheel's torque that is left after its friction,
+// spare returns the wrenches that the motors have left after the wheels' friction,
 // while the robot moves at v, a multiple of direction.
-func (e *Envelope) spare(v, direction model.Twist) [][2]float64 {
+func (e *Envelope) spare(v, direction model.Twist) *polytope {
 	ranges := make([][2]float64, len(e.wheels))
 	for i := range e.wheels {
-		w, rate := &e.wheels[i], e.rate(i, v.Vec())
-		loss := e.robot.RollingResistance(i)*model.Coulomb.Sign(e.rate(i, direction.Vec())) + w.ViscousFriction*rate
+		w, rate := &e.wheels[i], wheelRate(e.robot, i, v.Vec())
+		loss := e.robot.RollingResistance(i)*model.Coulomb.Sign(wheelRate(e.robot, i, direction.Vec())) + w.ViscousFriction*rate
 		lowest, highest := w.TorqueRange(rate)
 		ranges[i] = [2]float64{lowest - loss, highest - loss}
 	}
-	return ranges
+	return &polytope{robot: e.robot, ranges: ranges}
 }
 
-// reach returns how far along a face's normal the wrench of torques within the ranges can go.
-func (e *Envelope) reach(ranges [][2]float64, normal mgl64.Vec3) (sum float64) {
-	for i, torque := range ranges {
-		if gain := e.rate(i, normal); gain != 0 {
-			sum += max(gain*torque[0], gain*torque[1])
-		}
-	}
-	return sum
-}
-
-// most returns the largest multiple of a wrench that torques within the ranges can exert.
-func (e *Envelope) most(ranges [][2]float64, wrench mgl64.Vec3) float64 {
+// most returns the largest multiple of a wrench that is in the polytope.
+func (e *Envelope) most(p *polytope, wrench mgl64.Vec3) float64 {
 	k := math.Inf(1)
 	for _, normal := range e.faces {
 		if toward := normal.Dot(wrench); toward > tiny {
-			k = min(k, e.reach(ranges, normal)/toward)
+			if reach := p.reach(normal, k*toward); reach < k*toward {
+				k = reach / toward
+			}
 		}
 	}
 	return max(k, 0)

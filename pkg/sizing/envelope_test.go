@@ -111,3 +111,19 @@ func TestTopAccelerationIsTheLinearProgramsOptimum(t *testing.T) {
 		reference.Near(t, j.Name, []float64{envelope(t, r).TopAcceleration(direction)}, []float64{-want}, 1e-8)
 	}
 }
+
+// N omni wheels on a circle push forward with the sum of |sin| of their places, which is 2 cot(π/N).
+func TestTheEnvelopeOfTheMostWheels(t *testing.T) {
+	const n, radius = 256, 0.05
+	spec := model.Spec{Body: body}
+	for i := range n {
+		angle := 2 * math.Pi * float64(i) / n
+		spec.Wheels = append(spec.Wheels, model.Wheel{
+			Name: fmt.Sprint("w", i), X: math.Cos(angle), Y: math.Sin(angle), Heading: angle + math.Pi/2,
+			Radius: radius, MaxTorque: model.AtMost(1), ViscousFriction: 0.01,
+		})
+	}
+	e, push := envelope(t, build(t, spec)), 2/math.Tan(math.Pi/n)/radius
+	drag := 0.01 * n / 2 / radius / radius // N for each m/s
+	reference.Near(t, "acceleration and speed", []float64{e.TopAcceleration(forward), e.TopSpeed(forward)}, []float64{push / body.Mass, push / drag}, 1e-8)
+}
