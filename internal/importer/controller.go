@@ -54,6 +54,9 @@ func (j *job) readController(sources *paramfile.Sources, files string) (*control
 		return nil, fmt.Errorf("%s: the drive controllers are %s; choose one with --controller", files, brief(names))
 	}
 	c := found[0]
+	if err := sources.Check(c.section.ExampleNode()); err != nil {
+		return nil, err
+	}
 	c.plugin, c.settings = plugins[path.Base(c.section.Node)], map[string]paramfile.Setting{}
 	for _, s := range sources.For(c.section.ExampleNode()) {
 		c.settings[strings.ToLower(s.Name)] = s

@@ -1,6 +1,7 @@
 package paramfile
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -87,7 +88,7 @@ func parsePlain(name string, data []byte, prepare func(root *yaml.Node)) ([]Sett
 			return nil, err
 		}
 	}
-	return f.sections[0].Settings, nil
+	return f.sections[0].Settings, f.sections[0].conflict
 }
 
 // ParseValue reads one parameter's value, as after the := of a -p flag. A
@@ -102,7 +103,7 @@ func ParseValue(origin Origin, name, value string) ([]Setting, error) {
 	}
 	f := &file{origin: origin, sections: []Section{{}}, lines: map[[2]string]int{}}
 	err = f.readValue(top(roots[0]), name, 0)
-	return f.sections[0].Settings, err
+	return f.sections[0].Settings, cmp.Or(err, f.sections[0].conflict)
 }
 
 func (f *file) at(n *yaml.Node) Origin {
@@ -244,8 +245,8 @@ func (f *file) readSetting(e *entry, name string, depth int) error {
 	}
 	section := &f.sections[len(f.sections)-1]
 	id := [2]string{section.Node, name}
-	if first, ok := f.lines[id]; ok {
-		return s.Errorf("is also set on line %d; remove one of the two", first)
+	if first, ok := f.lines[id]; ok && section.conflict == nil {
+		section.conflict = s.Errorf("is also set on line %d; remove one of the two", first)
 	}
 	f.lines[id], e.setting = e.key.Line, &s
 	section.Settings = append(section.Settings, s)

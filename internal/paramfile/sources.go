@@ -2,8 +2,8 @@
 //
 // It takes all that rcl's parser takes, and also anchors, lists that mix whole
 // and real numbers, and files as people save them (see package text). Every
-// value remembers its file and line. Unlike rcl, it refuses a file that sets
-// one parameter twice for one node, since one of the two would be lost unseen.
+// value remembers its file and line. Unlike rcl, it tells a node when a file
+// sets one of its parameters twice, since one of the two would be lost unseen.
 package paramfile
 
 import (
@@ -31,6 +31,8 @@ type Section struct {
 	Node     string // absolute; * stands for one name and ** for any number
 	Origin   Origin
 	Settings []Setting
+
+	conflict error // about the first setting that its file has already made for Node
 }
 
 // Matches reports whether the section applies to the node with the given full
@@ -109,12 +111,24 @@ func (s *Sources) AddFlag(flag string) error {
 	if err != nil {
 		return err
 	}
-	s.sections = append(slices.Clip(s.sections), Section{node, origin, settings})
+	s.sections = append(slices.Clip(s.sections), Section{Node: node, Origin: origin, Settings: settings})
 	return nil
 }
 
 // Sections returns everything that was added, in order.
 func (s *Sources) Sections() []Section { return slices.Clone(s.sections) }
+
+// Check returns an error if a file sets a parameter twice in the sections for
+// one of the nodes with the given full names. Other nodes' sections are their
+// own affair: published Nav2 files have such keys.
+func (s *Sources) Check(fullNodeNames ...string) error {
+	for _, section := range s.sections {
+		if section.conflict != nil && slices.ContainsFunc(fullNodeNames, section.Matches) {
+			return section.conflict
+		}
+	}
+	return nil
+}
 
 // For returns the settings of the node with the given full name, in the order
 // of their first mention. Of several values for one name, the last wins.

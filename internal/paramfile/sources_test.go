@@ -1,6 +1,7 @@
 package paramfile
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"strings"
@@ -127,7 +128,7 @@ func TestBadFilesGetPlaceAndRemedy(t *testing.T) {
 		strings.Repeat("#", MaxFileSize+1): "limit of 1 MiB",
 	} {
 		var s Sources
-		if err := s.AddBytes("a.yaml", []byte(content)); err == nil || !strings.Contains(err.Error(), want) {
+		if err := cmp.Or(s.AddBytes("a.yaml", []byte(content)), s.Check("/any")); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q: got %v, want %q", content, err, want)
 		}
 	}

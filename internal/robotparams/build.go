@@ -128,6 +128,9 @@ func NodeName(sources *paramfile.Sources, name string) string {
 // robot.* settings that only other nodes get.
 func FromSources(sources *paramfile.Sources) (robot *model.Robot, warnings []string, err error) {
 	node, pattern := Select(sources)
+	if err := sources.Check(node, NodeName(sources, "odometry"), NodeName(sources, "controller"), NodeName(sources, "simulator")); err != nil {
+		return nil, nil, err
+	}
 	robot, warnings, err = Build(sources.For(node))
 	for _, section := range sources.Sections() {
 		i := slices.IndexFunc(section.Settings, func(s paramfile.Setting) bool { return Owns(s.Name) })

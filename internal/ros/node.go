@@ -32,6 +32,9 @@ type Node struct {
 // Start makes a node on a transport, with its parameters from sources, and has
 // start set it up.
 func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*Node, error) {
+	if err := sources.Check(t.Name()); err != nil {
+		return nil, err
+	}
 	n := &Node{Params: param.NewSet(sources.For(t.Name())), transport: t, logged: map[string]Time{}}
 	n.startClock()
 	n.startDiagnostics()

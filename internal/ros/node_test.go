@@ -140,3 +140,17 @@ func TestAMisspeltParameterGetsAWarning(t *testing.T) {
 		t.Errorf("log %q", r.log)
 	}
 }
+
+func TestAKeySetTwiceStopsOnlyTheNodesThatItIsFor(t *testing.T) {
+	var sources paramfile.Sources
+	if err := sources.AddBytes("nav2.yaml", []byte("amcl:\n  ros__parameters:\n    alpha: 1\n    alpha: 2\n")); err != nil {
+		t.Fatal(err)
+	}
+	var bus local.Bus
+	if _, err := bus.Start("controller", local.Options{Params: &sources}, nil); err != nil {
+		t.Errorf("another node's key stopped this one: %v", err)
+	}
+	if _, err := bus.Start("amcl", local.Options{Params: &sources}, nil); err == nil || !strings.Contains(err.Error(), "nav2.yaml:4: alpha: is also set on line 3") {
+		t.Errorf("its own key gave %v", err)
+	}
+}

@@ -44,9 +44,9 @@ func Update(name string, data []byte, robot *model.Robot) ([]byte, error) {
 	if err := sources.AddBytes(name, data); err != nil {
 		return nil, err
 	}
-	node, pattern := robotparams.Select(&sources)
+	_, pattern := robotparams.Select(&sources)
 	var changes []paramfile.Change
-	switch old, _, err := robotparams.Build(sources.For(node)); {
+	switch old, _, err := robotparams.FromSources(&sources); {
 	case errors.Is(err, robotparams.ErrNoRobot):
 		changes = robotparams.Whole(robot.Spec())
 	case err != nil:
