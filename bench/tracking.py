@@ -108,7 +108,7 @@ def run_pid(gains: Array, case: Case, feed_forward: bool) -> tuple[Array, Array]
     share = believed.inertia[0, 0] * RADIUS**2 / 4  # the inertia at one wheel, going straight
 
     # A measured speed is the mean of the last period; a torque acts through the next but one.
-    times = np.arange(round(DURATION / PERIOD)) * PERIOD
+    times: Array = np.linspace(0, DURATION, round(DURATION / PERIOD), endpoint=False)
     acting_at = times + 1.5 * PERIOD
     accels = (twist(acting_at + 1e-3) - twist(acting_at - 1e-3)) / 2e-3
     ahead = share * accels @ JACOBIAN.T + believed.friction(twist(acting_at) @ JACOBIAN.T)

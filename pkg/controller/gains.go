@@ -17,7 +17,7 @@ const (
 	// speedPerDelay is the speed loop's bandwidth times the whole delay. With the three ratios, it
 	// leaves room for a robot of half or twice the mass, or for twice the latency.
 	speedPerDelay    = 0.5
-	posePerSpeed     = 0.25
+	posePerSpeed     = 0.3
 	pushPerSpeed     = 0.55
 	observerPerSpeed = 4.0
 

@@ -14,6 +14,8 @@ type guard struct {
 	lag        float64 // of each smoothing, s
 	resolution float64 // m
 	slip       float64 // the speed at which the wheels disagree, smoothed again, m/s
+	discord    float64 // the square of that in wheel rates, summed over the recent past
+	discordant float64 // for how much of that past they have disagreed, s
 	slid       float64 // by which the wheels have lately disagreed beyond the usual, m
 	last       cue
 }
@@ -35,9 +37,10 @@ type watch struct {
 	slowAccel, slowDriven float64
 	aa, ad, dd            float64
 
-	against float64 // the speed gained or lost against the torque, m/s
-	gained  float64 // the part of that which was gained
-	odd     float64 // for how long it has misbehaved, s
+	against  float64 // the speed gained or lost against the torque, m/s
+	gained   float64 // the part of that which was gained
+	mirrored float64 // what discord would be if this wheel counted the other way
+	odd      float64 // for how long it has misbehaved, s
 
 	// Since it last made headway: the time (s), its travel, the reference's travel, and the travel
 	// at the speed of the goal, up to a crawl (m).
@@ -55,7 +58,7 @@ func (g *guard) restart(v vec) {
 	for i := range g.watches {
 		g.watches[i] = watch{speed: g.rim(i, v), asked: g.rim(i, v)}
 	}
-	g.slid, g.last = 0, cue{}
+	g.slid, g.discord, g.discordant, g.last = 0, 0, 0, cue{}
 }
 
 // acquit forgets the evidence of skidding.

@@ -102,6 +102,35 @@ func TestABrokenWheelIsNamedAndTheRobotStops(t *testing.T) {
 	}
 }
 
+// With motor and encoder both reversed a wheel obeys itself, and only the others can tell.
+func TestAWheelMountedBackwardsIsNamedByTheOthers(t *testing.T) {
+	for _, name := range []string{"mecanum", "omni6"} {
+		for wheel := range 4 {
+			for _, slip := range []bool{false, true} {
+				t.Run(fmt.Sprint(name, "/", wheel, "/slip=", slip), func(t *testing.T) {
+					r := usual(name).rig(t)
+					if slip {
+						r.slips(0.8)
+					}
+					defects[0].apply(r, wheel)
+					defects[1].apply(r, wheel)
+					v := turning(r, wheel)
+					if name == "mecanum" && wheel < 2 {
+						v = model.Twist{X: 0.5}
+					}
+					var fastest float64
+					r.drive(v, 4.5, peak(&fastest, r.speed))
+					r.atMost("the top speed", fastest, 1)
+					if name == "mecanum" { // five wheels outvote it, and it may just stand
+						r.latched(wheel, WrongWay)
+						r.atMost("the last speed", r.speed(), 0.02)
+					}
+				})
+			}
+		}
+	}
+}
+
 func TestABrokenWheelInVelocityMode(t *testing.T) {
 	for _, name := range layouts {
 		for _, d := range defects[:4] {

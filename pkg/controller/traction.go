@@ -31,7 +31,7 @@ const (
 	// Each skid leaves this share of the torque, which then grows by e in regainTime (s).
 	skidShare, regainTime = 0.45, 1.0
 	// mostSkids in a row are a fault, and so are mostGentle at less than leastGrip (m/s²).
-	mostSkids, mostGentle, leastGrip = 12, 3, 0.6
+	mostSkids, mostGentle, leastGrip = 10, 3, 0.6
 	// skidMemory (s) is how soon after the last a skid counts as in a row.
 	skidMemory = 1.0
 	// usualGrip (m/s²) is what a good floor gives, and ampleGrip more than any does.

@@ -9,6 +9,10 @@ func (c *Controller) inspect(dt float64) {
 		c.latch(wheel, Stalled)
 		return
 	}
+	if wheel := g.reversed(); wheel >= 0 {
+		c.latch(wheel, WrongWay)
+		return
+	}
 	if c.config.Mode == Velocity {
 		if wheel, cause := g.disobedient(dt); wheel >= 0 {
 			c.latch(wheel, cause)
@@ -116,12 +120,57 @@ func (g *guard) disagree(dt float64, suspect bool) bool {
 		return false
 	}
 	slip, fastest := g.robot.Slip(g.speeds), g.fastest(g.last.asked)
+	g.mirror(dt, slip > usualSpeed)
 	g.slip += blend(dt, 2*g.lag) * (slip - g.slip)
 	// Wheels that are on their way back to gripping are given the time.
 	if excess := slip - usualSpeed - usualShare*fastest - g.jitter(); excess < 0 || g.slip-slip < (regripping+slip/fading)*2*g.lag {
 		g.slid = max(0, g.slid+excess*dt)
 	}
 	return g.slid > distance
+}
+
+// mirror keeps, for each wheel, the disagreement that there would be if its encoder counted the
+// other way. Only a time in which the wheels do disagree adds to it, and none of them stands:
+// a dead encoder can make any other look reversed.
+func (g *guard) mirror(dt float64, disagreeing bool) {
+	const memory = 1.0 // s
+	if !disagreeing && g.discord < 1e-12 {
+		return
+	}
+	v, kept, square := g.robot.BodyTwist(g.speeds), 1-blend(dt, memory), 0.0
+	for i, rate := range g.speeds {
+		disagreeing = disagreeing && math.Abs(g.watches[i].speed) > crawl/3
+		square += (rate - dot(g.rows[i], v)) * (rate - dot(g.rows[i], v))
+	}
+	if !disagreeing {
+		dt = 0
+	}
+	g.discord, g.discordant = kept*g.discord+square*dt, kept*g.discordant+dt
+	for i, rate := range g.speeds {
+		left, spare := rate-dot(g.rows[i], v), 1-g.robot.InverseColumn(i).Dot(g.rows[i].Vec())
+		g.watches[i].mirrored = kept*g.watches[i].mirrored + (square+4*rate*(rate*spare-left))*dt
+	}
+}
+
+// reversed returns the one wheel that would agree with the others if it counted the other way, or
+// -1. It finds a wheel whose motor and encoder are both reversed, which obeys itself.
+func (g *guard) reversed() int {
+	const share, patience = 0.02, 0.1 // s
+	if g.discordant < patience {
+		return -1
+	}
+	best, second := 0, math.Inf(1)
+	for i := range g.watches[1:] {
+		if m := g.watches[i+1].mirrored; m < g.watches[best].mirrored {
+			best, second = i+1, g.watches[best].mirrored
+		} else {
+			second = min(second, m)
+		}
+	}
+	if least := g.watches[best].mirrored; least < share*g.discord && second > 10*least+share*g.discord {
+		return best
+	}
+	return -1
 }
 
 // culprit names the wheel behind a skid or a disagreement, and says whether all that are driven

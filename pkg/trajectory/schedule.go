@@ -11,6 +11,8 @@ import (
 const (
 	// slowestPace is that below which a Path counts as impossible.
 	slowestPace = 1e-4
+	// A late start is made up at up to catchUpPace, and the last of it in about catchUpTime (s).
+	catchUpPace, catchUpTime = 1.1, 0.3
 	// restSpeed (m/s or rad/s) is slow enough to start or stop at once.
 	restSpeed = 0.02
 )
@@ -28,39 +30,60 @@ type Schedule struct {
 	paces []float64
 }
 
-// Retime returns the quickest Schedule that stays within room and ends at rest. It starts at the
-// Path's time from, at the pace that best continues the twist moving.
+// Retime returns the quickest Schedule that stays within room, ends at rest and is never ahead of
+// the Path. It starts at the Path's time from, at the pace that best continues the twist moving.
 //
 // With r the pace, the twist is r V and the acceleration r² A + r' V, where V and A are the
 // Path's own. A pass backwards finds the highest pace at each place from which the robot can
 // still slow down for what lies ahead, and a pass forwards speeds up as far as that allows
-// (Bobrow, Dubowsky and Gibson 1985). Time lost is not made up later.
+// (Bobrow, Dubowsky and Gibson 1985).
+//
+// Time lost in getting up to the Path's speed at its start is made up, at a pace of at most 1.1.
+// Time lost to the limits later on is not.
 func (p *Path) Retime(from float64, moving model.Twist, room Room) (*Schedule, error) {
 	along := p.grid(min(max(from, p.Start()), p.End()))
-	last := len(along) - 1
-	squares := make([]float64, len(along)) // of the pace, which is linear between two places
+	x, top := square(matchingPace(p.At(along[0]).Twist, moving)), 1.0 // squares of the pace
+	if x < 1 {
+		top = square(catchUpPace)
+	}
+	limits, err := p.limits(along, top, room)
+	if err != nil {
+		return nil, err
+	}
+
+	s := &Schedule{path: p, times: make([]float64, len(along)), along: along, paces: make([]float64, len(along))}
+	starting, owed := x < 1, 0.0
+	x = min(x, limits[0])
+	s.paces[0] = math.Sqrt(x)
+	for k := 1; k < len(along); k++ {
+		step, wanted := along[k]-along[k-1], min(catchUpPace, 1+max(0, owed)/catchUpTime)
+		x = p.next(along[k-1], along[k], x, min(limits[k], square(wanted)), room)
+		s.paces[k] = math.Sqrt(x)
+		took := 2 * step / max(s.paces[k-1]+s.paces[k], slowestPace)
+		s.times[k] = s.times[k-1] + took
+		if starting || took < step {
+			owed += took - step
+		}
+		starting = starting && x < min(1, limits[k])
+	}
+	return s, nil
+}
+
+// limits returns, for each of the Path's times, the largest square of the pace, up to top, from
+// which the rest can be driven. The square is linear between two times.
+func (p *Path) limits(along []float64, top float64, room Room) ([]float64, error) {
+	limits, last := make([]float64, len(along)), len(along)-1
 	end := p.At(along[last])
-	squares[last] = largest(square(matchingPace(end.Twist, model.Twist{})), func(x float64) bool {
+	limits[last] = largest(square(matchingPace(end.Twist, model.Twist{})), func(x float64) bool {
 		lowest, highest := room(model.Twist{}, end.Accel.Scale(x), model.Twist{})
 		return lowest <= 0 && highest >= 0
 	})
 	for k := last - 1; k >= 0; k-- {
-		squares[k] = p.highest(along[k], along[k+1], squares[k+1], room)
-		if squares[k] < square(slowestPace) {
+		if limits[k] = p.highest(along[k], along[k+1], limits[k+1], top, room); limits[k] < square(slowestPace) {
 			return nil, fmt.Errorf("at %s it is beyond the robot's limits, however slowly it is driven", p.place(along[k]))
 		}
 	}
-
-	s := &Schedule{path: p, times: make([]float64, len(along)), along: along, paces: squares}
-	x := min(squares[0], square(matchingPace(p.At(along[0]).Twist, moving)))
-	s.paces[0] = math.Sqrt(x)
-	for k := range last {
-		step := along[k+1] - along[k]
-		x = p.next(along[k], along[k+1], x, squares[k+1], room)
-		s.paces[k+1] = math.Sqrt(x)
-		s.times[k+1] = s.times[k] + 2*step/max(s.paces[k]+s.paces[k+1], slowestPace)
-	}
-	return s, nil
+	return limits, nil
 }
 
 func square(x float64) float64 { return x * x }
@@ -79,14 +102,14 @@ func change(s *State, x float64, room Room) (lowest, highest float64) {
 	return room(s.Twist.Scale(math.Sqrt(x)), s.Accel.Scale(x), s.Twist)
 }
 
-// highest returns the largest square of the pace at the Path's time t from which it can come
-// down to limit by the time end.
-func (p *Path) highest(t, end, limit float64, room Room) float64 {
-	here, twice, most := p.At(t), 2*(end-t), 1.0
-	if limit > 0 && limit < 1 { // the slowing must fit at the far end too
+// highest returns the largest square of the pace at the Path's time t, up to most, from which it
+// can come down to limit by the time end.
+func (p *Path) highest(t, end, limit, most float64, room Room) float64 {
+	here, twice := p.At(t), 2*(end-t)
+	if limit > 0 && limit < most { // the slowing must fit at the far end too
 		there := p.At(end)
 		lowest, _ := change(&there, limit, room)
-		most = min(1, limit-twice*min(0, lowest))
+		most = min(most, limit-twice*min(0, lowest))
 	}
 	return largest(most, func(x float64) bool {
 		lowest, highest := change(&here, x, room)

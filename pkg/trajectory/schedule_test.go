@@ -83,3 +83,20 @@ func TestOnePointIsAScheduleOfNoLength(t *testing.T) {
 		t.Errorf("it lasts %g s, and is at %v", s.Duration(), got)
 	}
 }
+
+func TestALateStartIsMadeUp(t *testing.T) {
+	path := mustNew(t, sample(12, 0.02, func(t float64) model.Pose { return model.Pose{X: t / 2} }))
+	s, err := path.Retime(0, model.Twist{}, straight(1, 1))
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Reaching 0.5 m/s at 1 m/s² loses 0.25 s, and so does stopping at the end.
+	for at := 0.0; at < 11; at += 0.1 {
+		if got, pathTime := s.At(at); got.Twist.X > 0.5501 || pathTime > at+1e-9 || at > 6 && pathTime < at-1e-3 {
+			t.Fatalf("at %g s the path's time is %g s and the speed %g m/s", at, pathTime, got.Twist.X)
+		}
+	}
+	if math.Abs(s.Delay()-0.25) > 0.005 {
+		t.Errorf("the delay is %g s, want 0.25 s", s.Delay())
+	}
+}
