@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/drivelog"
+	"omnidrive/internal/figure"
 	"omnidrive/internal/paramfile"
 	"omnidrive/internal/table"
 	"omnidrive/pkg/calibrate"
@@ -32,12 +33,13 @@ the wheel's name, and torque_<wheel>. Standard output gets one row with each
 estimate and its standard error, blank where the motion did not determine it.
 The commands in params/excite.csv determine everything, within a 2 m square.`,
 		Example: `  omnidrive drive mecanum --cmd-vel params/excite.csv --out excited
-  omnidrive identify mecanum excited/run.csv --out identified.yaml`,
+  omnidrive identify mecanum excited/run.csv --out identified.yaml --plot torques.png`,
 		Args: operands("ROBOT", "LOG..."),
 	}
 	robots, logs, asJSON := takesRobot(cmd), takesLogs(cmd, drivelog.Options{Torques: true}), addJSONFlag(cmd)
 	out := cmd.Flags().String("out", "", "write the fitted robot to `ROBOT`")
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
+	picture := addPlotFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := checkFittedOut(*out, *force, args[1:]); err != nil {
 			return err
@@ -57,6 +59,11 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
 		if err := reportDynamics(cmd, found, *asJSON); err != nil {
 			return err
 		}
+		if *picture != "" {
+			if err := saveTorqueFit(*picture, file.robot.WheelNames(), found.Trace); err != nil {
+				return err
+			}
+		}
 		if !slices.ContainsFunc(found.Estimates, func(e calibrate.Estimate) bool { return e.Determined }) {
 			return errors.New("the motion determines nothing, so no file is written; drive as advised above")
 		}
@@ -74,6 +81,30 @@ func drivesOf(logs []*drivelog.Log) []calibrate.Drive {
 		}
 	}
 	return drives
+}
+
+// saveTorqueFit draws the first few wheels' torques: logged, and as the given and the fitted robot need.
+func saveTorqueFit(path string, wheels []string, trace []calibrate.TorquePoint) error {
+	const mostWheels, panelHeight = 6, 230
+	var panels figure.Column
+	for i, name := range wheels[:min(len(wheels), mostWheels)] {
+		var sketch figure.Sketch
+		for _, point := range trace {
+			given := math.NaN()
+			if point.Given != nil {
+				given = point.Given[i]
+			}
+			sketch.Add(point.Time, point.Logged[i], given, point.Fitted[i])
+		}
+		panel, t := figure.NewPanel(name, "time (s)", "mean torque (N m)"), sketch.Column(0)
+		if trace[0].Given != nil {
+			panel.Line("the given robot", t, sketch.Column(2), figure.Style{Colour: figure.Orange, Dashed: true})
+		}
+		panel.Line("the fitted robot", t, sketch.Column(3), figure.Style{Colour: figure.Blue})
+		panel.Dots("logged", t, sketch.Column(1), figure.Style{Colour: figure.Black, Width: 1.5})
+		panels = append(panels, panel)
+	}
+	return figure.Save(path, 1100, panelHeight*len(panels), panels)
 }
 
 // reportDynamics writes the estimates for people to standard error, and for programs to standard output.

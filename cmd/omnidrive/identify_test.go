@@ -47,7 +47,7 @@ func TestIdentifyFindsTheSimulatorsLoad(t *testing.T) {
 	}
 
 	var printed []map[string]float64
-	if err := json.Unmarshal([]byte(succeed(t, "identify", believed, log, "--out", out, "--json").stdout), &printed); err != nil {
+	if err := json.Unmarshal([]byte(plotted(t, "the fitted robot", "identify", believed, log, "--out", out, "--json").stdout), &printed); err != nil {
 		t.Fatal(err)
 	}
 	found, _, err := robotfile.Load(out)
@@ -76,6 +76,8 @@ func TestIdentifyRefusals(t *testing.T) {
 	idle := tempFile(t, "idle.csv", strings.Join(rows, "\n"))
 	refuse(t, exitWrongCall, "--out is missing", "identify", "differential", idle)
 	refuse(t, exitFailure, "idle.csv: every torque is zero", "identify", "differential", idle, "--out", out)
+	blank := tempFile(t, "blank.csv", strings.ReplaceAll(strings.Join(rows, "\n")+"\n", ",0,0\n", ",,\n"))
+	refuse(t, exitFailure, "every torque is zero or blank", "identify", "differential", blank, "--out", out)
 	refuse(t, exitFailure, "too little motion", "identify", "differential", tempFile(t, "short.csv", strings.Join(rows[:20], "\n")), "--out", out)
 	refuse(t, exitFailure, `no column "torque_left", "torque_right"`, "identify", "differential", tempFile(t, "bare.csv", "t,left,right\n0,0,0\n"), "--out", out)
 	if _, err := os.Stat(out); err == nil {

@@ -26,7 +26,9 @@ type equation struct {
 	body, noise   [Delay]float64 // noise is what rounding once more adds to body
 	slope, drag   float64
 	sign, rate    []float64 // for each wheel: what its resistance and its viscous friction multiply
-	block         int       // equations of different blocks have nearly independent errors
+	motion        mgl64.Vec3
+	time          float64 // of the bump's centre, s, with the stretches end to end
+	block         int     // equations of different blocks have nearly independent errors
 }
 
 // A builder turns stretches into equations.
@@ -35,6 +37,7 @@ type builder struct {
 	width, delay float64 // s
 	equations    []equation
 	blocks       int
+	elapsed      float64 // s in the stretches so far
 }
 
 func (b *builder) add(s *stretch) {
@@ -46,16 +49,20 @@ func (b *builder) add(s *stretch) {
 		if n%(2*overlap) == 0 {
 			b.blocks++
 		}
-		b.integrate(sum, slopes, s, start+float64(n)*hop+b.width/2)
+		centre := start + float64(n)*hop + b.width/2
+		b.integrate(sum, slopes, s, centre)
 		if sum[termSpan] <= 0 {
 			continue
 		}
 		floats.Scale(1/sum[termSpan], slopes)
 		floats.Scale(1/sum[termSpan], sum)
 		for _, motion := range b.freeMotions(sum) {
-			b.equations = append(b.equations, b.along(motion, sum, slopes))
+			e := b.along(motion, sum, slopes)
+			e.motion, e.time = motion, b.elapsed+centre-s.Times[0]
+			b.equations = append(b.equations, e)
 		}
 	}
+	b.elapsed += s.Times[len(s.Times)-1] - s.Times[0]
 }
 
 // bump returns (1 - u²)³ and its derivative.

@@ -28,7 +28,7 @@ const (
 // The reasons for which there is no fit.
 var (
 	ErrTooLittle = errors.New("too little motion with known torques")
-	ErrNoTorque  = errors.New("every torque is zero")
+	ErrNoTorque  = errors.New("every torque is zero or blank")
 	ErrExtreme   = errors.New("the numbers are too extreme to fit")
 )
 
@@ -41,11 +41,39 @@ type Fit struct {
 	Size float64
 	// Unexplained is the share of the RMS torque that the fit does not account for.
 	Unexplained float64
+	Trace       []Torques
 
 	ranges     []float64
 	covariance [2]*mat.SymDense // in units of the ranges
 	scatter    float64
 	width      float64
+}
+
+// Torques are each wheel's (N m), averaged over one bump: as logged, as the
+// first guess would need, and as the fit needs. What the fit does not use is left
+// out of all three: wheels that work against each other, or that rest.
+type Torques struct {
+	Time                  float64 // s, with the usable parts of the drives end to end
+	Logged, Given, Fitted []float64
+}
+
+// trace turns the equations back into the wheels' torques.
+func (p *problem) trace(equations []equation, r *regression) []Torques {
+	var trace []Torques
+	n := p.robot.NumWheels()
+	for k, e := range equations {
+		if k == 0 || e.time != equations[k-1].time {
+			trace = append(trace, Torques{e.time, make([]float64, n), make([]float64, n), make([]float64, n)})
+		}
+		t := &trace[len(trace)-1]
+		for i := range n {
+			share := p.robot.JacobianRow(i).Dot(e.motion)
+			t.Logged[i] += share * e.torque
+			t.Given[i] += share * (e.torque - r.target[k])
+			t.Fitted[i] += share * (e.torque - r.residuals[k])
+		}
+	}
+	return trace
 }
 
 // Error returns the standard error of Σ gradient[place] Values[place].
@@ -75,6 +103,9 @@ type problem struct {
 // Solve fits the robot's body and its wheels' friction. The rest of the robot is
 // taken as known. It must have a body, which is the first guess.
 func Solve(robot *model.Robot, drives []Drive) (*Fit, error) {
+	if !slices.ContainsFunc(drives, func(d Drive) bool { return slices.ContainsFunc(d.Torques, finite) }) {
+		return nil, ErrNoTorque
+	}
 	p := problem{robot: robot, size: size(robot)}
 	for _, d := range drives {
 		for _, s := range split(d) {
@@ -226,6 +257,6 @@ func (p *problem) regress(equations []equation, assumed float64, groups int) (*F
 		f.Values[place] += r.x.AtVec(place) * ranges[place]
 	}
 	f.covariance = r.errors(floats.DivTo(make([]float64, len(given)), f.Values, ranges))
-	f.Unexplained = floats.Norm(r.residuals, 2) / total
+	f.Unexplained, f.Trace = floats.Norm(r.residuals, 2)/total, p.trace(equations, &r)
 	return f, nil
 }

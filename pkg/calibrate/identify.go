@@ -29,8 +29,18 @@ type Dynamics struct {
 	Delay float64
 	// Unexplained is the share of the RMS torque that the model does not account for.
 	Unexplained float64
+	// Trace compares the torques over time.
+	Trace []TorquePoint
 	// Warnings say what makes the result doubtful.
 	Warnings []string
+}
+
+// A TorquePoint holds each wheel's torque (N m), averaged over about a second:
+// as logged, and as the given and the fitted robot need for that motion. Wheels
+// that work against each other, or that rest, are left out of all three.
+type TorquePoint struct {
+	Time                  float64   // s, with the usable parts of the drives end to end
+	Logged, Given, Fitted []float64 // Given is nil for a robot that had no body
 }
 
 // An Estimate is one fitted number of the robot file.
@@ -77,6 +87,12 @@ func Identify(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 		d.Warnings = append(d.Warnings, fmt.Sprintf("%.0f %% of the torque is not explained, so the errors may be larger than stated; %s", 100*fit.Unexplained, identifyCauses))
 	}
 	spec := robot.Spec()
+	for _, point := range fit.Trace {
+		if spec.Body == nil {
+			point.Given = nil
+		}
+		d.Trace = append(d.Trace, TorquePoint(point))
+	}
 	if err := d.setBody(&spec, fit); err != nil {
 		return nil, err
 	}

@@ -178,6 +178,11 @@ func TestIdentifyGivesABodyAndEachWheelItsFriction(t *testing.T) {
 		t.Fatalf("got %+v", found.Estimates)
 	}
 	checkFound(t, found, truth, 0.02)
+	for _, point := range found.Trace {
+		if point.Given != nil || math.Abs(point.Fitted[2]-point.Logged[2]) > 0.1 { // of up to 2 N m
+			t.Fatalf("trace: %+v", point)
+		}
+	}
 }
 
 func TestIdentifySaysWhatWasNotExcited(t *testing.T) {
