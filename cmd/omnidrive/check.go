@@ -21,7 +21,7 @@ each direction. If it is not controllable, say why, and exit with status 1.`,
 		Example: "  omnidrive check mecanum --plot mecanum.png\n  omnidrive check rover.yaml --json -p robot.body.mass:=45 -p floor_friction:=0.5",
 		Args:    operands("ROBOT"),
 	}
-	loader, asJSON, plot := takesRobot(cmd), addJSONFlag(cmd), addPlotFlag(cmd)
+	loader, asJSON, plot := takesRobot(cmd, "floor_friction"), addJSONFlag(cmd), addPlotFlag(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		file, err := loader.load(args[0])
 		if err != nil {

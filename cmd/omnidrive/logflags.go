@@ -11,8 +11,6 @@ import (
 	"golang.org/x/term"
 
 	"omnidrive/internal/drivelog"
-	"omnidrive/internal/paramfile"
-	"omnidrive/internal/robotparams"
 )
 
 // A logLoader reads a command's LOG arguments.
@@ -38,21 +36,11 @@ func takesLogs(cmd *cobra.Command, options drivelog.Options) *logLoader {
 	return l
 }
 
-// odometrySettings returns the parameters that the odometry node would get, by name.
-func odometrySettings(file *robotFile) map[string]paramfile.Setting {
-	node, _ := robotparams.Select(file.sources)
-	settings := map[string]paramfile.Setting{}
-	for _, s := range file.sources.For(path.Join(path.Dir(node), "odometry")) {
-		settings[s.Name] = s
-	}
-	return settings
-}
-
 // optionsFor returns the options for one log, with the robot file's base frame.
 // While that log is read, a terminal shows the progress; call done to clear it.
 func (l *logLoader) optionsFor(file *robotFile, name string) (options drivelog.Options, done func(), err error) {
 	frame := map[string]string{"tf_frame_prefix": "", "base_frame_id": "base_link"}
-	for key, s := range odometrySettings(file) {
+	for key, s := range file.settings("odometry") {
 		if _, ok := frame[key]; ok && err == nil {
 			frame[key], err = s.Word()
 		}

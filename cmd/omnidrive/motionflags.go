@@ -83,17 +83,15 @@ func addSwivelFlag(cmd *cobra.Command) func(usual []float64) ([]float64, error) 
 // floorFriction returns the simulator's parameter of that name, from the robot
 // file or -p, or else its default.
 func (f *robotFile) floorFriction() (float64, error) {
-	for _, s := range f.sources.For("/simulator") {
-		if s.Name != "floor_friction" {
-			continue
-		}
-		friction, err := s.Float()
-		if err == nil && (!(friction >= 0) || math.IsInf(friction, 0)) {
-			err = s.Errorf("is %g; give a coefficient of 0 or more, such as 0.8", friction)
-		}
-		return friction, err
+	s, ok := f.settings("simulator")["floor_friction"]
+	if !ok {
+		return plant.DefaultFloorFriction, nil
 	}
-	return plant.DefaultFloorFriction, nil
+	friction, err := s.Float()
+	if err == nil && (!(friction >= 0) || math.IsInf(friction, 0)) {
+		err = s.Errorf("is %g; give a coefficient of 0 or more, such as 0.8", friction)
+	}
+	return friction, err
 }
 
 func addEveryFlag(cmd *cobra.Command) *float64 {

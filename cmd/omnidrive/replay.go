@@ -2,11 +2,7 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"maps"
 	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,7 +10,6 @@ import (
 	"omnidrive/internal/drivelog"
 	"omnidrive/internal/figure"
 	"omnidrive/internal/replay"
-	"omnidrive/internal/robotparams"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/table"
 )
@@ -36,7 +31,8 @@ The node's parameters apply: -p use_imu:=true takes the heading from the gyro.`,
   omnidrive replay rover.yaml my_bag --truth map > odometry.csv`,
 		Args: operands("ROBOT", "LOG"),
 	}
-	robots, logs := takesRobot(cmd), takesLogs(cmd, drivelog.Options{Gyro: true})
+	robots := takesRobot(cmd, "use_imu", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix")
+	logs := takesLogs(cmd, drivelog.Options{Gyro: true})
 	asJSON, picture := addJSONFlag(cmd), addPlotFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := robots.load(args[0])
@@ -68,13 +64,7 @@ func replayOptions(file *robotFile, logs *logLoader, name string) (options repla
 	if options.Log, done, err = logs.optionsFor(file, name); err != nil {
 		return options, done, err
 	}
-	settings := odometrySettings(file)
-	used := []string{"use_imu", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix"}
-	for _, key := range slices.Sorted(maps.Keys(settings)) {
-		if s := settings[key]; s.Origin.Flag != "" && !robotparams.Owns(key) && !slices.Contains(used, key) {
-			warn(logs.cmd, fmt.Sprintf("%v has no effect; replay takes robot.*, %s", s.Origin, strings.Join(used, ", ")))
-		}
-	}
+	settings := file.settings("odometry")
 	seconds := func(name string) time.Duration {
 		s, ok := settings[name]
 		if !ok {

@@ -25,17 +25,30 @@ type robotFile struct {
 	robot   *model.Robot
 }
 
+// settings returns the parameters that one of the three nodes would get, by name.
+func (f *robotFile) settings(node string) map[string]paramfile.Setting {
+	settings := map[string]paramfile.Setting{}
+	for _, s := range f.sources.For(robotparams.NodeName(f.sources, node)) {
+		settings[s.Name] = s
+	}
+	return settings
+}
+
+// anyParameter is for the commands that hand all parameters to the nodes.
+const anyParameter = "*"
+
 // A robotLoader loads a command's ROBOT.
 type robotLoader struct {
 	cmd   *cobra.Command
+	reads []string
 	flags []string
 	said  []string
 }
 
 // takesRobot adds -p to a command whose first argument is ROBOT, and completes
-// the examples' names there.
-func takesRobot(cmd *cobra.Command) *robotLoader {
-	l := &robotLoader{cmd: cmd}
+// the examples' names there. Reads names the nodes' parameters that the command uses.
+func takesRobot(cmd *cobra.Command, reads ...string) *robotLoader {
+	l := &robotLoader{cmd: cmd, reads: append([]string{"robot.*"}, reads...)}
 	cmd.Flags().StringArrayVarP(&l.flags, "param", "p", nil, "set a parameter as in ROS: `[NODE:]NAME:=VALUE`")
 	cmd.ValidArgsFunction = func(_ *cobra.Command, args []string, typed string) (names []string, _ cobra.ShellCompDirective) {
 		for _, name := range params.Examples() {
@@ -63,6 +76,7 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 			return nil, wrongCall{err}
 		}
 	}
+	l.warnOfUnreadFlags(f.sources)
 	var warnings []string
 	f.robot, warnings, err = robotparams.FromSources(f.sources)
 	l.warnOnce(warnings...)
@@ -73,6 +87,17 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 		return nil, err
 	}
 	return f, nil
+}
+
+// warnOfUnreadFlags keeps a misspelt -p from being ignored in silence.
+func (l *robotLoader) warnOfUnreadFlags(sources *paramfile.Sources) {
+	for _, section := range sources.Sections() {
+		for _, s := range section.Settings {
+			if s.Origin.Flag != "" && !robotparams.Owns(s.Name) && !slices.Contains(l.reads, s.Name) && !slices.Contains(l.reads, anyParameter) {
+				l.warnOnce(fmt.Sprintf("%v has no effect; %s takes %s", s.Origin, l.cmd.Name(), strings.Join(l.reads, ", ")))
+			}
+		}
+	}
 }
 
 // warnOnce prints the warnings that are new. Each node repeats those of its robot.

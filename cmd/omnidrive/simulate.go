@@ -48,7 +48,7 @@ The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...`,
 		Args: operands("ROBOT"),
 	}
 	c := simulateCall{
-		cmd: cmd, loader: takesRobot(cmd), json: addJSONFlag(cmd), plot: addPlotFlag(cmd),
+		cmd: cmd, loader: takesRobot(cmd, "floor_friction"), json: addJSONFlag(cmd), plot: addPlotFlag(cmd),
 		torques:  cmd.Flags().String("torques", "", "a torque for each wheel, or a table of them: `A,B,...|CSV`"),
 		hold:     cmd.Flags().Bool("hold", false, "hold each row's torques until the next, instead of joining them smoothly"),
 		duration: addSecondsFlag(cmd, "duration", 0, "run for `S` seconds (default: to the table's last row)"),

@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/robotparams"
 	"omnidrive/internal/urdf"
 )
 
@@ -22,7 +21,7 @@ import reads it back to the same robot.`,
   omnidrive urdf robot.yaml -p base_frame_id:=base_footprint`,
 		Args: operands("ROBOT"),
 	}
-	loader := takesRobot(cmd)
+	loader := takesRobot(cmd, "base_frame_id")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := loader.load(args[0])
 		if err != nil {
@@ -30,11 +29,9 @@ import reads it back to the same robot.`,
 		}
 		base := "base_link"
 		// Odometry is the node that publishes the base frame.
-		for _, s := range file.sources.For(robotparams.NodeName(file.sources, "odometry")) {
-			if s.Name == "base_frame_id" {
-				if base, err = s.Word(); err != nil {
-					return err
-				}
+		if s, ok := file.settings("odometry")["base_frame_id"]; ok {
+			if base, err = s.Word(); err != nil {
+				return err
 			}
 		}
 		data, err := urdf.Write(file.robot, base)
