@@ -29,6 +29,13 @@ func (k *window) size(scale float64) float64 {
 	return min(rolled, math.Sqrt(rolled*straight))
 }
 
+// ShortestStretch returns the least travel of the rims (m) that a log may be
+// divided into, so that half of it still holds a window.
+func ShortestStretch(r *model.Robot) float64 {
+	a := newAxes(r)
+	return max(0.5, 2*a.lever())
+}
+
 // windows is a sample of the logs that is quick to try wirings on.
 type windows struct {
 	robot *model.Robot

@@ -117,7 +117,7 @@ func stretchOf(samples []Sample) floorfit.Stretch {
 func divideStretch(robot *model.Robot, s floorfit.Stretch, least int) []floorfit.Stretch {
 	rolled := rolledAlong(robot, s)
 	whole := rolled[len(s)-1]
-	length := max(0.5, whole/max(float64(least), math.Ceil(whole/longestPart)))
+	length := max(floorfit.ShortestStretch(robot), whole/max(float64(least), math.Ceil(whole/longestPart)))
 	var pieces []floorfit.Stretch
 	from := 0
 	for i := range s {

@@ -43,6 +43,19 @@ func TestOdometryWithABaseOffset(t *testing.T) {
 	}
 }
 
+func TestOdometryOfALargeRobotFromOneShortRun(t *testing.T) {
+	filed := exampleWith("mecanum", func(s *model.Spec) {
+		kinematic(s)
+		for i := range s.Wheels {
+			s.Wheels[i].X, s.Wheels[i].Y = 4*s.Wheels[i].X, 4*s.Wheels[i].Y
+		}
+	})
+	run := simulate(filed, filed, legs(model.Twist{X: 0.4}, model.Twist{Y: 0.4}, model.Twist{Yaw: 0.3}))
+	if result := calibrated(t, filed, run); result.After > 0.001 {
+		t.Errorf("a true robot is %g m out", result.After)
+	}
+}
+
 func TestOdometryWithAFixedMarker(t *testing.T) {
 	// Wheels that are all mounted askew look just like a marker that is.
 	filed, truth := exampleWith("omni3", kinematic), exampleWith("omni3", func(s *model.Spec) {
