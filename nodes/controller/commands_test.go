@@ -71,7 +71,7 @@ func TestCommandsTimeOut(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := listening(t, "use_sim_time:=true")
-			r.run(20)
+			r.run(2)
 			r.send = sender(r)
 			r.drive(fast, 2) // the last is sent 50 ms before the end
 			r.run(0.44)

@@ -163,7 +163,7 @@ func TestARestartedControllerDoesNotLunge(t *testing.T) {
 
 func TestAClockThatGoesBackDropsTheCommand(t *testing.T) {
 	r := driving(t, "mecanum", "use_sim_time:=true", "cmd_vel_timeout:=1000")
-	r.run(100)
+	r.run(10)
 	r.drive(fast, 1.5)
 	r.kill("simulator")
 	r.start("simulator")

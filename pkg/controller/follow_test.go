@@ -39,7 +39,7 @@ func slalom(t float64) model.Pose {
 }
 
 func TestOtherRobotsLoadsAndPaths(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(3, layouts...) {
 		for _, load := range []float64{1, 1.5} {
 			t.Run(fmt.Sprint(name, "/", load), func(t *testing.T) {
 				r := newRig(t, build(layout(name)), brisk).becomes(build(layout(name), func(s *model.Spec) {

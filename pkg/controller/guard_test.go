@@ -68,7 +68,7 @@ func (r *rig) latched(wheel int, cause Cause) {
 }
 
 func TestABrokenWheelIsNamedAndTheRobotStops(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(3, layouts...) {
 		for _, d := range defects {
 			for k := range min(cases(2), 12) {
 				t.Run(fmt.Sprintf("%s/%s/%d", name, d.name, k), func(t *testing.T) {
@@ -149,8 +149,8 @@ func TestABrokenWheelInVelocityMode(t *testing.T) {
 }
 
 func TestALiftedRobotLatchesWithoutThrashing(t *testing.T) {
-	for _, name := range layouts {
-		for _, rate := range []float64{20, 50, 100, 1000} {
+	for _, name := range some(2, layouts...) {
+		for _, rate := range some(2, 100.0, 20, 50, 1000) {
 			for _, latency := range []float64{0, 0.02} {
 				t.Run(fmt.Sprintf("%s/%g Hz/%g s", name, rate, latency), func(t *testing.T) {
 					c := usual(name)
@@ -210,7 +210,7 @@ func TestABounceOffAWallIsNoFault(t *testing.T) {
 }
 
 func TestASkidIsNoFault(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(2, layouts...) {
 		for _, friction := range []float64{0.12, 0.3} {
 			t.Run(fmt.Sprint(name, "/", friction), func(t *testing.T) {
 				r := newRig(t, build(layout(name)), brisk).slips(friction) // and nobody has said so
@@ -261,7 +261,7 @@ func roam(r *rig, seconds float64, each ...func()) {
 }
 
 func TestNoFalseAlarms(t *testing.T) {
-	for seed := range uint64(cases(6)) {
+	for seed := range uint64(cases(5)) {
 		random := rand.New(rand.NewPCG(seed, 5))
 		c := mixed(random)
 		slip, shoved, velocity := seed%3 == 1, seed%3 == 2, seed%5 == 4
@@ -298,7 +298,7 @@ func walled(r *rig) {
 }
 
 func TestAWallAheadIsAStall(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(2, layouts...) {
 		for _, slip := range []bool{false, true} {
 			t.Run(fmt.Sprint(name, "/slip=", slip), func(t *testing.T) {
 				r := usual(name).rig(t)

@@ -234,7 +234,7 @@ func TestWheelsDoNotFight(t *testing.T) {
 }
 
 func TestTheTractionLimitKeepsTheWheelsGripping(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(2, layouts...) {
 		for _, friction := range []float64{0.1, 0.3} {
 			t.Run(fmt.Sprint(name, friction), func(t *testing.T) {
 				r := newRig(t, build(layout(name)), limits(func(l *Limits) { l.Acceleration, l.Deceleration, l.YawAcceleration = 5, 5, 20 }),

@@ -36,7 +36,7 @@ func TestTheLoadIsLearned(t *testing.T) {
 }
 
 func TestALoadThatComesAndGoesIsFollowed(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(1, layouts...) {
 		t.Run(name, func(t *testing.T) {
 			r := usual(name).rig(t)
 			empty := r.truth
@@ -107,8 +107,8 @@ func slope(r *rig, degrees float64) func() {
 }
 
 func TestSlopesAreRejectedAndHeld(t *testing.T) {
-	for _, name := range layouts {
-		for _, degrees := range []float64{1, 4, 12} {
+	for _, name := range some(2, layouts...) {
+		for _, degrees := range some(2, 12.0, 1, 4) {
 			for _, law := range []model.FrictionLaw{model.Coulomb, model.Sigmoid} {
 				t.Run(fmt.Sprint(name, "/", degrees, "/", law), func(t *testing.T) {
 					c := usual(name)
@@ -145,7 +145,7 @@ func TestASlowCommandUphillIsNotTakenForAWall(t *testing.T) {
 }
 
 func TestAHeldRobotDoesNotLungeWhenFreed(t *testing.T) {
-	for _, name := range layouts {
+	for _, name := range some(2, layouts...) {
 		for k := range min(cases(2), 12) {
 			t.Run(fmt.Sprint(name, "/", k), func(t *testing.T) {
 				c := usual(name)

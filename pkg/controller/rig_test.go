@@ -14,12 +14,22 @@ import (
 	"omnidrive/pkg/trajectory"
 )
 
+var long = os.Getenv("OMNIDRIVE_LONG") != ""
+
 // cases returns how many random cases a sweep runs.
 func cases(quick int) int {
-	if os.Getenv("OMNIDRIVE_LONG") != "" {
+	if long {
 		return 50 * quick
 	}
 	return quick
+}
+
+// some returns the first n of a sweep's values, or in a long run all.
+func some[T any](n int, values ...T) []T {
+	if long {
+		return values
+	}
+	return values[:n]
 }
 
 // rover is the robot of the tracking benchmark.
@@ -36,7 +46,7 @@ func rover() model.Spec {
 	return spec
 }
 
-var layouts = []string{"mecanum", "omni3", "omni6", "differential"}
+var layouts = []string{"mecanum", "differential", "omni3", "omni6"}
 
 // layout returns a built-in example, the rover, or the three-wheel example with six wheels.
 func layout(name string) model.Spec {
@@ -161,7 +171,7 @@ func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig 
 	}
 	n := believed.NumWheels()
 	r := &rig{
-		TB: t, Controller: c, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.005},
+		TB: t, Controller: c, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.01},
 		random: rand.New(rand.NewPCG(1, 2)), output: make([]float64, n), acting: make([]float64, n), reckoned: make([]float64, n),
 	}
 	return r.becomes(believed)

@@ -35,28 +35,23 @@ func (c trial) rig(t testing.TB) *rig {
 	return r.becomes(build(believed.Spec(), heavier(c.mass)))
 }
 
-// extremes returns each extreme of the conditions alone.
-func extremes(layout string) map[string]trial {
-	trials := map[string]trial{}
-	for name, change := range map[string]func(*trial){
-		"20 Hz":             func(c *trial) { c.rate, c.jitter, c.loss = 20, 0.2, 0.05 },
-		"1000 Hz":           func(c *trial) { c.rate, c.jitter, c.loss = 1000, 0.2, 0.05 },
-		"half the mass":     func(c *trial) { c.mass = 0.5 },
-		"half, unlearned":   func(c *trial) { c.mass, c.unlearned = 0.5, true },
-		"twice the mass":    func(c *trial) { c.mass = 2 },
-		"twice, unlearned":  func(c *trial) { c.mass, c.unlearned = 2, true },
-		"twice the latency": func(c *trial) { c.lateness = 2 },
-		"twice 60 ms":       func(c *trial) { c.latency, c.lateness, c.unlearned = 0.06, 2, true },
-		"no latency":        func(c *trial) { c.latency = 0 },
-		"256 counts":        func(c *trial) { c.counts = 256 },
-		"slow motors":       func(c *trial) { c.lag = 0.05 },
-		"smooth friction":   func(c *trial) { c.law = model.Sigmoid },
-	} {
-		c := usual(layout)
-		change(&c)
-		trials[name] = c
-	}
-	return trials
+// extremes are each one condition at its worst. The first five are tried on every layout in any run.
+var extremes = []struct {
+	name   string
+	change func(*trial)
+}{
+	{"20 Hz", func(c *trial) { c.rate, c.jitter, c.loss = 20, 0.2, 0.05 }},
+	{"half the mass", func(c *trial) { c.mass = 0.5 }},
+	{"twice the mass", func(c *trial) { c.mass = 2 }},
+	{"twice the latency", func(c *trial) { c.lateness = 2 }},
+	{"256 counts", func(c *trial) { c.counts = 256 }},
+	{"1000 Hz", func(c *trial) { c.rate, c.jitter, c.loss = 1000, 0.2, 0.05 }},
+	{"half, unlearned", func(c *trial) { c.mass, c.unlearned = 0.5, true }},
+	{"twice, unlearned", func(c *trial) { c.mass, c.unlearned = 2, true }},
+	{"twice 60 ms", func(c *trial) { c.latency, c.lateness, c.unlearned = 0.06, 2, true }},
+	{"no latency", func(c *trial) { c.latency = 0 }},
+	{"slow motors", func(c *trial) { c.lag = 0.05 }},
+	{"smooth friction", func(c *trial) { c.law = model.Sigmoid }},
 }
 
 // mixed returns milder values of all the conditions at once.
@@ -115,9 +110,15 @@ func followBend(r *rig) {
 }
 
 func TestEachExtremeAlone(t *testing.T) {
-	for _, name := range layouts {
-		for condition, c := range extremes(name) {
-			t.Run(name+"/"+condition, func(t *testing.T) {
+	for k, extreme := range extremes {
+		names := layouts
+		if k >= 5 {
+			names = some(1, layouts...)
+		}
+		for _, name := range names {
+			t.Run(name+"/"+extreme.name, func(t *testing.T) {
+				c := usual(name)
+				extreme.change(&c)
 				r := c.rig(t)
 				stepAndStop(r)
 				followBend(r)
