@@ -105,6 +105,34 @@ func TestFloodLeavesTurnsShort(t *testing.T) {
 	}
 }
 
+func TestSlowMessagesLeaveTurnsShortAndStillMakeOneRun(t *testing.T) {
+	var out *ros.Publisher[msgs.Twist]
+	received, receivedInTurn := 0, 0
+	var runs []int
+	tr := started(t, quiet(), func(n *ros.Node) {
+		out = ros.NewPublisher[msgs.Twist](n, reliable)
+		ros.Subscribe(n, reliable, func(*msgs.Twist) {
+			received++
+			receivedInTurn++
+			time.Sleep(2 * longestTurn)
+		}).OnDrained(func() { runs = append(runs, received) })
+	})
+	turnUntil(t, tr, "a match", out.HasSubscribers)
+	for range 3 {
+		out.Publish() // within a process, it is in the queue when this returns
+	}
+	turnUntil(t, tr, "the end of the run", func() bool {
+		if receivedInTurn > 1 {
+			t.Fatalf("%d slow messages in one turn", receivedInTurn)
+		}
+		receivedInTurn = 0
+		return len(runs) > 0
+	})
+	if runs[0] != 3 {
+		t.Errorf("the run ended after %d messages, want 3: the node would act on a backlog", runs[0])
+	}
+}
+
 func TestSubscriptionClosesInItsOwnCallback(t *testing.T) {
 	var out *ros.Publisher[msgs.Twist]
 	var sub *ros.Subscription

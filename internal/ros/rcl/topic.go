@@ -24,6 +24,9 @@ const (
 	farewellLimit   = 500 * time.Millisecond // in all, with the wait for reliable subscribers to acknowledge
 )
 
+// longestTurn is how long into a turn a subscription may go on taking messages.
+const longestTurn = 5 * time.Millisecond
+
 func cQoS(q ros.QoS) C.od_qos {
 	return C.od_qos{depth: C.size_t(q.Depth), reliable: C.bool(!q.BestEffort), transient_local: C.bool(q.TransientLocal)}
 }
@@ -91,6 +94,7 @@ type subscription struct {
 	topic string
 	qos   ros.QoS
 	inlet ros.Inlet
+	run   int // messages received since the inlet was last told Drained
 }
 
 func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Inlet) (io.Closer, error) {
@@ -109,14 +113,18 @@ func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Inlet)
 	return s, nil
 }
 
-// poll takes at most one full queue, so that a flood cannot starve timers and other topics.
-// Whatever it leaves came after the turn began, and has set the bit again.
+// poll hands over messages until the run ends, which is when none waits or after one full queue.
+// Whatever is left then came during the run, and has set the bit again. A run of messages that are
+// slow to handle goes on in the next turn. So no flood starves timers or other topics.
 func (s *subscription) poll(ready C.uint32_t) {
 	if s.c == nil || ready&s.c.bell.bit == 0 {
 		return
 	}
-	received := 0
-	for ; received < s.qos.Depth && s.c != nil; received++ {
+	for first := true; s.run < s.qos.Depth && s.c != nil; first = false {
+		if !first && s.t.Steady().Sub(s.t.woke) > longestTurn {
+			C.od_ring(s.t.c, s.c.bell.bit)
+			return
+		}
 		taken := C.od_take(s.c)
 		if taken.error != nil {
 			s.t.drop(s.topic, taken.error)
@@ -124,9 +132,11 @@ func (s *subscription) poll(ready C.uint32_t) {
 		if taken.data == nil || s.outdated(taken) {
 			break
 		}
+		s.run++
 		s.inlet.Receive(bytesOf(taken))
 	}
-	if received > 0 && s.c != nil {
+	if s.run > 0 && s.c != nil {
+		s.run = 0
 		s.inlet.Drained()
 	}
 }

@@ -111,7 +111,7 @@ func (t *transport) turn(idle time.Duration) {
 	now := t.Steady()
 	if t.thawing = t.woke != 0 && now.Sub(t.woke) > idle+frozenAfter; t.thawing {
 		time.Sleep(thawTime)
-		ready |= C.od_wait(t.c, 0)
+		ready, now = ready|C.od_wait(t.c, 0), t.Steady()
 	}
 	t.woke = now
 	for _, s := range t.sources {
