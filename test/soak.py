@@ -16,7 +16,7 @@ from rcl_interfaces.srv import DescribeParameters, ListParameters
 from std_srvs.srv import SetBool
 
 from harness import ROOT
-from harness.driver import resident_megabytes
+from harness.driver import heap_megabytes
 from harness.motion import command, pose_of, seconds
 from harness.rig import RELIABLE, Rig
 
@@ -78,14 +78,14 @@ def test_soak(rig: Rig) -> None:
                 cmd_vel.publish(twist)
                 rig.spin(0.05)
             calls += pester(rig, rng)
-            memory.append([resident_megabytes(process) for process in processes])
+            memory.append([heap_megabytes(process) for process in processes])
         rig.node.destroy_publisher(cmd_vel)
 
     print(f"\n{stray.travelled:.0f} m and {calls} calls: odometry at most {stray.worst * 1e3:.2f} mm off")
     quarter, growths = len(memory) // 4, []
     for node, series in zip(NODES, zip(*memory, strict=True), strict=True):
         early, late = statistics.median(series[quarter : 2 * quarter]), statistics.median(series[-quarter:])
-        print(f"{node}: {early:.1f} MB resident in the second quarter, {late:.1f} MB in the last")
+        print(f"{node}: {early:.1f} MB in the second quarter, {late:.1f} MB in the last")
         growths.append(late - early)
     assert max(growths) < MOST_GROWTH
     assert stray.travelled > 0.2 * duration

@@ -1,6 +1,7 @@
 """Floods of good, bad and huge messages: no crash, bounded memory, a short log, and watchdogs on time."""
 
 import math
+import re
 import signal
 import sys
 import time
@@ -17,14 +18,14 @@ from harness.driver import (
     SPEED,
     Driver,
     dropped,
+    heap_megabytes,
     is_slack,
-    resident_megabytes,
 )
 from harness.motion import pose_of, twist_of
 
 pytestmark = pytest.mark.once
 
-MOST_MEGABYTES = 100
+MOST_MEGABYTES = 80
 MOST_LOG_LINES = 30
 
 
@@ -39,9 +40,8 @@ def flood(rig, kind, seconds=1):
 def assert_unharmed(*processes):
     for process in processes:
         assert process.status is None
-        assert resident_megabytes(process) < MOST_MEGABYTES, process.name
+        assert heap_megabytes(process) < MOST_MEGABYTES, process.name
         assert len(process.log.splitlines()) < MOST_LOG_LINES, process.name
-        print(f"{process.name}: {resident_megabytes(process):.0f} MB")
 
 
 def start(rig):
@@ -90,8 +90,15 @@ def test_wild_stamps_give_no_wild_output(rig):
     )
     assert_unharmed(flooder, controller, odometry)
 
+    # The commands carry the wild stamps, so the time of the watchdog is read from the log.
+    logged = len(controller.log)
     flooder.signal(signal.SIGKILL)
-    assert robot.time_to_slack(robot.commands, time.time()) < JOINT_STATES_TIMEOUT + LATENESS
+    silenced = time.time()
+    fired = rig.wait(
+        lambda: re.findall(r"\[([\d.]+)\].* output is zero", controller.log[logged:]), "the watchdog"
+    )
+    assert float(fired[0]) - silenced < JOINT_STATES_TIMEOUT + LATENESS
+    rig.wait(lambda: is_slack(robot.commands[-1]), "zero torques")
     assert all(abs(torque) <= MAX_TORQUE for m in robot.commands for torque in m.effort)
     for m in robot.odom:  # the wheels never turned
         assert (*pose_of(m), *twist_of(m)) == pytest.approx([0] * 6, abs=1e-9)

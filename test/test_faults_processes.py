@@ -1,5 +1,6 @@
 """Each node is killed, frozen and restarted while the robot moves."""
 
+import itertools
 import signal
 import time
 
@@ -103,24 +104,28 @@ def test_without_the_simulator_the_controller_sends_zeros(rig, fault):
     assert robot.odometry_lead() == pytest.approx(lead, abs=0.01)
 
 
+def rewinds(messages):
+    return [(a, b) for a, b in itertools.pairwise(messages) if stamp_of(b) < stamp_of(a)]
+
+
 def test_a_restarted_simulator_takes_the_clock_back_and_odometry_does_not_leap(rig):
     robot = Moving(rig, {"use_sim_time": True})
     # The first run must be longer than any delay in finding the second.
     assert rig.set_parameter("simulator", "real_time_factor", 5).successful
     rig.wait(lambda: stamp_of(robot.truth[-1]) > 10, "ten seconds of travel")
+    assert rig.set_parameter("simulator", "real_time_factor", 1).successful
+    robot.cruise()
     robot.strike("simulator", signal.SIGKILL)
     robot.nodes["simulator"].wait()
-    rig.spin(0.2)
-    mark, poses, states = len(robot.truth), len(robot.odom), len(robot.states)
 
     robot.revive("simulator")
+    before, after = rig.wait(lambda: rewinds(robot.odom), "odom on the new clock")[0]
+    assert pose_of(after) == pytest.approx(pose_of(before), abs=0.01)
+    before, after = rig.wait(lambda: rewinds(robot.states), "joint_states on the new clock")[0]
+    assert after.position[0] < before.position[0] / 2
+    _, first = rig.wait(lambda: rewinds(robot.truth), "the truth on the new clock")[0]
     robot.cruise()
-    rig.fresh(robot.odom)
-    rig.fresh(robot.states)
-    assert stamp_of(robot.odom[poses]) < stamp_of(robot.odom[poses - 1])
-    assert robot.states[states].position[0] < robot.states[states - 1].position[0]
-    assert pose_of(robot.odom[poses]) == pytest.approx(pose_of(robot.odom[poses - 1]), abs=0.01)
-    assert_no_lunge(robot.truth[mark:])
+    assert_no_lunge(list(itertools.dropwhile(lambda m: m is not first, robot.truth)))
 
 
 def straight_on(x):

@@ -1,6 +1,7 @@
 """Keeps the simulated robot moving, and watches all that the nodes publish, for tests of faults.
 
 Delays are read from the nodes' own stamps, so it does not matter how late rclpy gets a message.
+Recordings are best effort, since after one loss a reliable one is held up for seconds.
 """
 
 import math
@@ -16,7 +17,7 @@ from sensor_msgs.msg import JointState
 
 from harness.motion import command, pose_of, seconds, twist_of
 from harness.process import Process
-from harness.rig import RELIABLE, Rig
+from harness.rig import BEST_EFFORT, Rig
 
 SPEED = 0.5  # m/s, straight ahead
 
@@ -34,7 +35,7 @@ LATENESS = 0.15
 class Driver:
     """Sends cmd_vel at 20 Hz while speed is not None. Each recording grows as messages come."""
 
-    def __init__(self, rig: Rig, qos: QoSProfile = RELIABLE, *, watch_states: bool = True) -> None:
+    def __init__(self, rig: Rig, qos: QoSProfile = BEST_EFFORT, *, watch_states: bool = True) -> None:
         self.rig = rig
         self.speed: float | None = None
         self.truth = self._record(Odometry, "ground_truth", qos)
@@ -147,6 +148,10 @@ def assert_no_lunge(truth: list[Any]) -> None:
         assert elapsed <= 0 or gain / elapsed < 2 * MAX_ACCELERATION, trace
 
 
-def resident_megabytes(process: Process) -> float:
-    """Returns the memory that a process holds, the C heap included."""
-    return int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[0]) * 1024 / 1e6
+def heap_megabytes(process: Process) -> float:
+    """Returns a process's own memory: Go's heap, C's and the stacks.
+
+    Pages of files are left out, since the kernel may take them back and so hide a leak.
+    """
+    sizes = re.findall(r"(?:RssAnon|VmSwap):\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+    return sum(map(int, sizes)) * 1024 / 1e6
