@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 
 	"omnidrive/internal/chart"
 	"omnidrive/internal/figure"
@@ -145,17 +146,29 @@ func (c *simulateCall) readTorques(r *model.Robot) (s sizing.Schedule, start mod
 	for i := range start.Swivel {
 		starts(&start.Swivel[i], "swivel_"+r.Caster(i).Name, table.Angle)
 	}
+	var geared []int // a log, known by its wheels' angles, has these wheels' torques in the driver's units
+	for i, w := range r.Wheels() {
+		if w.Joint.Torque(1) != 1 {
+			columns, geared = append(columns, table.Column{Name: w.Name, Optional: true, Blanks: true}), append(geared, i)
+		}
+	}
 	file, err := table.Load(*c.torques, table.Format{Columns: columns})
 	if err != nil {
 		return s, start, err
 	}
 	warn(c.cmd, file.Warnings...)
-	for i, values := range file.Columns[1+r.NumWheels():] {
-		if values != nil && !math.IsNaN(values[0]) {
-			*targets[i] = values[0]
+	torques, rest := file.Columns[1:1+r.NumWheels()], file.Columns[1+r.NumWheels():]
+	for i, target := range targets {
+		if values := rest[i]; values != nil && !math.IsNaN(values[0]) {
+			*target = values[0]
 		}
 	}
-	return sizing.Schedule{Times: file.Columns[0], Torques: file.Columns[1 : 1+r.NumWheels()]}, start, nil
+	for k, i := range geared {
+		if rest[len(targets)+k] != nil {
+			floats.Scale(r.Wheel(i).Joint.Torque(1), torques[i])
+		}
+	}
+	return sizing.Schedule{Times: file.Columns[0], Torques: torques}, start, nil
 }
 
 // override applies the flags that set the start.

@@ -82,6 +82,15 @@ func TestSimulateReadsATableOfTorques(t *testing.T) {
 	}
 }
 
+func TestSimulateReplaysTheLogOfAGearedRobot(t *testing.T) {
+	robot := tempFile(t, "cart.yaml", cart+"      wheels: {left: {reversed: true, effort_scale: 0.25}}\n")
+	// 0.5 N m on each wheel of 0.05 m gives 10 kg an acceleration of 2 m/s².
+	for _, rows := range []string{"t,torque_left,torque_right\n0,0.5,0.5\n", "t,left,right,torque_left,torque_right\n0,0,0,-2,0.5\n"} {
+		got := printedTable(t, succeed(t, "simulate", robot, "--torques", tempFile(t, "t.csv", rows), "--duration", "1", "--every", "1"))
+		reference.Near(t, rows, got.Rows[1][:4], []float64{1, 1, 0, 0}, 1e-9)
+	}
+}
+
 func TestSimulateRefusals(t *testing.T) {
 	sled := sledFile(t)
 	for words, args := range map[string][]string{
