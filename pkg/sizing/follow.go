@@ -91,9 +91,9 @@ func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
 	return plan, nil
 }
 
-// checkSize refuses what would not fit in 1 GB of memory.
+// checkSize refuses what would not fit in 1 GB of address space, of which the Go runtime leaves a quarter.
 func checkSize(samples, wheels int) error {
-	const maxValues = 3_000_000
+	const maxValues = 1_600_000
 	if most := maxValues / max(wheels, 4); samples > most {
 		return fmt.Errorf("there are %d samples, and this robot's limit is %d; split them into parts, or keep fewer a second", samples, most)
 	}

@@ -131,7 +131,7 @@ func TestRefusals(t *testing.T) {
 	for want, path := range map[string]sizing.Path{
 		"two samples":     {Times: []float64{0}, Poses: make([]model.Pose, 1)},
 		"must increase":   {Times: []float64{0, 0}, Poses: make([]model.Pose, 2)},
-		"limit is 750000": {Times: make([]float64, 750_001)},
+		"limit is 400000": {Times: make([]float64, 400_001)},
 		"too abrupt":      {Times: []float64{0, 1e-200, 2e-200}, Poses: []model.Pose{{}, {X: 1}, {}}},
 	} {
 		if _, err := sizing.Follow(pair, model.Exact, path); err == nil || !strings.Contains(err.Error(), want) {
