@@ -133,6 +133,8 @@ func TestDriveRefusesWhatItCannotDo(t *testing.T) {
 	try(exitWrongCall, "cmd-vel path", "--path", "a", "--cmd-vel", "b")
 	try(exitFailure, "built-in example", "rovr.yaml")
 	try(exitFailure, "same wheel_names", "--plant", "omni3")
+	try(exitFailure, "cannot take torques", tempFile(t, "r.yaml", frictionless), "--plant",
+		tempFile(t, "k.yaml", "/**: {ros__parameters: {robot: {layout: mecanum, wheelbase: 0.4, track: 0.3, wheel: {radius: 0.05}}}}"))
 	try(exitFailure, "not controllable", "-p", "robot.wheel.roller_angle_deg:=0")
 	try(exitFailure, "give --duration", "--cmd-vel", tempFile(t, "c.csv", "t,vx,vy,wz\n0,1,0,0\n"))
 	if files, _ := os.ReadDir(out); len(files) > 0 {

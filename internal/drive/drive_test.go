@@ -3,12 +3,17 @@ package drive
 import (
 	"io"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
+	"omnidrive/internal/cdr"
 	"omnidrive/internal/paramfile"
 	"omnidrive/internal/reference"
 	"omnidrive/internal/stack"
+	"omnidrive/internal/table"
+	"omnidrive/msgs"
 	"omnidrive/params"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
@@ -85,5 +90,17 @@ func BenchmarkSample(b *testing.B) {
 	b.ResetTimer()
 	if err := run.Record(io.Discard, time.Duration(b.N)*10*time.Millisecond); err != nil {
 		b.Fatal(err)
+	}
+}
+
+func TestAPathMustFitInAMessage(t *testing.T) {
+	longest := msgs.MultiDOFJointTrajectory{
+		Points: slices.Repeat([]msgs.MultiDOFJointTrajectoryPoint{{Transforms: make([]msgs.Transform, 1)}}, mostPoses),
+	}
+	if size := len(longest.AppendCDR(nil)); size > cdr.MaxSize {
+		t.Errorf("the longest path takes %d bytes", size)
+	}
+	if _, err := Path("p.csv", &table.Path{Times: make([]float64, mostPoses+1)}); err == nil || !strings.Contains(err.Error(), "holds 200000") {
+		t.Errorf("a longer one gave %v", err)
 	}
 }

@@ -20,6 +20,9 @@ import (
 // brakingTime is how long a run goes on, at most, to show the stop after an abort.
 const brakingTime = 5 * time.Second
 
+// mostPoses fit in one message, at 80 bytes each.
+const mostPoses = 200_000
+
 // path sends a table's poses on the trajectory topic.
 type path struct {
 	*table.Path
@@ -36,6 +39,9 @@ type path struct {
 
 // Path is the task of following timed poses from the first. The name is for messages.
 func Path(name string, rows *table.Path) (Task, error) {
+	if len(rows.Times) > mostPoses {
+		return nil, fmt.Errorf("%s: has %d rows, and a trajectory holds %d; split it, or keep fewer rows a second", name, len(rows.Times), mostPoses)
+	}
 	points := make([]trajectory.Point, len(rows.Times))
 	for i, t := range rows.Times {
 		points[i] = trajectory.Point{Time: t - rows.Times[0], Pose: rows.Poses[i]}

@@ -88,7 +88,7 @@ func Start(c Config) (*Stack, error) {
 	return s, nil
 }
 
-// checkWheels refuses a plant that lacks a joint that the controller waits for.
+// checkWheels refuses a plant that lacks a joint that the controller waits for, or cannot take its torques.
 func (s *Stack) checkWheels() error {
 	believed, _, err := robotparams.Build(s.Node(Controller).Params.Given())
 	if err != nil {
@@ -97,6 +97,9 @@ func (s *Stack) checkWheels() error {
 	have, want := s.Robot.WheelNames(), believed.WheelNames()
 	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
 		return fmt.Errorf("the simulated robot's wheels are %v, but the controller's are %v; give both the same wheel_names", have, want)
+	}
+	if err := s.Robot.NeedBody(); err != nil && Param[string](s, Controller, "mode") == "torque" {
+		return fmt.Errorf("the simulator cannot take torques: %w; or set mode to velocity", err)
 	}
 	return nil
 }
