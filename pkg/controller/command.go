@@ -68,7 +68,8 @@ func (c *Controller) cruise(dt, h float64) setpoint {
 	if goal == (vec{}) || c.pushing.lame {
 		r.aim(l, vec{}, h, 0)
 	} else {
-		r.aim(l, goal, h, c.stream.left)
+		// On a computer that stalls, a torque may be held for that long. It must not overshoot.
+		r.aim(l, goal, h, max(c.stream.left, c.samples.stall))
 	}
 	c.stream.left = max(0, c.stream.left-h)
 

@@ -36,6 +36,7 @@ type sampler struct {
 
 	travel []float64 // over the last step, rad
 	period float64   // the usual length of a step, s
+	stall  float64   // the longest recent gap between steps beyond a few lost samples, s
 	debt   float64   // by which the stamps are ahead of the steps, s
 	steps  int       // since the last break
 	// The last step's newest sample. Without a stamp of its own, its stamp is its arrival.
@@ -192,6 +193,11 @@ func (s *sampler) take(v vec, timeout float64) (step vec, dt float64) {
 		s.period += (dt - s.period) / float64(s.steps)
 	} else {
 		s.period += (min(dt, 1.5*s.period) - s.period) / 16
+	}
+	const stallMemory, lostSamples = 5.0, 4 // s; in a row, that the gains allow for anyway
+	s.stall = max(s.stall*(1-blend(dt, stallMemory)), dt-lostSamples*s.period)
+	if s.stall < s.period/10 {
+		s.stall = 0
 	}
 	s.steps++
 	return step, dt

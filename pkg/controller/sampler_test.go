@@ -225,3 +225,32 @@ func TestNoisyTimingCalmsTheLoop(t *testing.T) {
 		}
 	}
 }
+
+// On a busy computer the loop stalls now and then, and some outputs come late.
+func TestABusyComputerCausesNoFaultAndNoLunge(t *testing.T) {
+	for seed := range uint64(cases(3)) {
+		r := newRig(t, build(layout("mecanum")))
+		r.random = rand.New(rand.NewPCG(seed, 6))
+		stalledUntil := 0.0
+		r.sensors = func(samples []Sample) {
+			if r.latency = 0.003 * r.random.ExpFloat64(); r.now > stalledUntil && r.random.IntN(30) == 0 {
+				stall := min(0.17, 0.05*r.random.ExpFloat64())
+				if stalledUntil = r.now + stall; r.random.IntN(2) == 0 {
+					r.latency = stall // it was computed before, and is sent after
+					return
+				}
+			}
+			if r.now < stalledUntil {
+				eachSample(func(s *Sample) { s.HasAngle, s.HasRate = false, false })(samples)
+			}
+		}
+		r.run(2)
+		var fastest float64
+		for range 3 {
+			r.drive(model.Twist{X: 0.5}, 2, peak(&fastest, r.speed))
+			r.drive(model.Twist{}, 2)
+		}
+		r.atMost("the top speed", fastest, 0.5+0.2) // the limit on acceleration, for the longest stall
+		r.healthy()
+	}
+}

@@ -67,7 +67,7 @@ func (c *Controller) observe() (dt float64) {
 // tune derives the gains from what is known of the loop so far.
 func (c *Controller) tune() {
 	c.resolution = max(c.samples.resolution(), c.roughness.resolution())
-	c.gains = deriveGains(&c.config, max(c.lead(), c.config.Latency+c.motorLag), c.samples.period, c.resolution)
+	c.gains = deriveGains(&c.config, max(c.lead(), c.config.Latency+c.motorLag), c.samples.period+c.samples.stall/2, c.resolution)
 	c.response = 1 / c.gains.speed
 	if c.rest.calm() {
 		c.gains.observer *= calmShare
