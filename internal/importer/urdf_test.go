@@ -14,7 +14,7 @@ import (
 	"omnidrive/pkg/robotfile"
 )
 
-// roverSpec is testdata/rover.urdf, worked out by hand.
+// roverSpec is testdata/rover.urdf, worked out from its numbers.
 func roverSpec() model.Spec {
 	spec := model.Spec{
 		Name: "rover",

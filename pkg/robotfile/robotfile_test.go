@@ -33,7 +33,7 @@ func mustParse(t *testing.T, data []byte) *model.Robot {
 
 func TestLayouts(t *testing.T) {
 	root3 := math.Sqrt(3)
-	for keys, want := range map[string][]float64{ // wheel rates at vx = 1, vy = 0.2, wz = 1, worked out by hand
+	for keys, want := range map[string][]float64{ // wheel rates at vx = 1, vy = 0.2, wz = 1, from the closed forms
 		"layout: mecanum|wheelbase: 0.4|track: 0.2|wheel.radius: 0.05":                                     {10, 30, 18, 22}, // Zeidis and Zimmermann 2019, eq. 32
 		"layout: omni|wheel_distance: 0.3|wheel.radius: 0.1":                                               {5, 2 - 5*root3, 2 + 5*root3},
 		"layout: omni|wheel_distance: 0.3|wheel.radius: 0.1|first_wheel_deg: 90|wheel_names: [a, b, c, d]": {-7, 1, 13, 5},
