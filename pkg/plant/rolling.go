@@ -77,9 +77,9 @@ func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowes
 			fast = true
 		}
 		if rate > stillRate {
-			ws.friction = w.stiction
+			ws.friction = w.resistance
 		} else if rate < -stillRate || !p.dry {
-			ws.friction = -w.stiction
+			ws.friction = -w.resistance
 		}
 		if rate*rate < slowest {
 			slowest = rate * rate
@@ -139,7 +139,7 @@ func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 			net = net.Sub(w.row.Scale(w.ViscousFriction * dot(w.row, v)))
 		}
 		if p.sigmoid {
-			net = net.Sub(p.sigmoidFriction(v))
+			net = net.Add(p.relief(s, v))
 		}
 		a[i] = p.robot.Response(c.at, model.Wrench(net))
 		p.swing(s, c.at, v, c.at, stage.next*m.h)

@@ -34,8 +34,8 @@ var sigmoidPieces = func() (pieces [sigmoidEnd * sigmoidGrid][4]float64) {
 func (p *Plant) rollSmoothly(s *State, in *Input, m *motion) {
 	force, slowest := p.drive(s, in, m.h)
 	slowest = math.Sqrt(slowest)
-	if slowest > sigmoidEnd && len(s.Swivel) == 0 { // the friction is constant, unless a wheel slows
-		if p.rungeKutta(s, force.Sub(p.sigmoidFriction(s.twist)), m); slowest-p.rateChange(s, m) > sigmoidEnd {
+	if slowest > sigmoidEnd && len(s.Swivel) == 0 { // the friction is Coulomb's, unless a wheel slows
+		if p.rungeKutta(s, force, m); slowest-p.rateChange(s, m) > sigmoidEnd {
 			return
 		}
 	}
@@ -53,7 +53,7 @@ func (p *Plant) rateChange(s *State, m *motion) float64 {
 	return math.Sqrt(p.gearing * dot(change, change))
 }
 
-// rungeKuttaSmoothly is rungeKutta with sigmoid friction beside the constant wrench.
+// rungeKuttaSmoothly is rungeKutta with the relief added to the constant wrench.
 func (p *Plant) rungeKuttaSmoothly(s *State, force model.Twist, m *motion) {
 	if len(s.Swivel) > 0 {
 		p.rungeKuttaInFull(s, force, m)
@@ -62,15 +62,17 @@ func (p *Plant) rungeKuttaSmoothly(s *State, force model.Twist, m *motion) {
 	var a [4]model.Twist
 	v := s.twist
 	for i := range a {
-		driven := times(&p.mobility, force.Sub(p.sigmoidFriction(v)))
+		driven := times(&p.mobility, force.Add(p.relief(s, v)))
 		stage := driven.Sub(times(&p.drag, v).Add(times(&p.swirl, v).Scale(v.Yaw)))
 		a[i], v = stage, s.twist.Add(stage.Scale(rungeKuttaStages[i].next*m.h))
 	}
 	m.combine(s, &a)
 }
 
-// sigmoidFriction returns the wrench that rolling resistance takes at the twist v.
-func (p *Plant) sigmoidFriction(v model.Twist) (loss model.Twist) {
+// relief returns the wrench by which sigmoid friction at the twist v falls short of the
+// Coulomb friction that drive has counted.
+func (p *Plant) relief(s *State, v model.Twist) (sum model.Twist) {
+	states := s.wheels[:len(p.wheels)]
 	for i := range p.wheels {
 		w := &p.wheels[i]
 		rate, torque := dot(w.row, v), w.resistance
@@ -82,7 +84,7 @@ func (p *Plant) sigmoidFriction(v model.Twist) (loss model.Twist) {
 			c, u := &sigmoidPieces[int(x)], x-float64(int(x))
 			torque *= c[0] + c[1]*u + (c[2]+c[3]*u)*(u*u)
 		}
-		loss = loss.Add(w.row.Scale(torque))
+		sum = sum.Add(w.row.Scale(states[i].friction - torque))
 	}
-	return loss
+	return sum
 }
