@@ -35,8 +35,9 @@ class Moving(Driver):
 
     def __init__(self, rig, params=None, speed=SPEED):
         super().__init__(rig)
-        self.params = params
-        self.nodes = {name: rig.start(name, params) for name in NODES}
+        # Reconnecting can take longer than the default, and a latched stall would wait for a release.
+        self.params = {"stall_timeout": 5} | (params or {})
+        self.nodes = {name: rig.start(name, self.params) for name in NODES}
         self.cruise(speed)
         rig.fresh(self.odom)
         rig.fresh(self.commands)
@@ -66,7 +67,7 @@ def test_without_the_controller_the_simulator_drops_the_torque(rig, fault):
         mark = len(robot.truth)
         robot.revive("controller")
         robot.cruise()
-        assert_no_lunge(robot.truth[mark:])
+        assert_no_lunge(robot.truth[mark:], reconnecting=fault == signal.SIGKILL)
 
 
 def test_a_command_that_waited_through_a_freeze_does_not_start_the_robot(rig):
@@ -100,7 +101,7 @@ def test_without_the_simulator_the_controller_sends_zeros(rig, fault):
     robot.revive("simulator")
     rig.fresh(robot.odom)
     robot.cruise()
-    assert_no_lunge(robot.truth[mark:])
+    assert_no_lunge(robot.truth[mark:], reconnecting=fault == signal.SIGKILL)
     assert robot.odometry_lead() == pytest.approx(lead, abs=0.01)
 
 
@@ -125,7 +126,7 @@ def test_a_restarted_simulator_takes_the_clock_back_and_odometry_does_not_leap(r
     assert after.position[0] < before.position[0] / 2
     _, first = rig.wait(lambda: rewinds(robot.truth), "the truth on the new clock")[0]
     robot.cruise()
-    assert_no_lunge(list(itertools.dropwhile(lambda m: m is not first, robot.truth)))
+    assert_no_lunge(list(itertools.dropwhile(lambda m: m is not first, robot.truth)), reconnecting=True)
 
 
 def straight_on(x):

@@ -26,6 +26,7 @@ CMD_VEL_TIMEOUT = 0.5
 JOINT_STATES_TIMEOUT = 0.2
 COMMAND_TIMEOUT = 0.2
 MAX_ACCELERATION = 1.0
+MAX_PUSH = 3.0
 MAX_TORQUE = 8.0
 
 # How much later than its timeout a watchdog may fire, on a loaded machine.
@@ -132,12 +133,15 @@ def dropped(status: Any) -> int:
     return next(int(v.value) for v in status.values if v.key == "dropped_messages")
 
 
-def assert_no_lunge(truth: list[Any]) -> None:
+def assert_no_lunge(truth: list[Any], *, reconnecting: bool = False) -> None:
     """The robot does not swerve, overshoot, or speed up much past its limit.
 
     Its motors could give ten times that limit. The overshoot allowed is that of one torque held
     until the simulator drops it, as happens when a loaded machine keeps the controller waiting.
+    While Fast DDS is reconnecting, samples may flow before commands do; the controller then takes
+    the robot for stuck, and may be in its one push when the commands start to arrive.
     """
+    most = MAX_ACCELERATION + MAX_PUSH if reconnecting else 2 * MAX_ACCELERATION
     speeds = [twist_of(m)[0] for m in truth]
     trace = " ".join(f"{stamp_of(m) - stamp_of(truth[0]):.2f}:{twist_of(m)[0]:.2f}" for m in truth[::5])
     assert min(speeds) > -0.05, trace
@@ -145,7 +149,7 @@ def assert_no_lunge(truth: list[Any]) -> None:
     assert max(math.hypot(*twist_of(m)[1:]) for m in truth) < 0.05
     for before, after in zip(truth, truth[10:], strict=False):
         elapsed, gain = stamp_of(after) - stamp_of(before), twist_of(after)[0] - twist_of(before)[0]
-        assert elapsed <= 0 or gain / elapsed < 2 * MAX_ACCELERATION, trace
+        assert elapsed <= 0 or gain / elapsed < most, trace
 
 
 def heap_megabytes(process: Process) -> float:

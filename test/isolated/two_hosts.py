@@ -98,7 +98,7 @@ def test_a_lossy_link_still_tracks_a_cut_one_stops_and_a_mended_one_drives(link:
     mark = len(robot.truth)
     link.lose(0)
     robot.cruise()
-    assert_no_lunge(robot.truth[mark:])
+    assert_no_lunge(robot.truth[mark:], reconnecting=CUT_FOR > 20)
 
     link.lose(10)
     controller.signal(signal.SIGINT)
