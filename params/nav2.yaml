@@ -36,7 +36,7 @@
   ros__parameters:
     robot_base_frame: base_link  # from the robot
     odom_topic: odom
-    default_server_timeout: 200  # ms; a busy computer misses the stock 20
+    default_server_timeout: 1000  # ms; a busy computer misses the stock 20
     wait_for_service_timeout: 5000
 
 /**/planner_server:
