@@ -12,7 +12,7 @@ const limitedFor = 0.5
 
 // health holds all that the node may have to say, in the log and in /diagnostics.
 type health struct {
-	fault, silent                    *ros.Condition
+	fault, silent, unheard           *ros.Condition
 	stopped, timedOut, checking      *ros.Condition
 	limited, blocked, skidding       *ros.Condition
 	wrongType, sideways              *ros.Condition
@@ -24,7 +24,7 @@ type health struct {
 
 func (c *node) startHealth() {
 	h := &c.health
-	h.fault, h.silent = c.NewCondition(ros.Error), c.NewCondition(ros.Error)
+	h.fault, h.silent, h.unheard = c.NewCondition(ros.Error), c.NewCondition(ros.Error), c.NewCondition(ros.Error)
 	for _, warning := range []**ros.Condition{
 		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways,
 		&h.oldCommand, &h.earlyCommand, &h.slowed, &h.aborted, &h.rewound,
@@ -51,6 +51,9 @@ func (c *node) report() {
 	}
 	if arises(h.fault, s.Fault != nil) {
 		h.fault.Raise("%v; the robot is stopped until ~/stop is called with false", s.Fault)
+	}
+	if arises(h.unheard, s.Unheard) {
+		h.unheard.Raise("joint_states reports no effort at all, so the commands do not reach the motors, or those are switched off")
 	}
 	if arises(h.stopped, s.Stopped && !c.ending) {
 		h.stopped.Raise("stopped by ~/stop: braking and holding still until it is called with false")

@@ -60,8 +60,8 @@ func (c *node) onJoints(m *msgs.JointState) {
 	stamped := stamp != 0 || c.SimTime() && now == 0 // a simulation starts at zero
 	for _, r := range readings {
 		counted = c.control.Measure(now, controller.Sample{
-			Wheel: r.Wheel, Stamp: c.seconds(stamp), Angle: r.Angle, Rate: r.Rate,
-			HasStamp: stamped, HasAngle: r.HasAngle, HasRate: r.HasRate,
+			Wheel: r.Wheel, Stamp: c.seconds(stamp), Angle: r.Angle, Rate: r.Rate, Torque: r.Torque,
+			HasStamp: stamped, HasAngle: r.HasAngle, HasRate: r.HasRate, HasTorque: r.HasTorque,
 		}) || counted
 	}
 	if counted {

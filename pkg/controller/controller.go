@@ -47,6 +47,7 @@ type Controller struct {
 	pushing   pushing
 	rest      resting
 	guard     guard
+	hearing   hearing
 	stopped   bool
 	fault     *Fault
 	faultTime float64

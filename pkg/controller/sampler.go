@@ -7,15 +7,17 @@ import (
 	"omnidrive/pkg/odometry"
 )
 
-// A Sample is one reading of one wheel. Angle and Rate are at the wheel; see model.Joint.
+// A Sample is one reading of one wheel. Its values are at the wheel; see model.Joint.
 type Sample struct {
 	Wheel int
 	// Stamp is when it was read, in seconds on the driver's clock, which need not be the caller's.
 	Stamp float64
 	Angle float64 // rad; it may wrap as the wheel's Joint says
 	Rate  float64 // rad/s; it stands in for the angle of a wheel that has never had one
+	// Torque (N m) is what the motor gave. All that matters is whether it is zero.
+	Torque float64
 
-	HasStamp, HasAngle, HasRate bool
+	HasStamp, HasAngle, HasRate, HasTorque bool
 }
 
 const (

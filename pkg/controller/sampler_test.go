@@ -170,7 +170,7 @@ func TestNothingThatComesInGivesAnOutputBeyondTheLimits(t *testing.T) {
 			now := 0.01 * float64(step)
 			_ = r.Command(now, model.Twist{X: odd(0.3), Y: odd(0), Yaw: odd(0.5)})
 			for i := range r.wheels {
-				r.Measure(now, Sample{i, odd(now), odd(now), odd(1), true, k%3 > 0, true})
+				r.Measure(now, Sample{i, odd(now), odd(now), odd(1), odd(1), true, k%3 > 0, true, true})
 			}
 			if r.Step(r.output, now); !(r.effort() <= most) || !r.Status().Reference.IsFinite() {
 				t.Fatalf("case %d, step %d: the output is %v and the status %+v", k, step, r.output, r.Status())

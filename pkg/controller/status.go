@@ -16,6 +16,7 @@ type Status struct {
 	Checking bool   // a wiring check is running
 	Limited  bool   // the motors or the floor cannot give what is asked
 	Blocked  bool   // something holds the robot, and it has stopped pushing hard
+	Unheard  bool   // the driver reports no torque at all, although it is sent some
 	Skidding bool   // wheels have just lost their grip, and get less torque for a while
 	// Still is whether the robot is neither asked to move nor moving.
 	Still bool
@@ -33,7 +34,7 @@ func (c *Controller) Status() Status {
 	}
 	if c.fault == nil && c.check == nil {
 		s.Reference, s.Limited, s.Blocked = c.ramp.twist, c.limited, c.pushing.leaning > 0
-		s.Skidding = c.skidding()
+		s.Skidding, s.Unheard = c.skidding(), c.unheard()
 		if c.follower.started { // as of the stated latency, which unlike the learned one is steady
 			s.Reference = plus(s.Reference, c.config.Latency-c.lastLead, c.ramp.accel)
 		}

@@ -47,6 +47,7 @@ func (c *Controller) observe() (dt float64) {
 		if c.follower.started {
 			c.abort("the wheel samples broke off, or an encoder's angle leapt")
 		}
+		c.hearing.ignored = 0
 		c.restart()
 		return 0
 	}
@@ -54,6 +55,11 @@ func (c *Controller) observe() (dt float64) {
 		c.guard.observe(c.samples.travel, dt, cue{})
 		c.pushing.speed = c.robot.BodyTwist(c.guard.speeds)
 		return dt
+	}
+	if c.listen(dt); c.unheard() { // nothing may wind up, or count as a stall
+		c.abort("the outputs do not reach the motors")
+		c.restart()
+		return 0
 	}
 	c.guard.observe(c.samples.travel, dt, c.estimate(step, dt))
 	c.guard.headway(c.samples.travel, dt, c.goal, c.lead())
@@ -102,6 +108,7 @@ func (c *Controller) drive(dst []float64, dt float64) {
 	} else {
 		out = c.driveTorques(dst, s, ahead, h)
 	}
+	c.urge(dst)
 	if !following {
 		c.yield(out, h)
 	}
