@@ -263,21 +263,25 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 		return nil, err
 	}
 	defer r.Close()
-	log, most := &Log{Name: path}, MaxKept(robot)
-	for r.Next() {
-		if len(log.Samples) == most {
-			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, most)
+	// In blocks, since one growing slice would leave several times its size behind.
+	const blockSize = 4096
+	var blocks [][]Sample
+	for n := 0; r.Next(); n++ {
+		if n == MaxKept(robot) {
+			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, n)
+		}
+		if n%blockSize == 0 {
+			blocks = append(blocks, make([]Sample, 0, blockSize))
 		}
 		s := r.sample
 		s.Angles, s.Torques, s.Gyro = slices.Clone(s.Angles), slices.Clone(s.Torques), slices.Clone(s.Gyro)
 		s.Given, s.Rates = nil, nil
-		log.Samples = append(log.Samples, s)
+		blocks[n/blockSize] = append(blocks[n/blockSize], s)
 	}
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
-	log.Warnings = r.Warnings()
-	return log, nil
+	return &Log{Name: path, Samples: slices.Concat(blocks...), Warnings: r.Warnings()}, nil
 }
 
 // A tally counts the times that something was wrong.

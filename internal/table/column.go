@@ -15,9 +15,9 @@ import (
 
 // Limits on what is read. A Reader streams, so only Load limits a file's length.
 const (
-	maxLine     = 1 << 20  // bytes in one row
-	maxPreamble = 200      // lines above the header
-	maxCells    = 16 << 20 // numbers that Load keeps
+	maxLine     = 1 << 20 // bytes in one row
+	maxPreamble = 200     // lines above the header
+	maxCells    = 5 << 20 // numbers that Load keeps
 )
 
 // A Kind is the quantity in a column. It decides which units a header may
