@@ -135,6 +135,7 @@ func TestDriveRefusesWhatItCannotDo(t *testing.T) {
 	try(exitFailure, "same wheel_names", "--plant", "omni3")
 	try(exitFailure, "cannot take torques", tempFile(t, "r.yaml", frictionless), "--plant",
 		tempFile(t, "k.yaml", "/**: {ros__parameters: {robot: {layout: mecanum, wheelbase: 0.4, track: 0.3, wheel: {radius: 0.05}}}}"))
+	try(exitFailure, `two columns called "x"`, "differential", "-p", "robot.wheel_names:=[x, right]")
 	try(exitFailure, "not controllable", "-p", "robot.wheel.roller_angle_deg:=0")
 	try(exitFailure, "give --duration", "--cmd-vel", tempFile(t, "c.csv", "t,vx,vy,wz\n0,1,0,0\n"))
 	if files, _ := os.ReadDir(out); len(files) > 0 {
@@ -152,4 +153,12 @@ func writeAt(t *testing.T, dir, content string) string {
 		t.Fatal(err)
 	}
 	return path
+}
+
+func TestAFlagMayChangeTheSimulatorsRobotAlone(t *testing.T) {
+	d := driveWith(t, tempFile(t, "r.yaml", frictionless), "--duration", "4", "-p", "simulator:robot.wheel.radius:=0.055")
+	reference.Near(t, "travel", d.at(-1, "x"), []float64{1.1 * d.at(-1, "odom_x")[0]}, 1e-6)
+	if strings.Contains(d.stderr, "warning") {
+		t.Error(d.stderr)
+	}
 }

@@ -19,7 +19,8 @@ itself; run it to see what Nav2 is told, or for a launch file of your own.`,
 		Example: "  omnidrive nav2 mecanum --map params/maps/rooms.yaml -p controller:max_speed:=0.4",
 		Args:    operands("ROBOT"),
 	}
-	loader := takesRobot(cmd, anyParameter)
+	loader := takesRobot(cmd)
+	loader.forNodes = true
 	var opts nav2.Options
 	flags := cmd.Flags()
 	flags.StringVar(&opts.Map, "map", "", "the map's YAML `FILE`")

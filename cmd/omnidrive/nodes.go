@@ -23,7 +23,8 @@ type nodesLoader struct {
 
 // runsNodes adds -p and --plant to a command whose argument is [ROBOT].
 func runsNodes(cmd *cobra.Command) *nodesLoader {
-	l := &nodesLoader{robotLoader: takesRobot(cmd, anyParameter)}
+	l := &nodesLoader{robotLoader: takesRobot(cmd)}
+	l.forNodes = true
 	cmd.Flags().StringVar(&l.plant, "plant", "", "give the simulator this `ROBOT`, while the other nodes believe in the first")
 	return l
 }

@@ -34,15 +34,15 @@ func (f *robotFile) settings(node string) map[string]paramfile.Setting {
 	return settings
 }
 
-// anyParameter is for the commands that hand all parameters to the nodes.
-const anyParameter = "*"
-
 // A robotLoader loads a command's ROBOT.
 type robotLoader struct {
 	cmd   *cobra.Command
 	reads []string
 	flags []string
 	said  []string
+	// forNodes is set where all parameters are meant for the nodes, which give
+	// the warnings themselves and may each have a robot of their own.
+	forNodes bool
 }
 
 // takesRobot adds -p to a command whose first argument is ROBOT, and completes
@@ -76,10 +76,12 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 			return nil, wrongCall{err}
 		}
 	}
-	l.warnOfUnreadFlags(f.sources)
 	var warnings []string
 	f.robot, warnings, err = robotparams.FromSources(f.sources)
-	l.warnOnce(warnings...)
+	if !l.forNodes {
+		l.warnOfUnreadFlags(f.sources)
+		l.warnOnce(warnings...)
+	}
 	if errors.Is(err, robotparams.ErrNoRobot) {
 		err = fmt.Errorf("%s: %w", name, err)
 	}
@@ -93,7 +95,7 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 func (l *robotLoader) warnOfUnreadFlags(sources *paramfile.Sources) {
 	for _, section := range sources.Sections() {
 		for _, s := range section.Settings {
-			if s.Origin.Flag != "" && !robotparams.Owns(s.Name) && !slices.Contains(l.reads, s.Name) && !slices.Contains(l.reads, anyParameter) {
+			if s.Origin.Flag != "" && !robotparams.Owns(s.Name) && !slices.Contains(l.reads, s.Name) {
 				l.warnOnce(fmt.Sprintf("%v has no effect; %s takes %s", s.Origin, l.cmd.Name(), strings.Join(l.reads, ", ")))
 			}
 		}

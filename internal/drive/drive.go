@@ -3,8 +3,11 @@
 package drive
 
 import (
+	"fmt"
 	"io"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
 	"omnidrive/internal/figure"
@@ -47,6 +50,12 @@ func New(config stack.Config, task Task) (*Run, error) {
 	s, err := stack.Start(config)
 	if err != nil {
 		return nil, err
+	}
+	header, _ := columns(s.Robot.WheelNames())
+	for i, name := range header {
+		if slices.ContainsFunc(header[:i], func(other string) bool { return strings.EqualFold(name, other) }) {
+			return nil, fmt.Errorf("run.csv would have two columns called %q; give that wheel another name in robot.wheel_names", name)
+		}
 	}
 	r := &Run{Stack: s, task: task, Summary: Summary{Robot: s.Robot.Name()}}
 	for _, w := range s.Robot.Wheels() {

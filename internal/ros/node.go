@@ -2,7 +2,6 @@ package ros
 
 import (
 	"errors"
-	"path"
 	"time"
 
 	"omnidrive/internal/param"
@@ -47,6 +46,7 @@ func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*N
 	}
 	n.started = true
 	n.warnOfUnknownParameters(sources)
+	n.warnOfMissedSections(sources)
 	return n, nil
 }
 
@@ -64,28 +64,6 @@ func (n *Node) fail(err error) bool {
 		n.faults = append(n.faults, err)
 	}
 	return true
-}
-
-// warnOfUnknownParameters speaks up where a misspelt limit would otherwise be
-// ignored in silence. A setting for every node may well be another node's, so
-// it is mentioned only if it is nearly one of this node's.
-func (n *Node) warnOfUnknownParameters(sources *paramfile.Sources) {
-	for _, section := range sources.Sections() {
-		if !section.Matches(n.Name()) {
-			continue
-		}
-		own := path.Base(section.Node) == path.Base(n.Name())
-		for _, s := range section.Settings {
-			if n.Params.Lookup(s.Name) != nil {
-				continue
-			}
-			if near, ok := n.Params.Suggest(s.Name); ok && (own || len(near)-len(s.Name) <= 1 && len(s.Name)-len(near) <= 1) {
-				n.transport.Log(Warn, s.Errorf("no such parameter, so it is ignored; did you mean %s?", near).Error())
-			} else if own {
-				n.transport.Log(Warn, s.Errorf("no such parameter, so it is ignored; docs/nodes.md lists those that there are").Error())
-			}
-		}
-	}
 }
 
 // ShutdownLimit is the wall time that a node gets to bring the robot to rest.

@@ -154,3 +154,21 @@ func TestAKeySetTwiceStopsOnlyTheNodesThatItIsFor(t *testing.T) {
 		t.Errorf("its own key gave %v", err)
 	}
 }
+
+func TestASectionThatJustMissesTheNodeGetsAWarning(t *testing.T) {
+	for section, warns := range map[string]bool{
+		"/**/controler": true, "controller": true,
+		"/**/controller": false, "/robot2/controller": false, "controller_server": false,
+	} {
+		var sources paramfile.Sources
+		if err := sources.AddBytes("rover.yaml", []byte(section+": {ros__parameters: {use_sim_time: false}}")); err != nil {
+			t.Fatal(err)
+		}
+		log := ""
+		bus := local.Bus{OnLog: func(_ string, _ ros.Level, text string) { log += text }}
+		_, err := bus.Start("controller", local.Options{Namespace: "robot1", Params: &sources}, nil)
+		if err != nil || strings.Contains(log, "rover.yaml:1: the settings under") != warns {
+			t.Errorf("%s: log %q (%v)", section, log, err)
+		}
+	}
+}
