@@ -21,18 +21,21 @@ type Reading struct {
 // A WheelReader picks a robot's wheels out of JointState messages, by name.
 type WheelReader struct {
 	names    []string
-	joints   []model.Joint
+	units    []units
 	index    map[string]int
 	seen     []bool
 	readings []Reading
 }
+
+// units are what one of the driver's units is at the wheel.
+type units struct{ angle, torque float64 }
 
 // NewWheelReader returns a reader for the robot's wheels.
 func NewWheelReader(robot *model.Robot) *WheelReader {
 	n := robot.NumWheels()
 	r := &WheelReader{names: robot.WheelNames(), index: map[string]int{}, seen: make([]bool, n), readings: make([]Reading, 0, n)}
 	for i, w := range robot.Wheels() {
-		r.joints, r.index[w.Name] = append(r.joints, w.Joint), i
+		r.units, r.index[w.Name] = append(r.units, units{w.Joint.ToWheel(1), w.Joint.Torque(1)}), i
 	}
 	return r
 }
@@ -55,11 +58,12 @@ func (r *WheelReader) Read(m *msgs.JointState) ([]Reading, error) {
 			return nil, fmt.Errorf("it names the joint %q twice", name)
 		}
 		r.seen[i] = true
-		joint, reading := r.joints[i], Reading{Wheel: i}
-		reading.Angle, reading.HasAngle = pick(m.Position, k, joint.ToWheel)
-		reading.Rate, reading.HasRate = pick(m.Velocity, k, joint.ToWheel)
-		reading.Torque, reading.HasTorque = pick(m.Effort, k, joint.Torque)
-		r.readings = append(r.readings, reading)
+		r.readings = r.readings[:len(r.readings)+1]
+		reading, units := &r.readings[len(r.readings)-1], &r.units[i]
+		reading.Wheel = i
+		reading.Angle, reading.HasAngle = pick(m.Position, k, units.angle)
+		reading.Rate, reading.HasRate = pick(m.Velocity, k, units.angle)
+		reading.Torque, reading.HasTorque = pick(m.Effort, k, units.torque)
 	}
 	if len(r.readings) == 0 {
 		return nil, nil
@@ -73,11 +77,11 @@ func (r *WheelReader) Read(m *msgs.JointState) ([]Reading, error) {
 	return r.readings, nil
 }
 
-func pick(values []float64, k int, convert func(float64) float64) (float64, bool) {
+func pick(values []float64, k int, unit float64) (float64, bool) {
 	if k >= len(values) {
 		return 0, false
 	}
-	if x := convert(values[k]); !math.IsNaN(x) && !math.IsInf(x, 0) {
+	if x := values[k] * unit; math.Abs(x) <= math.MaxFloat64 {
 		return x, true
 	}
 	return 0, false

@@ -44,13 +44,8 @@ func (e *Encoder) Read(angle, dt float64) (travel float64, jumped bool) {
 		return 0, false
 	}
 
-	travel = e.joint.Travel(from, angle)
-	if dt > 1.5*e.period && dt < 0.5 {
-		// Over a few lost samples, a wrapping angle may go more than half way round.
-		guess := e.rate * dt
-		if far := guess + e.joint.Travel(from+guess, angle); e.joint.AngleWrap.IsSet() && math.Abs(far-travel)*e.radius > 1e-6 {
-			travel = far
-		}
+	if travel = angle - from; e.joint.AngleWrap.IsSet() {
+		travel = e.unwrap(from, angle, dt)
 	}
 	if jumped = e.impossible(from, travel, dt); jumped {
 		travel = 0
@@ -60,6 +55,19 @@ func (e *Encoder) Read(angle, dt float64) (travel float64, jumped bool) {
 	}
 	e.note(travel, dt)
 	return travel, jumped
+}
+
+// unwrap returns the travel of an angle that wraps. Over a few lost samples it
+// may go more than half way round.
+func (e *Encoder) unwrap(from, to, dt float64) float64 {
+	travel := e.joint.Travel(from, to)
+	if dt > 1.5*e.period && dt < 0.5 {
+		guess := e.rate * dt
+		if far := guess + e.joint.Travel(from+guess, to); math.Abs(far-travel)*e.radius > 1e-6 {
+			return far
+		}
+	}
+	return travel
 }
 
 // Roll takes a rate (rad/s) in place of an angle, and returns the travel (rad)
@@ -84,8 +92,16 @@ func (e *Encoder) note(travel, dt float64) {
 	if e.period == 0 {
 		e.period = min(dt, 2) // a first step may span a change of clock
 	}
-	e.rate = travel / max(dt, e.period/2) // stamps taken on arrival come in bursts
-	e.period += (min(dt, 2*e.period) - e.period) / 4
+	// Stamps taken on arrival come in bursts, and a gap is no new period. These
+	// are plain comparisons because min and max, which mind NaN, are far slower.
+	span, usual := dt, dt
+	if dt < e.period/2 {
+		span = e.period / 2
+	} else if dt > 2*e.period {
+		usual = 2 * e.period
+	}
+	e.rate = travel / span
+	e.period += (usual - e.period) / 4
 }
 
 // silence reports whether dt is much longer than readings usually take.
