@@ -30,7 +30,10 @@
     <include file="$(find-pkg-share omnidrive)/launch/sim.launch.xml"/>
   </group>
   <!-- This takes commands_topic too. -->
-  <include file="$(find-pkg-share omnidrive)/launch/robot.launch.xml" unless="$(var sim)"/>
+  <include file="$(find-pkg-share omnidrive)/launch/robot.launch.xml" unless="$(var sim)">
+    <arg name="robot" value="$(var robot)"/>
+    <arg name="mode" value="$(var mode)"/>
+  </include>
 
   <group>
     <set_parameters_from_file filename="$(find-pkg-share omnidrive)/params/nav2.yaml"/>

@@ -127,11 +127,22 @@ def visit(parent: Element, scope: Scope) -> Iterator[Launched]:
             case "group":
                 yield from visit(element, deepcopy(scope))
             case "include":
-                for argument in element:
-                    scope.variables[argument.attrib["name"]] = scope.expand(argument.attrib["value"])
-                yield from visit(ElementTree.parse(scope.expand(get["file"])).getroot(), scope)
+                yield from include(element, scope)
             case "node":
                 yield node(element, scope)
+
+
+def include(element: Element, scope: Scope) -> Iterator[Launched]:
+    given = {argument.attrib["name"]: scope.expand(argument.attrib["value"]) for argument in element}
+    included = ElementTree.parse(scope.expand(element.attrib["file"])).getroot()
+    # The file sees every variable of the one that includes it, yet launch wants these passed.
+    required = {
+        a.attrib["name"] for a in included.findall("arg") if not {"default", "if", "unless"} & {*a.attrib}
+    }
+    if missing := required - {*given}:
+        raise LaunchError(f"<include> must pass {sorted(missing)}")
+    scope.variables |= given
+    yield from visit(included, scope)
 
 
 def enabled(element: Element, scope: Scope) -> bool:
