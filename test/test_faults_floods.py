@@ -20,6 +20,7 @@ from harness.driver import (
     dropped,
     heap_megabytes,
     is_slack,
+    strike,
 )
 from harness.motion import pose_of, twist_of
 
@@ -59,7 +60,7 @@ def test_a_flood_neither_stops_the_robot_nor_hides_a_dead_driver(rig, kind):
     robot.reach(SPEED)
     assert robot.odometry_lead() == pytest.approx(lead, abs=0.01)
 
-    simulator.signal(signal.SIGKILL)
+    strike(simulator, signal.SIGKILL)
     assert robot.time_to_slack(robot.commands, time.time()) < JOINT_STATES_TIMEOUT + LATENESS
     if kind == "useless_joints":
         for node in ("controller", "odometry"):
@@ -92,7 +93,7 @@ def test_wild_stamps_give_no_wild_output(rig):
 
     # The commands carry the wild stamps, so the time of the watchdog is read from the log.
     logged = len(controller.log)
-    flooder.signal(signal.SIGKILL)
+    strike(flooder, signal.SIGKILL)
     silenced = time.time()
     fired = rig.wait(
         lambda: re.findall(r"\[([\d.]+)\].* output is zero", controller.log[logged:]), "the watchdog"

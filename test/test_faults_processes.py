@@ -19,6 +19,7 @@ from harness.driver import (
     assert_no_lunge,
     is_slack,
     stamp_of,
+    strike,
 )
 from harness.motion import pose_of, twist_of
 from harness.rig import LATCHED
@@ -45,7 +46,7 @@ class Moving(Driver):
 
     def strike(self, name, fault):
         """Returns the system time of the blow."""
-        self.nodes[name].signal(fault)
+        strike(self.nodes[name], fault)
         return time.time()
 
     def revive(self, name):

@@ -5,7 +5,10 @@ Recordings are best effort, since after one loss a reliable one is held up for s
 """
 
 import math
+import os
 import re
+import signal
+import time
 from pathlib import Path
 from typing import Any
 
@@ -116,6 +119,29 @@ class Driver:
             lambda: [s for m in self._diagnostics[start:] for s in m.status if s.name == name],
             f"diagnostics from {node}",
         )[-1]
+
+
+def strike(process: Process, number: int) -> None:
+    """Sends SIGKILL or SIGSTOP at a moment when the process is between messages.
+
+    One that is struck while it holds a lock of Fast DDS's shared memory stalls its peers for a
+    second, whatever they are written in; docs/faults.md has more.
+    """
+    for _ in range(1000):
+        process.signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+        if all(is_asleep(call.read_text()) for call in Path(f"/proc/{process.pid}/task").glob("*/syscall")):
+            break
+        process.signal(signal.SIGCONT)
+        time.sleep(0.003)
+    process.signal(number)
+
+
+def is_asleep(call: str) -> bool:
+    """Tells from a thread's system call, on x86-64, whether it was stopped while it waited."""
+    number, *arguments = call.split()
+    futex, wakes = "202", (1, 5, 10)
+    return number not in ("-1", "running") and not (number == futex and int(arguments[1], 16) & 0x7F in wakes)
 
 
 def stamp_of(message: Any) -> float:
