@@ -67,7 +67,7 @@
     goal_checker_plugins: [general_goal_checker]
     general_goal_checker:
       plugin: nav2_controller::SimpleGoalChecker
-      xy_goal_tolerance: 0.1
+      xy_goal_tolerance: 0.15  # beside an obstacle, MPPI can come to rest 0.12 m short
       yaw_goal_tolerance: 0.1
 
     controller_plugins: [FollowPath]
