@@ -3,6 +3,7 @@
 package drive
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"omnidrive/internal/figure"
+	"omnidrive/internal/pipeline"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/stack"
 	"omnidrive/internal/table"
@@ -75,7 +77,7 @@ func columns(wheels []string) (all, torques []string) {
 // writes a row of run.csv to out for each wheel sample. See [Run.Conclude] for
 // whether the task succeeded.
 func (r *Run) Record(out io.Writer, duration time.Duration) error {
-	s, wheels := r.Stack, len(r.joints)
+	s := r.Stack
 	header, torques := columns(s.Robot.WheelNames())
 	w := table.NewWriter(out, table.CSV, header...)
 	if s.Robot.NeedBody() != nil {
@@ -88,31 +90,53 @@ func (r *Run) Record(out io.Writer, duration time.Duration) error {
 	r.toMap = s.Sample.Truth.Compose(s.Sample.Odometry.Inverse())
 
 	row := make([]float64, 0, len(header))
+	moments := pipeline.NewStage(func(m *moment) error {
+		row = m.appendRow(row[:0])
+		r.note(m)
+		return w.Write(row...)
+	})
+	return cmp.Or(r.simulate(moments, duration), moments.Close(), w.Close())
+}
+
+// A moment is a wheel sample, kept while later ones are taken.
+type moment struct {
+	stack.Sample            // without its slices
+	t               float64 // on the task's clock, s
+	angles, efforts []float64
+	wanted          model.Pose
+}
+
+// simulate hands each sample to the stage, until the run is over or the stage has failed.
+func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) error {
+	now := &r.Stack.Sample
 	for over := false; !over; {
-		now := s.Sample
-		var wanted model.Pose
-		if wanted, over = r.task.observe(&now); duration > 0 {
+		m := moments.Next()
+		if m == nil {
+			break
+		}
+		if m.wanted, over = r.task.observe(now); duration > 0 {
 			over = reached(now.Time, duration)
 		}
-		row = append(append(row[:0], r.task.origin()+float64(now.Time)/1e9), now.Positions...)
-		row = append(row, now.Truth.X, now.Truth.Y, now.Truth.Yaw, now.Gyro)
+		m.Sample, m.t, m.angles = *now, r.task.origin()+float64(now.Time)/1e9, append(m.angles[:0], now.Positions...)
+		m.Positions, m.Velocities, m.Efforts = nil, nil, nil
 
 		// A row has the torques that act until the next, which only that one tells.
-		if err := s.Step(); err != nil {
-			return err
+		err := r.Stack.Step()
+		for m.efforts = append(m.efforts[:0], now.Efforts...); len(m.efforts) < len(m.angles); {
+			m.efforts = append(m.efforts, math.NaN())
 		}
-		row = append(row, s.Sample.Efforts...)
-		for range wheels - len(s.Sample.Efforts) {
-			row = append(row, math.NaN())
-		}
-		r.note(row[0], &now, wanted, row[len(row)-wheels:])
-		row = append(row, now.Twist.X, now.Twist.Y, now.Twist.Yaw, now.Odometry.X, now.Odometry.Y, now.Odometry.Yaw,
-			now.Reference.X, now.Reference.Y, now.Reference.Yaw)
-		if err := w.Write(row...); err != nil {
+		if err != nil {
 			return err
 		}
 	}
-	return w.Close()
+	return nil
+}
+
+func (m *moment) appendRow(row []float64) []float64 {
+	row = append(append(row, m.t), m.angles...)
+	row = append(append(row, m.Truth.X, m.Truth.Y, m.Truth.Yaw, m.Gyro), m.efforts...)
+	return append(row, m.Twist.X, m.Twist.Y, m.Twist.Yaw, m.Odometry.X, m.Odometry.Y, m.Odometry.Yaw,
+		m.Reference.X, m.Reference.Y, m.Reference.Yaw)
 }
 
 // Conclude completes the summary, and returns why the task failed, if it did.

@@ -5,7 +5,6 @@ import (
 	"math"
 	"strings"
 
-	"omnidrive/internal/stack"
 	"omnidrive/pkg/model"
 )
 
@@ -32,10 +31,10 @@ type Tracking struct {
 	Worst  float64 `json:"error_max"`
 }
 
-// note adds a sample, and the efforts that follow it, to the summary and the sketch.
-func (r *Run) note(t float64, s *stack.Sample, wanted model.Pose, efforts []float64) {
+// note adds a moment to the summary and the sketch.
+func (r *Run) note(s *moment) {
 	sum := &r.Summary
-	odometry, wanted := r.toMap.Compose(s.Odometry), r.toMap.Compose(wanted)
+	odometry, wanted := r.toMap.Compose(s.Odometry), r.toMap.Compose(s.wanted)
 	if s.Time > 0 {
 		sum.Distance += distance(s.Truth, sum.last)
 	}
@@ -44,9 +43,9 @@ func (r *Run) note(t float64, s *stack.Sample, wanted model.Pose, efforts []floa
 	sum.OdometryFinal = distance(s.Truth, odometry)
 	sum.OdometryWorst = max(sum.OdometryWorst, sum.OdometryFinal)
 
-	r.drawn = append(r.drawn[:0], t, s.Truth.X, s.Truth.Y, s.Truth.Yaw, odometry.X, odometry.Y, wanted.X, wanted.Y,
+	r.drawn = append(r.drawn[:0], s.t, s.Truth.X, s.Truth.Y, s.Truth.Yaw, odometry.X, odometry.Y, wanted.X, wanted.Y,
 		s.Twist.X, s.Twist.Y, s.Twist.Yaw, s.Reference.X, s.Reference.Y, s.Reference.Yaw)
-	for i, effort := range efforts {
+	for i, effort := range s.efforts {
 		torque := r.joints[i].Torque(effort)
 		if r.drawn = append(r.drawn, torque); math.Abs(torque) > sum.PeakTorque {
 			sum.PeakTorque = math.Abs(torque)

@@ -93,6 +93,9 @@ func NewFloor(title string) *Panel {
 // Line draws y against x. A point that is not finite leaves a gap. A name, here
 // and below, goes in the legend unless it is empty.
 func (p *Panel) Line(name string, x, y []float64, style Style) {
+	// The rasteriser's time grows with the square of how often one stroke crosses
+	// a row of pixels, so a long line is drawn in pieces.
+	const piece = 50
 	var run plotter.XYs
 	flush := func() {
 		if len(run) > 0 {
@@ -101,10 +104,14 @@ func (p *Panel) Line(name string, x, y []float64, style Style) {
 		run = nil
 	}
 	for i := range x {
-		if finite(x[i], y[i]) {
-			run = append(run, plotter.XY{X: x[i], Y: y[i]})
-		} else {
+		if !finite(x[i], y[i]) {
 			flush()
+			continue
+		}
+		point := plotter.XY{X: x[i], Y: y[i]}
+		if run = append(run, point); len(run) > piece && style.Colour.A == 0xff && (!style.Dashed || len(run) > 4*piece) {
+			flush() // not a faded line, whose joints would show
+			run = append(run, point)
 		}
 	}
 	flush()

@@ -13,6 +13,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/drivelog"
+	"omnidrive/internal/pipeline"
 	"omnidrive/internal/table"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
@@ -111,14 +112,15 @@ func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
 
 var errStopped = errors.New("a later stage has failed")
 
-// run takes the log from its current sample to its end.
+// run takes the log from its current sample to its end. Reading it, running
+// odometry and writing the rows each take about a third of the time.
 func (r *replay) run(w *table.Writer) error {
-	rows := newStage(func(values *row) error { return w.Write(values[:]...) })
-	samples := newStage(func(s *drivelog.Sample) error {
+	rows := pipeline.NewStage(func(values *row) error { return w.Write(values[:]...) })
+	samples := pipeline.NewStage(func(s *drivelog.Sample) error {
 		if !r.step(s) {
 			return nil
 		}
-		values := rows.next()
+		values := rows.Next()
 		if values == nil {
 			return errStopped
 		}
@@ -126,15 +128,15 @@ func (r *replay) run(w *table.Writer) error {
 		return nil
 	})
 	for more := true; more; more = r.log.Next() {
-		from, to := r.log.Sample(), samples.next()
+		from, to := r.log.Sample(), samples.Next()
 		if to == nil {
 			break
 		}
 		to.T, to.Truth, to.HasTruth = from.T, from.Truth, from.HasTruth
 		to.Given, to.Rates, to.Gyro = append(to.Given[:0], from.Given...), append(to.Rates[:0], from.Rates...), append(to.Gyro[:0], from.Gyro...)
 	}
-	stopped := samples.close()
-	return cmp.Or(rows.close(), stopped)
+	stopped := samples.Close()
+	return cmp.Or(rows.Close(), stopped)
 }
 
 // step gives the odometer a sample, and reports whether it took it.

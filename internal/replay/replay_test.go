@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"omnidrive/internal/drivelog"
+	"omnidrive/internal/pipeline"
 	"omnidrive/internal/table"
 	"omnidrive/pkg/model"
 )
@@ -83,7 +84,7 @@ func checkPath(t *testing.T, poses []model.Pose, rows int, want func(t float64) 
 }
 
 func TestWithoutATruthThePathStartsAtTheOrigin(t *testing.T) {
-	const rows = 2*batchSize + 7
+	const rows = 2*pipeline.BatchSize + 7
 	poses, result := run(t, testRobot(t, nil), writeLog(t, rows, unknown), Options{})
 	checkPath(t, poses, rows, circle)
 	if result.Compared != 0 || result.Warnings != nil || math.Abs(result.Distance-0.01*(rows-1)) > 1e-3 {
@@ -133,7 +134,7 @@ var errFull = errors.New("no space left")
 func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 
 func TestAFailedWriteEndsTheReplay(t *testing.T) {
-	for _, rows := range []int{3, (2*batches + 3) * batchSize} {
+	for _, rows := range []int{3, (2*pipeline.Batches + 3) * pipeline.BatchSize} {
 		if _, err := Run(fullDisk{}, table.CSV, testRobot(t, nil), writeLog(t, rows, unknown), Options{}); !errors.Is(err, errFull) {
 			t.Errorf("%d rows: got %v", rows, err)
 		}

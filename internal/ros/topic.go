@@ -52,6 +52,7 @@ type Publisher[M any] struct {
 	name   string
 	codec  msgs.Message // &Msg
 	outlet Outlet
+	sharer Sharer // the outlet, if it is one
 	buffer []byte
 }
 
@@ -62,13 +63,14 @@ func NewPublisher[M any, P message[M]](n *Node, t Topic) *Publisher[M] {
 	outlet, err := n.transport.Advertise(t.Name, p.codec.TypeName(), n.open(t, "out", p.codec.TypeName()))
 	if !n.fail(err) {
 		p.outlet = outlet
+		p.sharer, _ = outlet.(Sharer)
 	}
 	return p
 }
 
 // Publish sends Msg.
 func (p *Publisher[M]) Publish() {
-	if p.outlet == nil {
+	if p.outlet == nil || p.sharer != nil && p.sharer.Share(p.codec) {
 		return
 	}
 	p.buffer = p.codec.AppendCDR(p.buffer[:0])
@@ -85,7 +87,7 @@ type Subscription struct {
 	node    *Node
 	name    string
 	codec   msgs.Message
-	handle  func()
+	handle  func(msgs.Message)
 	drained func()
 	closer  io.Closer
 }
@@ -94,7 +96,7 @@ type Subscription struct {
 // overwritten by the next one, so copy what must last.
 func Subscribe[M any, P message[M]](n *Node, t Topic, handle func(P)) *Subscription {
 	m := P(new(M))
-	s := &Subscription{node: n, name: t.Name, codec: m, handle: func() { handle(m) }}
+	s := &Subscription{node: n, name: t.Name, codec: m, handle: func(m msgs.Message) { handle(m.(P)) }}
 	closer, err := n.transport.Subscribe(t.Name, m.TypeName(), n.open(t, "in", m.TypeName()), s)
 	if !n.fail(err) {
 		s.closer = closer
@@ -115,7 +117,14 @@ func (s *Subscription) Receive(data []byte) {
 		s.node.Drop(s.name, err)
 		return
 	}
-	s.handle()
+	s.handle(s.codec)
+}
+
+// Take implements [Inlet].
+func (s *Subscription) Take(m msgs.Message) {
+	if !s.node.Finished() {
+		s.handle(m)
+	}
 }
 
 // Drained implements [Inlet].

@@ -47,10 +47,18 @@ type Outlet interface {
 	HasSubscribers() bool
 }
 
+// A Sharer is an Outlet within one process, which need not encode every message.
+type Sharer interface {
+	// Share publishes a copy of m if it can, and reports whether it did.
+	Share(m msgs.Message) bool
+}
+
 // An Inlet is a node's end of a subscription.
 type Inlet interface {
 	// Receive takes one message in CDR. It does not keep data.
 	Receive(data []byte)
+	// Take is Receive for a message that was shared. It stays as it is until the next.
+	Take(m msgs.Message)
 	// Drained follows each run of messages: when no more wait or, in a flood,
 	// when the transport turns to its other work.
 	Drained()

@@ -1,6 +1,6 @@
 // Package local runs nodes in one process without ROS. The bus is
 // single-threaded and deterministic, and its wall time is simulated too, so it
-// runs as fast as the processor. Messages travel in CDR and take no time, and
+// runs as fast as the processor. Messages take no time, and
 // quality of service, namespaces and remapping behave as in ROS 2.
 package local
 

@@ -99,3 +99,25 @@ func TestTheSteadyPathAllocatesNothing(t *testing.T) {
 		t.Errorf("%g allocations and %d messages, want 0 and 300", got, received)
 	}
 }
+
+func TestASharedMessageIsACopy(t *testing.T) {
+	var b Bus
+	n, topic := join(t, &b, "node", Options{}), ros.Topic{Name: "joint_states"}
+	var got, want [][]byte
+	ros.Subscribe(n, topic, func(m *msgs.JointState) { got = append(got, m.AppendCDR(nil)) })
+	p := ros.NewPublisher[msgs.JointState](n, topic)
+	p.Msg = msgs.JointState{Name: []string{""}, Position: []float64{0}, Velocity: []float64{0}, Effort: []float64{0}}
+	for i, name := range []string{"a", "b", "c"} {
+		m, x := &p.Msg, float64(i)
+		m.Header.FrameID, m.Name[0], m.Position[0], m.Velocity[0], m.Effort[0] = name, name, x, 2*x, 3*x
+		want = append(want, m.AppendCDR(nil))
+		if i == 1 {
+			b.Inject("/joint_states", want[i])
+		} else {
+			p.Publish()
+		}
+	}
+	if b.Run(0); !slices.EqualFunc(got, want, slices.Equal) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

@@ -65,7 +65,7 @@ func (m *member) expand(name string) string {
 
 func (m *member) Advertise(name, typeName string, qos ros.QoS) (ros.Outlet, error) {
 	t := m.topic(name)
-	p := &publisher{endpoint: endpoint{m, t, typeName, qos}}
+	p := &publisher{endpoint: endpoint{m, t, typeName, qos}, copy: copiers[typeName]}
 	t.publishers = append(t.publishers, p)
 	t.match()
 	return p, nil
@@ -78,7 +78,7 @@ func (m *member) Subscribe(name, typeName string, qos ros.QoS, in ros.Inlet) (io
 			return nil, fmt.Errorf("cannot subscribe to %s as both %s and %s", name, other.typeName, typeName)
 		}
 	}
-	s := &subscription{endpoint: endpoint{m, t, typeName, qos}, in: in, queue: make([][]byte, qos.Depth)}
+	s := &subscription{endpoint: endpoint{m, t, typeName, qos}, in: in, queue: make([]letter, qos.Depth)}
 	t.subscriptions = append(t.subscriptions, s)
 	t.match()
 	for _, p := range t.publishers {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"omnidrive/internal/ros"
+	"omnidrive/msgs"
 )
 
 type topic struct {
@@ -41,6 +42,7 @@ type endpoint struct {
 type publisher struct {
 	endpoint
 	readers []*subscription
+	copy    copier   // nil if its messages are always encoded
 	history [][]byte // for late subscribers, if transient local
 }
 
@@ -62,17 +64,42 @@ func (p *publisher) Send(data []byte) error {
 	return nil
 }
 
+// Share implements [ros.Sharer].
+func (p *publisher) Share(m msgs.Message) bool {
+	if p.copy == nil || p.qos.TransientLocal {
+		return false
+	}
+	for _, s := range p.readers {
+		slot := s.push()
+		slot.value, slot.shared = p.copy(slot.value, m), true
+	}
+	return true
+}
+
+// A letter is a waiting message, in memory that is used again.
+type letter struct {
+	data   []byte
+	value  msgs.Message
+	shared bool // it is value, not data
+}
+
 type subscription struct {
 	endpoint
 	in           ros.Inlet
-	queue        [][]byte // a ring of reused buffers
+	queue        []letter // a ring
 	first, count int
-	held         []byte // the buffer being received, swapped out of the ring
+	held         letter // the one being received, swapped out of the ring
 	listed       bool   // it is in the bus's ready list
 	closed       bool
 }
 
 func (s *subscription) enqueue(data []byte) {
+	slot := s.push()
+	slot.data, slot.shared = append(slot.data[:0], data...), false
+}
+
+// push adds a letter to the queue, for the caller to fill.
+func (s *subscription) push() *letter {
 	if s.count == len(s.queue) {
 		s.pop()
 	}
@@ -80,11 +107,11 @@ func (s *subscription) enqueue(data []byte) {
 		s.first = 0 // so that a reader that keeps up uses one buffer
 	}
 	slot := &s.queue[s.wrap(s.first+s.count)]
-	*slot = append((*slot)[:0], data...)
 	s.count++
 	if bus := s.owner.bus; !s.listed {
 		s.listed, bus.ready = true, append(bus.ready, s)
 	}
+	return slot
 }
 
 func (s *subscription) wrap(i int) int {
@@ -104,7 +131,11 @@ func (s *subscription) drain() {
 	for i := 0; i < waiting && s.count > 0 && !s.closed; i++ {
 		s.held, s.queue[s.first] = s.queue[s.first], s.held
 		s.pop()
-		s.in.Receive(s.held)
+		if s.held.shared {
+			s.in.Take(s.held.value)
+		} else {
+			s.in.Receive(s.held.data)
+		}
 	}
 	if waiting > 0 && !s.closed {
 		s.in.Drained()
