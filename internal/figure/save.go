@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"image/color"
-	"io"
+	"image/png"
 	"path/filepath"
 	"strings"
 
@@ -54,22 +54,21 @@ func Save(path string, width, height int, f Figure) error {
 		return err
 	}
 	w, h := vg.Length(width)*vg.Inch/dpi, vg.Length(height)*vg.Inch/dpi
-	var canvas interface {
-		vg.CanvasSizer
-		io.WriterTo
-	}
-	if strings.EqualFold(filepath.Ext(path), ".svg") {
-		canvas = vgsvg.New(w, h)
-	} else {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi))}
-	}
-	page := draw.New(canvas)
-	page.SetColor(color.White)
-	page.Fill(page.Path())
-	f.Draw(page)
-
 	var out bytes.Buffer
-	if _, err := canvas.WriteTo(&out); err != nil {
+	var err error
+	if strings.EqualFold(filepath.Ext(path), ".svg") {
+		canvas := vgsvg.New(w, h)
+		page := draw.New(canvas)
+		page.SetColor(color.White)
+		page.Fill(page.Path())
+		f.Draw(page)
+		_, err = canvas.WriteTo(&out)
+	} else {
+		canvas := vgimg.NewWith(vgimg.UseWH(w, h), vgimg.UseDPI(dpi)) // it starts white
+		f.Draw(draw.New(canvas))
+		err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, canvas.Image())
+	}
+	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return text.WriteFile(path, out.Bytes(), true)

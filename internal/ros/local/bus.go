@@ -113,6 +113,10 @@ func (b *Bus) turn() time.Duration {
 		}
 		m.node.Tick()
 	}
+	if len(b.ready) > 0 || b.unsettled {
+		b.unsettled = false
+		return 0
+	}
 	idle := time.Hour
 	for _, m := range b.members {
 		if m.node.Finished() {
@@ -120,10 +124,6 @@ func (b *Bus) turn() time.Duration {
 		} else {
 			idle = min(idle, m.node.Idle())
 		}
-	}
-	if len(b.ready) > 0 || b.unsettled {
-		b.unsettled = false
-		return 0
 	}
 	return idle
 }

@@ -66,7 +66,7 @@ func (p *publisher) Send(data []byte) error {
 
 // Share implements [ros.Sharer].
 func (p *publisher) Share(m msgs.Message) bool {
-	if p.copy == nil || p.qos.TransientLocal {
+	if p.qos.TransientLocal || p.copy == nil && len(p.readers) > 0 {
 		return false
 	}
 	for _, s := range p.readers {
