@@ -2,7 +2,10 @@
 package pipeline
 
 // Items pass to a Stage in batches, of which it holds a few.
-const BatchSize, Batches = 1024, 8
+const (
+	BatchSize = 1024
+	Batches   = 8
+)
 
 // A Stage works on items, in order, on a goroutine of its own.
 type Stage[T any] struct {
