@@ -46,14 +46,7 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 	cmd.Flags().BoolVar(&options.FixedMarker, "fixed-marker", false,
 		"fit no offset: the truth is exactly that of the base frame, or of robot.calibration.marker")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkFittedOut(*out, *force, args[1:]); err != nil {
-			return err
-		}
-		file, err := robots.load(args[0])
-		if err != nil {
-			return err
-		}
-		all, err := logs.load(file, args[1:])
+		file, all, err := loadForFit(robots, logs, args, *out, *force)
 		if err != nil {
 			return err
 		}
@@ -73,7 +66,19 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 	return cmd
 }
 
-// checkFittedOut refuses a bad --out before the work of a fit.
+// loadForFit reads ROBOT and LOG..., after it has refused a bad --out.
+func loadForFit(robots *robotLoader, logs *logLoader, args []string, out string, force bool) (*robotFile, []*drivelog.Log, error) {
+	if err := checkFittedOut(out, force, args[1:]); err != nil {
+		return nil, nil, err
+	}
+	file, err := robots.load(args[0])
+	if err != nil {
+		return nil, nil, err
+	}
+	all, err := logs.load(file, args[1:])
+	return file, all, err
+}
+
 func checkFittedOut(out string, force bool, logs []string) error {
 	if out == "" {
 		return usageErrorf("--out is missing; name the robot file to write")

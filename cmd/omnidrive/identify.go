@@ -41,14 +41,7 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
 	picture := addPlotFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := checkFittedOut(*out, *force, args[1:]); err != nil {
-			return err
-		}
-		file, err := robots.load(args[0])
-		if err != nil {
-			return err
-		}
-		all, err := logs.load(file, args[1:])
+		file, all, err := loadForFit(robots, logs, args, *out, *force)
 		if err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/plot/plotter"
 
+	"omnidrive/internal/numeric"
 	"omnidrive/pkg/model"
 )
 
@@ -48,9 +49,8 @@ func Outline(at model.Pose, length, width, radius float64) plotter.XYs {
 // Ellipse draws the ellipse round (x, y) that holds 95 % of a normal
 // distribution with the given covariance.
 func (p *Panel) Ellipse(name string, x, y, xx, xy, yy float64, style Style) {
-	chiSquared := -2 * math.Log(1-0.95)
 	mean, spread := (xx+yy)/2, math.Hypot((xx-yy)/2, xy)
-	major, minor := math.Sqrt(chiSquared*(mean+spread)), math.Sqrt(chiSquared*max(mean-spread, 0))
+	major, minor := math.Sqrt(numeric.ChiSquare95*(mean+spread)), math.Sqrt(numeric.ChiSquare95*max(mean-spread, 0))
 	points := make(plotter.XYs, 48)
 	for k := range points {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(len(points)))

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"omnidrive/internal/numeric"
 )
 
 // The palette of Okabe and Ito (2008), which colour-blind readers can tell apart.
@@ -104,7 +106,7 @@ func (p *Panel) Line(name string, x, y []float64, style Style) {
 		run = nil
 	}
 	for i := range x {
-		if !finite(x[i], y[i]) {
+		if !numeric.Finite(x[i], y[i]) {
 			flush()
 			continue
 		}
@@ -122,7 +124,7 @@ func (p *Panel) Line(name string, x, y []float64, style Style) {
 func (p *Panel) Dots(name string, x, y []float64, style Style) {
 	dots := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: style.Colour, Radius: style.line().Width, Shape: draw.CircleGlyph{}}}
 	for i := range x {
-		if finite(x[i], y[i]) {
+		if numeric.Finite(x[i], y[i]) {
 			dots.XYs = append(dots.XYs, plotter.XY{X: x[i], Y: y[i]})
 		}
 	}
@@ -178,7 +180,7 @@ func pad(a *plot.Axis) {
 	if _, log := a.Scale.(plot.LogScale); log {
 		return
 	}
-	if !finite(a.Min, a.Max) {
+	if !numeric.Finite(a.Min, a.Max) {
 		a.Min, a.Max = 0, 0
 	}
 	size := max(math.Abs(a.Min), math.Abs(a.Max))
@@ -211,5 +213,3 @@ func (roundTicks) Ticks(lowest, highest float64) []plot.Tick {
 	}
 	return ticks
 }
-
-func finite(x, y float64) bool { return x-x == 0 && y-y == 0 }

@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/floats"
 
+	"omnidrive/internal/numeric"
 	"omnidrive/internal/spline"
 	"omnidrive/pkg/model"
 )
@@ -98,10 +99,7 @@ func (s *stretch) halved() stretch {
 	return h
 }
 
-func finite(values []float64) bool {
-	sum := floats.Sum(values)
-	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
-}
+func finite(values []float64) bool { return numeric.Summable(values...) }
 
 // counts returns the size of each encoder's step (rad), or of the rounding that would be as noisy.
 func (s *stretch) counts(r *model.Robot) []float64 {

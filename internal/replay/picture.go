@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"omnidrive/internal/figure"
+	"omnidrive/internal/numeric"
 )
 
 const (
@@ -31,7 +32,7 @@ func (r *Result) Figure(title string) figure.Figure {
 	reach, above, below := make([]float64, len(t)), make([]float64, len(t)), make([]float64, len(t))
 	for i := range t {
 		widest := (xx[i]+yy[i])/2 + math.Hypot((xx[i]-yy[i])/2, xy[i])
-		reach[i], above[i] = math.Sqrt(chiSquare95*widest), 1.96*math.Sqrt(yawYaw[i])*degrees
+		reach[i], above[i] = math.Sqrt(numeric.ChiSquare95*widest), 1.96*math.Sqrt(yawYaw[i])*degrees
 		below[i] = -above[i]
 	}
 	bound := figure.Style{Colour: figure.Blue, Dashed: true}

@@ -7,12 +7,10 @@ import (
 
 	"omnidrive/internal/drivelog"
 	"omnidrive/internal/figure"
+	"omnidrive/internal/numeric"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
 )
-
-// chiSquare95 is the squared Mahalanobis distance that bounds 95 % of a normal distribution in the plane.
-var chiSquare95 = -2 * math.Log(0.05)
 
 // A Result sums up a replay.
 type Result struct {
@@ -73,7 +71,7 @@ func (r *Result) add(s *drivelog.Sample, e *odometry.Estimate, picture bool) {
 		r.Worst, r.worstAt = r.Last, r.Duration
 	}
 	r.WorstHeading = max(r.WorstHeading, math.Abs(r.LastHeading))
-	if yy*dx*dx-2*xy*dx*dy+xx*dy*dy <= chiSquare95*(xx*yy-xy*xy) {
+	if yy*dx*dx-2*xy*dx*dy+xx*dy*dy <= numeric.ChiSquare95*(xx*yy-xy*xy) {
 		r.inside++
 	}
 	if picture {

@@ -44,10 +44,10 @@ func (c *Config) sourcesFor(node string) *paramfile.Sources {
 // rooted returns the sections for a node that runs without a namespace, also if
 // the file keeps its robot in one.
 func rooted(sources *paramfile.Sources, node string) []paramfile.Section {
-	chosen, _ := robotparams.Select(sources)
+	inFile := robotparams.NodeName(sources, node)
 	var sections []paramfile.Section
 	for _, s := range sources.Sections() {
-		if !s.Matches("/"+node) && s.Matches(path.Join(path.Dir(chosen), node)) {
+		if !s.Matches("/"+node) && s.Matches(inFile) {
 			if shared := path.Base(s.Node) != node; shared {
 				s.Node = paramfile.AllNodes
 			} else {

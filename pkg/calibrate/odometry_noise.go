@@ -9,13 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"omnidrive/internal/floorfit"
+	"omnidrive/internal/numeric"
 	"omnidrive/pkg/model"
 )
 
 const (
-	// ellipse95 is the square of the Mahalanobis distance within which 95 % of
-	// a normal distribution in the plane lies.
-	ellipse95 = 5.991464547107979
 	// wantedCover is the share of left-out rows that the ellipse is sized to
 	// hold. It is over 95 % since other days differ more than runs of one day.
 	wantedCover = 0.96
@@ -125,7 +123,7 @@ func likeliestNoise(runs [][]ellipseRow, position, heading float64) noiseFigures
 func ellipseCover(rows []ellipseRow, f noiseFigures) float64 {
 	inside := 0
 	for i := range rows {
-		if square, _ := rows[i].judge(&f); square <= ellipse95 {
+		if square, _ := rows[i].judge(&f); square <= numeric.ChiSquare95 {
 			inside++
 		}
 	}

@@ -1,6 +1,10 @@
 package model
 
-import "github.com/go-gl/mathgl/mgl64"
+import (
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/internal/numeric"
+)
 
 // Accel is the forward dynamics: the derivative of the twist v under the wheel
 // torques (N m), when no wheel slips.
@@ -122,7 +126,7 @@ func (r *Robot) factoriseDynamics() bool {
 		return true
 	}
 	r.compliance = r.constrainedInverse(r.inertia)
-	return finite(r.compliance[:]...) && finite(r.resistance...) && (r.compliance.Trace() > 0 || r.control.Mobility == 0)
+	return numeric.Finite(r.compliance[:]...) && numeric.Finite(r.resistance...) && (r.compliance.Trace() > 0 || r.control.Mobility == 0)
 }
 
 // constrainedInverse returns B (Bᵀ h B)⁻¹ Bᵀ. Filling the forbidden directions

@@ -5,6 +5,8 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/mat"
+
+	"omnidrive/internal/numeric"
 )
 
 // rankTolerance is the share of a matrix's largest singular value below which
@@ -121,7 +123,7 @@ func decompose(rows []Twist) (d decomposition, ok bool) {
 	}
 	a := mat.NewDense(len(rows), 3, nil)
 	for i, row := range rows {
-		if !finite(row.dot(row)) {
+		if !numeric.Finite(row.dot(row)) {
 			return d, false
 		}
 		a.SetRow(i, []float64{row.X, row.Y, row.Yaw})

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/internal/numeric"
 )
 
 // Gravity is the acceleration of free fall, m/s².
@@ -27,7 +29,7 @@ func (v Twist) Scale(k float64) Twist { return Twist{k * v.X, k * v.Y, k * v.Yaw
 func (v Twist) Vec() mgl64.Vec3 { return mgl64.Vec3{v.X, v.Y, v.Yaw} }
 
 // IsFinite reports whether v holds neither NaN nor an infinity.
-func (v Twist) IsFinite() bool { return finite(v.X, v.Y, v.Yaw) }
+func (v Twist) IsFinite() bool { return numeric.Finite(v.X, v.Y, v.Yaw) }
 
 // TwistOf is the inverse of [Twist.Vec].
 func TwistOf(v mgl64.Vec3) Twist { return Twist{v[0], v[1], v[2]} }
@@ -62,7 +64,7 @@ func (f Wrench) Scale(k float64) Wrench { return Wrench(Twist(f).Scale(k)) }
 type Pose struct{ X, Y, Yaw float64 }
 
 // IsFinite reports whether p holds neither NaN nor an infinity.
-func (p Pose) IsFinite() bool { return finite(p.X, p.Y, p.Yaw) }
+func (p Pose) IsFinite() bool { return numeric.Finite(p.X, p.Y, p.Yaw) }
 
 // Compose returns the pose, in p's fixed frame, of a frame that is at q as
 // seen from p.
@@ -112,12 +114,3 @@ func (v Twist) At(mount Pose) Twist {
 
 // WrapAngle returns the angle in [-π, π] that points the same way as a.
 func WrapAngle(a float64) float64 { return math.Remainder(a, 2*math.Pi) }
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if v-v != 0 {
-			return false
-		}
-	}
-	return true
-}

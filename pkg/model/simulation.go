@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"omnidrive/internal/numeric"
 	"omnidrive/internal/ode"
 )
 
@@ -56,7 +57,7 @@ func (r *Robot) NewSimulation(m Variant, start State) (*Simulation, error) {
 		r.WheelRates(speeds, v)
 	}
 	y := slices.Concat([]float64{start.Pose.X, start.Pose.Y, start.Pose.Yaw}, start.Swivel, speeds)
-	if !finite(y...) {
+	if !numeric.Finite(y...) {
 		return nil, errors.New("the starting pose, twist and swivel angles must be finite")
 	}
 	s.solver = ode.New(s.derivative, y)

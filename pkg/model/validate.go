@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"omnidrive/internal/numeric"
 )
 
 // A checker collects what is wrong with a Spec.
@@ -19,16 +21,16 @@ func (c *checker) require(ok bool, format string, args ...any) {
 }
 
 func (c *checker) finite(what string, values ...float64) {
-	c.require(finite(values...), "%s is %v; give finite numbers", what, values)
+	c.require(numeric.Finite(values...), "%s is %v; give finite numbers", what, values)
 }
 
 func (c *checker) positive(what string, value float64) {
-	c.require(finite(value) && value > 0, "%s is %g; give a number above 0", what, value)
+	c.require(numeric.Finite(value) && value > 0, "%s is %g; give a number above 0", what, value)
 }
 
 func (c *checker) notNegative(what string, values ...float64) {
 	for _, v := range values {
-		c.require(finite(v) && v >= 0, "%s is %g; give 0 or more", what, v)
+		c.require(numeric.Finite(v) && v >= 0, "%s is %g; give 0 or more", what, v)
 	}
 }
 

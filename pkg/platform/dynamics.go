@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"gonum.org/v1/gonum/mat"
+
+	"omnidrive/internal/numeric"
 )
 
 var errOverflow = errors.New("the numbers are too large or not finite; give them in SI units")
@@ -17,7 +19,7 @@ func (p *Platform) Efforts(s State, accel Twist, load Wrench) (efforts [NumLegs]
 		return efforts, err
 	}
 	mat.NewVecDense(NumLegs, efforts[:]).MulVec(inverse.T(), c.needs(s.Twist, accel, load))
-	if !finite(efforts[:]...) {
+	if !numeric.Summable(efforts[:]...) {
 		return [NumLegs]float64{}, errOverflow
 	}
 	return efforts, nil
@@ -51,7 +53,7 @@ func (c *configuration) accel(t Twist, efforts [NumLegs]float64, load Wrench) (T
 	net.MulVec(c.jacobian().T(), mat.NewVecDense(NumLegs, efforts[:]))
 	net.SubVec(&net, c.needs(t, Twist{}, load))
 	var h mat.Cholesky
-	if !h.Factorize(c.massMatrix()) || h.SolveVecTo(&accel, &net) != nil || !finite(accel.RawVector().Data...) {
+	if !h.Factorize(c.massMatrix()) || h.SolveVecTo(&accel, &net) != nil || !numeric.Summable(accel.RawVector().Data...) {
 		return Twist{}, errOverflow
 	}
 	return twistOf(accel.RawVector().Data), nil

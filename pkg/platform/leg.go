@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/internal/numeric"
 )
 
 // The causes of a refused pose. Test for them with errors.Is.
@@ -65,7 +67,7 @@ func (s *Spec) place(leg Leg, position mgl64.Vec3, rotation mgl64.Mat3) (l place
 	l.arm, l.e6 = rotation.Mul3x1(leg.Top), rotation.Mul3x1(leg.Axis).Normalize()
 	l.span = position.Add(l.arm).Sub(leg.Base)
 	length := l.span.Len()
-	if !finite(length) || length < minLength {
+	if !numeric.Summable(length) || length < minLength {
 		return l, fmt.Errorf("%w: the leg would be %.4g m long", ErrUnreachable, length)
 	}
 	line := l.span.Mul(1 / length)

@@ -6,6 +6,8 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/floats"
+
+	"omnidrive/internal/numeric"
 )
 
 // NumLegs is the number of legs, and of actuators.
@@ -90,9 +92,9 @@ func (s *Spec) validate() *specError {
 	switch {
 	case s.LegType != Prismatic && s.LegType != Revolute:
 		return faultf("leg_type", "is %.60q; give %s or %s", s.LegType, Prismatic, Revolute)
-	case !finite(s.Mass) || s.Mass <= 0:
+	case !numeric.Summable(s.Mass) || s.Mass <= 0:
 		return faultf("platform.mass", "is %g; give kilograms above 0", s.Mass)
-	case !finite(m[:]...) || !floats.EqualApprox(m[:], new(m.Transpose())[:], 1e-9*math.Abs(m.Trace())):
+	case !numeric.Summable(m[:]...) || !floats.EqualApprox(m[:], new(m.Transpose())[:], 1e-9*math.Abs(m.Trace())):
 		return faultf("platform.inertia", "is not symmetric; give the same number on both sides of the diagonal")
 	case !(m[0] > 0 && m.Mat2().Det() > 0 && m.Det() > 0):
 		return faultf("platform.inertia", "is not positive definite; give positive moments on the diagonal, and smaller products beside it")
@@ -105,7 +107,7 @@ func (s *Spec) validate() *specError {
 	}
 	for i, leg := range s.Legs {
 		name := fmt.Sprint("legs.", i+1)
-		if !finite(leg.Base.Len(), leg.Top.Len(), leg.Axis.Len()) {
+		if !numeric.Summable(leg.Base.Len(), leg.Top.Len(), leg.Axis.Len()) {
 			return faultf(name, "holds a number that is not finite; give metres")
 		}
 		if leg.Axis.Len() == 0 {
@@ -117,19 +119,14 @@ func (s *Spec) validate() *specError {
 
 func (l *Link) validate(name string, legType LegType) *specError {
 	switch {
-	case !finite(l.Mass) || l.Mass < 0:
+	case !numeric.Summable(l.Mass) || l.Mass < 0:
 		return faultf(name+".mass", "is %g; give kilograms, 0 or more", l.Mass)
-	case !finite(l.Com):
+	case !numeric.Summable(l.Com):
 		return faultf(name+".com", "is %g; give metres along the link", l.Com)
-	case !finite(l.Inertia[:]...) || floats.Min(l.Inertia[:]) < 0:
+	case !numeric.Summable(l.Inertia[:]...) || floats.Min(l.Inertia[:]) < 0:
 		return faultf(name+".inertia", "is %v; give three moments in kg m², 0 or more", l.Inertia)
-	case legType == Revolute && (!finite(l.Length) || l.Length <= 0):
+	case legType == Revolute && (!numeric.Summable(l.Length) || l.Length <= 0):
 		return faultf(name+".length", "is %g; a revolute leg needs it, in metres above 0", l.Length)
 	}
 	return nil
-}
-
-func finite(values ...float64) bool {
-	sum := floats.Sum(values)
-	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }
