@@ -81,5 +81,8 @@ func (c *Controller) cruise(dt, h float64) setpoint {
 			r.accel = change.Scale(l.reach(r.twist, change, h) / h)
 		}
 	}
+	if c.waiting() {
+		c.await()
+	}
 	return setpoint{r.twist, r.accel, r.twist, goal}
 }

@@ -346,37 +346,3 @@ func TestTheRobotSlidesAlongAWall(t *testing.T) {
 		}
 	}
 }
-
-func TestOutputsThatDoNotArriveAreNoStall(t *testing.T) {
-	for _, mode := range []Mode{Torque, Velocity} {
-		for _, measures := range []bool{true, false} {
-			t.Run(fmt.Sprint(mode, "/measures=", measures), func(t *testing.T) {
-				r := newRig(t, build(layout("mecanum")), func(c *Config) { c.Mode, c.Latency = mode, 0.01 })
-				r.sensors = eachSample(func(s *Sample) {
-					if s.HasTorque = true; measures && r.motors == nil {
-						s.Torque = r.body.Torques[s.Wheel]
-					}
-				})
-				v := model.Twist{X: 0.5}
-				r.drive(v, 1)
-				r.motors = func(outputs []float64) { clear(outputs) }
-				r.drive(v, 5)
-				if !measures { // a driver that always says zero says nothing
-					r.latched(-1, Stalled)
-					return
-				}
-				if !r.Status().Unheard {
-					t.Errorf("the status is %+v", r.Status())
-				}
-				r.motors = nil
-				var fastest float64
-				r.drive(v, 0.2)
-				r.atMost("the speed after 0.2 s", r.speed(), 0.22)
-				r.drive(v, 1, peak(&fastest, r.speed))
-				r.atMost("the top speed", fastest, 0.52)
-				r.movesAt(v, 0.005)
-				r.healthy()
-			})
-		}
-	}
-}

@@ -47,7 +47,7 @@ func (c *Controller) observe() (dt float64) {
 		if c.follower.started {
 			c.abort("the wheel samples broke off, or an encoder's angle leapt")
 		}
-		c.hearing.ignored = 0
+		c.hearing.relink()
 		c.restart()
 		return 0
 	}
@@ -56,7 +56,7 @@ func (c *Controller) observe() (dt float64) {
 		c.pushing.speed = c.robot.BodyTwist(c.guard.speeds)
 		return dt
 	}
-	if c.listen(dt); c.unheard() { // nothing may wind up, or count as a stall
+	if c.listen(step, dt) {
 		c.abort("the outputs do not reach the motors")
 		c.restart()
 		return 0

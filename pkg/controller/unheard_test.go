@@ -1,0 +1,214 @@
+package controller
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"omnidrive/pkg/model"
+)
+
+func TestOutputsThatDoNotArriveAreNoStall(t *testing.T) {
+	for _, mode := range []Mode{Torque, Velocity} {
+		for _, measures := range []bool{true, false} {
+			t.Run(fmt.Sprint(mode, "/measures=", measures), func(t *testing.T) {
+				r := newRig(t, build(layout("mecanum")), func(c *Config) { c.Mode, c.Latency = mode, 0.01 })
+				r.reportTorques(measures)
+				v := model.Twist{X: 0.5}
+				r.drive(v, 1)
+				r.motors = lose
+				r.drive(v, 5)
+				if !measures { // a driver that always says zero says nothing
+					r.latched(-1, Stalled)
+					return
+				}
+				if !r.Status().Unheard {
+					t.Errorf("the status is %+v", r.Status())
+				}
+				r.motors = nil
+				var fastest float64
+				r.drive(v, 0.2)
+				r.atMost("the speed after 0.2 s", r.speed(), 0.22)
+				r.drive(v, 1, peak(&fastest, r.speed))
+				r.atMost("the top speed", fastest, 0.52)
+				r.movesAt(v, 0.005)
+				r.healthy()
+			})
+		}
+	}
+}
+
+// reportTorques has the driver report its true torques; or zeros, if it does not measure them or
+// gets no outputs.
+func (r *rig) reportTorques(measures bool) {
+	r.sensors = eachSample(func(s *Sample) {
+		if s.HasTorque = true; measures && r.motors == nil {
+			s.Torque = r.body.Torques[s.Wheel]
+		}
+	})
+}
+
+func lose(outputs []float64) { clear(outputs) }
+
+// A lateLink is a link that comes back for the samples some time before it does for the outputs.
+type lateLink struct {
+	trial
+	restarted bool    // the controller is a new one, which has never been told a torque
+	from, to  float64 // the robot's speed when the link broke, and the command after; m/s
+	late      float64 // s
+}
+
+// run returns the hardest gain of speed over any 0.1 s, and how far the speed strays outside the
+// range from its start to the command.
+func (l lateLink) run(t *testing.T) (hardest, overshoot float64) {
+	t.Helper()
+	r := l.rig(t)
+	r.reportTorques(true)
+	r.drive(model.Twist{X: l.from}, 2*l.from)
+	r.motors = lose
+	r.run(l.latency + 2/l.rate)
+	r.loss = 1
+	r.run(0.25)
+	r.Watch(r.now)
+	r.loss = 0
+	if l.restarted {
+		r.Controller = l.rig(t).Controller
+	}
+
+	v, speeds := model.Twist{X: l.to}, []float64{r.body.Twist.X}
+	note := func() { speeds = append(speeds, r.body.Twist.X) }
+	r.drive(v, l.late, note)
+	r.motors = nil
+	r.drive(v, 1.2+4/r.Status().Bandwidth, note)
+	r.movesAt(v, 0.01)
+	r.healthy()
+
+	span := int(math.Round(0.1 * l.rate))
+	for i, speed := range speeds {
+		overshoot = max(overshoot, speed-max(l.from, l.to), -speed)
+		if i >= span {
+			hardest = max(hardest, (math.Abs(speed)-math.Abs(speeds[i-span]))/0.1)
+		}
+	}
+	return hardest, overshoot
+}
+
+// The default max_acceleration is 1 m/s², and the motors could give ten times that.
+func TestOutputsThatArriveLateCauseNoLunge(t *testing.T) {
+	lates := some(4, 0.04, 0.22, 1.4, 2.8, 0.02, 0.07, 0.14, 0.32, 0.5, 0.8, 1.1, 1.8, 2.2)
+	for _, name := range some(1, layouts...) {
+		for _, loop := range some(2, [2]float64{100, 0.02}, [2]float64{20, 0.05}, [2]float64{100, 0}, [2]float64{50, 0.02}) {
+			for _, speeds := range [][2]float64{{0, 0.5}, {0.5, 0.5}, {0.5, 0}, {0.5, 0.2}} {
+				for _, restarted := range []bool{true, false} {
+					t.Run(fmt.Sprint(name, loop, speeds, restarted), func(t *testing.T) {
+						c := usual(name)
+						c.rate, c.latency = loop[0], loop[1]
+						for _, late := range lates {
+							hardest, overshoot := lateLink{c, restarted, speeds[0], speeds[1], late}.run(t)
+							if hardest > 2 || overshoot > 0.1 {
+								t.Errorf("%g s late, it gains %.2f m/s² and overshoots by %.3f m/s", late, hardest, overshoot)
+							}
+						}
+					})
+				}
+			}
+		}
+	}
+}
+
+func TestRatesThatArriveLateAreNoStep(t *testing.T) {
+	for _, late := range []float64{0.3, 2.8} {
+		r := newRig(t, build(layout("mecanum")), func(c *Config) { c.Mode, c.Latency = Velocity, 0.01 })
+		r.reportTorques(true)
+		r.motors = lose
+		v := model.Twist{X: 0.5}
+		r.drive(v, late)
+		if got := r.Status().Unheard; got != (late > 1) {
+			t.Errorf("after %g s, Unheard is %v", late, got)
+		}
+		r.motors = nil
+		r.drive(v, 0.1)
+		r.atMost("the speed after 0.1 s", r.speed(), 0.2)
+		r.drive(v, 1)
+		r.movesAt(v, 0.005)
+		r.healthy()
+	}
+}
+
+func TestOutputsThatArriveAfterTheDoubtEndThePush(t *testing.T) {
+	for _, late := range []float64{newLink + 0.2, newLink + 1.4} {
+		hardest, overshoot := lateLink{usual("mecanum"), true, 0, 0.5, late}.run(t)
+		if limit := 1 + 3*0.04/0.1 + 0.5; hardest > limit || overshoot > 0.1 { // max_push for a round trip
+			t.Errorf("%g s late, it gains %.2f m/s² and overshoots by %.3f m/s", late, hardest, overshoot)
+		}
+	}
+}
+
+func TestReportedTorquesDoNotHinderAHealthyRobot(t *testing.T) {
+	for _, extreme := range extremes {
+		for _, measures := range []bool{true, false} {
+			t.Run(fmt.Sprint(extreme.name, "/measures=", measures), func(t *testing.T) {
+				c := usual("mecanum")
+				extreme.change(&c)
+				for _, drive := range []func(*rig){stepAndStop, followBend} {
+					r := c.rig(t)
+					r.reportTorques(measures)
+					drive(r)
+				}
+			})
+		}
+	}
+}
+
+func TestADriverThatAlwaysReportsZero(t *testing.T) {
+	v := model.Twist{X: 0.5}
+	start := func(t *testing.T, changes ...func(*Config)) *rig {
+		r := newRig(t, build(layout("mecanum")), append(changes, func(c *Config) { c.Latency = 0.01 })...)
+		r.reportTorques(false)
+		return r
+	}
+	stiffen := func(r *rig) {
+		r.becomes(build(r.truth.Spec(), eachWheel(func(w *model.Wheel) { w.RollingFriction += 0.012 })))
+	}
+	for _, mode := range []Mode{Torque, Velocity} {
+		t.Run(fmt.Sprint("starts at once/", mode), func(t *testing.T) {
+			r := start(t, func(c *Config) { c.Mode = mode })
+			r.drive(v, 0.75) // the ramp alone takes 0.5 s
+			r.movesAt(v, 0.01)
+		})
+	}
+	t.Run("frees stiff gears once the link is no longer new", func(t *testing.T) {
+		r := start(t)
+		stiffen(r)
+		r.drive(v, newLink+1.5)
+		r.movesAt(v, 0.01)
+		r.healthy()
+	})
+	t.Run("frees them at once after that", func(t *testing.T) {
+		r := start(t)
+		stiffen(r)
+		r.run(newLink)
+		r.drive(v, 1.5)
+		r.movesAt(v, 0.01)
+	})
+	t.Run("climbs", func(t *testing.T) {
+		r := start(t)
+		pull, back := slope(r, 12), 0.0
+		r.drive(v, 2, pull, peak(&back, func() float64 { return -r.body.Pose.X }))
+		r.atMost("the way that it rolls back", back, 0.05)
+		r.movesAt(v, 0.01)
+	})
+	t.Run("does not race behind dead encoders", func(t *testing.T) {
+		var fastest [2]float64
+		for i, idle := range []float64{0, newLink} {
+			r := start(t)
+			r.sensors = eachSample(func(s *Sample) { s.Angle, s.Rate, s.HasTorque = 0, 0, true })
+			r.run(idle)
+			r.drive(v, newLink+2.5, peak(&fastest[i], r.speed))
+			r.latched(-1, Stalled)
+		}
+		if fastest[0] > fastest[1]+0.35 { // 0.1 m/s² for 3 s, and the first round trip
+			t.Errorf("the top speed is %.2f m/s on a new link, and %.2f on an old one", fastest[0], fastest[1])
+		}
+	})
+}
