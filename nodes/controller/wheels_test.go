@@ -161,6 +161,37 @@ func TestARestartedControllerDoesNotLunge(t *testing.T) {
 	}
 }
 
+// DDS connects each topic by itself, so the samples may flow before the commands do.
+func TestARestartedControllerWaitsForItsCommandsToArrive(t *testing.T) {
+	for _, mode := range []string{"torque", "velocity"} {
+		for _, c := range []struct{ away, late float64 }{{1.5, 0.15}, {1.5, 0.25}, {1.5, 2.6}, {0.1, 0.6}, {0.22, 0.3}, {0.25, 1.3}} {
+			r, v := driving(t, "mecanum", "mode:="+mode), model.Twist{X: 0.5}
+			r.drive(v, 1)
+			r.kill("controller")
+			r.run(c.away)
+			r.options.Remap = map[string]string{"joint_commands": "held_back"}
+			r.start("controller")
+			r.drive(v, c.late)
+			if c.late > 2 {
+				r.says(msgs.DiagnosticStatusError, "commands do not reach the motors")
+			}
+
+			relay := ros.NewPublisher[msgs.JointState](r.user, ros.Topic{Name: "joint_commands"})
+			ros.Subscribe(r.user, ros.Topic{Name: "held_back"}, func(m *msgs.JointState) {
+				relay.Msg = *m
+				relay.Publish()
+			})
+			before := r.truth.X
+			r.drive(v, 0.1)
+			if gain := (r.truth.X - before) / 0.1; gain > 1.5 {
+				t.Errorf("%s mode, %+v: it gains %.2f m/s²", mode, c, gain)
+			}
+			r.drive(v, 1, r.gentle(0.52))
+			r.movesAt(v)
+		}
+	}
+}
+
 func TestAClockThatGoesBackDropsTheCommand(t *testing.T) {
 	r := driving(t, "mecanum", "use_sim_time:=true", "cmd_vel_timeout:=1000")
 	r.run(10)

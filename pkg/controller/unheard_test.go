@@ -54,6 +54,7 @@ func lose(outputs []float64) { clear(outputs) }
 type lateLink struct {
 	trial
 	restarted bool    // the controller is a new one, which has never been told a torque
+	noise     float64 // on the torques that the driver reports, N m
 	from, to  float64 // the robot's speed when the link broke, and the command after; m/s
 	late      float64 // s
 }
@@ -63,7 +64,9 @@ type lateLink struct {
 func (l lateLink) run(t *testing.T) (hardest, overshoot float64) {
 	t.Helper()
 	r := l.rig(t)
-	r.reportTorques(true)
+	r.sensors = eachSample(func(s *Sample) {
+		s.Torque, s.HasTorque = r.body.Torques[s.Wheel]+l.noise*(2*r.random.Float64()-1), true
+	})
 	r.drive(model.Twist{X: l.from}, 2*l.from)
 	r.motors = lose
 	r.run(l.latency + 2/l.rate)
@@ -99,14 +102,14 @@ func TestOutputsThatArriveLateCauseNoLunge(t *testing.T) {
 	for _, name := range some(1, layouts...) {
 		for _, loop := range some(2, [2]float64{100, 0.02}, [2]float64{20, 0.05}, [2]float64{100, 0}, [2]float64{50, 0.02}) {
 			for _, speeds := range [][2]float64{{0, 0.5}, {0.5, 0.5}, {0.5, 0}, {0.5, 0.2}} {
-				for _, restarted := range []bool{true, false} {
-					t.Run(fmt.Sprint(name, loop, speeds, restarted), func(t *testing.T) {
-						c := usual(name)
-						c.rate, c.latency = loop[0], loop[1]
-						for _, late := range lates {
-							hardest, overshoot := lateLink{c, restarted, speeds[0], speeds[1], late}.run(t)
+				for _, l := range []lateLink{{restarted: true}, {}, {restarted: true, noise: 0.02}, {noise: 0.02}} {
+					t.Run(fmt.Sprint(name, loop, speeds, l.restarted, l.noise), func(t *testing.T) {
+						l.trial = usual(name)
+						l.rate, l.latency, l.from, l.to = loop[0], loop[1], speeds[0], speeds[1]
+						for _, l.late = range lates {
+							hardest, overshoot := l.run(t)
 							if hardest > 2 || overshoot > 0.1 {
-								t.Errorf("%g s late, it gains %.2f m/s² and overshoots by %.3f m/s", late, hardest, overshoot)
+								t.Errorf("%g s late, it gains %.2f m/s² and overshoots by %.3f m/s", l.late, hardest, overshoot)
 							}
 						}
 					})
@@ -137,7 +140,7 @@ func TestRatesThatArriveLateAreNoStep(t *testing.T) {
 
 func TestOutputsThatArriveAfterTheDoubtEndThePush(t *testing.T) {
 	for _, late := range []float64{newLink + 0.2, newLink + 1.4} {
-		hardest, overshoot := lateLink{usual("mecanum"), true, 0, 0.5, late}.run(t)
+		hardest, overshoot := lateLink{trial: usual("mecanum"), restarted: true, to: 0.5, late: late}.run(t)
 		if limit := 1 + 3*0.04/0.1 + 0.5; hardest > limit || overshoot > 0.1 { // max_push for a round trip
 			t.Errorf("%g s late, it gains %.2f m/s² and overshoots by %.3f m/s", late, hardest, overshoot)
 		}
