@@ -20,7 +20,6 @@ from harness.driver import (
     dropped,
     heap_megabytes,
     is_slack,
-    strike,
 )
 from harness.motion import pose_of, twist_of
 
@@ -60,7 +59,7 @@ def test_a_flood_neither_stops_the_robot_nor_hides_a_dead_driver(rig, kind):
     robot.reach(SPEED)
     assert robot.odometry_lead() == pytest.approx(lead, abs=0.01)
 
-    strike(simulator, signal.SIGKILL)
+    simulator.signal(signal.SIGKILL)
     assert robot.time_to_slack(robot.commands, time.time()) < JOINT_STATES_TIMEOUT + LATENESS
     if kind == "useless_joints":
         for node in ("controller", "odometry"):
@@ -93,7 +92,7 @@ def test_wild_stamps_give_no_wild_output(rig):
 
     # The commands carry the wild stamps, so the time of the watchdog is read from the log.
     logged = len(controller.log)
-    strike(flooder, signal.SIGKILL)
+    flooder.signal(signal.SIGKILL)
     silenced = time.time()
     fired = rig.wait(
         lambda: re.findall(r"\[([\d.]+)\].* output is zero", controller.log[logged:]), "the watchdog"

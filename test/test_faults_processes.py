@@ -1,6 +1,7 @@
 """Each node is killed, frozen and restarted while the robot moves."""
 
 import itertools
+import random
 import signal
 import time
 
@@ -19,7 +20,6 @@ from harness.driver import (
     assert_no_lunge,
     is_slack,
     stamp_of,
-    strike,
 )
 from harness.motion import pose_of, twist_of
 from harness.rig import LATCHED
@@ -36,8 +36,7 @@ class Moving(Driver):
 
     def __init__(self, rig, params=None, speed=SPEED):
         super().__init__(rig)
-        # Reconnecting can take longer than the default, and a latched stall would wait for a release.
-        self.params = {"stall_timeout": 5} | (params or {})
+        self.params = params
         self.nodes = {name: rig.start(name, self.params) for name in NODES}
         self.cruise(speed)
         rig.fresh(self.odom)
@@ -46,7 +45,7 @@ class Moving(Driver):
 
     def strike(self, name, fault):
         """Returns the system time of the blow."""
-        strike(self.nodes[name], fault)
+        self.nodes[name].signal(fault)
         return time.time()
 
     def revive(self, name):
@@ -68,7 +67,7 @@ def test_without_the_controller_the_simulator_drops_the_torque(rig, fault):
         mark = len(robot.truth)
         robot.revive("controller")
         robot.cruise()
-        assert_no_lunge(robot.truth[mark:], reconnecting=fault == signal.SIGKILL)
+        assert_no_lunge(robot.truth[mark:])
 
 
 def test_a_command_that_waited_through_a_freeze_does_not_start_the_robot(rig):
@@ -102,7 +101,7 @@ def test_without_the_simulator_the_controller_sends_zeros(rig, fault):
     robot.revive("simulator")
     rig.fresh(robot.odom)
     robot.cruise()
-    assert_no_lunge(robot.truth[mark:], reconnecting=fault == signal.SIGKILL)
+    assert_no_lunge(robot.truth[mark:])
     assert robot.odometry_lead() == pytest.approx(lead, abs=0.01)
 
 
@@ -127,7 +126,7 @@ def test_a_restarted_simulator_takes_the_clock_back_and_odometry_does_not_leap(r
     assert after.position[0] < before.position[0] / 2
     _, first = rig.wait(lambda: rewinds(robot.truth), "the truth on the new clock")[0]
     robot.cruise()
-    assert_no_lunge(list(itertools.dropwhile(lambda m: m is not first, robot.truth)), reconnecting=True)
+    assert_no_lunge(list(itertools.dropwhile(lambda m: m is not first, robot.truth)))
 
 
 def straight_on(x):
@@ -165,6 +164,23 @@ def test_without_odometry_a_trajectory_aborts_and_cmd_vel_drives(rig, fault):
     robot.odometry_lead()
     rig.wait(lambda: abs(twist_of(robot.odom[-1])[0] - SPEED) < 0.02, "odometry to give the speed")
     assert_no_lunge(robot.truth[mark:])
+
+
+def test_a_listener_that_freezes_in_the_middle_of_a_message_holds_nobody_up(rig):
+    """On Fast DDS's shared memory, about one of these freezes in ten stalls the simulator for a second."""
+    robot, rng, period = Moving(rig), random.Random(1), 0.01
+    for _ in range(60):
+        last = stamp_of(rig.fresh(robot.truth))
+        next_sample = last + period * (1 + (time.time() + 0.001 - last) // period)
+        aim = next_sample + rng.uniform(0, 0.0006)
+        while time.time() < aim:
+            pass
+        struck = robot.strike("odometry", signal.SIGSTOP)
+        rig.wait(
+            lambda struck=struck: stamp_of(robot.commands[-1]) > struck + period, "commands", timeout=0.8
+        )
+        robot.revive("odometry")
+    robot.reach(SPEED)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP], ids=lambda s: s.name)

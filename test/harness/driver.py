@@ -5,10 +5,7 @@ Recordings are best effort, since after one loss a reliable one is held up for s
 """
 
 import math
-import os
 import re
-import signal
-import time
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +26,6 @@ CMD_VEL_TIMEOUT = 0.5
 JOINT_STATES_TIMEOUT = 0.2
 COMMAND_TIMEOUT = 0.2
 MAX_ACCELERATION = 1.0
-MAX_PUSH = 3.0
 MAX_TORQUE = 8.0
 
 # How much later than its timeout a watchdog may fire, on a loaded machine.
@@ -121,29 +117,6 @@ class Driver:
         )[-1]
 
 
-def strike(process: Process, number: int) -> None:
-    """Sends SIGKILL or SIGSTOP at a moment when the process is between messages.
-
-    One that is struck while it holds a lock of Fast DDS's shared memory stalls its peers for a
-    second, whatever they are written in; docs/faults.md has more.
-    """
-    for _ in range(1000):
-        process.signal(signal.SIGSTOP)
-        os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
-        if all(is_asleep(call.read_text()) for call in Path(f"/proc/{process.pid}/task").glob("*/syscall")):
-            break
-        process.signal(signal.SIGCONT)
-        time.sleep(0.003)
-    process.signal(number)
-
-
-def is_asleep(call: str) -> bool:
-    """Tells from a thread's system call, on x86-64, whether it was stopped while it waited."""
-    number, *arguments = call.split()
-    futex, wakes = "202", (1, 5, 10)
-    return number not in ("-1", "running") and not (number == futex and int(arguments[1], 16) & 0x7F in wakes)
-
-
 def stamp_of(message: Any) -> float:
     """Returns the time in a message's header, s."""
     return seconds(message.header.stamp)
@@ -159,15 +132,12 @@ def dropped(status: Any) -> int:
     return next(int(v.value) for v in status.values if v.key == "dropped_messages")
 
 
-def assert_no_lunge(truth: list[Any], *, reconnecting: bool = False) -> None:
+def assert_no_lunge(truth: list[Any]) -> None:
     """The robot does not swerve, overshoot, or speed up much past its limit.
 
     Its motors could give ten times that limit. The overshoot allowed is that of one torque held
     until the simulator drops it, as happens when a loaded machine keeps the controller waiting.
-    While Fast DDS is reconnecting, samples may flow before commands do; the controller then takes
-    the robot for stuck, and may be in its one push when the commands start to arrive.
     """
-    most = MAX_ACCELERATION + MAX_PUSH if reconnecting else 2 * MAX_ACCELERATION
     speeds = [twist_of(m)[0] for m in truth]
     trace = " ".join(f"{stamp_of(m) - stamp_of(truth[0]):.2f}:{twist_of(m)[0]:.2f}" for m in truth[::5])
     assert min(speeds) > -0.05, trace
@@ -175,7 +145,7 @@ def assert_no_lunge(truth: list[Any], *, reconnecting: bool = False) -> None:
     assert max(math.hypot(*twist_of(m)[1:]) for m in truth) < 0.05
     for before, after in zip(truth, truth[10:], strict=False):
         elapsed, gain = stamp_of(after) - stamp_of(before), twist_of(after)[0] - twist_of(before)[0]
-        assert elapsed <= 0 or gain / elapsed < most, trace
+        assert elapsed <= 0 or gain / elapsed < 2 * MAX_ACCELERATION, trace
 
 
 def heap_megabytes(process: Process) -> float:

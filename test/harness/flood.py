@@ -61,7 +61,7 @@ def twists(*speeds: float) -> list[bytes]:
 
 KINDS: dict[str, tuple[Any, str, Callable[[], list[bytes]], int]] = {
     "useless_joints": (JointState, "joint_states", useless_joints, RATE),
-    "huge_joints": (JointState, "joint_states", huge_joints, 20),
+    "huge_joints": (JointState, "joint_states", huge_joints, 100),
     "wild_stamps": (JointState, "joint_states", wild_stamps, RATE),
     "good_twists": (Twist, "cmd_vel", lambda: twists(0.5), RATE),
     "nan_twists": (Twist, "cmd_vel", lambda: twists(math.nan, math.inf), RATE),

@@ -4,6 +4,7 @@ The hosts are network namespaces, joined only to each other: the one that this f
 has nothing but loopback, and a second with a /dev/shm of its own.
 """
 
+import itertools
 import json
 import math
 import os
@@ -11,12 +12,15 @@ import signal
 import socket
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import pytest
 
-from harness.driver import COMMAND_TIMEOUT, LATENESS, SPEED, Driver, assert_no_lunge
+from harness import ROOT
+from harness.driver import COMMAND_TIMEOUT, LATENESS, SPEED, Driver, assert_no_lunge, stamp_of
 from harness.motion import twist_of
 from harness.rig import Rig
 
@@ -53,6 +57,15 @@ class Link:
                 rules.append(f"add rule ip lossy arriving {chosen} counter drop")
             subprocess.run([*prefix, "nft", "-f", "-"], input="\n".join(rules), text=True, check=True)
 
+    def vanish(self) -> None:
+        """Takes the far host's address, as if it had left the Wi-Fi a while ago. Packets for it wait.
+
+        More may wait than a socket holds by default, as when several hosts have gone.
+        """
+        Path("/proc/sys/net/ipv4/neigh/near/unres_qlen_bytes").write_text("300000")
+        subprocess.run([*self.far, "ip", "address", "flush", "dev", "far"], check=True)
+        subprocess.run(["ip", "neighbour", "flush", "dev", "near"], check=True)
+
     def lost(self) -> list[int]:
         """Returns how many packets each host has dropped since the last change."""
         counts = []
@@ -67,12 +80,13 @@ class Link:
 def link(monkeypatch: pytest.MonkeyPatch) -> Iterator[Link]:
     assert [name for _, name in socket.if_nameindex()] == ["lo"], "this is not a private network"
     monkeypatch.setenv("ROS_STATIC_PEERS", f"{NEAR};{FAR}")
-    # The far host lasts until its standard input closes, and the link goes with it.
+    # The far host lasts until its standard input closes.
     hold = ["unshare", "--net", "--mount", "sh", "-c", "mount -t tmpfs tmpfs /dev/shm && echo up && cat"]
     with subprocess.Popen(hold, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as far:
         assert far.stdout
         assert far.stdout.readline() == b"up\n"
         yield Link(far.pid)
+        subprocess.run(["ip", "link", "delete", "near"], check=True)  # the kernel would take its time
 
 
 def test_a_lossy_link_still_tracks_a_cut_one_stops_and_a_mended_one_drives(link: Link, rig: Rig) -> None:
@@ -98,10 +112,38 @@ def test_a_lossy_link_still_tracks_a_cut_one_stops_and_a_mended_one_drives(link:
     mark = len(robot.truth)
     link.lose(0)
     robot.cruise()
-    assert_no_lunge(robot.truth[mark:], reconnecting=CUT_FOR > 20)
+    assert_no_lunge(robot.truth[mark:])
 
     link.lose(10)
     controller.signal(signal.SIGINT)
     rig.wait(lambda: controller.status is not None, "the controller to end")
     assert controller.status == 0
     assert abs(twist_of(rig.fresh(robot.truth))[0]) < 0.02
+
+
+def test_a_listener_whose_host_vanishes_does_not_hold_up_the_loop(link: Link, rig: Rig) -> None:
+    robot = Driver(rig)
+    rig.start("simulator", {"rate": 200.0})
+    rig.start("controller")
+    listener = rig.run("listener", [*link.far, sys.executable, f"{ROOT}/test/harness/listener.py", rig.namespace])
+    listener.may_end = True
+    rig.wait(lambda: "heard" in listener.log, "the listener")
+    robot.cruise()
+
+    link.vanish()
+    mark = len(robot.commands)
+    rig.fresh(robot.commands, 500)
+    stamps = [stamp_of(m) for m in robot.commands[mark:]]
+    assert max(b - a for a, b in itertools.pairwise(stamps)) < LATENESS
+    robot.reach(SPEED)
+
+
+def test_without_static_peers_no_packet_leaves_the_host(link: Link, rig: Rig) -> None:
+    link.lose(100)  # which counts them
+    alone = rig.start("simulator", prefix=[*link.far, "env", "--unset=ROS_STATIC_PEERS"])
+    rig.spin(1)
+    assert alone.stop() == 0
+    assert link.lost()[0] == 0
+
+    rig.start("simulator", prefix=link.far)
+    rig.wait(lambda: link.lost()[0] > 0, "the packets of a node that has a static peer")

@@ -31,12 +31,28 @@ typedef struct {
 } od_bell;
 
 od_error od_fail(rcl_ret_t ret);
-od_error od_node_open(od_node **out, int argc, char **argv, const char *name);
+od_error od_context_open(od_node **out, int argc, char **argv);
+od_error od_node_open(od_node *n, const char *name);
 od_error od_node_close(od_node *n);
 void od_log(od_node *n, int severity, const char *text);
 void od_ring(od_node *n, uint32_t bits);
 void od_on_data(const void *bell, size_t count);
 uint32_t od_wait(od_node *n, int64_t timeout_ns);
+
+// discovery.c
+
+// How far a context looks for other nodes.
+typedef enum { OD_RANGE_UNKNOWN, OD_RANGE_OFF, OD_RANGE_LOCALHOST, OD_RANGE_WIDE } od_range;
+
+// An IPv4 address as text; empty if a name has none.
+typedef struct {
+  char text[16];
+} od_address;
+
+const char *od_middleware(od_node *n);
+od_range od_discovery_range(od_node *n);
+bool od_static_peer(od_node *n, size_t index, od_address *out);
+void od_leave_discovery_to_profile(od_node *n);
 
 // topic.c
 

@@ -45,7 +45,24 @@ static od_error init_context(od_node *n, int argc, char **argv) {
   return error;
 }
 
-static od_error init_node(od_node *n, const char *name) {
+od_error od_context_open(od_node **out, int argc, char **argv) {
+  od_node *n = calloc(1, sizeof *n);
+  if (!n) {
+    return od_fail(RCL_RET_BAD_ALLOC);
+  }
+  n->context = rcl_get_zero_initialized_context();
+  n->node = rcl_get_zero_initialized_node();
+  od_error error = init_context(n, argc, argv);
+  if (error) {
+    free(od_node_close(n));
+    return error;
+  }
+  *out = n;
+  return NULL;
+}
+
+// od_node_open makes the node of an open context. The middleware joins the network only now.
+od_error od_node_open(od_node *n, const char *name) {
   rcl_allocator_t allocator = rcl_get_default_allocator();
   od_error error = od_fail(rcl_logging_configure(&n->context.global_arguments, &allocator));
   if (error) {
@@ -61,25 +78,6 @@ static od_error init_node(od_node *n, const char *name) {
   return error;
 }
 
-od_error od_node_open(od_node **out, int argc, char **argv, const char *name) {
-  od_node *n = calloc(1, sizeof *n);
-  if (!n) {
-    return od_fail(RCL_RET_BAD_ALLOC);
-  }
-  n->context = rcl_get_zero_initialized_context();
-  n->node = rcl_get_zero_initialized_node();
-  od_error error = init_context(n, argc, argv);
-  if (!error) {
-    error = init_node(n, name);
-  }
-  if (error) {
-    free(od_node_close(n));
-    return error;
-  }
-  *out = n;
-  return NULL;
-}
-
 // keep_first records ret in *first, unless an earlier step has failed.
 static void keep_first(od_error *first, rcl_ret_t ret) {
   od_error error = od_fail(ret);
@@ -90,7 +88,7 @@ static void keep_first(od_error *first, rcl_ret_t ret) {
   }
 }
 
-// od_node_close undoes as much of od_node_open as was done.
+// od_node_close undoes as much of od_context_open and od_node_open as was done.
 od_error od_node_close(od_node *n) {
   od_error error = NULL;
   if (n->rosout) {

@@ -27,10 +27,9 @@ const debugLevel = ros.Level(msgs.LogDebug)
 // wakeBit is the bit of the ready mask that ends a wait for the sake of no source.
 const wakeBit C.uint32_t = 1 << 31
 
-// While a process is frozen, as by SIGSTOP or a debugger, messages pile up in sockets and shared
-// memory, out of reach of any queue's depth. On waking, the node would race the middleware through
-// them and take each for the newest. So after a turn that is frozenAfter late, it lets the
-// middleware go first.
+// While a process is frozen, as by SIGSTOP or a debugger, messages pile up in its sockets, out of
+// reach of any queue's depth. On waking, the node would race the middleware through them and take
+// each for the newest. So after a turn that is frozenAfter late, it lets the middleware go first.
 const (
 	frozenAfter = 200 * time.Millisecond
 	thawTime    = 20 * time.Millisecond
@@ -72,10 +71,20 @@ func open(name string, args []string) (*transport, error) {
 		argv = append(argv, texts.add(arg))
 	}
 	var c *C.od_node
-	if err := check(C.od_node_open(&c, C.int(len(argv)), &argv[0], argv[0])); err != nil {
+	if err := check(C.od_context_open(&c, C.int(len(argv)), &argv[0])); err != nil {
 		return nil, explainStart(err)
 	}
-	return &transport{c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}, nil
+	undo, sharing := avoidSharedMemory(c)
+	defer undo()
+	if err := check(C.od_node_open(c, argv[0])); err != nil {
+		return nil, errors.Join(explainStart(err), check(C.od_node_close(c)))
+	}
+	t := &transport{c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}
+	if sharing != nil && usesSharedMemory() {
+		t.Log(ros.Warn, fmt.Sprintf("Fast DDS uses shared memory, since %v. Another process that is killed or frozen "+
+			"can then stall this node and its watchdogs for a second; docs/faults.md has the remedy", sharing))
+	}
+	return t, nil
 }
 
 // close leaves the ROS graph and frees all that the transport holds.
