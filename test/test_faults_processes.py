@@ -167,9 +167,9 @@ def test_without_odometry_a_trajectory_aborts_and_cmd_vel_drives(rig, fault):
 
 
 def test_a_listener_that_freezes_in_the_middle_of_a_message_holds_nobody_up(rig):
-    """On Fast DDS's shared memory, about one of these freezes in ten stalls the simulator for a second."""
+    """On Fast DDS's shared memory, about one of these freezes in fifty stalls the simulator for a second."""
     robot, rng, period = Moving(rig), random.Random(1), 0.01
-    for _ in range(60):
+    for _ in range(150):
         last = stamp_of(rig.fresh(robot.truth))
         next_sample = last + period * (1 + (time.time() + 0.001 - last) // period)
         aim = next_sample + rng.uniform(0, 0.0006)
