@@ -68,10 +68,12 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
 func drivesOf(logs []*drivelog.Log) []calibrate.Drive {
 	drives := make([]calibrate.Drive, len(logs))
 	for i, log := range logs {
-		d := &drives[i]
-		for _, s := range log.Samples {
-			d.Times, d.Angles, d.Torques = append(d.Times, s.T), append(d.Angles, s.Angles), append(d.Torques, s.Torques)
+		n := len(log.Samples)
+		d := calibrate.Drive{Times: make([]float64, n), Angles: make([][]float64, n), Torques: make([][]float64, n)}
+		for k, s := range log.Samples {
+			d.Times[k], d.Angles[k], d.Torques[k] = s.T, s.Angles, s.Torques
 		}
+		drives[i] = d
 	}
 	return drives
 }

@@ -18,24 +18,16 @@ const (
 
 // Draw saves a picture of the run: its paths, speeds and torques.
 func (r *Run) Draw(file string) error {
-	floor, err := r.floor()
-	if err != nil {
-		return err
-	}
 	charts := figure.Column{r.speeds()}
 	if r.Stack.Robot.NeedBody() == nil {
 		charts = append(charts, r.torques())
 	}
-	return figure.Save(file, 1400, 700, figure.Row{floor, charts})
+	return figure.Save(file, 1400, 700, figure.Row{r.floor(), charts})
 }
 
-func (r *Run) floor() (*figure.Panel, error) {
+func (r *Run) floor() *figure.Panel {
 	p, column := figure.NewFloor(r.Summary.Robot+", from above"), r.sketch.Column
-	walls, err := r.Stack.Walls()
-	if err != nil {
-		return nil, err
-	}
-	if walls != nil {
+	if walls := r.Stack.Walls; walls != nil {
 		p.Walls(walls)
 	}
 	x, y, yaw := column(colTruth), column(colTruth+1), column(colTruth+2)
@@ -43,7 +35,7 @@ func (r *Run) floor() (*figure.Panel, error) {
 	p.Line("commanded", column(colWanted), column(colWanted+1), figure.Style{Colour: figure.Faded(figure.Green, 0.35), Width: 6})
 	p.Line("true", x, y, figure.Style{Colour: figure.Blue, Width: 2})
 	p.Line("odometry", column(colOdometry), column(colOdometry+1), figure.Style{Colour: figure.Orange, Dashed: true})
-	return p, nil
+	return p
 }
 
 // outlines draws the robot at the start, at the end, and between them wherever

@@ -38,5 +38,6 @@ func Robot(n *ros.Node) (*model.Robot, error) {
 		n.Log(ros.Warn, w)
 	}
 	n.SetHardwareID(robot.Name())
+	n.Lend(robot)
 	return robot, nil
 }

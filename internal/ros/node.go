@@ -20,6 +20,7 @@ type Node struct {
 	started   bool
 	faults    []error
 	ports     []Port
+	loaded    []any
 
 	clock    clock
 	timers   []*Timer
@@ -52,6 +53,20 @@ func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*N
 
 // Name returns the node's full name, such as /robot1/controller.
 func (n *Node) Name() string { return n.transport.Name() }
+
+// Lend lets a program in the same process use something immutable that the node has loaded, such
+// as its robot, without loading it again. A node lends one thing of each type.
+func (n *Node) Lend(thing any) { n.loaded = append(n.loaded, thing) }
+
+// Borrow returns the T that a node lends, or nil.
+func Borrow[T any](n *Node) *T {
+	for _, thing := range n.loaded {
+		if t, ok := thing.(*T); ok {
+			return t
+		}
+	}
+	return nil
+}
 
 // fail notes a failure of the transport, and reports whether there was one.
 func (n *Node) fail(err error) bool {

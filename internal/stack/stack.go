@@ -11,7 +11,6 @@ import (
 
 	"omnidrive/internal/nodekit"
 	"omnidrive/internal/paramfile"
-	"omnidrive/internal/robotparams"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -47,6 +46,7 @@ type Stack struct {
 	Bus      local.Bus
 	Operator *ros.Node    // the program's own node
 	Robot    *model.Robot // as the simulator has it
+	Walls    *gridmap.Map // the simulator's map; nil if it has none
 	// Sample is the state of things after the latest [Stack.Step].
 	Sample Sample
 
@@ -78,9 +78,7 @@ func Start(c Config) (*Stack, error) {
 		}
 		s.nodes = append(s.nodes, n)
 	}
-	if s.Robot, _, err = robotparams.Build(s.Node(Simulator).Params.Given()); err != nil {
-		return nil, err
-	}
+	s.Robot, s.Walls = ros.Borrow[model.Robot](s.Node(Simulator)), ros.Borrow[gridmap.Map](s.Node(Simulator))
 	if err := s.checkWheels(); err != nil {
 		return nil, err
 	}
@@ -90,10 +88,7 @@ func Start(c Config) (*Stack, error) {
 
 // checkWheels refuses a plant that lacks a joint that the controller waits for, or cannot take its torques.
 func (s *Stack) checkWheels() error {
-	believed, _, err := robotparams.Build(s.Node(Controller).Params.Given())
-	if err != nil {
-		return err
-	}
+	believed := ros.Borrow[model.Robot](s.Node(Controller))
 	have, want := s.Robot.WheelNames(), believed.WheelNames()
 	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
 		return fmt.Errorf("the simulated robot's wheels are %v, but the controller's are %v; give both the same wheel_names", have, want)
@@ -143,14 +138,4 @@ func (s *Stack) Node(name string) *ros.Node {
 func Param[T any](s *Stack, node, name string) T {
 	value, _ := s.Node(node).Params.Lookup(name).Value().(T)
 	return value
-}
-
-// Walls returns the simulator's map, or nil if it has none.
-func (s *Stack) Walls() (*gridmap.Map, error) {
-	name := Param[string](s, Simulator, "map")
-	if name == "" {
-		return nil, nil
-	}
-	walls, _, err := nodekit.LoadMap(name) // the simulator has given the warnings
-	return walls, err
 }

@@ -68,14 +68,12 @@ func describe(s *stack.Stack) (sceneJSON, mapPNG []byte, err error) {
 		out.Casters = append(out.Casters, robot.Caster(i))
 	}
 
-	walls, err := s.Walls()
-	if walls != nil {
+	if walls := s.Walls; walls != nil {
 		width, height := walls.Size()
 		out.Map = &sceneMap{walls.Origin(), float64(width) * walls.Resolution(), float64(height) * walls.Resolution()}
-		mapPNG, err = paint(walls)
-	}
-	if err != nil {
-		return nil, nil, err
+		if mapPNG, err = paint(walls); err != nil {
+			return nil, nil, err
+		}
 	}
 	sceneJSON, err = json.Marshal(out)
 	return sceneJSON, mapPNG, err

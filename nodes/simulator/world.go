@@ -24,6 +24,7 @@ func (s *simulator) buildWorld() error {
 			return n.Params.Errorf("map", "%v", err)
 		}
 		s.walls = walls
+		n.Lend(walls)
 		for _, warning := range warnings {
 			n.Log(ros.Warn, warning)
 		}
