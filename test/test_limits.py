@@ -91,7 +91,8 @@ def huge_message(folder):
 
 def huge_chunk(folder):
     size = 2 * CAP
-    return replay_mcap(folder, 0x06, struct.pack("<QQQI", 0, 0, size, 0) + text(b"") + struct.pack("<Q", size), size)
+    head = struct.pack("<QQQI", 0, 0, size, 0) + text(b"") + struct.pack("<Q", size)
+    return replay_mcap(folder, 0x06, head, size)
 
 
 CASES = [

@@ -125,7 +125,8 @@ def test_a_listener_whose_host_vanishes_does_not_hold_up_the_loop(link: Link, ri
     robot = Driver(rig)
     rig.start("simulator", {"rate": 200.0})
     rig.start("controller")
-    listener = rig.run("listener", [*link.far, sys.executable, f"{ROOT}/test/harness/listener.py", rig.namespace])
+    script = f"{ROOT}/test/harness/listener.py"
+    listener = rig.run("listener", [*link.far, sys.executable, script, rig.namespace])
     listener.may_end = True
     rig.wait(lambda: "heard" in listener.log, "the listener")
     robot.cruise()
