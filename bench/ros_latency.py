@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""The controller node's round trip, processor time and memory at 1 kHz, beside two echoes.
+"""The controller node's round trip, processor time and memory at 1 kHz, beside three echoes.
 
-One C sender times each of the three in turn, in several rounds, so that a change in the
+The node uses UDP and the echoes shared memory, as they come; so the C echo also runs on UDP.
+One C sender times each of the four in turn, in several rounds, so that a change in the
 machine's load falls on all alike. Run it with `scripts/bench bench/ros_latency.py`.
 """
 
@@ -29,6 +30,7 @@ class Subject:
 
     name: str
     command: list[str]  # {} stands for the namespace
+    variables: dict[str, str] = field(default_factory=dict)  # for it and for the sender
     trips: list[float] = field(default_factory=list)  # µs
     processor: float = 0  # µs in all
     memory: float = 0  # MB, resident at the peak
@@ -37,9 +39,10 @@ class Subject:
         """Adds one round, and returns the speed at which the robot ended."""
         namespace = f"/bench_{secrets.token_hex(4)}"
         command = [word.replace("{}", namespace) for word in self.command]
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        env = os.environ | self.variables
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=env) as process:
             try:
-                output = subprocess.check_output([sender, namespace, str(process.pid), str(samples)])
+                output = subprocess.check_output([sender, namespace, str(process.pid), str(samples)], env=env)
                 status = Path(f"/proc/{process.pid}/status").read_text()
             finally:
                 process.kill()
@@ -67,15 +70,17 @@ def compile_c(name: str, folder: Path) -> Path:
     return program
 
 
-def report(ours: Subject, c: Subject, python: Subject) -> None:
+def report(ours: Subject, c: Subject, c_udp: Subject, python: Subject) -> None:
     print(f"{'':12}{'median':>12}{'99th':>12}{'processor':>12}{'memory':>12}")
-    for s in (ours, c, python):
+    for s in (ours, c, c_udp, python):
         times = (s.percentile(50), s.percentile(99), s.processor / len(s.trips))
         print(f"{s.name:12}" + "".join(f"{time:9.0f} µs" for time in times) + f"{s.memory:9.1f} MB")
     print()
     for what, value, target in [
         ("median, over the C echo's", ours.percentile(50) / c.percentile(50), 1.3),
         ("99th percentile, over the C echo's", ours.percentile(99) / c.percentile(99), 1.5),
+        ("median, over the C echo's on UDP", ours.percentile(50) / c_udp.percentile(50), 1.3),
+        ("99th percentile, the same", ours.percentile(99) / c_udp.percentile(99), 1.5),
         ("processor time, over the rclpy echo's", ours.processor / python.processor, 1 / 3),
         ("memory, MB", ours.memory, 40),
     ]:
@@ -94,14 +99,15 @@ def main() -> None:
         sender = compile_c("sender", Path(folder))
         ours = Subject("controller", [node, "--ros-args", "--params-file", robot, "-r", "__ns:={}"])
         c = Subject("C echo", [str(compile_c("echo", Path(folder))), "{}"])
+        c_udp = Subject("C echo, UDP", c.command, {"FASTRTPS_DEFAULT_PROFILES_FILE": f"{SOURCES}/udp.xml"})
         python = Subject("rclpy echo", [sys.executable, f"{SOURCES}/echo.py", "{}"])
         for _ in range(options.rounds):
             speed = ours.measure(sender, options.samples)
             if abs(speed - SPEED) > 0.05:
                 sys.exit(f"the controller was not driving: {speed} m/s for a command of {SPEED}")
-            c.measure(sender, options.samples)
-            python.measure(sender, options.samples)
-    report(ours, c, python)
+            for echo in (c, c_udp, python):
+                echo.measure(sender, options.samples)
+    report(ours, c, c_udp, python)
 
 
 if __name__ == "__main__":
