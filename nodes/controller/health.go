@@ -53,7 +53,7 @@ func (c *node) report() {
 		h.fault.Raise("%v; the robot is stopped until ~/stop is called with false", s.Fault)
 	}
 	if arises(h.unheard, s.Unheard) {
-		h.unheard.Raise("joint_states reports no effort at all, so the commands do not reach the motors, or those are switched off")
+		h.unheard.Raise("joint_states reports next to no effort, so the commands do not reach the motors, or those are switched off")
 	}
 	if arises(h.stopped, s.Stopped && !c.ending) {
 		h.stopped.Raise("stopped by ~/stop: braking and holding still until it is called with false")

@@ -14,7 +14,7 @@ type Sample struct {
 	Stamp float64
 	Angle float64 // rad; it may wrap as the wheel's Joint says
 	Rate  float64 // rad/s; it stands in for the angle of a wheel that has never had one
-	// Torque (N m) is what the motor gave. All that matters is whether it is zero.
+	// Torque (N m) is what the motor gave. All that matters is whether it is next to nothing.
 	Torque float64
 
 	HasStamp, HasAngle, HasRate, HasTorque bool

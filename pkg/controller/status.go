@@ -16,7 +16,7 @@ type Status struct {
 	Checking bool   // a wiring check is running
 	Limited  bool   // the motors or the floor cannot give what is asked
 	Blocked  bool   // something holds the robot, and it has stopped pushing hard
-	Unheard  bool   // the driver reports no torque at all, although it is sent some
+	Unheard  bool   // the driver reports no torque, or next to none, although it is sent some
 	Skidding bool   // wheels have just lost their grip, and get less torque for a while
 	// Still is whether the robot is neither asked to move nor moving.
 	Still bool
