@@ -163,15 +163,23 @@ func TestARestartedControllerDoesNotLunge(t *testing.T) {
 
 // DDS connects each topic by itself, so the samples may flow before the commands do.
 func TestARestartedControllerWaitsForItsCommandsToArrive(t *testing.T) {
+	type delays struct{ away, late float64 } // s
+	cases := []delays{{1.5, 0.25}, {1.5, 2.6}, {0.1, 0.6}, {0.22, 0.3}, {0.25, 1.3}}
+	for k := range 15 { // around the time at which it starts to wait
+		cases = append(cases, delays{1.5, 0.01 * float64(k+1)})
+	}
 	for _, mode := range []string{"torque", "velocity"} {
-		for _, c := range []struct{ away, late float64 }{{1.5, 0.15}, {1.5, 0.25}, {1.5, 2.6}, {0.1, 0.6}, {0.22, 0.3}, {0.25, 1.3}} {
+		for _, c := range cases {
 			r, v := driving(t, "mecanum", "mode:="+mode), model.Twist{X: 0.5}
 			r.drive(v, 1)
 			r.kill("controller")
 			r.run(c.away)
 			r.options.Remap = map[string]string{"joint_commands": "held_back"}
 			r.start("controller")
-			r.drive(v, c.late)
+			for range int(math.Round(100 * c.late)) {
+				r.send(v)
+				r.run(0.01)
+			}
 			if c.late > 2 {
 				r.says(msgs.DiagnosticStatusError, "commands do not reach the motors")
 			}

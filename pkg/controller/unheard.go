@@ -64,17 +64,20 @@ func (c *Controller) prolong(long, dt float64, unanswered bool) float64 {
 	return long
 }
 
-// roundTrip returns the time (s) from an output until the driver's report of it.
+// roundTrip returns the time (s) from an output until the driver's report of it. It has little
+// margin, since the loop winds up for that long.
 func (c *Controller) roundTrip() float64 { return c.lead() + 1.5*c.samples.period + 0.005 }
 
 // longSilence returns a time (s) without that report which no understated latency explains.
 func (c *Controller) longSilence() float64 { return 2*c.lead() + 5*c.samples.period + 0.02 }
 
-// overdue reports whether the driver should have answered within the given time. Starting afresh
-// costs a command little, but it ends a trajectory.
+// overdue reports whether the driver should have answered within the given time.
 func (c *Controller) overdue(unanswered float64) bool {
-	if c.follower.Stage == Following {
+	switch {
+	case c.follower.Stage == Following: // starting afresh would end it
 		return unanswered > c.longSilence()
+	case c.config.Mode == Velocity: // only the ramp runs ahead, and the latency is seldom stated
+		return unanswered > c.roundTrip()+unmodelledDelay
 	}
 	return unanswered > c.roundTrip()
 }

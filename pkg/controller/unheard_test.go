@@ -98,7 +98,10 @@ func (l lateLink) run(t *testing.T) (hardest, overshoot float64) {
 
 // The default max_acceleration is 1 m/s², and the motors could give ten times that.
 func TestOutputsThatArriveLateCauseNoLunge(t *testing.T) {
-	lates := some(4, 0.04, 0.22, 1.4, 2.8, 0.02, 0.07, 0.14, 0.32, 0.5, 0.8, 1.1, 1.8, 2.2)
+	lates := some(5, 0.04, 0.14, 0.22, 1.4, 2.8, 0.32, 0.5, 0.8, 1.1, 1.8, 2.2)
+	for k := 1; long && k < 25; k++ { // around the time at which the controller starts to wait
+		lates = append(lates, 0.01*float64(k))
+	}
 	for _, name := range some(1, layouts...) {
 		for _, loop := range some(2, [2]float64{100, 0.02}, [2]float64{20, 0.05}, [2]float64{100, 0}, [2]float64{50, 0.02}) {
 			for _, speeds := range [][2]float64{{0, 0.5}, {0.5, 0.5}, {0.5, 0}, {0.5, 0.2}} {
@@ -159,6 +162,27 @@ func TestReportedTorquesDoNotHinderAHealthyRobot(t *testing.T) {
 					drive(r)
 				}
 			})
+		}
+	}
+}
+
+// The area under the ramp is the same whatever the driver reports, unless the start is held back.
+func TestALatencyWithinTheMarginDoesNotHoldTheStartBack(t *testing.T) {
+	for _, c := range []struct {
+		mode           Mode
+		stated, actual float64
+	}{{Torque, 0.02, 0.02}, {Torque, 0, 0.01}, {Velocity, 0, 0.03}} {
+		var travelled [2]float64
+		for i := range travelled {
+			r := newRig(t, build(layout("mecanum")), func(k *Config) { k.Mode, k.Latency = c.mode, c.stated })
+			if r.latency = c.actual; i == 1 {
+				r.reportTorques(true)
+			}
+			r.drive(model.Twist{X: 0.5}, 1)
+			travelled[i] = r.body.Pose.X
+		}
+		if math.Abs(travelled[1]-travelled[0]) > 1e-9 {
+			t.Errorf("%+v: it goes %.4f m if the driver reports torques, and %.4f m if not", c, travelled[1], travelled[0])
 		}
 	}
 }
