@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"omnidrive/internal/cdr"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/reference"
 	"omnidrive/internal/stack"
 	"omnidrive/internal/table"
@@ -22,20 +22,11 @@ import (
 func demoRun(t testing.TB, example string, flags ...string) *Run {
 	t.Helper()
 	data, _ := params.Example(example)
-	var sources paramfile.Sources
-	if err := sources.AddBytes(example, data); err != nil {
-		t.Fatal(err)
-	}
-	for _, flag := range flags {
-		if err := sources.AddFlag(flag); err != nil {
-			t.Fatal(err)
-		}
-	}
 	robot, _, err := robotfile.Parse(example, data)
 	if err != nil {
 		t.Fatal(err)
 	}
-	run, err := New(stack.Config{Robot: &sources}, Demo(robot))
+	run, err := New(stack.Config{Robot: paramtest.Example(t, example, flags...)}, Demo(robot))
 	if err != nil {
 		t.Fatal(err)
 	}

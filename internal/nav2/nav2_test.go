@@ -10,7 +10,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/paramfile"
-	"omnidrive/params"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/pkg/model"
 )
 
@@ -19,14 +19,9 @@ const rooms = "../../params/maps/rooms.yaml"
 // derive returns the settings for an example robot with some -p flags.
 func derive(t *testing.T, example string, opts Options, flags ...string) (*paramfile.Sources, []string) {
 	t.Helper()
-	var given, derived paramfile.Sources
-	data, _ := params.Example(example)
-	must(t, given.AddBytes(example, data))
-	for _, flag := range flags {
-		must(t, given.AddFlag(flag))
-	}
+	var derived paramfile.Sources
 	opts.Map = rooms
-	file, warnings, err := Settings(&given, opts)
+	file, warnings, err := Settings(paramtest.Example(t, example, flags...), opts)
 	must(t, err)
 	must(t, derived.AddBytes("derived", file))
 	return &derived, warnings

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/stack"
 	"omnidrive/params"
 	"omnidrive/pkg/robotfile"
@@ -20,11 +20,7 @@ func newSession(t *testing.T, example string, flags ...string) *Session {
 		}
 	}
 	data, _ := params.Example(example)
-	config := stack.Config{Robot: &paramfile.Sources{}}
-	check(config.Robot.AddBytes(example, data))
-	for _, flag := range flags {
-		check(config.Robot.AddFlag(flag))
-	}
+	config := stack.Config{Robot: paramtest.Example(t, example, flags...)}
 	robot, _, err := robotfile.Parse(example, data)
 	check(err)
 	Prepare(&config, robot)

@@ -9,14 +9,13 @@ import (
 	"time"
 
 	"omnidrive/internal/nodekit"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
 	"omnidrive/nodes/controller"
 	"omnidrive/nodes/odometry"
 	"omnidrive/nodes/simulator"
-	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
 
@@ -46,13 +45,8 @@ type rig struct {
 // newRig prepares a built-in robot with some -p flags, and starts none of the nodes.
 func newRig(t *testing.T, robot, namespace string, flags ...string) *rig {
 	t.Helper()
-	r := &rig{T: t, nodes: map[string]*ros.Node{}, options: local.Options{Namespace: namespace, Params: &paramfile.Sources{}}}
+	r := &rig{T: t, nodes: map[string]*ros.Node{}, options: local.Options{Namespace: namespace, Params: paramtest.Example(t, robot, flags...)}}
 	r.bus.WallOffset = 1_800_000_000 * time.Second
-	data, _ := params.Example(robot)
-	r.must(r.options.Params.AddBytes(robot, data))
-	for _, flag := range flags {
-		r.must(r.options.Params.AddFlag(flag))
-	}
 	r.bus.OnLog = func(node string, _ ros.Level, text string) {
 		if path.Base(node) == "controller" {
 			r.log = append(r.log, text)

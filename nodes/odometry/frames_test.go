@@ -7,6 +7,7 @@ import (
 
 	"omnidrive/internal/nodekit"
 	"omnidrive/internal/param"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -15,7 +16,7 @@ import (
 
 func TestTransformMatchesOdom(t *testing.T) {
 	for prefix, frames := range map[string]string{`""`: "", "robot1": "robot1/", "/robot1": "robot1/", "robot1/": "robot1/"} {
-		g := startIn(t, local.Options{Namespace: "/robot1", Params: sources(t, robotFile, "tf_frame_prefix:="+prefix)})
+		g := startIn(t, local.Options{Namespace: "/robot1", Params: paramtest.File(t, robotFile, "tf_frame_prefix:="+prefix)})
 		g.drive(model.Twist{X: 0.5, Y: 0.2, Yaw: 1}, 10*period)
 		if len(g.odom) != 10 || len(g.tf) != 10 {
 			t.Fatalf("10 samples gave %d messages and %d transforms", len(g.odom), len(g.tf))
@@ -47,7 +48,7 @@ func TestTransformSwitchedOff(t *testing.T) {
 }
 
 func TestTransformRemapped(t *testing.T) {
-	g := startIn(t, local.Options{Namespace: "/robot1", Remap: map[string]string{"/tf": "tf"}, Params: sources(t, robotFile)})
+	g := startIn(t, local.Options{Namespace: "/robot1", Remap: map[string]string{"/tf": "tf"}, Params: paramtest.File(t, robotFile)})
 	own := 0
 	ros.Subscribe(g.peer, ros.Topic{Name: "/robot1/tf"}, func(*msgs.TFMessage) { own++ })
 	if g.drive(forward, 3*period); own != 3 || len(g.tf) != 0 {

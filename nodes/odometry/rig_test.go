@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"omnidrive/internal/nodekit"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/reference"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
@@ -43,24 +43,10 @@ type rig struct {
 	log    []string
 }
 
-func sources(t *testing.T, file string, flags ...string) *paramfile.Sources {
-	t.Helper()
-	var s paramfile.Sources
-	if err := s.AddBytes("robot.yaml", []byte(file)); err != nil {
-		t.Fatal(err)
-	}
-	for _, flag := range flags {
-		if err := s.AddFlag(flag); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return &s
-}
-
 // start gives a rig whose node has had its first sample, at 1 s and with the wheels at zero.
 func start(t *testing.T, flags ...string) *rig {
 	t.Helper()
-	g := startIn(t, local.Options{Params: sources(t, robotFile, flags...)})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile, flags...)})
 	g.send()
 	return g
 }

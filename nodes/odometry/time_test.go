@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"omnidrive/internal/param"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -37,7 +38,7 @@ func TestRepeatedStamp(t *testing.T) {
 }
 
 func TestBurstAcrossASecond(t *testing.T) {
-	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 	const count = 50
 	first := ros.Time(4490 * time.Millisecond)
 	g.stamp = first
@@ -79,7 +80,7 @@ func TestClockGoesBackToZero(t *testing.T) {
 }
 
 func TestZeroStampsCountFromArrival(t *testing.T) {
-	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 	for range 51 {
 		g.roll(ratesFor(forward), period)
 		g.bus.Run(period)
@@ -95,7 +96,7 @@ func TestZeroStampsCountFromArrival(t *testing.T) {
 }
 
 func TestLateAndPausedSimulation(t *testing.T) {
-	g := startIn(t, local.Options{Params: sources(t, robotFile, "use_sim_time:=true")})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile, "use_sim_time:=true")})
 	g.bus.Run(5 * time.Second)
 	if err := g.node.Params.Apply(param.Change{Name: "slip_warning", Value: 0.1}); err != nil {
 		t.Error(err)

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -16,7 +17,7 @@ import (
 
 func TestSigns(t *testing.T) {
 	for want, rates := range map[model.Twist][]float64{{Y: 0.5}: {-10, 10, 10, -10}, {Yaw: 1}: {-7, 7, -7, 7}} {
-		byAngles, byRates := start(t), startIn(t, local.Options{Params: sources(t, robotFile)})
+		byAngles, byRates := start(t), startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 		byRates.publish(msgs.JointState{Name: wheelNames, Velocity: rates})
 		for range 50 {
 			byAngles.roll(rates, period)
@@ -43,7 +44,7 @@ func TestOneStepOrAHundred(t *testing.T) {
 }
 
 func TestSetPoseAndTheTwistsFrame(t *testing.T) {
-	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 	g.angles = []float64{300, 300, 300, 300}
 	g.send()
 	g.setPose(model.Pose{X: 1, Y: 2, Yaw: math.Pi / 2}, [36]float64{0: 4, 7: 9, 35: 0.25})
@@ -80,7 +81,7 @@ func TestBadSetPose(t *testing.T) {
 }
 
 func TestFirstAnglesAreTheOrigin(t *testing.T) {
-	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 	g.angles = []float64{1000, 1000, 1000, 1000}
 	g.drive(model.Twist{}, 2*period)
 	g.wantPose(model.Pose{}, 0)
@@ -106,7 +107,7 @@ func TestEncoderConventions(t *testing.T) {
 		{[]string{"robot.wheel.reversed:=true", "robot.wheel.gear_ratio:=10"}, 0, 4, -0.4},
 		{[]string{"robot.wheel.angle_wrap:=6.283185307179586", "robot.wheel.gear_ratio:=10"}, 3.1, -3.1, (2*math.Pi - 6.2) / 10},
 	} {
-		g := startIn(t, local.Options{Params: sources(t, robotFile, tc.flags...)})
+		g := startIn(t, local.Options{Params: paramtest.File(t, robotFile, tc.flags...)})
 		for _, a := range []float64{tc.from, tc.to} {
 			g.angles = []float64{a, a, a, a}
 			g.drive(model.Twist{}, period)
@@ -147,7 +148,7 @@ func TestJointsInAnyOrderWithAnArm(t *testing.T) {
 
 func TestWheelsInSeparateMessages(t *testing.T) {
 	for _, stagger := range []time.Duration{0, period / 4} {
-		g := startIn(t, local.Options{Params: sources(t, robotFile)})
+		g := startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 		for k := 2; k < 200; k++ { // the node starts halfway through a round
 			i := k % 4
 			if g.roll(ratesFor(forward), stagger); stagger == 0 && i == 0 {
@@ -202,7 +203,7 @@ func TestDriverRestart(t *testing.T) {
 func TestBadRadius(t *testing.T) {
 	for _, wheel := range []string{"radius: 0", "mass: 1"} {
 		var bus local.Bus
-		_, err := bus.Start("odometry", local.Options{Params: sources(t, strings.Replace(robotFile, "radius: 0.05", wheel, 1))}, odometry.Start)
+		_, err := bus.Start("odometry", local.Options{Params: paramtest.File(t, strings.Replace(robotFile, "radius: 0.05", wheel, 1))}, odometry.Start)
 		if err == nil || !strings.Contains(err.Error(), "radius") {
 			t.Errorf("with %s, the error is %v", wheel, err)
 		}
@@ -235,7 +236,7 @@ func TestSlipShowsInDiagnostics(t *testing.T) {
 }
 
 func TestSaysWhyThereIsNoOdometry(t *testing.T) {
-	g := startIn(t, local.Options{Params: sources(t, robotFile)})
+	g := startIn(t, local.Options{Params: paramtest.File(t, robotFile)})
 	g.publish(msgs.JointState{Name: []string{"fl_joint"}, Position: []float64{0}})
 	g.bus.Run(3 * time.Second)
 	g.wantLog("fl_joint")

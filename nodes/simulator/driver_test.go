@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -140,7 +141,7 @@ func TestDriversUnitsAtTheEdge(t *testing.T) {
 }
 
 func TestARobotWithoutABodyTakesOnlyVelocities(t *testing.T) {
-	r := join(t, &local.Bus{}, "", sources(t, withoutBody))
+	r := join(t, &local.Bus{}, "", paramtest.File(t, withoutBody))
 	r.hold(velocities(0, 0.5, 0))
 	r.run(1)
 	r.near("y", r.pose().Y, 0.5, 1e-12)

@@ -8,6 +8,7 @@ import (
 
 	"omnidrive/internal/nodekit"
 	"omnidrive/internal/paramfile"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -52,23 +53,9 @@ type rig struct {
 	answer func(sample *msgs.JointState) *msgs.JointState
 }
 
-func sources(t testing.TB, file string, flags ...string) *paramfile.Sources {
-	t.Helper()
-	var s paramfile.Sources
-	if err := s.AddBytes("robot.yaml", []byte(file)); err != nil {
-		t.Fatal(err)
-	}
-	for _, flag := range flags {
-		if err := s.AddFlag(flag); err != nil {
-			t.Fatal(err)
-		}
-	}
-	return &s
-}
-
 func newRig(t testing.TB, flags ...string) *rig {
 	t.Helper()
-	return join(t, &local.Bus{}, "", sources(t, ideal, flags...))
+	return join(t, &local.Bus{}, "", paramtest.File(t, ideal, flags...))
 }
 
 func join(t testing.TB, bus *local.Bus, namespace string, params *paramfile.Sources) *rig {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"omnidrive/internal/param"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -39,7 +40,7 @@ func TestThePaceChangesNothing(t *testing.T) {
 }
 
 func TestTheClockStartsAtZeroAndGoesWithTheSamples(t *testing.T) {
-	r := join(t, &local.Bus{WallOffset: time.Hour}, "", sources(t, ideal, "rate:=50"))
+	r := join(t, &local.Bus{WallOffset: time.Hour}, "", paramtest.File(t, ideal, "rate:=50"))
 	clock := record[msgs.Clock](r, "/clock")
 	r.run(1)
 	r.near("the number of samples", float64(len(*r.joints)), 51, 0)
@@ -79,7 +80,7 @@ func TestPause(t *testing.T) {
 }
 
 func TestWallTime(t *testing.T) {
-	r := join(t, &local.Bus{WallOffset: time.Hour}, "", sources(t, ideal, "use_sim_time:=false", "latency:=0.015"))
+	r := join(t, &local.Bus{WallOffset: time.Hour}, "", paramtest.File(t, ideal, "use_sim_time:=false", "latency:=0.015"))
 	r.hold(efforts(0.1))
 	r.run(1)
 	r.near("the stamp", r.time(), 3601, 1e-9)
@@ -151,9 +152,9 @@ func TestLockstepOutlivesItsController(t *testing.T) {
 
 func TestTwoRobotsOnOneClock(t *testing.T) {
 	bus := &local.Bus{}
-	first := join(t, bus, "/a", sources(t, ideal))
+	first := join(t, bus, "/a", paramtest.File(t, ideal))
 	first.run(0.505)
-	second := join(t, bus, "/b", sources(t, ideal, "publish_clock:=false", "rate:=200", "initial_pose.y:=2"))
+	second := join(t, bus, "/b", paramtest.File(t, ideal, "publish_clock:=false", "rate:=200", "initial_pose.y:=2"))
 	second.hold(efforts(0.1))
 	first.run(1.005)
 	first.near("the publishers of /clock", float64(len(first.probe.PublisherTypes("/clock"))), 1, 0)
@@ -166,7 +167,7 @@ func TestTwoRobotsOnOneClock(t *testing.T) {
 	second.near("the second's time when the first is paused", second.time(), 1.51, 1e-9)
 
 	bus.Kill(first.node)
-	first.start("simulator", sources(t, ideal), simulator.Start)
+	first.start("simulator", paramtest.File(t, ideal), simulator.Start)
 	first.run(1)
 	second.near("the second's time after the first restarts", second.time(), 1, 1e-9)
 	second.near("the second's vx", second.twist().X, 0.1*accelPerTorque*2, 1e-9)
@@ -174,16 +175,16 @@ func TestTwoRobotsOnOneClock(t *testing.T) {
 
 func TestTwoClocksAreReported(t *testing.T) {
 	bus := &local.Bus{}
-	join(t, bus, "/a", sources(t, ideal))
-	second := join(t, bus, "/b", sources(t, ideal))
+	join(t, bus, "/a", paramtest.File(t, ideal))
+	second := join(t, bus, "/b", paramtest.File(t, ideal))
 	second.run(3)
 	second.logged("publish_clock")
 }
 
 func TestLockstepWaitsForEveryRobot(t *testing.T) {
 	bus := &local.Bus{}
-	first := join(t, bus, "/a", sources(t, ideal, "lockstep:=true", "real_time_factor:=0"))
-	second := join(t, bus, "/b", sources(t, ideal, "lockstep:=true", "publish_clock:=false"))
+	first := join(t, bus, "/a", paramtest.File(t, ideal, "lockstep:=true", "real_time_factor:=0"))
+	second := join(t, bus, "/b", paramtest.File(t, ideal, "lockstep:=true", "publish_clock:=false"))
 	second.hold(efforts(0.1))
 	first.run(0.1)
 	first.hold(efforts(0))

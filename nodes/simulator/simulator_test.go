@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"omnidrive/internal/param"
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
@@ -18,7 +19,7 @@ import (
 
 func TestAtRestForTenMinutes(t *testing.T) {
 	example, _ := params.Example("mecanum")
-	r := join(t, &local.Bus{}, "", sources(t, string(example), "use_sim_time:=true", "rate:=2", "initial_pose.yaw_deg:=30"))
+	r := join(t, &local.Bus{}, "", paramtest.File(t, string(example), "use_sim_time:=true", "rate:=2", "initial_pose.yaw_deg:=30"))
 	r.hold(efforts(0))
 	r.run(0)
 	start := r.pose()
@@ -45,7 +46,7 @@ func TestLeftIsTheRobotsOwnLeft(t *testing.T) {
 func TestCruisingHasNoRipple(t *testing.T) {
 	example, _ := params.Example("mecanum")
 	for _, contact := range []string{"rolling", "slip"} {
-		r := join(t, &local.Bus{}, "", sources(t, string(example), "contact:="+contact, "robot.wheel.radius:=0.05", "noise_scale:=0"))
+		r := join(t, &local.Bus{}, "", paramtest.File(t, string(example), "contact:="+contact, "robot.wheel.radius:=0.05", "noise_scale:=0"))
 		r.hold(velocities(0.5, 0, 0))
 		r.run(3)
 		for _, truth := range (*r.truths)[200:] { // more than one turn of the wheels
@@ -138,7 +139,7 @@ func TestRefusals(t *testing.T) {
 		{withoutBody, "contact:=slip", "robot.body.mass"},
 		{withoutBody, "payload.mass:=1", "robot.body.mass"},
 	} {
-		_, err := new(local.Bus).Start("simulator", local.Options{Params: sources(t, c.file, strings.Fields(c.flags)...)}, simulator.Start)
+		_, err := new(local.Bus).Start("simulator", local.Options{Params: paramtest.File(t, c.file, strings.Fields(c.flags)...)}, simulator.Start)
 		if err == nil || !strings.Contains(err.Error(), c.said) {
 			t.Errorf("with %s the error is %v, which lacks %q", c.flags, err, c.said)
 		}
@@ -151,7 +152,7 @@ func driven(t testing.TB, flags ...string) *local.Bus {
 	example, _ := params.Example("mecanum")
 	bus := &local.Bus{}
 	r := &rig{t: t, bus: bus}
-	r.start("simulator", sources(t, string(example), append(flags, "use_sim_time:=true")...), simulator.Start)
+	r.start("simulator", paramtest.File(t, string(example), append(flags, "use_sim_time:=true")...), simulator.Start)
 	probe := r.start("probe", nil, nil)
 	commands := ros.NewPublisher[msgs.JointState](probe, ros.Topic{Name: "joint_commands"})
 	commands.Msg = *efforts(0)

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/internal/stack"
@@ -26,7 +27,7 @@ func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 		"calibrated": "robot.calibration.correction:=[0.02,0,0,0.01,-0.1,0,0,0.03,0.05] " +
 			"robot.base_offset.x:=0.1 robot.base_offset.yaw_deg:=30",
 	} {
-		s, err := stack.Start(stack.Config{Robot: sources(t, string(example), strings.Fields(flags)...)})
+		s, err := stack.Start(stack.Config{Robot: paramtest.File(t, string(example), strings.Fields(flags)...)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -52,7 +53,7 @@ func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 // A repeated sample must not make the controller take a second step.
 func TestLostAnswersDoNotChangeALockstepRun(t *testing.T) {
 	example, _ := params.Example("mecanum")
-	settings := sources(t, string(example), "use_sim_time:=true", "lockstep:=true", "encoder_noise:=0.001")
+	settings := paramtest.File(t, string(example), "use_sim_time:=true", "lockstep:=true", "encoder_noise:=0.001")
 	run := func(lost ...int) model.Pose {
 		r := join(t, &local.Bus{}, "", settings)
 		options := local.Options{Params: settings, Remap: map[string]string{"joint_commands": "lossy"}}
