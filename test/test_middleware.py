@@ -1,6 +1,7 @@
-"""The nodes keep Fast DDS off shared memory, and keep to the discovery range while they do."""
+"""The nodes keep Fast DDS off shared memory and within the discovery range, and outlive its hangs."""
 
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -44,3 +45,15 @@ def test_a_node_that_is_left_on_shared_memory_works_and_says_so(rig, variable, r
     simulator = start(rig, variable)
     assert shares_memory(simulator)
     assert f"{WARNING}, since {reason}" in simulator.log
+
+
+def test_a_node_ends_with_its_log_written_though_the_middleware_hangs_in_leaving(rig, tmp_path):
+    hang, logs = tmp_path / "hang.so", tmp_path / "logs"
+    source = "int rcl_node_fini(void *node) { for (;;) {} }"
+    subprocess.run(["cc", "-shared", "-fPIC", "-xc", "-", "-o", hang], input=source, text=True, check=True)
+    controller = rig.start("controller", prefix=["env", f"LD_PRELOAD={hang}", f"ROS_LOG_DIR={logs}"])
+    rig.get_parameter("controller", "mode")
+    assert controller.stop() == 0
+    assert "the middleware did not finish" in controller.log
+    (log,) = logs.iterdir()
+    assert "shutting down" in log.read_text()

@@ -83,7 +83,7 @@ int main(int argc, char **argv) {
   for (int tries = 0; round_trip(&states, state, command, now(CLOCK_REALTIME)) < 0; tries++) {
     if (tries == 300) {
       fprintf(stderr, "nothing answers in %s\n", argv[1]);
-      return 1;
+      _Exit(1);
     }
   }
 
@@ -106,5 +106,6 @@ int main(int argc, char **argv) {
     }
   }
   printf("%lld\n%g\n", (long long)(now(peer) - used), rate * radius);
-  return 0;
+  fflush(stdout);
+  _Exit(0); // Fast DDS's exit handler can hang
 }

@@ -94,10 +94,10 @@ od_error od_node_close(od_node *n) {
   if (n->rosout) {
     keep_first(&error, rcl_logging_rosout_fini_publisher_for_node(&n->node));
   }
-  keep_first(&error, rcl_node_fini(&n->node));
-  if (n->logging) {
+  if (n->logging) { // this writes out the log file, so it goes before the step that may hang
     keep_first(&error, rcl_logging_fini());
   }
+  keep_first(&error, rcl_node_fini(&n->node));
   if (rcl_context_is_valid(&n->context)) {
     keep_first(&error, rcl_shutdown(&n->context));
     keep_first(&error, rcl_context_fini(&n->context));

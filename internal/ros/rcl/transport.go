@@ -40,6 +40,11 @@ const (
 // monitor goes back to polling every 20 µs. Yielding sooner, between turns, avoids both.
 const yieldPeriod = 5 * time.Millisecond
 
+// Fast DDS, if built for a glibc before 2.30, spins for ever when it is closed while it handles news
+// of another process, as when several stop at once. With the braking and the farewell, this limit
+// keeps within the 5 s that ros2 launch allows after SIGINT.
+const leaveLimit = 2 * time.Second
+
 // A transport is one rcl node in a context of its own. It implements [ros.Transport].
 type transport struct {
 	c       *C.od_node
@@ -77,7 +82,7 @@ func open(name string, args []string) (*transport, error) {
 	undo, sharing := avoidSharedMemory(c)
 	defer undo()
 	if err := check(C.od_node_open(c, argv[0])); err != nil {
-		return nil, errors.Join(explainStart(err), check(C.od_node_close(c)))
+		return nil, errors.Join(explainStart(err), (&transport{c: c}).close())
 	}
 	t := &transport{c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}
 	if sharing != nil && usesSharedMemory() {
@@ -87,8 +92,19 @@ func open(name string, args []string) (*transport, error) {
 	return t, nil
 }
 
-// close leaves the ROS graph and frees all that the transport holds.
+// close leaves the ROS graph and frees all that the transport holds, or gives up after leaveLimit.
 func (t *transport) close() error {
+	left := make(chan error, 1)
+	go func() { left <- t.leave() }()
+	select {
+	case err := <-left:
+		return err
+	case <-time.After(leaveLimit):
+		return fmt.Errorf("the middleware did not finish within %v; ending without it", leaveLimit)
+	}
+}
+
+func (t *transport) leave() error {
 	var faults []error
 	for _, s := range t.sources {
 		faults = append(faults, s.Close())
