@@ -120,6 +120,10 @@ func offerProfile(text string, confines bool) (undo func(), err error) {
 // A send never waits. Packets for a host that has vanished stay in the socket for seconds, and the
 // send buffer has room for the others beside them. The receive buffer holds a burst of fragments.
 // Linux cuts both down to net.core.wmem_max and rmem_max.
+//
+// Fast DDS 3 asks each process that it meets for the definitions of its types, and can crash if that
+// process or this one leaves before the answer is handled. ROS 2 matches types by name and has no
+// use for them, so that service is off. Fast DDS 2 ignores the property.
 func profile(peers []string) string {
 	var reach, discovery string
 	if peers != nil {
@@ -149,6 +153,9 @@ func profile(peers []string) string {
     <rtps>
       <userTransports><transport_id>udp</transport_id></userTransports>
       <useBuiltinTransports>false</useBuiltinTransports>
+      <propertiesPolicy><properties><property>
+        <name>fastdds.type_propagation</name><value>registration_only</value>
+      </property></properties></propertiesPolicy>
       ` + discovery + `
     </rtps>
   </participant>

@@ -24,6 +24,7 @@ const gcPercent = 25
 func Main(name string, start func(*ros.Node) error) {
 	// The handlers stay until the process ends, so that a second signal cannot cut the braking short.
 	ctx, _ := signal.NotifyContext(context.Background(), stopSignals()...)
+	context.AfterFunc(ctx, func() { endAfterStopLimit(name) })
 	signal.Ignore(syscall.SIGPIPE) // whoever read the log may be gone
 
 	if os.Getenv("GOGC") == "" {
@@ -63,6 +64,8 @@ func run(ctx context.Context, name string, args []string, start func(*ros.Node) 
 	if err != nil {
 		return err
 	}
+	starting := watchStart(name)
+	defer starting.Stop()
 	t, err := open(name, a.forRCL)
 	if err != nil {
 		return err
@@ -77,6 +80,7 @@ func run(ctx context.Context, name string, args []string, start func(*ros.Node) 
 		})
 		return err
 	})
+	starting.Stop()
 	if err == nil {
 		err = t.spin(ctx)
 	} else if len(a.parameters.Sections()) == 0 {

@@ -1,0 +1,41 @@
+//go:build ros
+
+package rcl
+
+import (
+	"fmt"
+	"os"
+	"time"
+)
+
+// A call into the middleware cannot be interrupted, and Fast DDS can deadlock when another process
+// leaves just as this one joins. What is here speaks for a node that is stuck so, past its log.
+
+const (
+	// slowStart is far longer than a start takes.
+	slowStart = 10 * time.Second
+	// stopLimit is more than braking, the farewell and leaving may take together, and less than
+	// the 5 s that ros2 launch allows after SIGINT.
+	stopLimit = 4700 * time.Millisecond
+	stopStep  = 100 * time.Millisecond
+)
+
+// watchStart warns unless the timer that it returns is stopped within slowStart.
+func watchStart(name string) *time.Timer {
+	return time.AfterFunc(slowStart, func() {
+		fmt.Fprintf(os.Stderr, "%s_node: still not started after %v; the middleware may be stuck, so restart this node\n",
+			name, slowStart)
+	})
+}
+
+// endAfterStopLimit ends the process if it lasts that long. It counts in steps, so that time spent
+// frozen does not cost a node its last messages.
+func endAfterStopLimit(name string) {
+	for range stopLimit / stopStep {
+		time.Sleep(stopStep)
+	}
+	time.AfterFunc(stopStep, func() { os.Exit(1) }) // a full pipe on stderr may be what it is stuck on
+	fmt.Fprintf(os.Stderr, "%s_node: stuck for %v after the signal to stop, perhaps in the middleware; "+
+		"ending now, so any last messages may not have gone out\n", name, stopLimit)
+	os.Exit(1)
+}
