@@ -20,7 +20,7 @@ def start(rig, *variables):
 
 
 def shares_memory(process):
-    return "/dev/shm/fast" in Path(f"/proc/{process.pid}/maps").read_text()
+    return process.has_mapped("/dev/shm/fast")
 
 
 def test_a_node_neither_shares_memory_nor_multicasts_and_a_kill_leaves_no_file(rig, tmp_path):
@@ -51,14 +51,13 @@ def test_a_node_runs_no_type_lookup_service(rig):
     """Fast DDS 3's can crash a running node when another process joins and leaves."""
     ours, default = start(rig), rig.start("odometry", prefix=["env", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"])
     rig.get_parameter("odometry", "use_sim_time")
-    is_version_3 = "/libfastdds.so" in Path(f"/proc/{default.pid}/maps").read_text()
+    is_version_3 = default.has_mapped("/libfastdds.so")
     assert looks_up_types(default) == is_version_3
     assert not looks_up_types(ours)
 
 
 def looks_up_types(process):
-    threads = Path(f"/proc/{process.pid}/task").glob("*/comm")
-    return any(name.read_text().startswith("dds.tls") for name in threads)
+    return process.has_thread("dds.tls")
 
 
 def hanging_in(function, folder):

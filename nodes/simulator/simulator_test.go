@@ -13,13 +13,11 @@ import (
 	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
 	"omnidrive/nodes/simulator"
-	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
 
 func TestAtRestForTenMinutes(t *testing.T) {
-	example, _ := params.Example("mecanum")
-	r := join(t, &local.Bus{}, "", paramtest.File(t, string(example), "use_sim_time:=true", "rate:=2", "initial_pose.yaw_deg:=30"))
+	r := join(t, &local.Bus{}, "", paramtest.Example(t, "mecanum", "use_sim_time:=true", "rate:=2", "initial_pose.yaw_deg:=30"))
 	r.hold(efforts(0))
 	r.run(0)
 	start := r.pose()
@@ -44,9 +42,8 @@ func TestLeftIsTheRobotsOwnLeft(t *testing.T) {
 }
 
 func TestCruisingHasNoRipple(t *testing.T) {
-	example, _ := params.Example("mecanum")
 	for _, contact := range []string{"rolling", "slip"} {
-		r := join(t, &local.Bus{}, "", paramtest.File(t, string(example), "contact:="+contact, "robot.wheel.radius:=0.05", "noise_scale:=0"))
+		r := join(t, &local.Bus{}, "", paramtest.Example(t, "mecanum", "contact:="+contact, "robot.wheel.radius:=0.05", "noise_scale:=0"))
 		r.hold(velocities(0.5, 0, 0))
 		r.run(3)
 		for _, truth := range (*r.truths)[200:] { // more than one turn of the wheels
@@ -149,10 +146,9 @@ func TestRefusals(t *testing.T) {
 // driven returns a bus on which the example robot is driven to and fro, with a listener on
 // every topic.
 func driven(t testing.TB, flags ...string) *local.Bus {
-	example, _ := params.Example("mecanum")
 	bus := &local.Bus{}
 	r := &rig{t: t, bus: bus}
-	r.start("simulator", paramtest.File(t, string(example), append(flags, "use_sim_time:=true")...), simulator.Start)
+	r.start("simulator", paramtest.Example(t, "mecanum", append(flags, "use_sim_time:=true")...), simulator.Start)
 	probe := r.start("probe", nil, nil)
 	commands := ros.NewPublisher[msgs.JointState](probe, ros.Topic{Name: "joint_commands"})
 	commands.Msg = *efforts(0)

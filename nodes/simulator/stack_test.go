@@ -13,21 +13,19 @@ import (
 	"omnidrive/internal/stack"
 	"omnidrive/msgs"
 	"omnidrive/nodes/controller"
-	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
 
 // The simulator and odometry work the motion out by different roads, and must agree.
 func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 	const countAtRim = 2 * math.Pi * 0.076 / 4096
-	example, _ := params.Example("mecanum")
 	for name, flags := range map[string]string{
 		"torque":   "",
 		"velocity": "mode:=velocity",
 		"calibrated": "robot.calibration.correction:=[0.02,0,0,0.01,-0.1,0,0,0.03,0.05] " +
 			"robot.base_offset.x:=0.1 robot.base_offset.yaw_deg:=30",
 	} {
-		s, err := stack.Start(stack.Config{Robot: paramtest.File(t, string(example), strings.Fields(flags)...)})
+		s, err := stack.Start(stack.Config{Robot: paramtest.Example(t, "mecanum", strings.Fields(flags)...)})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -52,8 +50,7 @@ func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 
 // A repeated sample must not make the controller take a second step.
 func TestLostAnswersDoNotChangeALockstepRun(t *testing.T) {
-	example, _ := params.Example("mecanum")
-	settings := paramtest.File(t, string(example), "use_sim_time:=true", "lockstep:=true", "encoder_noise:=0.001")
+	settings := paramtest.Example(t, "mecanum", "use_sim_time:=true", "lockstep:=true", "encoder_noise:=0.001")
 	run := func(lost ...int) model.Pose {
 		r := join(t, &local.Bus{}, "", settings)
 		options := local.Options{Params: settings, Remap: map[string]string{"joint_commands": "lossy"}}

@@ -33,6 +33,15 @@ class Process:
         """The exit status, minus the signal that killed it, or None while it runs."""
         return self._child.poll()
 
+    def has_thread(self, prefix: str) -> bool:
+        """Whether the name of any of its threads starts so."""
+        names = Path(f"/proc/{self.pid}/task").glob("*/comm")
+        return any(name.read_text().startswith(prefix) for name in names)
+
+    def has_mapped(self, text: str) -> bool:
+        """Whether it has mapped a file whose path holds the text."""
+        return text in Path(f"/proc/{self.pid}/maps").read_text()
+
     def signal(self, number: int) -> None:
         """Sends a signal, and does not wait."""
         self.may_end |= number in (SIGINT, SIGTERM, SIGKILL)

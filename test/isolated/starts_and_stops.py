@@ -16,9 +16,7 @@ NODES = ("simulator", "controller", "odometry")
 def await_middleware(process: Process) -> None:
     """Waits for Fast DDS's first thread. Until the dynamic loader is done, no program catches a signal."""
     deadline = time.monotonic() + PATIENCE
-    while not any(
-        comm.read_text().startswith("dds.") for comm in Path(f"/proc/{process.pid}/task").glob("*/comm")
-    ):
+    while not process.has_thread("dds."):
         assert time.monotonic() < deadline, process.log
         time.sleep(0.005)
 
