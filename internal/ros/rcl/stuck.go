@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"time"
+
+	"omnidrive/internal/ros"
 )
 
 // A call into the middleware cannot be interrupted, and Fast DDS can deadlock when another process
@@ -14,9 +16,9 @@ import (
 const (
 	// slowStart is far longer than a start takes.
 	slowStart = 10 * time.Second
-	// stopLimit is more than braking, the farewell and leaving may take together, and less than
-	// the 5 s that ros2 launch allows after SIGINT.
-	stopLimit = 4700 * time.Millisecond
+	// stopLimit is a little more than a slow but orderly stop takes. It must stay under the 5 s that
+	// ros2 launch allows after SIGINT.
+	stopLimit = ros.ShutdownLimit + farewellLimit + leaveLimit + 2*stopStep
 	stopStep  = 100 * time.Millisecond
 )
 

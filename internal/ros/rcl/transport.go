@@ -41,8 +41,7 @@ const (
 const yieldPeriod = 5 * time.Millisecond
 
 // Fast DDS, if built for a glibc before 2.30, spins for ever when it is closed while it handles news
-// of another process, as when several stop at once. With the braking and the farewell, this limit
-// keeps within the 5 s that ros2 launch allows after SIGINT.
+// of another process, as when several stop at once. This limit is part of stopLimit.
 const leaveLimit = 2 * time.Second
 
 // A transport is one rcl node in a context of its own. It implements [ros.Transport].
