@@ -36,6 +36,7 @@ type Transport interface {
 	// PublisherTypes returns the type of each publisher of a topic.
 	PublisherTypes(topic string) []string
 
+	// Log never waits for the line to be written.
 	Log(level Level, text string)
 }
 

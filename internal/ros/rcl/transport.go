@@ -46,6 +46,7 @@ const leaveLimit = 2 * time.Second
 
 // A transport is one rcl node in a context of its own. It implements [ros.Transport].
 type transport struct {
+	*logger // nil until the node is open
 	c       *C.od_node
 	name    string
 	origin  time.Time
@@ -83,7 +84,7 @@ func open(name string, args []string) (*transport, error) {
 	if err := check(C.od_node_open(c, argv[0])); err != nil {
 		return nil, errors.Join(explainStart(err), (&transport{c: c}).close())
 	}
-	t := &transport{c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}
+	t := &transport{logger: startLogger(c), c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}
 	if sharing != nil && usesSharedMemory() {
 		t.Log(ros.Warn, fmt.Sprintf("Fast DDS uses shared memory, since %v. Another process that is killed or frozen "+
 			"can then stall this node and its watchdogs for a second; docs/faults.md has the remedy", sharing))
@@ -104,6 +105,9 @@ func (t *transport) close() error {
 }
 
 func (t *transport) leave() error {
+	if t.logger != nil && !t.finish() {
+		return nil // the blocked write still uses the node, and nobody would read a message
+	}
 	var faults []error
 	for _, s := range t.sources {
 		faults = append(faults, s.Close())
@@ -117,13 +121,6 @@ func (t *transport) leave() error {
 func (t *transport) Name() string     { return t.name }
 func (t *transport) Wall() ros.Time   { return ros.Time(time.Now().UnixNano()) }
 func (t *transport) Steady() ros.Time { return ros.Time(time.Since(t.origin)) }
-
-func (t *transport) Log(level ros.Level, text string) {
-	var texts cStrings
-	defer texts.free()
-	// rclpy's readers of /rosout fail on text that is not UTF-8.
-	C.od_log(t.c, C.int(level), texts.add(strings.ToValidUTF8(text, "\uFFFD")))
-}
 
 // turn waits up to idle for data, and hands the node what has come.
 func (t *transport) turn(idle time.Duration) {
