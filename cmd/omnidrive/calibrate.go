@@ -38,7 +38,7 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
   omnidrive calibrate rover.yaml bags/* --truth map --out calibrated.yaml --plot calibration.png`,
 		Args: operands("ROBOT", "LOG..."),
 	}
-	robots, logs := takesRobot(cmd, "base_frame_id", "tf_frame_prefix"), takesLogs(cmd, drivelog.Options{NeedTruth: true})
+	robots, logs := takesRobot(cmd, append(logSettings, "base_frame_id", "tf_frame_prefix")...), takesLogs(cmd, drivelog.Options{NeedTruth: true})
 	asJSON, picture := addJSONFlag(cmd), addPlotFlag(cmd)
 	out := cmd.Flags().String("out", "", "write the calibrated robot to `ROBOT`")
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")

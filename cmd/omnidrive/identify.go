@@ -36,7 +36,7 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
   omnidrive identify mecanum excited/run.csv --out identified.yaml --plot torques.png`,
 		Args: operands("ROBOT", "LOG..."),
 	}
-	robots, logs, asJSON := takesRobot(cmd), takesLogs(cmd, drivelog.Options{Torques: true}), addJSONFlag(cmd)
+	robots, logs, asJSON := takesRobot(cmd, logSettings...), takesLogs(cmd, drivelog.Options{Torques: true}), addJSONFlag(cmd)
 	out := cmd.Flags().String("out", "", "write the fitted robot to `ROBOT`")
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
 	picture := addPlotFlag(cmd)

@@ -1,17 +1,25 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"omnidrive/internal/drivelog"
+	"omnidrive/internal/nodekit"
+	"omnidrive/internal/param"
 )
+
+// logSettings are the odometry node's parameters that say how a log's wheels are read.
+var logSettings = []string{"position_feedback", "stamp_on_arrival"}
 
 // A logLoader reads a command's LOG arguments.
 type logLoader struct {
@@ -36,7 +44,7 @@ func takesLogs(cmd *cobra.Command, options drivelog.Options) *logLoader {
 	return l
 }
 
-// optionsFor returns the options for one log, with the robot file's base frame.
+// optionsFor returns the options for one log, with the robot file's settings for the odometry node.
 // While that log is read, a terminal shows the progress; call done to clear it.
 func (l *logLoader) optionsFor(file *robotFile, name string) (options drivelog.Options, done func(), err error) {
 	frame := map[string]string{"tf_frame_prefix": "", "base_frame_id": "base_link"}
@@ -45,7 +53,12 @@ func (l *logLoader) optionsFor(file *robotFile, name string) (options drivelog.O
 			frame[key], err = s.Word()
 		}
 	}
+	var feedback nodekit.Feedback
+	declared := param.NewSet(slices.Collect(maps.Values(file.settings("odometry"))))
+	feedback.Declare(declared)
+	err = cmp.Or(err, declared.Err())
 	options = l.options
+	options.Feedback, options.StampOnArrival = feedback.Choice(), feedback.StampOnArrival
 	options.BaseFrame = path.Join("/", frame["tf_frame_prefix"], frame["base_frame_id"])
 	options.OnProgress, done = showProgress(l.cmd, name)
 	return options, done, err

@@ -31,7 +31,7 @@ The node's parameters apply: -p use_imu:=true takes the heading from the gyro.`,
   omnidrive replay rover.yaml my_bag --truth map > odometry.csv`,
 		Args: operands("ROBOT", "LOG"),
 	}
-	robots := takesRobot(cmd, "use_imu", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix")
+	robots := takesRobot(cmd, append(logSettings, "use_imu", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix")...)
 	logs := takesLogs(cmd, drivelog.Options{Gyro: true})
 	asJSON, picture := addJSONFlag(cmd), addPlotFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -11,7 +11,6 @@ import (
 
 	"omnidrive/internal/bag"
 	"omnidrive/internal/nodekit"
-	"omnidrive/internal/ros"
 	"omnidrive/internal/table"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
@@ -29,7 +28,7 @@ type bagSource struct {
 
 	joints    *stream[[]nodekit.Reading]
 	unstamped bool
-	wheels    wheels
+	wheels    *wheels
 	origin    int64
 	now       instant
 	started   bool
@@ -40,12 +39,12 @@ type bagSource struct {
 	torquesAt int64
 }
 
-func openBag(name string, robot *model.Robot, options Options) (source, error) {
+func openBag(name string, robot *model.Robot, w *wheels, options Options) (source, error) {
 	opened, err := bag.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	b := &bagSource{name: name, bag: opened, wheels: newWheels(robot, options)}
+	b := &bagSource{name: name, bag: opened, wheels: w}
 	if err := b.connect(robot, options); err != nil {
 		for _, warning := range opened.Warnings() { // a bag that is cut off may lack what was recorded
 			err = fmt.Errorf("%w\n%s", err, warning)
@@ -62,7 +61,7 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 	}
 	b.namespace = strings.TrimSuffix(path.Dir(path.Join("/", found.topic)), "/")
 	b.joints = follow(b, jointDecoder(robot, true), found.topic)
-	if b.unstamped = found.unstamped; b.unstamped {
+	if b.unstamped = found.unstamped || options.StampOnArrival; !options.StampOnArrival && b.unstamped {
 		b.notes = append(b.notes, "the stamps on "+found.topic+" stand still, so the times of recording are used")
 	}
 	if options.Gyro {
@@ -152,10 +151,10 @@ func (b *bagSource) gather() bool {
 		if b.torques == nil {
 			b.wheels.holdTorques(e.value)
 		}
-		if !b.wheels.Add(ros.Time(e.stamp), e.value) {
+		if !b.wheels.add(time.Duration(e.stamp), e.value) {
 			continue
 		}
-		stamp := int64(b.wheels.Time)
+		stamp := int64(b.wheels.sample.Stamp)
 		if !b.started && table.IsEpoch(float64(stamp)/1e9) {
 			b.origin = stamp
 		}
@@ -204,6 +203,10 @@ func (b *bagSource) warnings() []string {
 		}
 	}
 	return warnings
+}
+
+func (b *bagSource) timeRemedy() string {
+	return "mend the stamps on " + b.joints.topic + ", or take the times of recording with -p stamp_on_arrival:=true"
 }
 
 func (b *bagSource) mayHaveTruth() bool { return b.truth != nil }

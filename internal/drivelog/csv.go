@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"omnidrive/internal/nodekit"
-	"omnidrive/internal/ros"
 	"omnidrive/internal/table"
 	"omnidrive/internal/text"
 	"omnidrive/pkg/model"
@@ -35,7 +34,7 @@ type csvSource struct {
 	joints  []model.Joint
 	options Options
 
-	wheels   wheels
+	wheels   *wheels
 	readings []nodekit.Reading
 	truth    model.Pose // the newest that no sample has yet
 	truthT   float64
@@ -46,12 +45,12 @@ type csvSource struct {
 	fault               error
 }
 
-func openCSV(path string, robot *model.Robot, options Options) (source, error) {
+func openCSV(path string, robot *model.Robot, w *wheels, options Options) (source, error) {
 	file, err := openCounted(path)
 	if err != nil {
 		return nil, err
 	}
-	c := &csvSource{name: path, file: file, options: options, wheels: newWheels(robot, options)}
+	c := &csvSource{name: path, file: file, options: options, wheels: w}
 	for _, w := range robot.Wheels() {
 		c.joints = append(c.joints, w.Joint)
 	}
@@ -106,12 +105,12 @@ func (c *csvSource) next(s *Sample) (age float64, ok bool) {
 			s.addGyro(t, row[columnGyro])
 		}
 		c.readTruth(row)
-		stamp := ros.Time(Stamp(t))
-		if !c.readWheels(row) || !c.wheels.Add(stamp, c.readings) {
+		stamp := Stamp(t)
+		if !c.readWheels(row) || !c.wheels.add(stamp, c.readings) {
 			continue
 		}
-		if c.wheels.Time != stamp {
-			t = float64(c.wheels.Time) / 1e9
+		if earliest := c.wheels.sample.Stamp; earliest != stamp {
+			t = earliest.Seconds()
 		}
 		c.wheels.start(s, t)
 		if c.pending && c.truthT <= t {
@@ -163,6 +162,8 @@ func (c *csvSource) warnings() []string {
 	}
 	return warnings
 }
+
+func (c *csvSource) timeRemedy() string { return `convert them, or call the column "t (ms)"` }
 
 func (c *csvSource) mayHaveTruth() bool {
 	return c.table.Has(columnX) && c.table.Has(columnY) && c.table.Has(columnYaw)

@@ -7,13 +7,12 @@ package drivelog
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
 
 	"omnidrive/internal/bag"
-	"omnidrive/internal/nodekit"
-	"omnidrive/internal/table"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
 )
@@ -28,7 +27,10 @@ const slowSample = 5
 // Options say what to read. The topics are those of a bag; where one is empty,
 // the only one that fits is taken.
 type Options struct {
-	Wheels string // a JointState topic
+	Wheels   string // a JointState topic
+	Feedback odometry.Feedback
+	// StampOnArrival takes the times at which a bag's wheel samples were recorded, and not their stamps.
+	StampOnArrival bool
 	// Truth is a topic of poses, or a tf frame that the base frame is seen
 	// from, or two frames as "map:marker". If empty, it is the topic
 	// ground_truth, if there is one.
@@ -54,9 +56,8 @@ type Sample struct {
 	// Angles (rad) are finite and unwrapped, and have no leap where a driver
 	// restarted. For a wheel that gives only its rate, they are its integral.
 	Angles []float64
-	// Given and Rates are the angles (rad) and rates (rad/s) as the driver gave
-	// them, for [odometry.Odometer.Step]: NaN where it gave none. Load drops both.
-	Given, Rates []float64
+	// Joints is the sample as the joint input made it, for [odometry.Odometer.Update]. Load drops it.
+	Joints *odometry.Sample
 	// Torques (N m) are nil unless asked for, and NaN where unknown.
 	Torques []float64
 	// Gyro holds the readings since the sample before, if asked for.
@@ -76,7 +77,7 @@ func Stamp(t float64) time.Duration { return time.Duration(math.Round(t * 1e9)) 
 
 // A source is a CSV file or a bag.
 type source interface {
-	// next fills s, all but its Angles, and reports whether there was a sample.
+	// next fills s, all but its Angles, from the wheels that it was opened with, and reports whether there was a sample.
 	// The truth that it gives was measured age seconds before the sample.
 	next(s *Sample) (age float64, ok bool)
 	err() error
@@ -84,6 +85,7 @@ type source interface {
 	epoch() int64
 	progress() float64
 	warnings() []string
+	timeRemedy() string // for times in milliseconds
 	close() error
 }
 
@@ -98,29 +100,23 @@ type Reader struct {
 	samples   int
 	truths    int
 	slow      int // samples that came long after the one before
-	encoders  []odometry.Encoder
-	degrees   []table.DegreeCheck
-	travel    []float64
-	jumps     tally
-	jumpWheel int
-	rewinds   tally
+	wheels    *wheels
+	anomalies map[odometry.Anomaly]*anomaly
 	ended     bool
 }
 
 // Open opens a log of the given robot.
 func Open(path string, robot *model.Robot, options Options) (*Reader, error) {
 	n := robot.NumWheels()
-	r := &Reader{name: path, robot: robot, options: options, travel: make([]float64, n), sample: Sample{Angles: make([]float64, n)}}
-	for _, w := range robot.Wheels() {
-		const fastestRim = 6 // m/s
-		r.encoders = append(r.encoders, odometry.NewEncoder(w))
-		r.degrees = append(r.degrees, table.DegreeCheck{MaxRate: fastestRim / w.Radius})
+	r := &Reader{
+		name: path, robot: robot, options: options, sample: Sample{Angles: make([]float64, n)},
+		wheels: newWheels(robot, options), anomalies: map[odometry.Anomaly]*anomaly{},
 	}
 	var err error
 	if bag.Is(path) {
-		r.source, err = openBag(path, robot, options)
+		r.source, err = openBag(path, robot, r.wheels, options)
 	} else {
-		r.source, err = openCSV(path, robot, options)
+		r.source, err = openCSV(path, robot, r.wheels, options)
 	}
 	if err != nil {
 		return nil, err
@@ -150,19 +146,12 @@ func (r *Reader) Next() bool {
 		r.ended = true
 		return false
 	}
-	dt := 0.0
-	if r.samples > 0 {
-		dt = s.T - before
-	}
-	if dt < 0 {
-		r.rewinds.add(before)
-	}
-	if dt >= slowSample {
+	if r.samples > 0 && s.T-before >= slowSample {
 		r.slow++
 	}
-	r.follow(dt)
+	r.follow()
 	if s.HasTruth && age > 0 {
-		r.carryTruth(age, dt)
+		r.carryTruth(age)
 	}
 	if s.HasTruth {
 		r.truths++
@@ -173,37 +162,31 @@ func (r *Reader) Next() bool {
 	return true
 }
 
-// follow moves the sample's Angles on by what the drivers gave.
-func (r *Reader) follow(dt float64) {
+// follow moves the sample's Angles on, and notes what was wrong with it.
+func (r *Reader) follow() {
 	s := &r.sample
-	for i, angle := range s.Given {
-		if math.IsNaN(angle) {
-			r.travel[i] = r.encoders[i].Roll(s.Rates[i], dt)
-		} else {
-			var jumped bool
-			r.degrees[i].Add(s.T, angle)
-			if r.travel[i], jumped = r.encoders[i].Read(angle, dt); jumped {
-				if r.jumps.count == 0 {
-					r.jumpWheel = i
-				}
-				r.jumps.add(s.T)
-			}
-			if r.samples == 0 {
-				s.Angles[i] = angle
-			}
+	if r.samples == 0 {
+		copy(s.Angles, r.wheels.angles)
+	}
+	for i, travel := range s.Joints.Travel {
+		s.Angles[i] += travel
+	}
+	for _, one := range s.Joints.Anomaly.Each() {
+		if r.anomalies[one] == nil {
+			r.anomalies[one] = &anomaly{wheel: s.Joints.Wheel}
 		}
-		s.Angles[i] += r.travel[i]
+		r.anomalies[one].add(s.T)
 	}
 }
 
 // carryTruth brings a pose that was measured age seconds ago up to the sample,
-// by that part of the wheels' last step, which took dt seconds.
-func (r *Reader) carryTruth(age, dt float64) {
+// by that part of the wheels' last step.
+func (r *Reader) carryTruth(age float64) {
 	s := &r.sample
-	switch {
-	case age <= dt:
-		s.Truth = s.Truth.Advance(r.robot.BodyTwist(r.travel).Scale(age / dt))
-	case age > denseGap.Seconds():
+	switch step := s.Joints; {
+	case age <= step.Dt:
+		s.Truth = s.Truth.Advance(r.robot.BodyTwist(step.Travel).Scale(age / step.Dt))
+	case age > denseGap.Seconds() && (step.Dt > 0 || r.samples == 0):
 		s.HasTruth = false // it is from before the wheels were recorded
 	}
 }
@@ -213,6 +196,8 @@ func (r *Reader) Err() error {
 	switch err := r.source.err(); {
 	case err != nil || !r.ended:
 		return err
+	case r.samples == 0 && r.wheels.unusable > 0:
+		return fmt.Errorf("%s: every sample has a rate that no wheel has, or lacks what position_feedback asks for; give rates in rad/s", r.name)
 	case r.samples == 0:
 		return fmt.Errorf("%s: no sample has an angle or a rate for each of the wheels %s; check the recording", r.name, list(r.robot.WheelNames()))
 	case r.truths == 0 && r.options.NeedTruth:
@@ -227,21 +212,21 @@ const noTruthMet = "no true pose falls within the time of the wheel samples; rec
 func (r *Reader) Warnings() []string {
 	warnings := r.source.warnings()
 	add := func(warning string) { warnings = append(warnings, r.name+": "+warning) }
-	for i := range r.degrees {
-		if warning := r.degrees[i].Warning(r.robot.Wheel(i).Name); warning != "" {
+	for i := range r.wheels.degrees {
+		if warning := r.wheels.degrees[i].Warning(r.robot.Wheel(i).Name); warning != "" {
 			add(warning + ". If it is a motor's angle, set robot.wheel.gear_ratio")
 			break
 		}
 	}
-	if r.jumps.count > 0 {
-		add(fmt.Sprintf("an angle jumped further than a wheel can turn, as when its driver restarts (%s, for %q); "+
-			"the jump is left out. If the encoder wraps, set robot.wheel.angle_wrap", r.jumps.describe(r.Epoch()), r.robot.Wheel(r.jumpWheel).Name))
+	for _, one := range slices.Sorted(maps.Keys(r.anomalies)) {
+		a := r.anomalies[one]
+		add(fmt.Sprintf("%s (%s)", one.Explain(r.robot.Wheel(a.wheel).Name), a.describe(r.Epoch())))
+	}
+	if r.wheels.unusable > 0 {
+		add(fmt.Sprintf("samples skipped for a rate that no wheel has, or for lack of what position_feedback asks for: %d; give rates in rad/s", r.wheels.unusable))
 	}
 	if r.slow >= 20 && 2*r.slow > r.samples {
-		add(`the times look like milliseconds, but are read as seconds; convert them, or call the column "t (ms)"`)
-	}
-	if r.rewinds.count > 0 {
-		add(fmt.Sprintf("time goes backwards (%s); the samples are taken in the order recorded", r.rewinds.describe(r.Epoch())))
+		add("the times look like milliseconds, but are read as seconds; " + r.source.timeRemedy())
 	}
 	if r.ended && r.samples > 0 && r.truths == 0 && r.options.Truth != "" && r.MayHaveTruth() {
 		add(noTruthMet)
@@ -256,7 +241,8 @@ type Log struct {
 	Warnings []string
 }
 
-// Load reads a whole log.
+// Load reads a whole log. It leaves out the samples whose angles are wrong or out of date, and
+// gives the others the time at which they were read.
 func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 	r, err := Open(path, robot, options)
 	if err != nil {
@@ -266,7 +252,10 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 	// In blocks, since one growing slice would leave several times its size behind.
 	const blockSize = 4096
 	var blocks [][]Sample
-	for n := 0; r.Next(); n++ {
+	for n := 0; r.Next(); {
+		if r.sample.Joints.Doubtful() {
+			continue
+		}
 		if n == MaxKept(robot) {
 			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, n)
 		}
@@ -275,8 +264,9 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 		}
 		s := r.sample
 		s.Angles, s.Torques, s.Gyro = slices.Clone(s.Angles), slices.Clone(s.Torques), slices.Clone(s.Gyro)
-		s.Given, s.Rates = nil, nil
+		s.T, s.Joints = s.T-s.Joints.Lag, nil
 		blocks[n/blockSize] = append(blocks[n/blockSize], s)
+		n++
 	}
 	if err := r.Err(); err != nil {
 		return nil, err
@@ -288,6 +278,12 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 type tally struct {
 	count int
 	first float64 // T
+}
+
+// An anomaly is a tally of one of the joint input's, with the first wheel that had it.
+type anomaly struct {
+	tally
+	wheel int
 }
 
 func (t *tally) add(at float64) {
@@ -302,37 +298,6 @@ func (t *tally) describe(epoch int64) string {
 		return fmt.Sprintf("once, at t = %.3f s", at)
 	}
 	return fmt.Sprintf("%d times, first at t = %.3f s", t.count, at)
-}
-
-// wheels gathers the readings of a log's rows or messages into samples, as the odometry node does.
-type wheels struct {
-	nodekit.WheelSample
-	torques []float64 // nil unless asked for
-}
-
-func newWheels(robot *model.Robot, options Options) wheels {
-	w := wheels{WheelSample: nodekit.NewWheelSample(robot)}
-	if options.Torques {
-		w.torques = slices.Repeat([]float64{math.NaN()}, robot.NumWheels())
-	}
-	return w
-}
-
-// holdTorques keeps each reading's torque until that wheel's next.
-func (w *wheels) holdTorques(readings []nodekit.Reading) {
-	if w.torques == nil {
-		return
-	}
-	for _, r := range readings {
-		if w.torques[r.Wheel] = r.Torque; !r.HasTorque {
-			w.torques[r.Wheel] = math.NaN()
-		}
-	}
-}
-
-// start makes s the gathered sample, with no truth yet.
-func (w *wheels) start(s *Sample, t float64) {
-	s.T, s.Given, s.Rates, s.Torques, s.HasTruth = t, w.Angles, w.Rates, w.torques, false
 }
 
 // addGyro appends a reading. Over a long silence of the wheels it keeps only the latest.

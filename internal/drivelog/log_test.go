@@ -69,7 +69,7 @@ func TestWheelsOfABag(t *testing.T) {
 			r.add("/a/joint_commands", t, jointState(0))
 			r.add("/a/joint_states", t, jointState(t))
 		}},
-		"in separate messages, out of step": {samples: 398, write: func(r *recorder, t float64) {
+		"in separate messages, out of step": {samples: 199, write: func(r *recorder, t float64) {
 			if t > 0 {
 				r.add("/joint_states", t, &msgs.JointState{Header: header(t, ""), Name: []string{"left"}, Position: []float64{leftRate * t}})
 			}
@@ -98,7 +98,7 @@ func TestWheelsOfABag(t *testing.T) {
 			}
 			r.add("/joint_states", t, m)
 		}},
-		"a restart": {samples: 200, warning: "driver restarts", write: func(r *recorder, t float64) {
+		"a restart": {samples: 199, warning: "driver restarts", write: func(r *recorder, t float64) {
 			m := jointState(t)
 			if t < 2 {
 				m.Position[0] += 500
@@ -111,6 +111,19 @@ func TestWheelsOfABag(t *testing.T) {
 			every(0.02, 0, func(at float64) { tc.write(r, at) })
 			checkWheels(t, load(t, r.save(t), tc.joint, Options{}, tc.warning), tc.samples)
 		})
+	}
+}
+
+func TestTrueRatesStandInForPositionsOfZero(t *testing.T) {
+	r := &recorder{}
+	every(0.02, 0, func(t float64) {
+		r.add("/joint_states", t, &msgs.JointState{
+			Header: header(t, ""), Name: []string{"left", "right"}, Position: []float64{0, 0}, Velocity: []float64{leftRate, rightRate},
+		})
+	})
+	samples := load(t, r.save(t), model.Joint{}, Options{}, "so the velocity is used")
+	if last := samples[len(samples)-1]; math.Abs(last.Angles[0]-leftRate*last.T)+math.Abs(last.Angles[1]-rightRate*last.T) > 1e-6 {
+		t.Errorf("at %g s the angles are %v", last.T, last.Angles)
 	}
 }
 
@@ -162,7 +175,7 @@ func TestATruthOutlivesAClockThatStartsAgain(t *testing.T) {
 		r.add("/ground_truth", t, pose)
 	})
 	log, err := Load(r.save(t), testRobot(t, model.Joint{}), Options{})
-	if err != nil || !strings.Contains(fmt.Sprint(log.Warnings), "time goes backwards (once") {
+	if err != nil || !strings.Contains(fmt.Sprint(log.Warnings), "went backwards") {
 		t.Fatal(log, err)
 	}
 	for i := range log.Samples {

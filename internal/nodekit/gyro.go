@@ -2,6 +2,7 @@ package nodekit
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"omnidrive/msgs"
@@ -21,4 +22,13 @@ func YawRate(robot *model.Robot, m *msgs.Imu) (float64, error) {
 	sinRoll, cosRoll := math.Sincos(mount.Roll)
 	sinPitch, cosPitch := math.Sincos(mount.Pitch)
 	return cosPitch*(sinRoll*w.Y+cosRoll*w.Z) - sinPitch*w.X, nil
+}
+
+// ExplainGyroScale says what is wrong with a gyro that reads scale times the wheels' yaw rate.
+func ExplainGyroScale(scale float64) string {
+	remedy := "check the range that its driver assumes, and the robot's track"
+	if degrees := 180 / math.Pi; math.Abs(math.Abs(scale)/degrees-1) < 0.5 {
+		remedy = "it seems to be in degrees a second; give it in rad/s"
+	}
+	return fmt.Sprintf("the gyro reads %.3g times the wheels' yaw rate, so the heading comes from the wheels; %s", scale, remedy)
 }

@@ -8,15 +8,12 @@ import (
 
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
 )
 
 // A Reading is what one JointState says of one wheel, converted to the wheel.
 // A value that the message lacks, or that is not finite, is flagged absent.
-type Reading struct {
-	Wheel                        int
-	Angle, Rate, Torque          float64 // rad (not unwrapped), rad/s, N m
-	HasAngle, HasRate, HasTorque bool
-}
+type Reading = odometry.Reading
 
 // A WheelReader picks a robot's wheels out of JointState messages, by name.
 type WheelReader struct {

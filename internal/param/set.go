@@ -34,8 +34,16 @@ func (s *Set) Int(v *int64, spec Spec) { declare(s, v, spec, paramfile.Setting.I
 // Bool declares a boolean parameter.
 func (s *Set) Bool(v *bool, spec Spec) { declare(s, v, spec, paramfile.Setting.Bool) }
 
-// Word declares a string parameter.
-func (s *Set) Word(v *string, spec Spec) { declare(s, v, spec, paramfile.Setting.Word) }
+// Word declares a string parameter. If its choices are words such as true, any spelling of a
+// boolean counts as that word.
+func (s *Set) Word(v *string, spec Spec) {
+	declare(s, v, spec, func(setting paramfile.Setting) (string, error) {
+		if on, ok := setting.Value.(bool); ok && slices.Contains(spec.Choices, fmt.Sprint(on)) {
+			return fmt.Sprint(on), nil
+		}
+		return setting.Word()
+	})
+}
 
 // Words declares a parameter that is a list of strings.
 func (s *Set) Words(v *[]string, spec Spec) { declare(s, v, spec, paramfile.Setting.Words) }

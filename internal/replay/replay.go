@@ -13,6 +13,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/drivelog"
+	"omnidrive/internal/nodekit"
 	"omnidrive/internal/pipeline"
 	"omnidrive/internal/table"
 	"omnidrive/pkg/model"
@@ -37,11 +38,12 @@ type replay struct {
 	log      *drivelog.Reader
 	odometer *odometry.Odometer
 	options  Options
+	epoch    int64 // by which the wheels' stamps are ahead of the log's times, ns
 	result   Result
 
 	anchored bool                       // the poses are the marker's, in the truth's frame
 	gyro     map[odometry.GyroState]int // samples in each state
-	skipped  int
+	scale    float64                    // of the gyro, when it was last found wrong
 }
 
 // start opens a log and reads its first sample.
@@ -54,7 +56,8 @@ func start(robot *model.Robot, path string, options Options) (*replay, error) {
 		return nil, errors.Join(log.Err(), log.Close())
 	}
 	r := &replay{log: log, odometer: odometry.New(robot), options: options, gyro: map[odometry.GyroState]int{}}
-	r.odometer.TwistLag = options.TwistLag
+	first := log.Sample()
+	r.odometer.TwistLag, r.epoch = options.TwistLag, int64(first.Joints.Stamp-drivelog.Stamp(first.T))
 	if options.GyroTimeout > 0 {
 		r.odometer.GyroTimeout = options.GyroTimeout
 	}
@@ -81,9 +84,6 @@ func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string
 	if err := cmp.Or(r.run(w), w.Close(), r.log.Err()); err != nil {
 		return nil, err
 	}
-	if r.result.Samples == 0 {
-		return nil, fmt.Errorf("%s: every sample has a rate that no wheel has; give rates in rad/s", path)
-	}
 	r.result.Warnings = r.warnings(path)
 	return &r.result, nil
 }
@@ -97,7 +97,8 @@ func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
 	}
 	s, found := r.log.Sample(), false
 	for more := true; more; more = !found && r.log.Next() {
-		found = r.step(s) && s.HasTruth
+		r.step(s)
+		found = s.HasTruth && !s.Joints.Doubtful()
 	}
 	if err := r.log.Err(); err != nil {
 		return nil, err
@@ -117,7 +118,7 @@ var errStopped = errors.New("a later stage has failed")
 func (r *replay) run(w *table.Writer) error {
 	rows := pipeline.NewStage(func(values *row) error { return w.Write(values[:]...) })
 	samples := pipeline.NewStage(func(s *drivelog.Sample) error {
-		if !r.step(s) {
+		if r.step(s); s.Joints.Late() {
 			return nil
 		}
 		values := rows.Next()
@@ -132,23 +133,24 @@ func (r *replay) run(w *table.Writer) error {
 		if to == nil {
 			break
 		}
-		to.T, to.Truth, to.HasTruth = from.T, from.Truth, from.HasTruth
-		to.Given, to.Rates, to.Gyro = append(to.Given[:0], from.Given...), append(to.Rates[:0], from.Rates...), append(to.Gyro[:0], from.Gyro...)
+		if to.Joints == nil {
+			to.Joints = new(odometry.Sample)
+		}
+		to.T, to.Truth, to.HasTruth, to.Gyro = from.T, from.Truth, from.HasTruth && !from.Joints.Doubtful(), append(to.Gyro[:0], from.Gyro...)
+		travel := append(to.Joints.Travel[:0], from.Joints.Travel...)
+		*to.Joints = *from.Joints
+		to.Joints.Travel = travel
 	}
 	stopped := samples.Close()
 	return cmp.Or(rows.Close(), stopped)
 }
 
-// step gives the odometer a sample, and reports whether it took it.
-func (r *replay) step(s *drivelog.Sample) bool {
+// step gives the odometer a sample.
+func (r *replay) step(s *drivelog.Sample) {
 	for _, reading := range s.Gyro {
-		r.odometer.Gyro(drivelog.Stamp(reading.T), reading.Rate)
+		r.odometer.Gyro(drivelog.Stamp(reading.T)+time.Duration(r.epoch), reading.Rate)
 	}
-	if r.odometer.Step(drivelog.Stamp(s.T), s.Given, s.Rates).Skipped {
-		r.skipped++
-		return false
-	}
-	return true
+	r.odometer.Update(s.Joints)
 }
 
 // report sets dst to the row of the sample just taken, and adds it to the result.
@@ -165,7 +167,9 @@ func (r *replay) report(dst *row, s *drivelog.Sample) {
 	}
 	if r.options.Log.Gyro {
 		state, _ := r.odometer.GyroState()
-		r.gyro[state]++
+		if r.gyro[state]++; state == odometry.GyroMisscaled {
+			r.scale = r.odometer.GyroScale()
+		}
 	}
 	r.result.add(s, &e, r.options.Picture)
 	c := &e.PoseCovariance
@@ -175,9 +179,6 @@ func (r *replay) report(dst *row, s *drivelog.Sample) {
 func (r *replay) warnings(path string) []string {
 	warnings := r.log.Warnings()
 	add := func(format string, args ...any) { warnings = append(warnings, path+": "+fmt.Sprintf(format, args...)) }
-	if r.skipped > 0 {
-		add("samples skipped for a rate that no wheel has: %d; give rates in rad/s", r.skipped)
-	}
 	share := func(state odometry.GyroState) float64 {
 		return 100 * float64(r.gyro[state]) / float64(r.result.Samples)
 	}
@@ -187,6 +188,8 @@ func (r *replay) warnings(path string) []string {
 	case share(odometry.GyroOpposed) > 0:
 		add("the gyro turns against the wheels, so the heading comes from the wheels; " +
 			"check robot.imu (roll_deg is 180 for an IMU upside down) and that left and right wheels are not swapped")
+	case share(odometry.GyroMisscaled) > 0:
+		add("%s", nodekit.ExplainGyroScale(r.scale))
 	case share(odometry.GyroSilent) >= 1:
 		add("the gyro is silent at %.0f %% of the samples; there the heading comes from the wheels", share(odometry.GyroSilent))
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -137,6 +138,34 @@ func TestAFailedWriteEndsTheReplay(t *testing.T) {
 	for _, rows := range []int{3, (2*pipeline.Batches + 3) * pipeline.BatchSize} {
 		if _, err := Run(fullDisk{}, table.CSV, testRobot(t, nil), writeLog(t, rows, unknown), Options{}); !errors.Is(err, errFull) {
 			t.Errorf("%d rows: got %v", rows, err)
+		}
+	}
+}
+
+func TestRowsThatComeInThreesGiveTheDistanceAndASmoothTwist(t *testing.T) {
+	for first := range 3 { // the log may start anywhere in a bunch
+		var b strings.Builder
+		b.WriteString("t,left,right\n")
+		for k := first; k <= first+1120; k++ { // at 50 Hz and 0.5 m/s
+			fmt.Fprintf(&b, "%.4f,%g,%[2]g\n", float64(k/3*3+2)/50+5e-4*float64(k%3), float64(k)/10)
+		}
+		path := filepath.Join(t.TempDir(), "log.csv")
+		if err := os.WriteFile(path, []byte(b.String()), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		var out bytes.Buffer
+		result, err := Run(&out, table.CSV, testRobot(t, nil), path, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if math.Abs(result.Distance-11.2) > 1e-9 || len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0], "in bunches") {
+			t.Errorf("from row %d: %v m, with the warnings %q", first, result.Distance, result.Warnings)
+		}
+		for k, row := range strings.Split(strings.TrimSpace(out.String()), "\n")[1:] {
+			// The period is known after two bunches.
+			if vx, _ := strconv.ParseFloat(strings.Split(row, ",")[4], 64); vx > 0.505 || k > 6 && vx < 0.495 {
+				t.Fatalf("from row %d: row %d has the speed %g", first, k, vx)
+			}
 		}
 	}
 }

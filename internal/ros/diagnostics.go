@@ -153,6 +153,14 @@ func (c *Condition) Flash(format string, args ...any) {
 	c.fading, c.since = true, c.node.Steady()
 }
 
+// Renew is Flash for a condition that holds already, and reports whether it does.
+func (c *Condition) Renew() bool {
+	if c.active {
+		c.since = c.node.Steady()
+	}
+	return c.active
+}
+
 // Clear ends the condition, if it holds.
 func (c *Condition) Clear() {
 	if c.active {

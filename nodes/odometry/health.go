@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
 	"omnidrive/pkg/odometry"
 )
@@ -18,9 +19,11 @@ const (
 
 // health is what the node says in the log and in /diagnostics.
 type health struct {
-	waiting, jumped, rewound, stuck, slipping *ros.Condition
-	gyroSilent, gyroOpposed                   *ros.Condition
+	waiting, stuck, misstamped, slipping   *ros.Condition
+	gyroSilent, gyroOpposed, gyroMisscaled *ros.Condition
+	anomalies                              nodekit.Anomalies
 
+	started   bool   // there has been a sample
 	sampled   bool   // since the last check
 	strangers string // why the messages so far were of no use, if none named a wheel
 	repeats   int
@@ -30,17 +33,18 @@ type health struct {
 
 func (o *node) watch() {
 	o.health = health{
-		waiting: o.NewCondition(ros.Warn), jumped: o.NewCondition(ros.Warn), rewound: o.NewCondition(ros.Warn),
-		stuck: o.NewCondition(ros.Warn), slipping: o.NewCondition(ros.Warn),
-		gyroSilent: o.NewCondition(ros.Warn), gyroOpposed: o.NewCondition(ros.Error),
+		waiting: o.NewCondition(ros.Warn), stuck: o.NewCondition(ros.Warn), misstamped: o.NewCondition(ros.Warn), slipping: o.NewCondition(ros.Warn),
+		gyroSilent: o.NewCondition(ros.Warn), gyroOpposed: o.NewCondition(ros.Error), gyroMisscaled: o.NewCondition(ros.Error),
+		anomalies: nodekit.NewAnomalies(o.Node, o.robot),
 	}
 	o.Every(patience, o.checkSilence)
+	o.Every(patience, o.checkStamps)
 	o.OnDiagnostics(o.describe)
 }
 
 // noteStrangers remembers a message that named no wheel, in case none ever does.
 func (o *node) noteStrangers(names []string) {
-	if o.health.strangers == "" && !o.sample.Taken && len(names) > 0 {
+	if o.health.strangers == "" && !o.health.started && len(names) > 0 {
 		o.health.strangers = o.reader.Mismatch(names)
 	}
 }
@@ -50,35 +54,38 @@ func (o *node) checkSilence() {
 	h.checks++
 	switch {
 	case h.sampled || h.waiting.Active():
-	case h.strangers != "" && !o.sample.Taken:
+	case h.strangers != "" && !h.started:
 		h.waiting.Raise("no odometry: %s", h.strangers)
 	default:
-		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.sample.Missing()).Name, patience)
+		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.input.Missing()).Name, patience)
 	}
 	h.sampled = false
 }
 
-// review says what was wrong with a sample.
-func (o *node) review(report odometry.Report, e *odometry.Estimate) {
-	h := &o.health
-	h.sampled = true
-	h.waiting.Clear()
-	if report.Jumped {
-		h.jumps++
-		h.jumped.Flash("the angle of %q jumped further than the wheel can have turned, as when its driver restarts; "+
-			"the pose goes on without that jump. If the encoder wraps, set robot.wheel.angle_wrap", o.robot.Wheel(report.Wheel).Name)
+func (o *node) checkStamps() {
+	if wrong := o.wheelClock.audit(); wrong == "" {
+		o.health.misstamped.Clear()
+	} else {
+		o.health.misstamped.Raise("the stamps of joint_states %s; mend the driver's clock, check use_sim_time, or set stamp_on_arrival", wrong)
 	}
-	switch report.Stamp {
-	case odometry.Later:
+}
+
+// review says what was wrong with a sample.
+func (o *node) review(s *odometry.Sample, report odometry.Report, e *odometry.Estimate) {
+	h := &o.health
+	if h.started = true; !s.Doubtful() {
+		h.sampled = true
+		h.waiting.Clear()
+	}
+	if h.anomalies.Report(s.Anomaly, s.Wheel); s.Anomaly.Jumped() {
+		h.jumps++
+	}
+	if report.Stamp != odometry.Repeated {
 		h.repeats = 0
 		h.stuck.Clear()
-	case odometry.Repeated:
-		if h.repeats++; h.repeats == stuckAfter {
-			h.stuck.Raise("the stamps of joint_states do not advance, so the twist and tf stand still; " +
-				"stamp each message, and with use_sim_time publish /clock")
-		}
-	case odometry.Backward:
-		h.rewound.Flash("the stamps of joint_states went backwards; odometry goes on from the new time")
+	} else if h.repeats++; h.repeats == stuckAfter {
+		h.stuck.Raise("the stamps of joint_states do not advance, so tf stands still; " +
+			"stamp each message or set stamp_on_arrival, and with use_sim_time publish /clock")
 	}
 	if e.SteadySlip > o.slipAlarm {
 		h.slipping.Flash("the wheels disagree by more than slip_warning: one slips, or its encoder or its entry in the robot file is wrong")
@@ -94,6 +101,11 @@ func (o *node) reviewGyro() {
 	case odometry.GyroInUse:
 		h.gyroSilent.Clear()
 		h.gyroOpposed.Clear()
+		h.gyroMisscaled.Clear()
+	case odometry.GyroMisscaled:
+		if h.gyroSilent.Clear(); !h.gyroMisscaled.Active() {
+			h.gyroMisscaled.Raise("%s", nodekit.ExplainGyroScale(o.odometer.GyroScale()))
+		}
 	case odometry.GyroOpposed:
 		h.gyroSilent.Clear()
 		h.gyroOpposed.Raise("the gyro turns against the wheels, so the heading comes from the wheels; " +

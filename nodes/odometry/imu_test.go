@@ -63,3 +63,10 @@ func TestBadGyro(t *testing.T) {
 	g.turnWithIMU(msgs.Vector3{Z: -1}, time.Second)
 	g.wantStatus(msgs.DiagnosticStatusError, "roll_deg")
 }
+
+func TestAGyroInDegreesIsNamed(t *testing.T) {
+	g := start(t, "use_imu:=true")
+	g.turnWithIMU(msgs.Vector3{Z: 57.3}, time.Second)
+	g.wantPose(model.Pose{Yaw: 1}, 1e-9)
+	g.wantLog("reads 57.3 times the wheels' yaw rate, so the heading comes from the wheels; it seems to be in degrees")
+}

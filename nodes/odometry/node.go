@@ -28,7 +28,7 @@ type node struct {
 	odometer *odometry.Odometer
 
 	reader               *nodekit.WheelReader
-	sample               nodekit.WheelSample
+	input                *odometry.Input
 	wheelClock, imuClock stamps
 	output               output
 	health               health
@@ -37,6 +37,8 @@ type node struct {
 type settings struct {
 	sendTF, useIMU                  bool
 	imuTimeout, twistLag, slipAlarm float64
+	publishRate                     float64
+	feedback                        nodekit.Feedback
 }
 
 // Start makes n the odometry node.
@@ -56,7 +58,9 @@ func Start(n *ros.Node) error {
 	}
 
 	o.robot, o.frames, o.odometer = robot, frames, odometry.New(robot)
-	o.reader, o.sample = nodekit.NewWheelReader(robot), nodekit.NewWheelSample(robot)
+	o.reader, o.input = nodekit.NewWheelReader(robot), odometry.NewInput(robot)
+	o.input.Feedback = o.feedback.Choice()
+	o.wheelClock.ignored, o.imuClock.ignored = o.feedback.StampOnArrival, o.feedback.StampOnArrival
 	o.output = newOutput(n, frames)
 	o.watch()
 	o.connect()
@@ -76,6 +80,9 @@ func (s *settings) declare(p *param.Set) {
 		Doc: "Time constant of a low-pass filter on the twist, for coarse encoders that are read often. The pose never lags."})
 	p.Float(&s.slipAlarm, param.Spec{Name: "slip_warning", Unit: "m/s", Range: param.Above(0).OrNoLimit(),
 		Doc: "Warn when the wheels disagree by more than this, as an RMS at their rims over half a second."})
+	p.Float(&s.publishRate, param.Spec{Name: "publish_rate", Unit: "Hz", Range: param.Between(0, 1e6),
+		Doc: "The most that `odom` and tf are published, by the samples' stamps; 0 is with every sample. Every sample counts towards the pose."})
+	s.feedback.Declare(p)
 }
 
 func (o *node) configure() error {
@@ -86,7 +93,7 @@ func (o *node) configure() error {
 func (o *node) connect() {
 	samples := ros.QoS{BestEffort: true, Depth: sampleDepth}
 	ros.Subscribe(o.Node, ros.Topic{Name: "joint_states", QoS: samples,
-		Doc: "The wheels, matched by name: their positions if present, else their velocities. They may come in separate messages."}, o.onJoints)
+		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`. They may come in separate messages."}, o.onJoints)
 	if o.useIMU {
 		ros.Subscribe(o.Node, ros.Topic{Name: "imu", QoS: samples,
 			Doc: "With `use_imu`, the gyro. Its bias is learned while the wheels are still."}, o.onIMU)
@@ -111,26 +118,25 @@ func (o *node) onJoints(m *msgs.JointState) {
 		return
 	}
 	for _, r := range readings {
-		if !r.HasAngle && !r.HasRate {
-			o.dropWheel(r.Wheel)
+		if !o.input.Usable(r) {
+			o.Drop("joint_states", o.feedback.Unusable(o.robot.Wheel(r.Wheel).Name))
 			return
 		}
 	}
-	if !o.sample.Add(o.wheelClock.of(o.Node, m.Header.Stamp), readings) {
+	stamp := time.Duration(o.wheelClock.of(o.Node, m.Header.Stamp))
+	for _, r := range readings {
+		o.input.Add(r, stamp, stamp)
+	}
+	if !o.input.Complete() {
 		return
 	}
-	report := o.odometer.Step(time.Duration(o.sample.Time), o.sample.Angles, o.sample.Rates)
-	if report.Skipped {
-		o.dropWheel(report.Wheel)
-		return
-	}
+	sample := o.input.Take()
+	report := o.odometer.Update(sample)
 	estimate := o.odometer.Estimate()
-	o.output.publish(&estimate, o.sendTF)
-	o.review(report, &estimate)
-}
-
-func (o *node) dropWheel(i int) {
-	o.Drop("joint_states", fmt.Errorf("it has no usable position or velocity for %q", o.robot.Wheel(i).Name))
+	if !sample.Late() && o.output.due(ros.Time(estimate.Time), o.publishRate) {
+		o.output.publish(&estimate, o.sendTF)
+	}
+	o.review(sample, report, &estimate)
 }
 
 func (o *node) onIMU(m *msgs.Imu) {
@@ -162,17 +168,4 @@ func (o *node) onSetPose(m *msgs.PoseWithCovarianceStamped) {
 		o.Warnf("the covariance on ~/set_pose is not finite and positive semidefinite, so it is taken as zero")
 	}
 	o.odometer.SetPose(pose, covariance)
-}
-
-// stamps gives the time of a driver's messages. Some drivers leave every stamp
-// at zero; one zero alone is a simulation's first instant.
-type stamps struct{ wasZero bool }
-
-func (s *stamps) of(n *ros.Node, stamp msgs.Time) ros.Time {
-	t, wasZero := ros.TimeOf(stamp), s.wasZero
-	s.wasZero = t == 0
-	if t == 0 && wasZero {
-		return n.Now()
-	}
-	return t
 }

@@ -25,12 +25,13 @@ type output struct {
 
 	sentTF bool
 	lastTF ros.Time
+	next   ros.Time // the stamp from which the next estimate is due
 }
 
 func newOutput(n *ros.Node, frames nodekit.Frames) output {
 	out := output{
 		odom: ros.NewPublisher[msgs.Odometry](n, ros.Topic{Name: "odom",
-			Doc: "One for each wheel sample, with its stamp: the pose in the odom frame, the twist in the base frame, and their covariances."}),
+			Doc: "One for each wheel sample, or at `publish_rate`, with that sample's stamp: the pose in the odom frame, the twist in the base frame, and their covariances."}),
 		tf: ros.NewPublisher[msgs.TFMessage](n, ros.Topic{Name: "/tf", QoS: ros.QoS{Depth: 100},
 			Doc: "With `enable_odom_tf`, the odom frame to the base frame, with the stamp and pose of `odom`."}),
 	}
@@ -41,6 +42,23 @@ func newOutput(n *ros.Node, frames nodekit.Frames) output {
 	}
 	out.tf.Msg.Transforms = []msgs.TransformStamped{{Header: m.Header, ChildFrameID: frames.Base}}
 	return out
+}
+
+// due reports whether to publish the estimate of the time t, at the given rate (Hz).
+func (out *output) due(t ros.Time, rate float64) bool {
+	if rate == 0 {
+		return true
+	}
+	// A sample that is a little early counts, or jitter would halve a rate that equals the driver's.
+	period := ros.Seconds(1 / rate)
+	switch early := out.next.Sub(t); {
+	case early > 2*period || early < -period:
+		out.next = t
+	case early > period/4:
+		return false
+	}
+	out.next = out.next.Add(period)
+	return true
 }
 
 func (out *output) publish(e *odometry.Estimate, sendTF bool) {

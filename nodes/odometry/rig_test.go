@@ -53,7 +53,7 @@ func start(t *testing.T, flags ...string) *rig {
 
 func startIn(t *testing.T, options local.Options) *rig {
 	t.Helper()
-	g := &rig{t: t, bus: &local.Bus{WallOffset: 1000 * time.Second}, stamp: ros.Time(time.Second), angles: make([]float64, 4)}
+	g := &rig{t: t, bus: &local.Bus{WallOffset: time.Second}, stamp: ros.Time(time.Second), angles: make([]float64, 4)}
 	g.bus.OnLog = func(_ string, level ros.Level, text string) {
 		if level >= ros.Warn {
 			g.log = append(g.log, text)

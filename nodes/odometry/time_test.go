@@ -1,6 +1,7 @@
 package odometry_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -129,3 +130,43 @@ func TestLateAndPausedSimulation(t *testing.T) {
 
 // isAboutTheClock tells the transport's note of a missing /clock from the node's own warnings.
 func isAboutTheClock(line string) bool { return strings.Contains(line, "/clock") }
+
+func TestBadStampsAreNamedAndCanBeIgnored(t *testing.T) {
+	for cause, falsify := range map[string]func(ros.Time) ros.Time{
+		"as when milliseconds are put in the seconds":     func(t ros.Time) ros.Time { return 1000 * (t - ros.Time(100*day)) },
+		"as when milliseconds are put in the nanoseconds": func(t ros.Time) ros.Time { return t / 1e6 },
+		"90 days behind": func(t ros.Time) ros.Time { return t.Add(-90 * day) },
+	} {
+		for _, onArrival := range []bool{false, true} {
+			g := startIn(t, local.Options{Params: paramtest.File(t, robotFile, fmt.Sprint("stamp_on_arrival:=", onArrival))})
+			g.bus.WallOffset = 100 * day
+			for range 151 {
+				g.roll(ratesFor(forward), period)
+				g.bus.Run(period)
+				g.stamp = falsify(g.node.Now())
+				g.send()
+			}
+			if g.wantPose(model.Pose{X: 3}, 1e-9); !onArrival {
+				g.wantStatus(msgs.DiagnosticStatusWarn, cause)
+				g.wantStatus(msgs.DiagnosticStatusWarn, "stamp_on_arrival")
+				continue
+			}
+			g.wantLog()
+			if g.wantTwists(1, forward); g.last().Header.Stamp != g.node.Now().Stamp() {
+				t.Errorf("the stamp is %v at %v", g.last().Header.Stamp, g.node.Now())
+			}
+		}
+	}
+}
+
+const day = 24 * time.Hour
+
+func TestPublishRate(t *testing.T) {
+	for rate, want := range map[float64]int{0: 201, 10: 41, 20: 81, 50: 201, 1000: 201} {
+		g := start(t, fmt.Sprint("publish_rate:=", rate))
+		g.drive(forward, 4*time.Second)
+		if g.wantPose(model.Pose{X: ros.TimeOf(g.last().Header.Stamp).Seconds() - 1}, 1e-9); len(g.odom) != want || len(g.tf) != want {
+			t.Errorf("at %g Hz, 4 s of samples at 50 Hz gave %d messages and %d transforms", rate, len(g.odom), len(g.tf))
+		}
+	}
+}

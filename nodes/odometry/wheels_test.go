@@ -195,8 +195,8 @@ func TestDriverRestart(t *testing.T) {
 	g.drive(model.Twist{}, period)
 	g.wantPose(model.Pose{X: 25}, 1e-9)
 	g.wantTwists(len(g.odom)-1, model.Twist{})
-	g.wantLog("driver restarts")
 	g.drive(forward, time.Second)
+	g.wantLog("driver restarts")
 	g.wantPose(model.Pose{X: 26}, 1e-9)
 }
 
@@ -262,5 +262,20 @@ func TestSteadyPathDoesNotAllocate(t *testing.T) {
 		g.send()
 	}); n != 0 {
 		t.Errorf("a sample allocates %g times", n)
+	}
+}
+
+func TestPositionFeedback(t *testing.T) {
+	for setting, c := range map[string]struct {
+		distance float64
+		log      []string
+	}{"auto": {1, []string{"set position_feedback to false"}}, "False": {1, nil}, "true": {0, nil}} {
+		g := startIn(t, local.Options{Params: paramtest.File(t, robotFile, "position_feedback:="+setting)})
+		for range 51 {
+			g.publish(msgs.JointState{Name: wheelNames, Position: make([]float64, 4), Velocity: ratesFor(forward)})
+			g.roll(nil, period)
+		}
+		g.wantPose(model.Pose{X: c.distance}, 1e-9)
+		g.wantLog(c.log...)
 	}
 }

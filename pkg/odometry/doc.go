@@ -7,8 +7,8 @@
 //
 // There are three levels:
 //
-//   - An [Encoder] follows one wheel: it unwraps the angle, and tells a driver's
-//     restart from motion.
+//   - An [Input] makes clean samples of what a real driver sends. An [Encoder]
+//     does a part of that for one wheel.
 //   - A [Reckoner] takes clean angles to a pose, and does nothing else.
 //   - An [Odometer] takes samples as real drivers send them, and optionally a
 //     gyro. It gives the pose, the twist, their covariance and the slip. This is

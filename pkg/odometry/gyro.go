@@ -10,10 +10,11 @@ type GyroState int
 
 // In every state but GyroInUse, the heading comes from the wheels.
 const (
-	GyroAbsent  GyroState = iota // it has given no sample
-	GyroInUse                    // the heading is the gyro's
-	GyroSilent                   // it has no sample within the timeout of the wheels' stamp
-	GyroOpposed                  // it turns against the wheels, so its mounting or theirs is wrong
+	GyroAbsent    GyroState = iota // it has given no sample
+	GyroInUse                      // the heading is the gyro's
+	GyroSilent                     // it has no sample within the timeout of the wheels' stamp
+	GyroOpposed                    // it turns against the wheels, so its mounting or theirs is wrong
+	GyroMisscaled                  // it reads many times more or less than the wheels, so its units or its range are wrong
 )
 
 const (
@@ -28,6 +29,9 @@ const (
 	clearTurn = 0.1
 	// verdict (rad) is how far they must turn together, or apart, to settle it.
 	verdict = 0.15
+	// Slip can make the wheels turn up to mostScale times as fast as the robot, or as slowly. A
+	// gyro that reads under leastScale of them shows a robot that is held while its wheels spin.
+	mostScale, leastScale = 3.0, 0.03
 )
 
 // Gyro takes a sample of the yaw rate (rad/s, about the base frame's z) with
@@ -43,6 +47,12 @@ func (o *Odometer) Gyro(t time.Duration, rate float64) bool {
 
 // GyroState returns the gyro's state at the last wheel sample, and its bias (rad/s).
 func (o *Odometer) GyroState() (state GyroState, bias float64) { return o.gyro.state, o.gyro.bias }
+
+// GyroScale returns what the gyro has lately read for 1 rad/s by the wheels, in clear turns. It is
+// 1 before the first.
+func (o *Odometer) GyroScale() float64 {
+	return (o.gyro.turned.gyro + 1e-9) / (o.gyro.turned.wheels + 1e-9)
+}
 
 // wheelMotion is what the wheels say of one step.
 type wheelMotion struct {
@@ -69,6 +79,9 @@ type gyro struct {
 	learned   float64 // s of rest behind the bias
 	open, due block   // rest that is not yet in the bias
 	agreement float64 // rad turned with the wheels, less that against them
+
+	inScale        float64 // rad turned at about the wheels' rate, less that at a very different one
+	recent, turned turns   // in the last moments, and in the last clear turns
 }
 
 // A block is the integral of a gyro's rate, with its bias, over some time.
@@ -169,6 +182,38 @@ func (g *gyro) compare(rate float64, w wheelMotion) bool {
 		g.state = GyroOpposed
 		return false
 	}
+	misscaled := g.compareScale(rate, w)
+	if g.inScale < -verdict || g.state == GyroMisscaled && g.inScale < verdict {
+		g.state = GyroMisscaled
+		return false
+	}
 	g.state = GyroInUse
-	return !contrary || g.agreement > verdict
+	return (!contrary || g.agreement > verdict) && (!misscaled || g.inScale > verdict)
+}
+
+// compareScale gathers evidence of the gyro's scale, and reports whether this step speaks against it.
+// A gyro that has proved right may read as little as it likes, since wheels can slip for long.
+func (g *gyro) compareScale(rate float64, w wheelMotion) (misscaled bool) {
+	const window, proof, memory = 0.3, 0.5, 1.0 // s, rad, rad
+	g.recent.add(rate*w.dt, w.yaw, window/(window+w.dt))
+	ratio := math.Abs(g.recent.gyro / g.recent.wheels)
+	// A gyro in degrees a second shows a clear turn long before the wheels do.
+	inDegrees := math.Abs(g.recent.gyro) > clearTurn*window && ratio > 40 && ratio < 80
+	if !inDegrees && math.Abs(g.recent.wheels) < clearTurn*window/2 || !(ratio >= leastScale) {
+		return false
+	}
+	evidence, way := math.Abs(w.yaw), math.Copysign(1, g.recent.wheels)
+	g.turned.add(way*rate*w.dt, way*w.yaw, memory/(memory+evidence))
+	if misscaled = ratio > mostScale || ratio < 1/mostScale && g.inScale < proof; misscaled {
+		evidence = -evidence
+	}
+	g.inScale = max(-1, min(1, g.inScale+evidence))
+	return misscaled
+}
+
+// turns are the angles (rad) turned by the gyro and by the wheels, with a fading memory.
+type turns struct{ gyro, wheels float64 }
+
+func (t *turns) add(gyro, wheels, kept float64) {
+	t.gyro, t.wheels = kept*t.gyro+gyro, kept*t.wheels+wheels
 }

@@ -117,3 +117,30 @@ func TestTheGyroTurnsTheRobotAboutItsWheels(t *testing.T) {
 	g.drive(model.Twist{Y: 0.1 * math.Pi, Yaw: math.Pi}, 2)
 	nearPose(t, g.Estimate().Pose, model.Pose{X: -0.2, Yaw: math.Pi}, 1e-9)
 }
+
+func TestTheWheelsWinOverAGyroOfAnotherScale(t *testing.T) {
+	for _, scale := range []float64{180 / math.Pi, 1.0 / 8} {
+		for _, rate := range []float64{0.2, 1} {
+			g := newRig(mecanumSpec())
+			g.gyro = func(wheels float64) (float64, bool) { return scale * wheels, true }
+			g.drive(model.Twist{}, 1)
+			for k := range 30 {
+				g.drive(model.Twist{Yaw: rate * float64(k) / 30}, 0.01)
+			}
+			g.drive(model.Twist{Yaw: rate}, (math.Pi/2-g.truth.Yaw)/rate)
+			wantGyro(t, g, odometry.GyroMisscaled)
+			nearPose(t, g.Estimate().Pose, g.truth, 0.05)
+			nearShare(t, "the scale", g.GyroScale(), scale, 0.01)
+		}
+	}
+}
+
+func TestAGyroThatHasProvedRightOutlastsASlip(t *testing.T) {
+	g, share := newRig(mecanumSpec()), 0.9
+	g.gyro = func(wheels float64) (float64, bool) { return share * wheels, true }
+	g.drive(model.Twist{Yaw: 1}, 1)
+	share = 0.15
+	g.drive(model.Twist{Yaw: 1}, 10)
+	wantGyro(t, g, odometry.GyroInUse)
+	nearPose(t, g.Estimate().Pose, model.Pose{Yaw: 0.9 + 1.5}, 0.01)
+}

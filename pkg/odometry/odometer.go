@@ -7,11 +7,9 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/pace"
+	"omnidrive/pkg/internal/joint"
 	"omnidrive/pkg/model"
 )
-
-// maxRimSpeed is the speed (m/s) above which a reported rate is taken for garbage.
-const maxRimSpeed = 100
 
 // An Estimate is what odometry knows after a sample. Its numbers are finite.
 type Estimate struct {
@@ -31,8 +29,7 @@ type Estimate struct {
 // A Stamp says how a sample's time relates to that of the one before.
 type Stamp int
 
-// The kinds of stamp. With Repeated or Backward, the pose takes the wheels'
-// travel and the twist stays as it was.
+// The kinds of stamp. No travel is lost to any of them.
 const (
 	Later    Stamp = iota // as it should be; also the first
 	Repeated              // the same
@@ -44,7 +41,8 @@ type Report struct {
 	// Skipped is set if Wheel had neither a usable angle nor a usable rate.
 	// Nothing has changed, and the next good sample recovers the travel.
 	Skipped bool
-	// Jumped is set if Wheel's angle made a step that no wheel can. See [Encoder.Read].
+	// Jumped is set if Wheel's angle made a step that no wheel can. The pose waits for the
+	// next sample, which shows whether the angle comes back or counts on from there.
 	Jumped bool
 	Wheel  int // the first wheel that was at fault
 	Stamp  Stamp
@@ -59,12 +57,10 @@ type Odometer struct {
 	// coarse encoders that are read often. Zero is none. The pose never lags.
 	TwistLag time.Duration
 
-	robot    *model.Robot
-	spin     model.Twist
-	encoders []Encoder
-	travel   []float64 // in this sample, rad
-	pending  []float64 // since the last sample whose stamp was new, rad
-	started  bool
+	robot   *model.Robot
+	spin    model.Twist
+	input   *Input // for Step
+	started bool
 
 	pace     pace.Filter
 	rest     rest
@@ -76,15 +72,10 @@ type Odometer struct {
 // New returns an Odometer at the origin. Its first sample only sets where the
 // wheels count from.
 func New(r *model.Robot) *Odometer {
-	n := r.NumWheels()
 	o := &Odometer{
 		GyroTimeout: 200 * time.Millisecond,
-		robot:       r, spin: r.Spin(),
-		travel: make([]float64, n), pending: make([]float64, n),
+		robot:       r, spin: r.Spin(), input: NewInput(r),
 		rest: newRest(r), doubt: newDoubt(r),
-	}
-	for _, w := range r.Wheels() {
-		o.encoders = append(o.encoders, NewEncoder(w))
 	}
 	o.estimate.TwistVariance = o.doubt.ofTwist(model.Twist{}, 0, math.Inf(1))
 	return o
@@ -113,67 +104,62 @@ func (o *Odometer) Step(t time.Duration, angles, rates []float64) Report {
 			mustFit(o.robot, values)
 		}
 	}
-	for i := range o.encoders {
-		if !usable(angles, i, math.MaxFloat64) && !usable(rates, i, maxRimSpeed/o.encoders[i].radius) {
+	reading := func(i int) (r Reading) {
+		if r.Wheel, r.HasAngle = i, len(angles) > 0; r.HasAngle {
+			r.Angle = angles[i]
+		}
+		if r.HasRate = len(rates) > 0; r.HasRate {
+			r.Rate = rates[i]
+		}
+		return r
+	}
+	for i := range o.robot.NumWheels() {
+		if !o.input.Usable(reading(i)) {
 			return Report{Skipped: true, Wheel: i}
 		}
 	}
+	for i := range o.robot.NumWheels() {
+		o.input.Add(reading(i), t, t)
+	}
+	return o.Update(o.input.Take())
+}
 
-	var report Report
-	dt := 0.0
-	if o.started {
-		dt = (t - o.estimate.Time).Seconds()
-		if dt == 0 {
-			report.Stamp = Repeated
-		} else if dt < 0 {
-			report.Stamp = Backward
-		}
-	}
-	o.estimate.Time = t
-	o.readWheels(&report, angles, rates, dt)
-	o.move(max(0, dt))
+// Update is Step for a sample from an [Input] of the caller's.
+func (o *Odometer) Update(s *Sample) (report Report) {
+	mustFit(o.robot, s.Travel)
 	switch {
-	case !o.started && len(rates) > 0:
-		o.startTwist(rates)
-	case report.Stamp == Backward:
-		clear(o.pending)
-	case dt > 0:
-		o.measureTwist(dt)
+	case !o.started:
+	case s.Stamp == o.estimate.Time:
+		report.Stamp = Repeated
+	case s.Stamp < o.estimate.Time:
+		report.Stamp = Backward
 	}
-	o.started = true
+	if s.Status == joint.Jump || s.Anomaly&joint.NewClock != 0 && s.Anomaly.Jumped() {
+		report.Jumped, report.Wheel = true, s.Wheel
+	}
+	if o.started = true; s.Status != joint.Late {
+		o.estimate.Time = s.Stamp
+	}
+
+	switch e := &o.estimate; s.Status {
+	case joint.Measured:
+		o.move(s.Travel, s.Dt)
+		o.measureTwist(s.Travel, s.Dt)
+	case joint.Discontinuous:
+		if o.move(s.Travel, s.Dt); len(s.Rates) > 0 {
+			e.Twist, e.Slip = o.robot.Actual(o.robot.BodyTwist(s.Rates)), o.robot.Slip(s.Rates)
+		}
+	case joint.Unchanged:
+		e.Twist, e.Slip = model.Twist{}, 0
+	}
 	return report
 }
 
-func usable(values []float64, i int, bound float64) bool {
-	return len(values) > 0 && math.Abs(values[i]) <= bound
-}
-
-// readWheels sets o.travel.
-func (o *Odometer) readWheels(report *Report, angles, rates []float64, dt float64) {
-	for i := range o.encoders {
-		jumped := false
-		if usable(angles, i, math.MaxFloat64) {
-			o.travel[i], jumped = o.encoders[i].Read(angles[i], dt)
-		} else {
-			o.travel[i] = o.encoders[i].Roll(rates[i], dt)
-		}
-		if jumped && !report.Jumped {
-			report.Jumped, report.Wheel = true, i
-		}
-	}
-	for i := range o.travel {
-		if report.Jumped && dt < 0 {
-			o.travel[i] = 0 // a new clock and new angles: nothing links this sample to the last
-		}
-		o.pending[i] += o.travel[i]
-	}
-}
-
-// move advances the pose and its covariance by o.travel.
-func (o *Odometer) move(dt float64) {
-	rolled := o.robot.BodyTwist(o.travel)
+// move advances the pose and its covariance by the wheels' travel (rad) in dt seconds.
+func (o *Odometer) move(travel []float64, dt float64) {
+	rolled := o.robot.BodyTwist(travel)
 	step := o.robot.ActualStep(rolled, o.pace.Add(rolled, dt))
-	o.rest.add(o.travel, dt)
+	o.rest.add(travel, dt)
 	yaw := o.gyro.turn(o.estimate.Time, o.GyroTimeout, wheelMotion{
 		dt: dt, yaw: step.Yaw, rate: o.pace.Twist().Yaw, still: o.rest.still(),
 	})
@@ -182,7 +168,7 @@ func (o *Odometer) move(dt float64) {
 	from := o.estimate.Pose
 	o.estimate.Pose = from.Advance(step)
 	o.doubt.addMotion(rolled, dt, o.gyro.state == GyroInUse && !o.rest.still())
-	o.estimate.SteadySlip = o.doubt.addSlip(o.travel, dt, o.gyro.state == GyroInUse)
+	o.estimate.SteadySlip = o.doubt.addSlip(travel, dt, o.gyro.state == GyroInUse)
 	o.doubt.carry(o.estimate.Pose.X-from.X, o.estimate.Pose.Y-from.Y, step != model.Twist{})
 }
 
@@ -191,27 +177,15 @@ func (o *Odometer) withYaw(v model.Twist, yaw float64) model.Twist {
 	return v.Add(o.spin.Scale(yaw - v.Yaw))
 }
 
-// measureTwist turns the travel since the last new stamp into the twist.
-func (o *Odometer) measureTwist(dt float64) {
+// measureTwist sets the twist from the wheels' travel (rad) in dt seconds.
+func (o *Odometer) measureTwist(travel []float64, dt float64) {
 	e := &o.estimate
-	v := o.robot.Actual(o.robot.BodyTwist(o.pending).Scale(1 / dt))
+	v := o.robot.Actual(o.robot.BodyTwist(travel).Scale(1 / dt))
 	if o.gyro.leads {
 		v = o.withYaw(v, o.gyro.rate-o.gyro.bias)
 	}
 	lag := max(0, o.TwistLag.Seconds())
 	e.Twist = v.Add(e.Twist.Sub(v).Scale(lag / (lag + dt)))
-	e.Slip = o.robot.Slip(o.pending) / dt
+	e.Slip = o.robot.Slip(travel) / dt
 	e.TwistVariance = o.doubt.ofTwist(e.Twist, e.SteadySlip, dt+lag)
-	clear(o.pending)
-}
-
-// startTwist takes the first sample's twist from its rates, if it has them all.
-func (o *Odometer) startTwist(rates []float64) {
-	for i := range rates {
-		if !usable(rates, i, maxRimSpeed/o.encoders[i].radius) {
-			return
-		}
-	}
-	o.estimate.Twist = o.robot.Actual(o.robot.BodyTwist(rates))
-	o.estimate.Slip = o.robot.Slip(rates)
 }
