@@ -13,7 +13,7 @@ build: ## build/omnidrive; needs only Go
 run: build ## drive the demo robot without ROS, and draw the run
 	build/omnidrive drive
 
-ros: ## the three nodes, on the sourced ROS 2 or else a private one
+ros: ## the nodes, on the sourced ROS 2 or else a private one
 	scripts/build-overlay build/ros
 	@echo 'Now run: source build/ros/setup.bash'
 

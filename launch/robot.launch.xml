@@ -1,5 +1,5 @@
 <?xml version="1.0"?>
-<!-- Odometry and the controller, for a real robot whose driver publishes joint_states. -->
+<!-- Odometry, the controller and its watchdog, for a real robot whose driver publishes joint_states. -->
 <launch>
   <arg name="robot" description="A robot file, or the name of a built-in example"/>
   <!-- No default: a guess could send N m to a driver that expects rad/s. -->
@@ -27,5 +27,11 @@
     <param name="use_sim_time" value="$(var use_sim_time)"/>
     <param name="mode" value="$(var mode)"/>
     <remap from="$(var array_topic)" to="$(eval &quot;'$(var commands_topic)' or '$(var array_topic)'&quot;)"/>
+  </node>
+
+  <node pkg="omnidrive" exec="watchdog_node" name="watchdog" namespace="$(var namespace)" output="screen"
+        ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)">
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <param name="commands_topic" value="$(var commands_topic)" type="str"/>
   </node>
 </launch>

@@ -21,6 +21,7 @@ import (
 	"omnidrive/nodes/controller"
 	"omnidrive/nodes/odometry"
 	"omnidrive/nodes/simulator"
+	"omnidrive/nodes/watchdog"
 	"omnidrive/params"
 )
 
@@ -28,8 +29,8 @@ const introduction = `# Nodes
 
 <!-- Generated from the nodes' declarations by "go generate ./internal/nodedoc". -->
 
-The executables are ` + "`odometry_node`, `controller_node` and `simulator_node`" + `; [ROS 2](ros.md) says how to start them.
-Each reads the [robot](robot-file.md) from its ` + "`robot.*`" + ` parameters, which are read-only. Each also has ` + "`/rosout`, `/parameter_events`" + `
+The executables are ` + "`odometry_node`, `controller_node`, `simulator_node` and `watchdog_node`" + `; [ROS 2](ros.md) says how to start them.
+The first three read the [robot](robot-file.md) from their ` + "`robot.*`" + ` parameters, which are read-only. Each also has ` + "`/rosout`, `/parameter_events`" + `
 and the six parameter services. A parameter marked *live* can be changed while the node runs.
 `
 
@@ -59,15 +60,15 @@ func main() {
 }
 
 func page() (string, error) {
-	sections := []*section{{title: "All nodes"}, {title: "odometry"}, {title: "controller"}, {title: "simulator"}}
+	sections := []*section{{title: "All nodes"}, {title: "odometry"}, {title: "controller"}, {title: "simulator"}, {title: "watchdog"}}
 	common, nodes := sections[0], sections[1:]
-	for i, start := range []func(*ros.Node) error{odometry.Start, controller.Start, simulator.Start} {
+	for i, start := range []func(*ros.Node) error{odometry.Start, controller.Start, simulator.Start, watchdog.Start} {
 		if err := nodes[i].ask(start); err != nil {
 			return "", err
 		}
 	}
-	common.ports = takeShared(&nodes[0].ports, &nodes[1].ports, &nodes[2].ports)
-	common.params = takeShared(&nodes[0].params, &nodes[1].params, &nodes[2].params)
+	common.ports = takeShared(&nodes[0].ports, &nodes[1].ports, &nodes[2].ports, &nodes[3].ports)
+	common.params = takeShared(&nodes[0].params, &nodes[1].params, &nodes[2].params, &nodes[3].params)
 
 	var b strings.Builder
 	b.WriteString(introduction)

@@ -32,6 +32,11 @@ func (f *Feedback) Declare(p *param.Set) {
 // Choice returns what position_feedback says.
 func (f *Feedback) Choice() odometry.Feedback { return feedbackChoices[f.position] }
 
+// Serves reports whether a reading has a finite value of a field that may be read.
+func (f *Feedback) Serves(r odometry.Reading) bool {
+	return f.position != "false" && r.HasAngle && r.Angle-r.Angle == 0 || f.position != "true" && r.HasRate && r.Rate-r.Rate == 0
+}
+
 // Unusable says what a reading of the wheel lacks.
 func (f *Feedback) Unusable(wheel string) error {
 	if f.position == "auto" {

@@ -142,8 +142,8 @@ func (s *Subscription) Close() {
 	}
 }
 
-// PublisherTypes returns the type of each publisher of a topic.
-func (n *Node) PublisherTypes(topic string) []string { return n.transport.PublisherTypes(topic) }
+// Publishers returns those of a topic that the ROS graph shows.
+func (n *Node) Publishers(topic string) []Endpoint { return n.transport.Publishers(topic) }
 
 // Serve offers a service. The handler fills in the response, which starts empty.
 func Serve[Q, R any, PQ message[Q], PR message[R]](n *Node, t Topic, handle func(request PQ, response PR)) {

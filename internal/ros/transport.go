@@ -33,12 +33,21 @@ type Transport interface {
 	// Serve has handle called with each request. It may keep reply and call it
 	// later, once.
 	Serve(name, typeName string, handle func(request []byte, reply func(response []byte))) error
-	// PublisherTypes returns the type of each publisher of a topic.
-	PublisherTypes(topic string) []string
+	// Publishers returns those of a topic that the ROS graph shows.
+	Publishers(topic string) []Endpoint
 
 	// Log never waits for the line to be written.
 	Log(level Level, text string)
 }
+
+// An Endpoint is a publisher in the ROS graph.
+type Endpoint struct {
+	Node, Type string
+	QoS        QoS // without its depth
+}
+
+// A Stepper is a Transport whose time stands while a node works, so that no work delays it.
+type Stepper interface{ Steps() }
 
 // An Outlet is a transport's end of a publisher.
 type Outlet interface {

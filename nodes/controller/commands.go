@@ -30,7 +30,8 @@ var commandTopic = ros.Topic{Name: "cmd_vel", QoS: ros.QoS{BestEffort: true, Dep
 type commands struct {
 	subscription *ros.Subscription
 	typeName     string
-	heard        bool // since the last look
+	published    []string // the types of its publishers
+	heard        bool     // since the last look
 	looks        int
 	holonomic    bool
 }
@@ -50,7 +51,12 @@ func (c *node) startCommands() {
 // chooseType subscribes to cmd_vel with the type that is set or, failing that, published. A
 // mismatch is silent in ROS, so it is reported here.
 func (c *node) chooseType() {
-	k, published := &c.commands, c.PublisherTypes(commandTopic.Name)
+	k := &c.commands
+	k.published = k.published[:0]
+	for _, p := range c.Publishers(commandTopic.Name) {
+		k.published = append(k.published, p.Type)
+	}
+	published := k.published
 	wanted, auto := k.typeName, c.settings.commandType == "auto"
 	switch {
 	case c.settings.commandType == "twist_stamped":
@@ -120,6 +126,8 @@ func (c *node) command(sent float64, m *msgs.Twist) {
 	if unused := m.Linear.Z + m.Angular.X + m.Angular.Y; unused-unused != 0 {
 		v.X = math.NaN() // a sender with NaN in one field cannot be trusted in the others
 	}
+	c.dropIncomingPath("cancelled by cmd_vel")
+	c.noteCommand(v)
 	err := c.control.Command(sent, v)
 	switch {
 	case !v.IsFinite():

@@ -12,12 +12,14 @@ const limitedFor = 0.5
 
 // health holds all that the node may have to say, in the log and in /diagnostics.
 type health struct {
-	fault, silent, unheard           *ros.Condition
-	stopped, timedOut, checking      *ros.Condition
-	limited, blocked, skidding       *ros.Condition
-	wrongType, sideways              *ros.Condition
-	oldCommand, earlyCommand         *ros.Condition
-	slowed, aborted, rewound, ending *ros.Condition
+	fault, silent, unheard                *ros.Condition
+	stopped, eStopped, timedOut, checking *ros.Condition
+	stalled, aliased, overridden, late    *ros.Condition
+	senders, controllers                  *ros.Condition
+	limited, blocked, skidding            *ros.Condition
+	wrongType, sideways                   *ros.Condition
+	oldCommand, earlyCommand              *ros.Condition
+	slowed, aborted, rewound, ending      *ros.Condition
 
 	unlimitedAt float64 // when the motors last had room
 }
@@ -28,6 +30,7 @@ func (c *node) startHealth() {
 	for _, warning := range []**ros.Condition{
 		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways,
 		&h.oldCommand, &h.earlyCommand, &h.slowed, &h.aborted, &h.rewound,
+		&h.eStopped, &h.stalled, &h.aliased, &h.overridden, &h.late, &h.senders, &h.controllers,
 	} {
 		*warning = c.NewCondition(ros.Warn)
 	}
@@ -50,12 +53,15 @@ func (c *node) report() {
 		h.silent.Clear()
 	}
 	if arises(h.fault, s.Fault != nil) {
-		h.fault.Raise("%v; the robot is stopped until ~/stop is called with false", s.Fault)
+		h.fault.Raise("%v; the robot is stopped until ~/clear_fault is called, or ~/stop with false", s.Fault)
 	}
 	if arises(h.unheard, s.Unheard) {
 		h.unheard.Raise("joint_states reports next to no effort, so the commands do not reach the motors, or those are switched off")
 	}
-	if arises(h.stopped, s.Stopped && !c.ending) {
+	if arises(h.eStopped, c.stops.byTopic) {
+		h.eStopped.Raise("stopped by e_stop: braking and holding still until it is false")
+	}
+	if arises(h.stopped, c.stops.byService) {
 		h.stopped.Raise("stopped by ~/stop: braking and holding still until it is called with false")
 	}
 	if arises(h.timedOut, s.TimedOut) {
@@ -64,11 +70,38 @@ func (c *node) report() {
 	if arises(h.checking, s.Checking) {
 		h.checking.Raise("checking the wiring: each wheel is nudged in turn")
 	}
-	if arises(h.blocked, s.Blocked) {
-		h.blocked.Raise("something holds the robot back, so it pushes only gently")
+	c.wheels.anomalies.Report(s.Anomaly, s.AnomalyWheel)
+	c.reportMotion(&s)
+	c.reportProgress()
+	c.answerWiring()
+}
+
+// reportMotion says what keeps the robot from moving as it is told.
+func (c *node) reportMotion(s *controller.Status) {
+	h := &c.health
+	if s.Blocked && s.Stalled == "" && !h.blocked.Renew() { // it comes and goes with each retry
+		h.blocked.Flash("something holds the robot back, or its motors have no power, so it pushes only gently")
+	} else if s.Stalled != "" {
+		h.blocked.Clear()
+	}
+	if arises(h.stalled, s.Stalled != "") {
+		h.stalled.Raise("wheel %s is stalled: it has not turned for stall_timeout (%g s). The robot is blocked, the command is within the "+
+			"driver's dead band, or the motor or its encoder is off; it rests until the command goes to zero or changes", s.Stalled, c.settings.StallTimeout)
 	}
 	if arises(h.skidding, s.Skidding) {
-		h.skidding.Raise("the wheels skid or disagree, so they get less torque for a while; if the floor is slippery, set traction")
+		h.skidding.Raise("the wheels skid or disagree, starting with %s, so the robot gains speed more gently; if the floor is slippery, set traction", s.Slipping)
+	}
+	if s.Aliased != "" && !h.aliased.Renew() {
+		h.aliased.Flash("the speed is capped: any faster, and the angle of wheel %s would wrap too often to be followed at %.0f Hz; "+
+			"check angle_wrap and gear_ratio, publish joint_states faster, or set position_feedback to false", s.Aliased, 1/s.Period)
+	}
+	if arises(h.overridden, s.Overridden) {
+		h.overridden.Raise("the robot did not stop in time, or rolls too fast, so it is braked passively")
+	}
+	if arises(h.late, s.Late) {
+		load, _ := c.control.Load()
+		h.late.Raise("the latency measures %.2f s, but latency is %g; the gains now allow for it, and will from the start if it is set",
+			load.Latency, c.settings.Latency)
 	}
 	if !s.Limited || s.Skidding {
 		h.unlimitedAt = c.wheels.time
@@ -76,8 +109,6 @@ func (c *node) report() {
 	if arises(h.limited, c.wheels.time-h.unlimitedAt > limitedFor) {
 		h.limited.Raise("the motors or the limit on traction cannot give what is asked, so the robot goes more slowly")
 	}
-	c.reportProgress()
-	c.answerWiring()
 }
 
 func (c *node) reportSilence() {
@@ -86,9 +117,22 @@ func (c *node) reportSilence() {
 	case c.wheels.strangers != "":
 		silent.Raise("no joint_states of the wheels, so the output is zero: %s", c.wheels.strangers)
 	default:
-		silent.Raise("no new, finite sample of wheel %s on joint_states within joint_states_timeout (%g s), so the output is zero",
-			c.control.Status().Silent, c.settings.SampleTimeout)
+		silent.Raise("no new, finite sample of wheel %s on joint_states within joint_states_timeout (%g s), so the output is zero%s",
+			c.control.Status().Silent, c.settings.SampleTimeout, c.whyUnusable())
 	}
+}
+
+// whyUnusable says what is wrong with the samples that do come, if any do.
+func (c *node) whyUnusable() string {
+	switch w := &c.wheels; {
+	case c.now()-w.arrival > c.settings.SampleTimeout || !w.named:
+		return ""
+	case w.unusable >= 0:
+		return ": " + c.settings.feedback.Unusable(c.robot.Wheel(w.unusable).Name).Error()
+	case w.stampStands:
+		return ": the messages repeat one stamp; if the driver is sound but for that, set stamp_on_arrival"
+	}
+	return ": messages come, but lack that wheel, or its angle jumps all the time"
 }
 
 // describe gives the values of the diagnostics.
@@ -96,6 +140,7 @@ func (c *node) describe(add func(key, value string)) {
 	number := func(key string, x float64) { add(key, strconv.FormatFloat(x, 'g', 4, 64)) }
 	s, progress := c.control.Status(), c.control.Progress()
 	add("state", state(s, progress))
+	add("supervisor", s.State)
 	add("mode", c.settings.mode)
 	add("cmd_vel_type", c.commands.typeName)
 	number("rate", 1/s.Period)

@@ -31,10 +31,11 @@ type node struct {
 	output   output
 	commands commands
 	paths    paths
+	stops    stops
+	rivals   rivals
 	health   health
 
 	wiringReply func(*msgs.TriggerResponse) // nil unless a check is running
-	ending      bool
 }
 
 // Start makes n the controller node.
@@ -58,6 +59,7 @@ func Start(n *ros.Node) error {
 		c.epoch = n.Now()
 	}
 
+	c.control.Background = n.NewWorker().Do
 	c.startHealth()
 	if err := c.startOutput(); err != nil {
 		return err
@@ -65,10 +67,12 @@ func Start(n *ros.Node) error {
 	c.startWheels()
 	c.startCommands()
 	c.startPaths()
-	c.startServices()
+	c.startStops()
+	c.startWiring()
+	c.startRivals()
 	n.Every(watchPeriod, c.watch)
 	n.OnRewind(c.rewind)
-	n.OnShutdown(ros.Shutdown{Begin: c.beginShutdown, Done: c.atRest, End: c.sendZeros})
+	n.OnClock(c.onClock)
 	n.Params.OnChange(c.configure)
 	return nil
 }
@@ -85,6 +89,13 @@ func (c *node) seconds(t ros.Time) float64 { return t.Sub(c.epoch).Seconds() }
 // now returns the node's time as the controller counts it.
 func (c *node) now() float64 { return c.seconds(max(c.Now(), c.latest)) }
 
+// onClock lets go of a sample's stamp that is on another clock than /clock.
+func (c *node) onClock() {
+	if c.latest.Sub(c.Now()) > ros.Seconds(c.settings.SampleTimeout)+time.Second {
+		c.latest = 0
+	}
+}
+
 func (c *node) rewind() {
 	c.latest = 0
 	c.control.Rewind(c.now())
@@ -93,40 +104,10 @@ func (c *node) rewind() {
 	c.report()
 }
 
-func (c *node) beginShutdown() {
-	c.ending = true
-	c.control.Stop()
-	c.health.ending.Raise("shutting down: braking for up to %v, then sending zeros", ros.ShutdownLimit)
-	c.report()
-}
-
-// atRest reports whether the shutdown has braked all that it can. Silence is judged on wall time
-// too, since simulated time may have stopped.
-func (c *node) atRest() bool {
-	s := c.control.Status()
-	return s.Still || s.Silent != "" || c.Steady().Sub(c.wheels.heard) > ros.Seconds(c.settings.SampleTimeout)
-}
-
-func (c *node) startServices() {
-	ros.Serve(c.Node, ros.Topic{Name: "~/stop",
-		Doc: "True brakes and latches. False releases that and any latched fault, and only a new command moves the robot."}, c.onStop)
+func (c *node) startWiring() {
 	ros.ServeLater(c.Node, ros.Topic{Name: "~/check_wiring",
 		Doc: "With the wheels off the ground: nudges each in turn, open loop, and answers which encoder moved, which way, and what to change."},
 		c.onCheckWiring)
-}
-
-func (c *node) onStop(request *msgs.SetBoolRequest, response *msgs.SetBoolResponse) {
-	switch {
-	case request.Data:
-		c.control.Stop()
-		response.Success, response.Message = true, "braking; the robot stays stopped until this is called with false"
-	case c.ending:
-		response.Message = "the controller is shutting down"
-	default:
-		c.control.Release()
-		response.Success, response.Message = true, "released; the next command moves the robot"
-	}
-	c.report()
 }
 
 func (c *node) onCheckWiring(_ *msgs.TriggerRequest, reply func(*msgs.TriggerResponse)) {

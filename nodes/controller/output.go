@@ -10,12 +10,16 @@ import (
 	"omnidrive/pkg/model"
 )
 
+const outputTopic = "joint_commands"
+
 // output sends the wheels' commands, in the drivers' units.
 type output struct {
 	values  []float64 // at the wheels, in the robot file's order
 	convert []func(float64) float64
 	driver  []float64 // the efforts or velocities of the JointState
 	order   []int     // the wheel at each place of the array
+	time    float64   // when they were last sent, as the controller counts it
+	count   int       // how often they have been
 
 	joints    *ros.Publisher[msgs.JointState]
 	array     *ros.Publisher[msgs.Float64MultiArray]
@@ -34,7 +38,7 @@ func (c *node) startOutput() error {
 		o.order = append(o.order, slices.Index(names, name))
 	}
 
-	o.joints = ros.NewPublisher[msgs.JointState](c.Node, ros.Topic{Name: "joint_commands",
+	o.joints = ros.NewPublisher[msgs.JointState](c.Node, ros.Topic{Name: outputTopic,
 		Doc: "`effort` in torque mode, `velocity` in velocity mode, in the drivers' units. It has the stamp of the sample that it answers."})
 	o.joints.Msg.Name = names
 	topic, convert, field := "~/effort_commands", model.Joint.Effort, &o.joints.Msg.Effort
@@ -57,18 +61,18 @@ func (c *node) startOutput() error {
 }
 
 // send publishes the values.
-func (o *output) send(stamp msgs.Time) {
+func (c *node) send(stamp msgs.Time) {
+	o := &c.output
+	o.time, o.count = c.now(), o.count+1
 	for i, x := range o.values {
 		o.driver[i] = o.convert[i](x)
 	}
 	o.joints.Msg.Header.Stamp = stamp
 	o.joints.Publish()
-	if o.array.HasSubscribers() {
-		for k, i := range o.order {
-			o.array.Msg.Data[k] = o.driver[i]
-		}
-		o.array.Publish()
+	for k, i := range o.order {
+		o.array.Msg.Data[k] = o.driver[i]
 	}
+	o.array.Publish() // also without subscribers: a microcontroller's may not show in the ROS graph
 }
 
 // stamp returns that of the last output.

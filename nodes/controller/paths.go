@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,8 +14,8 @@ import (
 	"omnidrive/pkg/trajectory"
 )
 
-// No wheel is answered while a trajectory is planned. These bound that time to some tens of
-// milliseconds for one that comes while the robot moves.
+// A trajectory is planned from the speed at which it came, while the robot goes on as before. These
+// bound that time to some tens of milliseconds for a robot that moves.
 const (
 	mostPointsMoving = 5000
 	longestMoving    = 300.0 // s
@@ -24,6 +25,7 @@ const (
 type paths struct {
 	status *ros.Publisher[msgs.String]
 	told   controller.Progress
+	reader *ros.Worker // of the trajectory topic
 }
 
 func (c *node) startPaths() {
@@ -32,9 +34,9 @@ func (c *node) startPaths() {
 	c.publishProgress(controller.Progress{})
 	ros.Subscribe(c.Node, ros.Topic{Name: "odom", QoS: ros.QoS{BestEffort: true, Depth: 1},
 		Doc: "The pose, only to follow a trajectory. It may be remapped to a filter's."}, c.onOdometry)
-	ros.Subscribe(c.Node, ros.Topic{Name: "trajectory",
+	c.paths.reader = ros.SubscribeInBackground(c.Node, ros.Topic{Name: "trajectory",
 		Doc: "Poses in the odom frame, and velocities if given. It starts at its stamp, or now if that is zero. An empty one cancels."},
-		c.onTrajectory)
+		c.readTrajectory)
 }
 
 func (c *node) onOdometry(m *msgs.Odometry) {
@@ -46,25 +48,39 @@ func (c *node) onOdometry(m *msgs.Odometry) {
 	c.control.Locate(now, stamp, nodekit.PoseOf(m.Pose.Pose))
 }
 
-func (c *node) onTrajectory(m *msgs.MultiDOFJointTrajectory) {
+// readTrajectory runs beside the node, and reads nothing of it but the frames. It returns what the node is to do.
+func (c *node) readTrajectory(m *msgs.MultiDOFJointTrajectory) func() {
 	if len(m.Points) == 0 {
-		c.control.Cancel("cancelled by an empty trajectory")
-		c.report()
-		return
+		return func() {
+			c.control.Cancel("cancelled by an empty trajectory")
+			c.report()
+		}
 	}
 	path, err := c.pathOf(m)
-	if err != nil {
-		c.control.Refuse(err)
-	} else {
-		now := c.now()
-		origin := now
-		if stamp := ros.TimeOf(m.Header.Stamp); stamp != 0 {
-			origin = c.seconds(stamp)
+	stamp, points := ros.TimeOf(m.Header.Stamp), len(m.Points)
+	return func() {
+		if err == nil && (points > mostPointsMoving || path.End()-path.Start() > longestMoving) && c.control.Status().Reference != (model.Twist{}) {
+			err = fmt.Errorf("a trajectory of more than %d points or %g s takes too long to plan while the robot moves; send it at rest, or in parts",
+				mostPointsMoving, longestMoving)
 		}
-		_ = c.control.Follow(now, origin, path) // the progress says why it failed
+		if now := c.now(); err != nil {
+			c.control.Refuse(err)
+		} else if stamp != 0 {
+			_ = c.control.Follow(now, c.seconds(stamp), path) // the progress says why it failed
+		} else {
+			_ = c.control.Follow(now, now, path)
+		}
+		c.publishProgress(c.control.Progress())
+		c.report()
 	}
-	c.publishProgress(c.control.Progress())
-	c.report()
+}
+
+// dropIncomingPath aborts a trajectory that is still being read, for an order that came after it.
+func (c *node) dropIncomingPath(why string) {
+	if c.paths.reader.Cancel() {
+		c.control.Refuse(errors.New(why))
+		c.publishProgress(c.control.Progress())
+	}
 }
 
 func (c *node) pathOf(m *msgs.MultiDOFJointTrajectory) (*trajectory.Path, error) {
@@ -86,11 +102,6 @@ func (c *node) pathOf(m *msgs.MultiDOFJointTrajectory) (*trajectory.Path, error)
 		if body < len(p.Velocities) {
 			points[i].VelWorld = new(nodekit.TwistOf(p.Velocities[body]))
 		}
-	}
-	long := len(points) > mostPointsMoving || points[len(points)-1].Time-points[0].Time > longestMoving
-	if long && c.control.Status().Reference != (model.Twist{}) {
-		return nil, fmt.Errorf("a trajectory of more than %d points or %g s takes too long to plan while the robot moves; send it at rest, or in parts",
-			mostPointsMoving, longestMoving)
 	}
 	path, err := trajectory.New(points)
 	if err != nil {

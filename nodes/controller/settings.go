@@ -3,6 +3,7 @@ package controller
 import (
 	"math"
 
+	"omnidrive/internal/nodekit"
 	"omnidrive/internal/param"
 	"omnidrive/pkg/controller"
 	"omnidrive/pkg/model"
@@ -13,12 +14,14 @@ type settings struct {
 	controller.Config
 	mode, commandType string
 	commandJoints     []string
+	feedback          nodekit.Feedback
 
 	reverseSpeed, sidewaysSpeed, jerk, traction float64 // +Inf is no limit
 }
 
 func (s *settings) config() controller.Config {
 	c := s.Config
+	c.Feedback = s.feedback.Choice()
 	if s.mode == "velocity" {
 		c.Mode = controller.Velocity
 	}
@@ -42,6 +45,7 @@ func (s *settings) declare(p *param.Set, robot *model.Robot) {
 		Doc: "The order of the wheels on the array topic: the `joints` of the controller that takes it. By default, the robot file's."})
 	p.Word(&s.commandType, param.Spec{Name: "cmd_vel_type", Choices: []string{"auto", "twist", "twist_stamped"},
 		Doc: "The type of `cmd_vel`. With auto, the controller takes the type that is published, and follows a change."})
+	s.feedback.Declare(p)
 	s.declareLoop(p)
 	s.declareLimits(p)
 	s.declareWatchdogs(p)
@@ -49,7 +53,8 @@ func (s *settings) declare(p *param.Set, robot *model.Robot) {
 
 func (s *settings) declareLoop(p *param.Set) {
 	p.Float(&s.Latency, param.Spec{Name: "latency", Unit: "s", Range: param.Between(0, controller.MaxLatency),
-		Doc: "From the stamp of a wheel sample to its torque taking effect. The gains allow for one period more."})
+		Doc: "From the stamp of a wheel sample to its torque taking effect. The gains allow for one period more. " +
+			"At 0 it is unstated: the gains allow for 0.1 s until it has been measured."})
 	p.Float(&s.Bandwidth, param.Spec{Name: "bandwidth", Unit: "rad/s", Range: param.Between(0, 1000),
 		Doc: "Of the speed loop; every other gain follows from it. At 0 it is derived from the latency, the measured rate and the encoders."})
 	p.Bool(&s.LearnLoad, param.Spec{Name: "learn_load",
@@ -64,7 +69,7 @@ func (s *settings) declareLimits(p *param.Set) {
 		Doc: "Backwards. At 0 that part of a command is dropped."})
 	p.Float(&s.sidewaysSpeed, param.Spec{Name: "max_sideways_speed", Unit: "m/s", Range: param.AtLeast(0).OrNoLimit(),
 		Doc: "To the left or right. At 0 that part of a command is dropped."})
-	p.Float(&l.YawRate, param.Spec{Name: "max_yaw_rate", Unit: "rad/s", Range: positive, Doc: "Either way."})
+	p.Float(&l.YawRate, param.Spec{Name: "max_yaw_rate", Unit: "rad/s", Range: param.Between(0, 1e6), Doc: "Either way. At 0 the robot never turns."})
 	p.Float(&l.Acceleration, param.Spec{Name: "max_acceleration", Unit: "m/s²", Range: positive,
 		Doc: "Of the twist in the base frame, to gain speed or change direction."})
 	p.Float(&l.Deceleration, param.Spec{Name: "max_deceleration", Unit: "m/s²", Range: positive,
@@ -72,9 +77,10 @@ func (s *settings) declareLimits(p *param.Set) {
 	p.Float(&l.YawAcceleration, param.Spec{Name: "max_yaw_acceleration", Unit: "rad/s²", Range: positive,
 		Doc: "To gain or lose yaw rate."})
 	p.Float(&s.jerk, param.Spec{Name: "max_jerk", Unit: "m/s³", Range: positive.OrNoLimit(),
-		Doc: "How fast the acceleration may change under `cmd_vel`. Yaw is limited in proportion to `max_yaw_acceleration`."})
+		Doc: "How fast the acceleration may change under `cmd_vel`. Yaw is limited in proportion to `max_yaw_acceleration`. " +
+			"It does not apply to a stop."})
 	p.Float(&s.MaxPush, param.Spec{Name: "max_push", Unit: "m/s²", Range: positive,
-		Doc: "The most that feedback adds against a slope, a push or an obstacle: the force over the robot's mass. It does not bound braking."})
+		Doc: "The most that feedback adds against a slope, a push or an obstacle: the force over the robot's mass. It does not bound braking, or holding still."})
 	p.Float(&s.traction, param.Spec{Name: "traction", Range: param.AtLeast(0).OrNoLimit(),
 		Doc: "The floor's coefficient of friction: each wheel's torque stays below 90 % of what would make it slide on such a floor."})
 }
@@ -87,7 +93,7 @@ func (s *settings) declareWatchdogs(p *param.Set) {
 	p.Float(&s.OdometryTimeout, param.Spec{Name: "odom_timeout", Unit: "s", Range: positive,
 		Doc: "With no new odometry for this long, a trajectory is aborted."})
 	p.Float(&s.StallTimeout, param.Spec{Name: "stall_timeout", Unit: "s", Range: param.Between(0, 1e6),
-		Doc: "A wheel that is told to turn and does not for this long stops the robot and latches. 0 is off."})
+		Doc: "When a wheel that is told to turn does not for this long, the robot rests until the command goes to zero or changes. 0 is off."})
 	p.Float(&s.MaxTrackingError, param.Spec{Name: "max_tracking_error", Unit: "m", Range: positive,
 		Doc: "A trajectory is aborted when the robot is farther from it. An error of heading counts as the distance at the wheels."})
 }

@@ -9,30 +9,41 @@ import (
 	"omnidrive/pkg/controller"
 )
 
-// zerosPeriod is how often zeros are sent while there are no samples to answer.
-const zerosPeriod = 50 * time.Millisecond
+const (
+	// zerosPeriod is how often zeros are sent while there are no samples to answer.
+	zerosPeriod = 50 * time.Millisecond
+	// longestSilence is after how long an output is sent again, so that watchdog_node does not take a
+	// slow driver for a dead controller.
+	longestSilence = 0.12 // s
+)
 
 // wheels is the state of the joint_states subscription.
 type wheels struct {
-	reader *nodekit.WheelReader
-	stamp  msgs.Time // of the newest message that named a wheel
-	due    bool      // such a message has come since the last answer
-	heard  ros.Time  // when a sample last counted, on the steady clock
-	time   float64   // of the last answer, as the controller counts it
+	reader    *nodekit.WheelReader
+	anomalies nodekit.Anomalies
+	stamp     msgs.Time // of the newest message that named a wheel
+	due       bool      // such a message has come since the last answer
+	heard     ros.Time  // when a sample last counted, on the steady clock
+	time      float64   // of the last answer, as the controller counts it
 
 	strangers string // what is wrong with the names, while no message has named a wheel
 	named     bool
+
+	// Of the newest message that named a wheel.
+	arrival     float64
+	unusable    int // a wheel without the field that is read, or -1
+	stampStands bool
 
 	watching  bool     // the watchdog has looked since the clock started
 	nextZeros ros.Time // when zeros are next due
 }
 
 func (c *node) startWheels() {
-	c.wheels.reader = nodekit.NewWheelReader(c.robot)
+	c.wheels.reader, c.wheels.anomalies = nodekit.NewWheelReader(c.robot), nodekit.NewAnomalies(c.Node, c.robot)
 	// Deep enough for wheels in separate messages, among those of other joints.
 	qos := ros.QoS{BestEffort: true, Depth: 16 + 2*c.robot.NumWheels()}
 	ros.Subscribe(c.Node, ros.Topic{Name: "joint_states", QoS: qos,
-		Doc: "The wheels, matched by name: their positions if present, else their velocities. The newest sample is answered as it arrives."},
+		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`. Their efforts, if any, acknowledge the commands. The newest sample is answered as it arrives."},
 		c.onJoints).OnDrained(c.answer)
 }
 
@@ -49,16 +60,22 @@ func (c *node) onJoints(m *msgs.JointState) {
 		}
 		return
 	}
+	w.stampStands, w.unusable = m.Header.Stamp == w.stamp && w.stamp != msgs.Time{}, -1
 	w.stamp, w.due, w.named, w.strangers = m.Header.Stamp, true, true, ""
 
-	// A simulator's sample may overtake its /clock. Going by the stamp makes runs repeatable.
-	stamp := ros.TimeOf(m.Header.Stamp)
-	if c.SimTime() && stamp.Sub(c.Now()) < ros.Seconds(c.settings.SampleTimeout) {
+	// A simulator's sample may overtake its /clock. Going by the stamp makes runs repeatable, and
+	// keeps the timeouts running when /clock stands although the driver does not.
+	stamp, ignored := ros.TimeOf(m.Header.Stamp), c.settings.feedback.StampOnArrival
+	if c.SimTime() && !ignored && (stamp.Sub(max(c.Now(), c.latest)) < ros.Seconds(c.settings.SampleTimeout) || c.Now() == 0) {
 		c.latest = stamp
 	}
 	now, counted := c.now(), false
-	stamped := stamp != 0 || c.SimTime() && now == 0 // a simulation starts at zero
+	stamped := !ignored && (stamp != 0 || c.SimTime() && now == 0) // a simulation starts at zero
+	w.arrival = now
 	for _, r := range readings {
+		if !c.settings.feedback.Serves(r) {
+			w.unusable = r.Wheel
+		}
 		counted = c.control.Measure(now, controller.Sample{
 			Wheel: r.Wheel, Stamp: c.seconds(stamp), Angle: r.Angle, Rate: r.Rate, Torque: r.Torque,
 			HasStamp: stamped, HasAngle: r.HasAngle, HasRate: r.HasRate, HasTorque: r.HasTorque,
@@ -81,7 +98,7 @@ func (c *node) answer() {
 	if !stepped && w.stamp != c.output.stamp() {
 		return
 	}
-	c.output.send(w.stamp)
+	c.send(w.stamp)
 	if stepped {
 		c.publishReference(w.stamp)
 		c.report()
@@ -92,7 +109,9 @@ func (c *node) answer() {
 func (c *node) watch() {
 	w, now := &c.wheels, c.Now()
 	if c.control.Watch(c.now()) {
-		w.nextZeros, w.watching = 0, true
+		if w.nextZeros, w.watching = 0, true; c.now()-c.output.time > longestSilence {
+			c.send(c.output.stamp())
+		}
 	} else {
 		if !w.watching { // the first samples get as long as any others
 			w.nextZeros, w.watching = now.Add(ros.Seconds(c.settings.SampleTimeout)), true
@@ -108,5 +127,5 @@ func (c *node) watch() {
 
 func (c *node) sendZeros() {
 	clear(c.output.values)
-	c.output.send(c.Now().Stamp())
+	c.send(c.Now().Stamp())
 }

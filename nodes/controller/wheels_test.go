@@ -144,7 +144,9 @@ func TestWithoutSamplesTheOutputIsZero(t *testing.T) {
 	r.start("simulator") // with its encoders back at zero
 	r.run(0.02)
 	r.drive(fast, 1.5, r.gentle(1.02))
-	if r.movesAt(fast); r.health.Message != "ok" {
+	r.movesAt(fast)
+	r.says(msgs.DiagnosticStatusWarn, "driver restarts")
+	if r.drive(fast, 6); r.health.Message != "ok" {
 		t.Errorf("the diagnostics say %q", r.health.Message)
 	}
 }
@@ -168,9 +170,9 @@ func TestARestartedControllerWaitsForItsCommandsToArrive(t *testing.T) {
 	for k := range 15 { // around the time at which it starts to wait
 		cases = append(cases, delays{1.5, 0.01 * float64(k+1)})
 	}
-	for _, mode := range []string{"torque", "velocity"} {
+	for mode, latency := range map[string]string{"torque": "0.001", "velocity": "0.0"} {
 		for _, c := range cases {
-			r, v := driving(t, "mecanum", "mode:="+mode), model.Twist{X: 0.5}
+			r, v := driving(t, "mecanum", "mode:="+mode, "controller:latency:="+latency), model.Twist{X: 0.5}
 			r.drive(v, 1)
 			r.kill("controller")
 			r.run(c.away)
@@ -303,15 +305,15 @@ func TestAFloodOfBadSamplesNeitherFloodsTheLogNorFeedsTheWatchdog(t *testing.T) 
 	}
 }
 
-func TestAFaultIsNamedAndReleased(t *testing.T) {
+func TestAStallIsNamedAndEndsWithTheCommand(t *testing.T) {
 	d := newDriver(t)
 	blocked := func() { d.report(d.user.Now(), wheelNames...) }
-	d.drive(fast, 2.3, blocked)
+	d.drive(fast, 3.3, blocked)
 	d.sendsZeros()
-	d.says(msgs.DiagnosticStatusError, "wheel front_left is stalled", "~/stop")
-	d.stop(false)
-	if d.drive(fast, 0.1, blocked); d.commands.Effort[0] <= 0 || d.health.Level == msgs.DiagnosticStatusError {
-		t.Errorf("after the release the efforts are %v, and the diagnostics say %q", d.commands.Effort, d.health.Message)
+	d.says(msgs.DiagnosticStatusWarn, "wheel front_left is stalled", "stall_timeout")
+	d.drive(still, 0.05, blocked)
+	if d.drive(fast, 0.1, blocked); d.commands.Effort[0] <= 0 || strings.Contains(d.health.Message, "stalled") {
+		t.Errorf("after a new command the efforts are %v, and the diagnostics say %q", d.commands.Effort, d.health.Message)
 	}
 }
 

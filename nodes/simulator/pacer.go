@@ -73,7 +73,7 @@ func (s *simulator) lookForAnotherClock() {
 	var timer *ros.Timer
 	timer = s.node.EveryWall(2*time.Second, func() {
 		timer.Stop()
-		if len(s.node.PublisherTypes("/clock")) > 1 {
+		if len(s.node.Publishers("/clock")) > 1 {
 			s.node.Warnf("/clock has another publisher; if that still runs, set publish_clock to false in all simulators but one")
 		}
 	})

@@ -157,7 +157,7 @@ func TestTwoRobotsOnOneClock(t *testing.T) {
 	second := join(t, bus, "/b", paramtest.File(t, ideal, "publish_clock:=false", "rate:=200", "initial_pose.y:=2"))
 	second.hold(efforts(0.1))
 	first.run(1.005)
-	first.near("the publishers of /clock", float64(len(first.probe.PublisherTypes("/clock"))), 1, 0)
+	first.near("the publishers of /clock", float64(len(first.probe.Publishers("/clock"))), 1, 0)
 	first.near("the first robot's x", first.pose().X, 0, 0)
 	second.near("the second's time", second.time(), first.time(), 0)
 	second.near("the second's vx", second.twist().X, 0.1*accelPerTorque, 1e-9)

@@ -1,6 +1,11 @@
 package controller
 
-import "math"
+import (
+	"math"
+
+	"omnidrive/pkg/controller/internal/chassis"
+	"omnidrive/pkg/internal/algebra"
+)
 
 // An allocator shares a wrench among the wheels. It gives the smallest torques that make the
 // wrench within each wheel's bounds, so no wheel works against another unless that relieves one
@@ -10,7 +15,7 @@ import "math"
 // The allocator follows λ from piece to piece as the wrench grows. Without saturation that is one
 // pass over the wheels; each wheel that meets its bound adds one.
 type allocator struct {
-	*chassis
+	*chassis.Chassis
 	bounds  []span    // N m
 	demands []float64 // Jᵢ λ
 	slopes  []float64 // of the demands, as the wrench grows
@@ -26,15 +31,15 @@ const (
 	hopeless = 1e3
 )
 
-func newAllocator(b *chassis) allocator {
-	n := len(b.wheels)
-	return allocator{chassis: b, bounds: make([]span, n), demands: make([]float64, n), slopes: make([]float64, n), sides: make([]int8, n)}
+func newAllocator(b *chassis.Chassis) allocator {
+	n := len(b.Wheels)
+	return allocator{Chassis: b, bounds: make([]span, n), demands: make([]float64, n), slopes: make([]float64, n), sides: make([]int8, n)}
 }
 
 // begin starts from no wrench, with the bounds that hold at the twist v.
 func (a *allocator) begin(v vec, grips []float64) {
-	for i := range a.wheels {
-		a.bounds[i] = a.torqueRange(i, v, grips)
+	for i := range a.Wheels {
+		a.bounds[i] = torqueRange(a.Chassis, i, v, grips)
 		a.demands[i], a.sides[i] = 0, 0
 	}
 	a.full = false
@@ -42,10 +47,10 @@ func (a *allocator) begin(v vec, grips []float64) {
 
 // add adds as much of the wrench f as there is room for, and returns that share of it.
 func (a *allocator) add(f vec) (share float64) {
-	if !a.holonomic {
-		f = a.robot.Allowed(f)
+	if !a.Holonomic {
+		f = a.Robot.Allowed(f)
 	}
-	for range 4*len(a.wheels) + 8 {
+	for range 4*len(a.Wheels) + 8 {
 		a.lean(f)
 		step, wheel, side := a.nextBend(1 - share)
 		for i, slope := range a.slopes {
@@ -67,22 +72,22 @@ func (a *allocator) add(f vec) (share float64) {
 func (a *allocator) lean(f vec) {
 	if !a.full {
 		for i := range a.slopes {
-			a.slopes[i] = a.robot.InverseColumn(i).Dot(f.Vec())
+			a.slopes[i] = a.Robot.InverseColumn(i).Dot(f.Vec())
 		}
 		return
 	}
-	gram := a.forbidden
-	for i, row := range a.rows {
+	gram := a.Forbidden
+	for i, row := range a.Rows {
 		weight := 1.0
 		if a.sides[i] != 0 {
 			weight = give
 		}
-		gram.addOuter(weight, row)
+		gram.AddOuter(weight, row)
 	}
-	inverse := gram.inverse()
-	lambda := inverse.times(f)
-	for i, row := range a.rows {
-		a.slopes[i] = dot(row, lambda)
+	inverse := gram.Inverse()
+	lambda := inverse.Times(f)
+	for i, row := range a.Rows {
+		a.slopes[i] = algebra.Dot(row, lambda)
 	}
 }
 
@@ -117,6 +122,6 @@ func (a *allocator) nextBend(most float64) (step float64, wheel int, side int8) 
 // torques sets dst to the torques for the wrench added so far.
 func (a *allocator) torques(dst []float64) {
 	for i, b := range a.bounds {
-		dst[i] = clamp(a.demands[i], b.lowest, b.highest)
+		dst[i] = algebra.Clamp(a.demands[i], b.lowest, b.highest)
 	}
 }

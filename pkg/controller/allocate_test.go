@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"omnidrive/pkg/controller/internal/chassis"
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 )
 
@@ -15,14 +17,14 @@ func mostOf(rows []vec, bounds []span, f vec) float64 {
 	for _, a := range rows {
 		for _, b := range rows {
 			normal := model.TwistOf(a.Vec().Cross(b.Vec()))
-			if dot(normal, f) < 1e-9 {
+			if algebra.Dot(normal, f) < 1e-9 {
 				continue
 			}
 			support := 0.0
 			for i, row := range rows {
-				support += max(dot(normal, row)*bounds[i].lowest, dot(normal, row)*bounds[i].highest)
+				support += max(algebra.Dot(normal, row)*bounds[i].lowest, algebra.Dot(normal, row)*bounds[i].highest)
 			}
-			most = min(most, support/dot(normal, f))
+			most = min(most, support/algebra.Dot(normal, f))
 		}
 	}
 	return most
@@ -42,13 +44,13 @@ func TestTheAllocatorReachesAllThatTheWheelsCan(t *testing.T) {
 			})(&spec)
 		}
 		robot := build(spec, eachWheel(func(w *model.Wheel) { w.NoLoadRate = model.AtMost(40) }))
-		a := newAllocator(newChassis(robot))
+		a := newAllocator(chassis.New(robot))
 		a.begin(vec{X: random.Float64() * float64(k%2)}, nil)
 		way := func() float64 { return []float64{0, 1, -1, random.NormFloat64()}[random.IntN(4)] }
 		f := vec{X: way(), Y: way(), Yaw: 0.3 * way()}.Scale(2000 * random.Float64())
 
-		want, share := min(1, mostOf(a.rows, a.bounds, f)), a.add(f)
-		torques := make([]float64, len(a.rows))
+		want, share := min(1, mostOf(a.Rows, a.bounds, f)), a.add(f)
+		torques := make([]float64, len(a.Rows))
 		a.torques(torques)
 		if off := vec(robot.WrenchOf(torques)).Sub(f.Scale(share)); math.Abs(share-want) > 1e-4 || off.Vec().Len() > 1e-4*f.Vec().Len() {
 			t.Errorf("case %d: the share of %.1f is %g, want %g; the torques %.3f miss it by %.3g", k, f, share, want, torques, off)

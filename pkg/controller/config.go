@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
 )
 
 // A Mode is what a Controller sends to the wheels.
@@ -22,8 +23,11 @@ const MaxLatency = 1.0
 // A Config is a Controller's settings. Start from [DefaultConfig].
 type Config struct {
 	Mode Mode
-	// Latency is the time (s) from a wheel sample until the answer to it takes effect.
+	// Latency is the time (s) from a wheel sample until the answer to it takes effect. At 0 it is
+	// unstated: the gains start cautious, until it has been measured.
 	Latency float64
+	// Feedback chooses between the samples' angles and their rates.
+	Feedback odometry.Feedback
 	// Bandwidth (rad/s) is that of the speed loop, and every other gain follows from it. At 0
 	// it is derived from the latency, the measured rate and the encoders' resolution.
 	Bandwidth float64
@@ -41,7 +45,7 @@ type Config struct {
 	CommandTimeout  float64 // s without a command, after which the robot brakes
 	SampleTimeout   float64 // s without a sample of some wheel, after which the output is zero
 	OdometryTimeout float64 // s without a pose, after which a trajectory is aborted
-	StallTimeout    float64 // s for which a wheel may refuse to turn; 0 is for ever
+	StallTimeout    float64 // s after which a robot whose wheels do not turn waits for another command; 0 is never
 	// MaxTrackingError is the distance (m) from a trajectory at which it is aborted. An error of
 	// heading counts as the distance that it moves the wheels.
 	MaxTrackingError float64
@@ -54,6 +58,15 @@ func DefaultConfig() Config {
 		Limits:         Limits{Speed: 1, YawRate: 1.5, Acceleration: 1, Deceleration: 2, YawAcceleration: 3},
 		CommandTimeout: 0.5, SampleTimeout: 0.2, OdometryTimeout: 0.5, StallTimeout: 2, MaxTrackingError: 0.5,
 	}
+}
+
+// worstLatency returns the latency (s) that the gains must allow for until it has been measured.
+func (c *Config) worstLatency() float64 {
+	const unstated = 0.1
+	if c.Latency == 0 {
+		return unstated
+	}
+	return c.Latency
 }
 
 // check returns what keeps the robot from being driven with these settings.
@@ -80,7 +93,7 @@ func (c *Config) check(robot *model.Robot) error {
 		{"StallTimeout", c.StallTimeout, 0, huge},
 		{"MaxTrackingError", c.MaxTrackingError, tiny, huge},
 		{"Limits.Speed", l.Speed, tiny, huge},
-		{"Limits.YawRate", l.YawRate, tiny, huge},
+		{"Limits.YawRate", l.YawRate, 0, huge},
 		{"Limits.Acceleration", l.Acceleration, tiny, huge},
 		{"Limits.Deceleration", l.Deceleration, tiny, huge},
 		{"Limits.YawAcceleration", l.YawAcceleration, tiny, huge},

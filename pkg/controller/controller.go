@@ -2,63 +2,56 @@ package controller
 
 import (
 	"errors"
-	"fmt"
 	"math"
 
+	"omnidrive/pkg/controller/internal/chassis"
+	"omnidrive/pkg/controller/internal/envelope"
+	"omnidrive/pkg/controller/internal/monitor"
+	"omnidrive/pkg/controller/internal/supervisor"
 	"omnidrive/pkg/model"
 )
+
+// A vec is three numbers along x, y and yaw. It is a twist, an acceleration or a wrench.
+type vec = model.Twist
 
 // A Controller turns commands and wheel samples into an output for each wheel. It is for one
 // goroutine. Times are in seconds on any one clock of the caller's.
 type Controller struct {
-	*chassis
-	config     Config
-	calibrated bool
-	motorLag   float64 // the wheels' mean, s
+	// Background, if set, is how a trajectory is planned without keeping the caller waiting. It must
+	// run work on another goroutine, and then done on the Controller's own. It may drop both if it
+	// is called again first.
+	Background func(work, done func())
 
-	// What is measured and estimated.
-	samples    sampler
-	silent     int     // a wheel without samples, or -1
-	clock      float64 // the sum of the steps, s
-	roughness  roughness
-	resolution float64 // of the encoders, or that which their roughness amounts to; m at the rim
-	gains      gains
-	response   float64 // the time constant of the speed loop at its full gain, s
-	state      motion
-	orders     orders
-	catching   catching
-	lastLead   float64
-	dynamics   *dynamics // nil for a robot without a body
-	learner    learner
-	unfitUntil float64 // the clock time before which the motion says nothing of the load
-	locator    locator
+	body     *chassis.Chassis
+	config   Config
+	dynamics *dynamics // nil for a robot without a body
+	gains    gains
+	now      float64 // never goes back, but in Rewind
 
-	// What is asked.
-	command  command
-	stream   stream
-	ramp     ramp
-	follower follower
-	goal     vec // of the last setpoint
+	// The stages, in the order of a step.
+	feedback   feedback
+	observer   observer
+	monitors   *monitor.Set
+	standstill standstill
+	supervisor supervisor.Supervisor
+	reference  reference
+	law        law
+	envelope   *envelope.Envelope
 
-	// What stands in the way.
-	allocator allocator
-	traction  traction
-	limited   bool
-	pushing   pushing
-	rest      resting
-	guard     guard
-	hearing   hearing
-	stopped   bool
-	fault     *Fault
-	faultTime float64
-	dampers   []damper
-	check     *wiringCheck
-	wiring    *Wiring
+	output []float64 // the last
+	// tamper lets a test falsify the output ahead of the envelope, as a bug in any stage might.
+	tamper func(output []float64)
+
+	// What the operator has asked for.
+	stopped bool
+	fault   *Fault
+	test    *wiringTest
+	wiring  *Wiring
 }
 
 var (
-	errStopped  = errors.New("the robot is stopped until it is released")
-	errChecking = errors.New("a wiring check is running")
+	errStopped = errors.New("the robot is stopped until it is released")
+	errTesting = errors.New("a wiring check is running")
 )
 
 // New returns a Controller that has had no samples yet, or says why the robot cannot be driven.
@@ -66,20 +59,18 @@ func New(robot *model.Robot, config Config) (*Controller, error) {
 	if err := config.check(robot); err != nil {
 		return nil, err
 	}
-	b := newChassis(robot)
-	n := len(b.wheels)
+	b := chassis.New(robot)
 	c := &Controller{
-		chassis: b, config: config, calibrated: robot.Spec().Calibration != nil,
-		samples: newSampler(b), orders: newOrders(), learner: newLearner(config.Latency), locator: newLocator(),
-		allocator: newAllocator(b), rest: resting{drift: make([]float64, n)}, guard: newGuard(b), dampers: make([]damper, n),
-		traction: traction{room: make([]float64, n), allowed: math.Inf(1)},
-	}
-	for _, w := range b.wheels {
-		c.motorLag += w.MotorLag / float64(n)
+		body: b, config: config, now: math.Inf(-1), output: make([]float64, len(b.Wheels)),
+		feedback: newFeedback(b), monitors: monitor.New(b, config.Mode == Velocity), standstill: newStandstill(b),
 	}
 	if robot.NeedBody() == nil {
 		c.dynamics = newDynamics(b)
 	}
+	c.observer = newObserver(b, &c.config, c.dynamics)
+	c.reference = newReference(b, &c.config)
+	c.law = newLaw(b, &c.config, c.dynamics)
+	c.envelope = envelope.New(b, c.envelopeSettings())
 	c.tune()
 	return c, c.Configure(config)
 }
@@ -90,26 +81,33 @@ func (c *Controller) Configure(config Config) error {
 	if config.Mode != c.config.Mode {
 		return errors.New("the mode cannot change; make a new controller")
 	}
-	if err := config.check(c.robot); err != nil {
+	if err := config.check(c.body.Robot); err != nil {
 		return err
 	}
-	if c.config.LearnLoad && !config.LearnLoad && c.dynamics != nil {
-		c.unlearn()
-	}
-	refit := config.Limits != c.config.Limits || config.Traction != c.config.Traction
-	c.config, c.traction.given = config, nil
-	if config.Traction.IsSet() && c.dynamics != nil {
-		c.traction.given = c.grips(config.Traction.Max(), max(config.Limits.Acceleration, config.Limits.Deceleration))
-	}
-	if refit {
+	before := c.config
+	c.config = config
+	c.feedback.input.Feedback = config.Feedback
+	c.observer.configure(&before)
+	c.monitors.SetThreshold(monitor.FeedbackTimeout, config.SampleTimeout)
+	c.monitors.SetThreshold(monitor.CommandTimeout, config.CommandTimeout)
+	c.monitors.SetThreshold(monitor.Stalled, config.StallTimeout)
+	c.law.configure()
+	c.envelope.Configure(c.envelopeSettings())
+	if config.Limits != before.Limits || config.Traction != before.Traction {
 		c.replan()
 	}
 	return nil
 }
 
-func (c *Controller) unlearn() {
-	c.dynamics.learned, c.learner = [unknowns]float64{}, newLearner(c.config.Latency)
-	c.dynamics.weigh()
+// envelopeSettings are made of the user's settings alone, and of nothing that is measured.
+func (c *Controller) envelopeSettings() envelope.Settings {
+	k, l := &c.config, &c.config.Limits
+	delay := k.worstLatency() + meanMotorLag(c.body) + firstPeriod
+	settling := 8 / deriveGains(k, delay, 0, 0).speed
+	return envelope.Settings{
+		Rates: k.Mode == Velocity, Speed: l.Speed, Reverse: l.ReverseSpeed.Max(), Sideways: l.SidewaysSpeed.Max(), YawRate: l.YawRate,
+		Deceleration: l.Deceleration, YawAcceleration: l.YawAcceleration, Delay: delay, Settling: 0.5 + settling,
+	}
 }
 
 // barred returns why the robot may not be driven, if it may not.
@@ -119,67 +117,78 @@ func (c *Controller) barred() error {
 		return c.fault
 	case c.stopped:
 		return errStopped
-	case c.check != nil:
-		return errChecking
+	case c.test != nil:
+		return errTesting
 	}
 	return nil
 }
 
-// Stop brakes at the deceleration limit and holds the robot still, until [Controller.Release].
+// Command asks for a twist, as of the time sent, and cancels any trajectory. The error says why
+// the twist is not in force. One that is not finite counts as a command to stop.
+func (c *Controller) Command(sent float64, twist model.Twist) error {
+	const largest = 1e6 // far above any limit, and safe to square
+	err := c.barred()
+	if !twist.IsFinite() {
+		err = errors.New("it holds NaN or infinity, so the robot stops")
+	}
+	if err != nil {
+		twist = vec{}
+	}
+	c.reference.abort("cancelled by cmd_vel")
+	c.reference.order(sent, twist.Scale(largest/max(largest, math.Abs(twist.X), math.Abs(twist.Y), math.Abs(twist.Yaw))))
+	return err
+}
+
+// Stop brakes at the deceleration limit and holds the robot still, until [Controller.Resume] or
+// [Controller.Release].
 func (c *Controller) Stop() {
-	c.stopped, c.command = true, command{}
-	c.abort("the robot was told to stop")
-	c.endCheck(errStopped)
+	c.stopped = true
+	c.reference.drop("the robot was told to stop")
+	c.endTest(errStopped)
+}
+
+// Resume ends a Stop, and leaves any Fault. Only a new command moves the robot.
+func (c *Controller) Resume() { c.stopped = false }
+
+// ClearFault ends any Fault, and leaves a Stop. Only a new command moves the robot.
+func (c *Controller) ClearFault() {
+	if c.fault != nil {
+		c.fault = nil
+		c.envelope.Clear()
+	}
 }
 
 // Release ends a Stop and any Fault. Only a new command moves the robot.
 func (c *Controller) Release() {
-	if c.fault != nil {
-		c.samples.steps, c.traction.allowed, c.traction.skids = 0, math.Inf(1), 0
-	}
-	c.stopped, c.fault = false, nil
+	c.Resume()
+	c.ClearFault()
 }
 
 // Rewind is for a clock that has gone back to now. It drops the command and the trajectory from
 // before, and starts afresh with the next samples.
 func (c *Controller) Rewind(now float64) {
-	c.command, c.samples.steps, c.locator.known = command{}, 0, false
-	c.abort("the clock went backwards")
-	for i := range c.samples.tracks {
-		t := &c.samples.tracks[i]
-		t.arrival = min(t.arrival, now)
+	c.now = now
+	c.reference.drop("the clock went backwards")
+	c.reference.locator.known = false
+	c.feedback.rewind(now)
+	c.observer.rewind(now)
+}
+
+// tick takes the caller's time.
+func (c *Controller) tick(now float64) {
+	const jitter = 1.0 // s; a clock that goes back by more has started again
+	if now > c.now && now <= math.MaxFloat64 {
+		c.now = now
+	} else if now < c.now-jitter && now >= -math.MaxFloat64 {
+		c.Rewind(now)
 	}
 }
 
 // Measure takes one wheel's sample, which arrived now. It reports whether the sample counts: one
 // without a finite value does not, nor one that repeats the last with the same stamp.
-func (c *Controller) Measure(now float64, s Sample) bool { return c.samples.add(now, s) }
-
-// Watch runs the watchdogs. Call it often, samples or none. It returns false while some wheel has
-// no samples: the output must then be zero.
-func (c *Controller) Watch(now float64) bool {
-	const rounding = 1e-9
-	if c.command.twist != (vec{}) && now-c.command.time > c.config.CommandTimeout-rounding {
-		c.command = command{timedOut: true}
+func (c *Controller) Measure(now float64, s Sample) bool {
+	if c.tick(now); c.now-c.feedback.heard > c.config.SampleTimeout {
+		c.Watch(now) // the caller may have been held up for all that time
 	}
-	if f := &c.follower; f.Stage == Following {
-		since := f.given
-		if c.locator.known && (f.started || c.locator.fix.arrival > since) {
-			since = c.locator.fix.arrival
-		}
-		if now-since > c.config.OdometryTimeout {
-			c.abort(fmt.Sprintf("no odometry for %g s", c.config.OdometryTimeout))
-		}
-	}
-	was := c.silent
-	if c.silent = c.samples.silent(now - c.config.SampleTimeout - rounding); c.silent < 0 {
-		return true
-	}
-	if was < 0 || c.follower.Stage == Following && now-c.follower.given > c.config.SampleTimeout {
-		why := fmt.Errorf("no samples of wheel %s", c.wheels[c.silent].Name)
-		c.abort(why.Error())
-		c.endCheck(why)
-		c.ramp, c.samples.steps = ramp{}, 0
-	}
-	return false
+	return c.feedback.add(c.now, s)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/trajectory"
 )
@@ -39,7 +40,7 @@ func TestGainsFollowTheLoopUnlessABandwidthIsGiven(t *testing.T) {
 		c := usual("mecanum")
 		change(&c)
 		r := c.rig(t)
-		r.config.Bandwidth = given
+		r.configure(func(c *Config) { c.Bandwidth = given })
 		r.run(1)
 		return r.Status().Bandwidth
 	}
@@ -70,7 +71,7 @@ type spinner struct {
 
 func newSpinner(t testing.TB, spec model.Spec, following bool) *spinner {
 	r := newRig(t, build(spec), func(c *Config) { c.Latency, c.MaxTrackingError = 0.01, 1e6 })
-	n := len(r.wheels)
+	n := len(r.Wheels)
 	s := &spinner{Controller: r.Controller, angles: make([]float64, n), rates: make([]float64, n), output: r.output}
 	if following {
 		var points []trajectory.Point
@@ -88,15 +89,16 @@ func newSpinner(t testing.TB, spec model.Spec, following bool) *spinner {
 
 func (s *spinner) step() {
 	const dt = 0.01
-	if s.follower.Stage == Following {
-		s.Locate(s.now, s.now, s.locator.back(0).pose)
+	if s.reference.follower.Stage == Following {
+		s.Locate(s.now, s.now, s.reference.locator.back(0).pose)
 	} else {
 		_ = s.Command(s.now, model.Twist{X: 0.5, Y: 0.1 * float64(int(s.now)%3), Yaw: 0.3})
 	}
 	s.now += dt
 	// The wheels do what the observer expects of them.
-	past := s.orders.sum(s.clock-s.lead(), s.clock-s.lead()+dt)
-	s.robot.WheelRates(s.rates, plus(past.distance, dt, s.state.twist))
+	from := s.observer.time - s.observer.lead()
+	past := s.observer.history.sum(from, from+dt)
+	s.body.Robot.WheelRates(s.rates, algebra.Plus(past.distance, dt, s.observer.twist))
 	for i, travel := range s.rates {
 		s.angles[i] += travel
 		s.Measure(s.now, Sample{Wheel: i, Stamp: s.now, Angle: s.angles[i], HasStamp: true, HasAngle: true})
@@ -115,8 +117,8 @@ func TestAStepAllocatesNothing(t *testing.T) {
 			s.Watch(s.now)
 			s.Status()
 		})
-		if n != 0 || s.fault != nil || s.size(s.state.twist) < 0.1 {
-			t.Errorf("%s: %g allocations in a step, at %v with the fault %v", name, n, s.state.twist, s.fault)
+		if n != 0 || s.fault != nil || s.body.Size(s.observer.twist) < 0.1 {
+			t.Errorf("%s: %g allocations in a step, at %v with the fault %v", name, n, s.observer.twist, s.fault)
 		}
 	}
 }
@@ -126,7 +128,7 @@ func BenchmarkStep(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			s := newSpinner(b, spec, following)
 			for b.Loop() {
-				if s.step(); following && s.follower.Stage != Following {
+				if s.step(); following && s.reference.follower.Stage != Following {
 					b.StopTimer()
 					s = newSpinner(b, spec, following)
 					b.StartTimer()

@@ -1,7 +1,6 @@
 package controller
 
 import (
-	"errors"
 	"fmt"
 
 	"omnidrive/pkg/model"
@@ -37,9 +36,14 @@ type follower struct {
 	started  bool
 
 	time       float64 // in the schedule, at which the last output took effect
-	pace       float64 // of the schedule: below 1 while the motors cannot keep up with it
+	lead       float64 // the dead time that this allows for, s
+	pace       float64 // the time scaling: below 1 while the motors cannot keep up with the schedule
+	slowing    float64 // the deceleration that the time scaling adds, m/s²
 	nextPace   float64
-	correction ramp // the twist that removes the error of pose
+	mass       float64 // that the schedule allows for, over the file's
+	weak       bool    // the motors have fallen short of it
+	joining    bool    // the reference has been set, and the correction is to make up the difference
+	correction ramp    // the twist that removes the error of pose
 }
 
 const (
@@ -56,7 +60,7 @@ const (
 // the clock of the wheel samples' stamps. A pose that is not finite, or repeats the last one's
 // stamp, does not count.
 func (c *Controller) Locate(now, stamp float64, pose model.Pose) {
-	l := &c.locator
+	l := &c.reference.locator
 	if pose.IsFinite() && !(l.known && stamp == l.fix.stamp) {
 		l.fix, l.pending, l.known = waymark{pose, stamp, now}, true, true
 	}
@@ -67,102 +71,84 @@ func (c *Controller) Locate(now, stamp float64, pose model.Pose) {
 // a path that is under way is joined where it has got to. Where the path is too fast for the
 // limits or the motors, it is followed more slowly, on the same line.
 //
-// If the path cannot be followed, Follow says why, as [Controller.Progress] then does, and the
-// robot brakes. Unlike a step, it allocates, and takes time in proportion to the path.
+// If the path cannot be followed, [Controller.Progress] says why and the robot brakes. Without
+// [Controller.Background], Follow returns that error too; it then allocates, and takes time in
+// proportion to the path. With it, the robot goes on as before until the path is planned.
 func (c *Controller) Follow(now, origin float64, path *trajectory.Path) error {
 	const onTime = 0.1 // s; a path that is no later is taken from its start
-	c.command = command{}
-	c.follower = follower{Progress: Progress{Stage: Following}, path: path, given: now}
-	from, moving := path.Start(), c.ramp.twist
-	switch late := now - origin - from; {
+	c.tick(now)
+	r := &c.reference
+	from, moving, late := path.Start(), r.ramp.twist, now-origin-path.Start()
+	switch {
 	case late > onTime:
 		from += late
 	case late < -onTime:
 		moving = vec{}
 	}
-	err := errors.Join(c.barred(), path.Check(c.robot))
+	err := c.barred()
 	if err == nil && from > path.End() {
 		err = fmt.Errorf("its last point was due %.3g s ago; give it a stamp of zero to start now, and check use_sim_time", from-path.End())
-	}
-	if err == nil {
-		err = c.plan(from, moving)
 	}
 	if err != nil {
 		c.Refuse(err)
 		return err
 	}
-	c.follower.origin = origin + from
-	return nil
+	return c.plan(path, from, moving, false, func(schedule *trajectory.Schedule) {
+		// A path that was to start at once loses nothing to the time that planning took.
+		if took := c.now - now; late <= onTime && late+took > onTime {
+			origin += late + took
+		}
+		r.command = command{}
+		r.follower = follower{
+			Progress: Progress{Stage: Following, Delay: schedule.Delay()}, path: path, schedule: schedule,
+			given: c.now, origin: origin + from, pace: 1, nextPace: 1, joining: true,
+		}
+	})
 }
 
 // Refuse is [Controller.Follow] for a path that could not be made. The robot brakes rather than
 // go on with an older order, and the progress says why.
 func (c *Controller) Refuse(why error) {
-	c.command, c.follower = command{}, follower{Progress: Progress{Stage: Aborted, Reason: why.Error()}}
-}
-
-// plan makes the schedule for the rest of the path.
-func (c *Controller) plan(from float64, moving vec) error {
-	f := &c.follower
-	schedule, err := f.path.Retime(from, moving, c.room)
-	if err != nil {
-		return err
-	}
-	f.schedule, f.pace, f.nextPace = schedule, 1, 1
-	f.Delay += schedule.Delay()
-	return nil
-}
-
-// replan fits the rest of the path to new limits.
-func (c *Controller) replan() {
-	f := &c.follower
-	if f.Stage != Following {
-		return
-	}
-	before, pathTime := f.schedule.At(f.time)
-	f.Delay = 0
-	if err := c.plan(pathTime, before.Twist.Scale(f.pace)); err != nil {
-		c.abort(err.Error())
-	} else if f.started && f.time > 0 {
-		f.time = 0
-		after, _ := f.schedule.At(0)
-		f.correction.twist = c.ramp.twist.Sub(after.Twist)
-	}
-}
-
-// room is the trajectory.Room of this robot, with the load as far as it is known.
-func (c *Controller) room(twist, accel, along vec) (lowest, highest float64) {
-	twist, accel, along = c.possible(twist), c.possible(accel), c.possible(along)
-	if c.config.Limits.excess(twist) > slack || c.overspeed(c.robot.Rolling(twist)) > 1 {
-		return 1, -1
-	}
-	var r span
-	r.lowest, r.highest = c.config.Limits.room(accel.Scale(1/slack), along.Scale(1/slack))
-	if d := c.dynamics; d != nil {
-		friction := d.friction(twist, twist)
-		steady, extra := d.inertia.times(accel).Add(d.upkeep(twist, d.bias(twist), &friction)).Vec(), d.inertia.times(along).Vec()
-		for i := range c.wheels {
-			share, bounds := c.robot.InverseColumn(i), c.torqueRange(i, twist, c.traction.given)
-			r.keep(share.Dot(steady), share.Dot(extra), planMargin*bounds.lowest, planMargin*bounds.highest)
-		}
-	}
-	return r.lowest, r.highest
+	r := &c.reference
+	r.command, r.pending, r.follower = command{}, nil, follower{Progress: Progress{Stage: Aborted, Reason: why.Error()}}
 }
 
 // Cancel aborts the trajectory, if there is one, for the given reason. The robot brakes.
-func (c *Controller) Cancel(reason string) { c.abort(reason) }
+func (c *Controller) Cancel(reason string) { c.reference.abort(reason) }
 
-func (c *Controller) abort(reason string) {
-	if c.follower.Stage == Following {
-		c.endTrajectory(Aborted, reason)
+// Progress returns the state of the last trajectory. One that is still being planned counts as followed.
+func (c *Controller) Progress() Progress {
+	if r := &c.reference; r.pending != nil && !r.following() {
+		return Progress{Stage: Following}
+	}
+	return c.reference.follower.Progress
+}
+
+func (r *reference) following() bool { return r.follower.Stage == Following }
+
+func (r *reference) abort(reason string) {
+	if r.following() || r.pending != nil {
+		r.pending = nil
+		r.endTrajectory(Aborted, reason)
 	}
 }
 
-func (c *Controller) endTrajectory(stage Stage, reason string) {
-	p := c.follower.Progress
+func (r *reference) endTrajectory(stage Stage, reason string) {
+	p := r.follower.Progress
 	p.Stage, p.Reason = stage, reason
-	c.follower = follower{Progress: p}
+	r.follower = follower{Progress: p}
 }
 
-// Progress returns the state of the last trajectory.
-func (c *Controller) Progress() Progress { return c.follower.Progress }
+// watchOdometry aborts a trajectory that has had no pose for too long.
+func (r *reference) watchOdometry(now float64) {
+	if !r.following() {
+		return
+	}
+	since := r.follower.given
+	if r.locator.known && (r.follower.started || r.locator.fix.arrival > since) {
+		since = r.locator.fix.arrival
+	}
+	if now-since > r.config.OdometryTimeout {
+		r.abort(fmt.Sprintf("no odometry for %g s", r.config.OdometryTimeout))
+	}
+}

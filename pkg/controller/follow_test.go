@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/trajectory"
 )
@@ -96,7 +97,7 @@ func TestAPathThatIsTooFastIsFollowedMoreSlowly(t *testing.T) {
 			r.atMost("the distance from the line", off, c.within)
 			r.atMost("the speed over its limit", excess, 1.021)
 			r.atMost("the acceleration over its limit", accel, 1.3)
-			r.atMost("the distance from the end", planar(vec(r.body.Pose.From(c.shape(2)))), 0.002)
+			r.atMost("the distance from the end", algebra.Planar(vec(r.body.Pose.From(c.shape(2)))), 0.002)
 		})
 	}
 }
@@ -105,17 +106,17 @@ func TestAnErrorOfPoseIsClosedWithinTheLimits(t *testing.T) {
 	for _, name := range []string{"mecanum", "differential"} {
 		for _, mode := range []Mode{Torque, Velocity} {
 			t.Run(fmt.Sprint(name, "/", mode), func(t *testing.T) {
-				r := newRig(t, build(layout(name)), func(c *Config) { c.Mode = mode })
+				r := newRig(t, build(layout(name)), func(c *Config) { c.Mode, c.Latency = mode, 0.005 })
 				r.body.Pose = model.Pose{X: -0.2, Y: 0.2, Yaw: 0.3}
 				r.odometry = r.body.Pose
 				r.begin(slalom, 8)
 				var fastest, accel float64
 				before := r.body.Twist
-				r.finish(peak(&fastest, func() float64 { return planar(r.body.Twist) }), func() {
-					accel, before = max(accel, planar(r.body.Twist.Sub(before))/r.period), r.body.Twist
+				r.finish(peak(&fastest, func() float64 { return algebra.Planar(r.body.Twist) }), func() {
+					accel, before = max(accel, algebra.Planar(r.body.Twist.Sub(before))/r.period), r.body.Twist
 				})
 				r.ended(Done, "")
-				r.atMost("the distance from the end", planar(vec(r.body.Pose.From(slalom(8)))), 0.003)
+				r.atMost("the distance from the end", algebra.Planar(vec(r.body.Pose.From(slalom(8)))), 0.003)
 				r.atMost("the top speed", fastest, 1.03)
 				r.atMost("the acceleration", accel, 2)
 			})
@@ -192,14 +193,14 @@ func TestATrajectoryStartsAtItsTime(t *testing.T) {
 	r.run(1.4)
 	r.movesAt(model.Twist{}, 1e-9)
 	r.run(2.1)
-	r.atMost("the error halfway", planar(vec(r.body.Pose.From(bend(2)))), 5e-4)
+	r.atMost("the error halfway", algebra.Planar(vec(r.body.Pose.From(bend(2)))), 5e-4)
 
 	// The same again, as a planner would send it, is joined without a jolt.
 	if err := r.Follow(r.now, 1.5, path); err != nil {
 		t.Fatal(err)
 	}
 	r.run(0.5)
-	r.atMost("the error after joining", planar(vec(r.body.Pose.From(bend(2.5)))), 1e-3)
+	r.atMost("the error after joining", algebra.Planar(vec(r.body.Pose.From(bend(2.5)))), 1e-3)
 	if err := r.Follow(r.now, -100, path); err == nil || !strings.Contains(err.Error(), "use_sim_time") {
 		t.Errorf("a path that is over gives %v", err)
 	}
@@ -217,7 +218,7 @@ func TestNewLimitsSlowATrajectory(t *testing.T) {
 		t.Fatal(err)
 	}
 	r.run(1, watch)
-	r.atMost("the speed", planar(r.body.Twist), 0.52)
+	r.atMost("the speed", algebra.Planar(r.body.Twist), 0.52)
 	r.finish(watch)
 	r.ended(Done, "")
 	r.atMost("the distance from the line", off, 0.01)

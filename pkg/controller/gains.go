@@ -1,14 +1,19 @@
 package controller
 
-import "math"
+import (
+	"math"
+
+	"omnidrive/pkg/internal/algebra"
+)
 
 // gains are the loop's bandwidths, rad/s. They act on accelerations, so the model's inertia turns
 // them into torques, and the same numbers suit a robot of any size.
 type gains struct {
-	speed    float64 // from an error of twist to an acceleration
-	pose     float64 // from an error of pose to a twist
-	observer float64 // the observer's double pole, for the shift and the twist
-	push     float64 // its third pole, for the push
+	speed       float64 // from an error of twist to an acceleration
+	pose        float64 // from an error of pose to a twist
+	observer    float64 // the observer's double pole, for the offset and the twist
+	disturbance float64 // its third pole
+	nominal     float64 // speed, before any situation has lowered it
 }
 
 const (
@@ -16,10 +21,10 @@ const (
 	unmodelledDelay = 0.01
 	// speedPerDelay is the speed loop's bandwidth times the whole delay. With the three ratios, it
 	// leaves room for a robot of half or twice the mass, or for twice the latency.
-	speedPerDelay    = 0.5
-	posePerSpeed     = 0.3
-	pushPerSpeed     = 0.55
-	observerPerSpeed = 4.0
+	speedPerDelay       = 0.5
+	posePerSpeed        = 0.3
+	disturbancePerSpeed = 0.55
+	observerPerSpeed    = 4.0
 
 	// countKick (m/s²) bounds the product of the resolution, the speed gain and the observer's,
 	// and so the answer to one count. The observer gives way first, down to leastObserverPerSpeed.
@@ -41,8 +46,8 @@ func deriveGains(c *Config, delay, period, resolution float64) gains {
 		speed = min(speedPerDelay/(delay+period+unmodelledDelay), math.Sqrt(product/leastObserverPerSpeed), mostSpeed)
 	}
 	g := gains{
-		speed: speed, pose: posePerSpeed * speed, push: pushPerSpeed * speed,
-		observer: clamp(product/speed, leastObserverPerSpeed*speed, observerPerSpeed*speed),
+		speed: speed, nominal: speed, pose: posePerSpeed * speed, disturbance: disturbancePerSpeed * speed,
+		observer: algebra.Clamp(product/speed, leastObserverPerSpeed*speed, observerPerSpeed*speed),
 	}
 	if c.Mode == Velocity && c.Bandwidth == 0 {
 		g.pose = min(g.pose, servoPoseGain)

@@ -3,6 +3,8 @@ package controller
 import (
 	"math"
 
+	"omnidrive/pkg/controller/internal/envelope"
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 )
 
@@ -10,7 +12,7 @@ import (
 // kept. Accelerations are those of the twist in the base frame.
 type Limits struct {
 	Speed   float64 // m/s, in any direction
-	YawRate float64 // rad/s
+	YawRate float64 // rad/s; at 0 the robot never turns
 	// ReverseSpeed and SidewaysSpeed bound -vx and |vy|, m/s. At 0 that part of a command is
 	// dropped, and the rest is driven.
 	ReverseSpeed, SidewaysSpeed model.Limit
@@ -31,20 +33,23 @@ func (l *Limits) permitted(v vec) vec {
 	if l.SidewaysSpeed.Max() == 0 {
 		v.Y = 0
 	}
+	if l.YawRate == 0 {
+		v.Yaw = 0
+	}
 	return v
 }
 
-// excess returns how many times faster v is than the limits on speed allow. Where a limit is 0,
-// creep stands in for it.
+// excess returns how many times faster v is than the limits on speed allow.
 func (l *Limits) excess(v vec) float64 {
-	const creep = 0.01 // m/s
-	bound := func(limit model.Limit) float64 {
-		if limit.Max() == 0 {
-			return creep
-		}
-		return limit.Max()
+	return max(algebra.Planar(v)/l.Speed, math.Abs(v.Yaw)/orCreep(l.YawRate), -v.X/orCreep(l.ReverseSpeed.Max()), math.Abs(v.Y)/orCreep(l.SidewaysSpeed.Max()))
+}
+
+// orCreep returns a limit on speed, or a creep in place of 0.
+func orCreep(limit float64) float64 {
+	if limit == 0 {
+		return envelope.Creep
 	}
-	return max(planar(v)/l.Speed, math.Abs(v.Yaw)/l.YawRate, -v.X/bound(l.ReverseSpeed), math.Abs(v.Y)/bound(l.SidewaysSpeed))
+	return limit
 }
 
 // leastTime returns the time in which the twist can change by change, if it is losing speed at
@@ -53,9 +58,9 @@ func (l *Limits) excess(v vec) float64 {
 // The accelerations that lose speed lie in an ellipse, Deceleration long against v and
 // Acceleration wide. The others lie in a circle.
 func (l *Limits) leastTime(v, change vec) float64 {
-	length, against := planar(change), 0.0
+	length, against := algebra.Planar(change), 0.0
 	if closing := v.X*change.X + v.Y*change.Y; closing < 0 {
-		against = closing / planar(v)
+		against = closing / algebra.Planar(v)
 	}
 	across := max(0, length*length-against*against)
 	return max(math.Sqrt(against*against/(l.Deceleration*l.Deceleration)+across/(l.Acceleration*l.Acceleration)),
@@ -88,7 +93,7 @@ func (l *Limits) reach(v, change vec, h float64) float64 {
 // twist v, where along is in the direction of v.
 func (l *Limits) room(accel, along vec) (lowest, highest float64) {
 	r := span{math.Inf(-1), math.Inf(1)}
-	ahead, across, speed := planar(accel), 0.0, planar(along)
+	ahead, across, speed := algebra.Planar(accel), 0.0, algebra.Planar(along)
 	if speed > 1e-9 {
 		ahead, across = (accel.X*along.X+accel.Y*along.Y)/speed, (accel.Y*along.X-accel.X*along.Y)/speed
 	}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 )
 
@@ -46,7 +47,7 @@ func TestSpeedLimitsKeepTheDirection(t *testing.T) {
 	} {
 		r := newRig(t, build(rover()), limits(c.limit))
 		r.drive(c.ask, 2)
-		r.atMost("the reference's error", r.size(r.Status().Reference.Sub(c.want)), 1e-9)
+		r.atMost("the reference's error", r.Size(r.Status().Reference.Sub(c.want)), 1e-9)
 		r.movesAt(c.want, 0.003)
 	}
 }
@@ -97,27 +98,37 @@ func TestAStreamOfSmallStepsGivesASmoothTorque(t *testing.T) {
 	r.movesAt(model.Twist{X: 0.585}, 0.015)
 }
 
-func TestAStopUnderAJerkLimitNeverReverses(t *testing.T) {
+func TestTheJerkLimitHoldsAndDelaysNoStop(t *testing.T) {
 	for _, rate := range []float64{20, 100, 1000} {
-		const jerk = 3
-		r := newRig(t, build(rover()), limits(func(l *Limits) { l.Jerk = model.AtMost(jerk) }))
-		r.period = 1 / rate
-		r.run(0.1)
-		var speed, accel, jerked, fastest, backwards, trulyBackwards float64
-		watch := func() {
-			v := r.Status().Reference.X
-			a := (v - speed) * rate
-			jerked, fastest, backwards = max(jerked, math.Abs(a-accel)*rate), max(fastest, v), max(backwards, -v)
-			trulyBackwards, speed, accel = max(trulyBackwards, -r.body.Twist.X), v, a
+		for name, stop := range map[string]func(*rig){
+			"a zero": func(r *rig) { _ = r.Command(r.now, model.Twist{}) }, "Stop": func(r *rig) { r.Stop() },
+			"a timeout": func(r *rig) { r.run(r.config.CommandTimeout - r.period) },
+		} {
+			t.Run(fmt.Sprint(rate, "/", name), func(t *testing.T) {
+				const jerk = 0.5
+				r := newRig(t, build(rover()), limits(func(l *Limits) { l.Jerk = model.AtMost(jerk) }))
+				r.period = 1 / rate
+				r.run(0.1)
+				var speed, accel, jerked, fastest, backwards float64
+				watch := func() {
+					v := r.Status().Reference.X
+					a := (v - speed) * rate
+					jerked, fastest, speed, accel = max(jerked, math.Abs(a-accel)*rate), max(fastest, v), v, a
+				}
+				r.drive(model.Twist{X: 1}, 3, watch) // the least time is 2 √(v / jerk) = 2.83 s
+				r.drive(model.Twist{X: 0.5}, 2.1, watch)
+				r.near("the speed", speed, 0.5, 1e-9)
+				r.drive(model.Twist{X: 1}, 2.1, watch)
+				r.atMost("the jerk", jerked, 1.01*jerk)
+				r.atMost("the top speed", fastest, 1)
+
+				stop(r)
+				from := r.body.Pose.X
+				r.run(2, peak(&backwards, func() float64 { return -r.body.Twist.X }))
+				r.near("the stopping distance", r.body.Pose.X-from, 0.25, 0.003) // v² / (2 · 2 m/s²)
+				r.atMost("the speed backwards", backwards, 0.002)
+			})
 		}
-		r.drive(model.Twist{X: 1}, 2, watch)
-		r.near("the speed", speed, 1, 1e-9)
-		r.drive(model.Twist{}, 1.25, watch) // the least time is 2 √(v / jerk) = 1.15 s
-		r.near("the speed", speed, 0, 0)
-		r.atMost("the jerk", jerked, 1.01*jerk)
-		r.atMost("the top speed", fastest, 1)
-		r.atMost("the speed backwards", backwards, 0)
-		r.atMost("the true speed backwards", trulyBackwards, 0.002)
 	}
 }
 
@@ -130,7 +141,7 @@ func TestTheRampKeepsItsLimits(t *testing.T) {
 			l.Jerk = model.AtMost(1 + 10*random.Float64())
 		}
 		c := newRig(t, robot, limits(func(k *Limits) { *k = l }))
-		r := &c.ramp
+		r := &c.reference.ramp
 		var target vec
 		const h = 0.01
 		for step := range 2000 {
@@ -139,18 +150,18 @@ func TestTheRampKeepsItsLimits(t *testing.T) {
 				target = target.Scale(float64(random.IntN(3)) / 2 / l.excess(target))
 			}
 			before := r.twist
-			c.command.twist = target
-			c.cruise(0, h)
+			c.reference.command.twist = target
+			c.reference.cruise(&demand{hold: h, commanded: true, monitors: c.monitors, measurement: &measurement{}})
 			r.advance(h)
 			change := r.twist.Sub(before).Scale(1 / h)
-			gain := (planar(r.twist) - planar(before)) / h
+			gain := (algebra.Planar(r.twist) - algebra.Planar(before)) / h
 			const within = 1.01
-			if gain > within*l.Acceleration || -gain > within*l.Deceleration || planar(change) > within*max(l.Acceleration, l.Deceleration) ||
+			if gain > within*l.Acceleration || -gain > within*l.Deceleration || algebra.Planar(change) > within*max(l.Acceleration, l.Deceleration) ||
 				math.Abs(change.Yaw) > within*l.YawAcceleration || l.excess(r.twist) > within {
 				t.Fatalf("case %d, step %d: from %.4f by %.4f under %+v", k, step, before, change, l)
 			}
 		}
-		if c.size(r.twist.Sub(target)) > 1e-12 {
+		if c.Size(r.twist.Sub(target)) > 1e-12 {
 			t.Errorf("case %d: the ramp ends at %v, want %v", k, r.twist, target)
 		}
 	}
@@ -180,7 +191,7 @@ func TestATorqueLimitKeepsTheLine(t *testing.T) {
 		r.near("the largest torque", most, limit, 1e-9)
 		r.atMost("the distance from the line", aside, 0.001)
 		r.atMost("the turn", turned, 0.002)
-		r.atMost("the top speed", fastest, planar(v)+0.005)
+		r.atMost("the top speed", fastest, algebra.Planar(v)+0.005)
 	}
 }
 
@@ -221,14 +232,15 @@ func TestWheelsDoNotFight(t *testing.T) {
 		// One wheel is 2 % larger than the file says, so the wheels never agree.
 		r := usual(name).rig(t)
 		r.becomes(build(r.truth.Spec(), func(s *model.Spec) { s.Wheels[1].Radius *= 1.02 }))
-		least, fight := make([]float64, len(r.wheels)), 0.0
+		least, fight := make([]float64, len(r.Wheels)), 0.0
 		r.drive(model.Twist{X: 0.5, Y: 0.2, Yaw: 0.5}, 5, func() {
-			r.robot.Distribute(least, r.robot.WrenchOf(r.output))
+			r.Robot.Distribute(least, r.Robot.WrenchOf(r.output))
 			for i := range least {
 				fight = max(fight, math.Abs(r.output[i]-least[i]))
 			}
 		})
-		r.atMost("the torque that moves nothing", fight, 1e-9)
+		// The damping of the null space answers the disagreement, and nothing adds up.
+		r.atMost("the torque that moves nothing, over max_torque", fight/r.Wheels[0].MaxTorque.Max(), 0.005)
 		r.healthy()
 	}
 }
@@ -238,7 +250,7 @@ func TestTheTractionLimitKeepsTheWheelsGripping(t *testing.T) {
 		for _, friction := range []float64{0.1, 0.3} {
 			t.Run(fmt.Sprint(name, friction), func(t *testing.T) {
 				r := newRig(t, build(layout(name)), limits(func(l *Limits) { l.Acceleration, l.Deceleration, l.YawAcceleration = 5, 5, 20 }),
-					func(c *Config) { c.Traction = model.AtMost(friction) }).slips(friction)
+					func(c *Config) { c.Traction, c.Latency = model.AtMost(friction), 0.005 }).slips(friction)
 				var skid float64
 				for _, v := range []model.Twist{{X: 0.6, Y: 0.2}, {Yaw: 1.5}, {}} {
 					r.drive(v, 0.5+0.35/friction, func() {
@@ -246,7 +258,7 @@ func TestTheTractionLimitKeepsTheWheelsGripping(t *testing.T) {
 							skid = max(skid, s)
 						}
 					})
-					r.movesAt(r.possible(v), 0.02)
+					r.movesAt(r.Possible(v), 0.02)
 				}
 				r.atMost("the fastest skid", skid, 0.005)
 				r.healthy()

@@ -90,9 +90,9 @@ func TestLearningCanBeSwitchedOff(t *testing.T) {
 }
 
 func TestTheEstimateIsBounded(t *testing.T) {
-	r := newRig(t, build(rover())).becomes(build(rover(), heavier(6)))
+	r := newRig(t, build(rover()), func(c *Config) { c.Latency = 0.005 }).becomes(build(rover(), heavier(6)))
 	var most float64
-	roam(r, 10, peak(&most, func() float64 { return r.load().Body.Mass }))
+	roam(r, 20, peak(&most, func() float64 { return r.load().Body.Mass }))
 	r.near("the largest mass", most, heaviest*36-6, 1e-6)
 }
 
@@ -151,7 +151,7 @@ func TestAHeldRobotDoesNotLungeWhenFreed(t *testing.T) {
 				c := usual(name)
 				c.rate = []float64{100, 50}[k%2]
 				r := c.rig(t)
-				r.config.StallTimeout = 0
+				r.configure(func(c *Config) { c.StallTimeout = 0 })
 				free, v := r.truth, model.Twist{X: 0.5}
 				r.drive(v, float64(k%3))
 				r.becomes(build(free.Spec(), stuck()))
@@ -189,8 +189,8 @@ func TestARobotWithoutFrictionRests(t *testing.T) {
 		r.drive(model.Twist{}, 8)
 		pose := r.body.Pose
 		var moved, most float64
-		r.run(10, peak(&most, r.effort), peak(&moved, func() float64 { return r.size(vec(r.body.Pose.From(pose))) }))
-		r.atMost("the motion, in counts", moved/r.resolution, 8)
+		r.run(10, peak(&most, r.effort), peak(&moved, func() float64 { return r.Size(vec(r.body.Pose.From(pose))) }))
+		r.atMost("the motion, in counts", moved/r.resolution(), 8)
 		r.atMost("the torque", most, 0.01*15)
 	}
 }

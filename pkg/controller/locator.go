@@ -1,6 +1,9 @@
 package controller
 
-import "omnidrive/pkg/model"
+import (
+	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/model"
+)
 
 // A locator knows the robot's pose in the odom frame as of the newest wheel sample, although
 // odometry comes later and perhaps less often. It reckons a pose of its own from the wheels,
@@ -55,7 +58,7 @@ func (l *locator) reckonedAtFix(v vec, window float64) model.Pose {
 		earlier := l.back(n)
 		if after(earlier) <= 0 {
 			share := after(earlier) / (after(earlier) - after(later))
-			return model.Pose(plus(vec(earlier.pose), share, vec(later.pose).Sub(vec(earlier.pose))))
+			return model.Pose(algebra.Plus(vec(earlier.pose), share, vec(later.pose).Sub(vec(earlier.pose))))
 		}
 		later = earlier
 	}

@@ -1,100 +1,235 @@
 package controller
 
-// A motion is the observer's state. In the base frame, and with a as the model's acceleration:
-//
-//	shift' = twist      twist' = a + push      push' = 0
-//
-// The shift is linear in the wheels' angles, so an encoder's rounding never adds up in it.
-type motion struct {
-	shift vec // from where the encoders last said the robot was
-	twist vec
-	push  vec // the acceleration that the model does not explain
+import (
+	"math"
+
+	"omnidrive/pkg/controller/internal/chassis"
+	"omnidrive/pkg/internal/algebra"
+)
+
+// An observer estimates the twist and the disturbance from the wheels' angles and the input history,
+// and with them the load, the latency and the measurement noise. It runs in every state. Only the
+// supervisor's actions reset it.
+type observer struct {
+	*chassis.Chassis
+	config   *Config
+	dynamics *dynamics
+	motorLag float64 // the wheels' mean, s
+
+	motion          // as of the last measurement
+	time    float64 // of that
+	load    vec     // the steady part of the disturbance, from while the robot moved freely: a slope, say
+	saved   vec     // the disturbance, as the supervisor had it saved
+	history history
+
+	acquiring float64 // for how long the speed has been measured since a restart, s; -1 once it is known
+	surprised bool    // it then was not what the restart had guessed
+
+	noise       noise
+	latency     latencyEstimator
+	estimator   loadEstimator
+	pausedUntil float64 // the time before which the inputs say nothing of the load
 }
 
-// coast lets dt pass, in which a adds speed to the twist and distance to the shift.
-func (m *motion) coast(dt float64, speed, distance vec) {
-	m.shift = plus(plus(m.shift.Add(distance), dt, m.twist), dt*dt/2, m.push)
-	m.twist = plus(m.twist.Add(speed), dt, m.push)
+// A situation is what decides how far a measurement can be learned from.
+type situation struct {
+	resolution float64 // of the encoders, m at the rim
+	slipping   bool
+	held       bool // the robot is blocked, or the outputs have no effect
+	resting    bool // the reference is at rest
+	tracking   bool // the robot moves freely, and about as it should
 }
 
-// A correction is the observer's gains for one step.
-type correction struct{ shift, twist, push float64 }
+func newObserver(b *chassis.Chassis, config *Config, d *dynamics) observer {
+	o := observer{Chassis: b, config: config, dynamics: d, motorLag: meanMotorLag(b), history: newHistory()}
+	o.latency.assume(config.Latency+o.motorLag, config.worstLatency()+o.motorLag)
+	o.estimator = newLoadEstimator(config.Latency)
+	return o
+}
 
-// correction places the observer's poles, for a step of any length.
-func (g *gains) correction(dt float64) correction {
-	lost := func(pole float64) float64 { // 1 - exp(-pole dt)
-		x := pole * dt
-		return 1 - 1/(1+x*(1+x/2))
+func meanMotorLag(b *chassis.Chassis) (lag float64) {
+	for _, w := range b.Wheels {
+		lag += w.MotorLag / float64(len(b.Wheels))
 	}
-	quick, slow := lost(g.observer), lost(g.push)
-	all := quick * quick * slow
-	return correction{1 - (1-quick)*(1-quick)*(1-slow), (quick*(quick+2*slow) - 1.5*all) / dt, all / (dt * dt)}
+	return lag
 }
 
-// correct moves m towards a measured shift of zero.
-func (m *motion) correct(k correction) {
-	miss := m.shift
-	*m = motion{miss.Scale(1 - k.shift), plus(m.twist, -k.twist, miss), plus(m.push, -k.push, miss)}
-}
-
-// An order is one output of the controller, as the model sees it.
-type order struct {
-	time    float64 // of the sample that it answers
-	accel   vec     // that it causes by the learned model, without the push
-	cue     cue
-	planned vec     // the reference's acceleration
-	effect  effects // of each learned number on accel
-}
-
-// orders are the outputs that are on their way to the wheels, or still in force, oldest first.
-type orders struct {
-	ring         []order
-	first, count int
-}
-
-// mostOrders bounds the work of a step. A faster loop merges its orders.
-const mostOrders = 128
-
-func newOrders() orders { return orders{ring: make([]order, mostOrders)} }
-
-func (q *orders) at(i int) *order { return &q.ring[(q.first+i)%mostOrders] }
-
-// add returns a new order, to be filled in. Orders are needed for memory seconds; if they come
-// too often for the ring to hold that, the new one takes the place of the last.
-func (q *orders) add(time, memory float64) *order {
-	for q.count > 1 && q.at(1).time <= time-memory {
-		q.first, q.count = (q.first+1)%mostOrders, q.count-1
+// configure follows a change of the settings.
+func (o *observer) configure(before *Config) {
+	if o.config.Latency != before.Latency {
+		o.latency.assume(o.config.Latency+o.motorLag, o.config.worstLatency()+o.motorLag)
 	}
-	if q.count == 0 || q.count < mostOrders && time-q.at(q.count-1).time >= memory/(mostOrders-2) {
-		q.count++
-		q.at(q.count - 1).time = time
+	if before.LearnLoad && !o.config.LearnLoad {
+		o.unlearn()
 	}
-	return q.at(q.count - 1)
 }
 
-// An outturn is what the orders do over a stretch of time.
-type outturn struct {
-	speed, distance vec    // that they add
-	cue             cue    // their mean
-	middle          *order // the one in force halfway; nil before the first
+// unlearn goes back to the robot file.
+func (o *observer) unlearn() {
+	if o.dynamics != nil {
+		o.dynamics.learned, o.estimator = [unknowns]float64{}, newLoadEstimator(o.latency.delay-o.motorLag)
+		o.dynamics.weigh()
+	}
 }
 
-// sum returns what the orders do between two times, as if each took effect when it was given.
-func (q *orders) sum(from, to float64) (sum outturn) {
-	end := to
-	for i := q.count - 1; i >= 0 && end > from; i-- {
-		o := q.at(i)
-		if o.time >= end {
-			continue
+// pauseLearning keeps the inputs that are sent before the given time from being learned from.
+func (o *observer) pauseLearning(until float64) { o.pausedUntil = until }
+
+// restart takes the robot to move at v at the given time, until the encoders can tell.
+func (o *observer) restart(v vec, time float64) {
+	if o.diverged() {
+		o.load, o.noise = vec{}, noise{}
+		o.unlearn()
+	}
+	o.motion, o.time, o.acquiring, o.surprised = motion{twist: v, disturbance: o.load}, time, 0, false
+	o.history.count = 0
+	o.estimator.restart()
+}
+
+func (o *observer) rewind(now float64) {
+	o.time, o.pausedUntil, o.history.count = now, now, 0
+	o.latency.assume(o.latency.delay, o.latency.most)
+}
+
+// diverged reports whether the estimate is one that no robot can have.
+func (o *observer) diverged() bool {
+	const most = 1e3 // m/s and m/s²
+	return !(o.Size(o.twist)+o.Size(o.disturbance)+o.Size(o.load) < most)
+}
+
+func (o *observer) speedKnown() bool { return o.acquiring < 0 }
+
+// lead returns the dead time: from a sample until the answer to it acts on the robot. A motor's lag
+// counts as so much more.
+func (o *observer) lead() float64 {
+	if o.config.Mode == Velocity {
+		return o.config.Latency
+	}
+	return max(0, o.latency.delay+o.dynamics.learned[byDelay])
+}
+
+// worstLead returns the most that it may be.
+func (o *observer) worstLead() float64 {
+	if o.config.Mode == Velocity {
+		return o.config.Latency + o.motorLag
+	}
+	return max(o.lead(), o.latency.most)
+}
+
+// update takes a measurement, and returns what the inputs of its time should have done.
+func (o *observer) update(m *measurement, g *gains, s situation) effect {
+	if m.broken || s.slipping || s.held {
+		o.latency.interrupt()
+	}
+	if m.dt == 0 {
+		return effect{}
+	}
+	end := m.time - o.lead()
+	past := o.history.sum(end-m.dt, end)
+	o.motion.predict(m.dt, past.speed, past.distance)
+	o.offset, o.time = o.offset.Sub(m.step), m.time
+	if past.middle == nil {
+		past.reference = o.twist
+	}
+	if o.dynamics != nil {
+		o.dynamics.trail(m.step)
+	}
+	if o.config.Mode != Velocity && o.latency.measure(o.Chassis, m, o.lead()) {
+		o.unlearn() // what the wrong latency has taught
+		o.disturbance = o.load
+	}
+	resolution := max(s.resolution, o.noise.resolution())
+	if !o.speedKnown() {
+		o.acquire(m.dt, resolution)
+		return past
+	}
+
+	o.noise.note(o.Chassis, o.offset, s.resolution, m.dt, s.slipping)
+	k := g.correction(m.dt)
+	if o.config.Mode != Velocity && o.config.LearnLoad && past.middle != nil {
+		o.estimator.predict(m.dt, past.middle)
+		o.learn(past.middle, m.dt, resolution, g.speed, s.resting)
+		o.estimator.correct(k)
+	}
+	o.correct(k)
+	if s.tracking {
+		o.load = algebra.Plus(o.load, algebra.Blend(m.dt, 1), o.disturbance.Sub(o.load))
+	}
+	return past
+}
+
+// acquire measures the speed after a restart. It takes a sample or more: enough for the encoders'
+// rounding not to matter.
+func (o *observer) acquire(dt, resolution float64) {
+	const accuracy, longest = 0.05, 0.04 // m/s, s
+	t := o.acquiring + dt
+	if o.acquiring = t; t < min(resolution/accuracy, longest) {
+		return
+	}
+	off := o.offset.Scale(-1 / t)
+	if o.surprised = o.Size(off) > accuracy/2+resolution/t; o.surprised {
+		o.twist = o.twist.Add(off)
+	}
+	o.offset, o.acquiring = vec{}, -1
+}
+
+// learn fits the load to the innovation, unless the robot was idle, held or saturated.
+func (o *observer) learn(acting *input, dt, resolution, bandwidth float64, resting bool) {
+	l, d := &o.estimator, o.dynamics
+	variance, unexplained := l.noise(o.Size(o.offset), resolution, bandwidth*dt)
+	if acting.time < o.pausedUntil {
+		if resting {
+			l.forget(algebra.Blend(dt, forgetResting))
 		}
-		start := max(o.time, from)
-		sum.speed = plus(sum.speed, end-start, o.accel)
-		sum.distance = plus(sum.distance, (end-start)*(to-(start+end)/2), o.accel)
-		sum.cue.driven = plus(sum.cue.driven, (end-start)/(to-from), o.cue.driven)
-		if sum.middle == nil && 2*start <= from+to {
-			sum.middle, sum.cue.asked = o, o.cue.asked
-		}
-		end = start
+		return
 	}
-	return sum
+	l.forget(algebra.Blend(dt, forgetDriving) + unexplained*algebra.Blend(dt, forgetSurprised))
+	change := l.fit(o.offset, variance, o.Lever)
+	next := d.learned
+	for j := range next {
+		next[j] += change[j]
+	}
+	d.bound(&next, o.latency.delay)
+	var accel vec
+	for j := range next {
+		if change[j] = next[j] - d.learned[j]; math.IsNaN(change[j]) {
+			o.unlearn()
+			return
+		}
+		if j != byDelay {
+			accel = algebra.Plus(accel, change[j], acting.regressor[j])
+		}
+	}
+	d.learned = next
+	d.weigh()
+	l.revise(&o.motion, &change)
+	o.history.revise(acting.time, accel)
+}
+
+// predict returns the motion at the time when an output that is sent now takes effect.
+func (o *observer) predict(now float64) motion {
+	ahead, from := o.motion, o.time-o.lead()
+	coming := o.history.sum(from, now)
+	ahead.predict(now-from, coming.speed, coming.distance)
+	return ahead
+}
+
+// record adds an output to the input history. It is the one that left the envelope, so that the
+// observer never winds up on a torque that was not given.
+func (o *observer) record(now float64, output []float64, p *plan) {
+	const spare = 0.02 // s, for a dead time or an age that grows
+	u := o.history.add(now, now-o.time+o.lead()+spare)
+	u.reference, u.planned = p.reference, p.accel
+	if o.config.Mode == Velocity {
+		u.accel = p.accel
+		return
+	}
+	d, wrench := o.dynamics, vec(o.Robot.WrenchOf(output))
+	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench)).Sub(p.breakaway), d.filedInverse.Times(wrench.Sub(p.bias))
+	if o.config.LearnLoad {
+		// The reference's acceleration stands for the true one, which carries the encoders' noise
+		// by way of the feedback and would bias the fit.
+		d.regressor(&u.regressor, p.twist, p.accel, &p.friction)
+	}
+	o.latency.send(now, u.accel, p.accel)
 }

@@ -1,6 +1,10 @@
 package controller
 
-import "math"
+import (
+	"math"
+
+	"omnidrive/pkg/internal/algebra"
+)
 
 // A ramp turns a target twist that jumps into a reference that moves within the limits, along a
 // straight line in the space of twists.
@@ -13,8 +17,8 @@ type ramp struct {
 // advance lets dt seconds pass. The twist stops at the target, however late the step is.
 func (r *ramp) advance(dt float64) {
 	left, step := r.target.Sub(r.twist), r.accel.Scale(dt)
-	const arrived = 1e-12 // squared
-	if rest := left.Sub(step); dot(rest, rest) < arrived || dot(left, rest) <= 0 {
+	const arrived = 1e-18 // squared
+	if rest := left.Sub(step); algebra.Dot(rest, rest) < arrived || algebra.Dot(left, rest) <= 0 {
 		r.twist = r.target
 		return
 	}
@@ -40,7 +44,7 @@ func (r *ramp) aim(l *Limits, target vec, h, within float64) {
 // ease returns the acceleration nearest to wanted that the limit on jerk allows, now and on
 // arrival.
 func (r *ramp) ease(l *Limits, change, wanted vec, h float64) vec {
-	size := func(v vec) float64 { return max(planar(v), math.Abs(v.Yaw)*l.Acceleration/l.YawAcceleration) }
+	size := func(v vec) float64 { return max(algebra.Planar(v), math.Abs(v.Yaw)*l.Acceleration/l.YawAcceleration) }
 	jerk, distance := l.Jerk.Max(), size(change)
 	// The acceleration from which n steps, each smaller by jerk·h, add up to the distance.
 	n := max(1, math.Ceil((math.Sqrt(1+8*distance/(jerk*h*h))-1)/2))
@@ -51,7 +55,7 @@ func (r *ramp) ease(l *Limits, change, wanted vec, h float64) vec {
 	}
 	wanted = wanted.Scale(min(1, most/size(wanted)))
 	if step := size(wanted.Sub(r.accel)); step > jerk*h {
-		wanted = plus(r.accel, jerk*h/step, wanted.Sub(r.accel))
+		wanted = algebra.Plus(r.accel, jerk*h/step, wanted.Sub(r.accel))
 		return wanted.Scale(l.reach(r.twist, wanted.Scale(h), h)) // the limits on acceleration come first
 	}
 	return wanted

@@ -1,18 +1,25 @@
 package controller
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
 	"testing"
 
+	"omnidrive/internal/testkit/baddriver"
 	"omnidrive/params"
+	"omnidrive/pkg/controller/internal/chassis"
+	"omnidrive/pkg/controller/internal/monitor"
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 	"omnidrive/pkg/robotfile"
 	"omnidrive/pkg/trajectory"
 )
+
+var trace = flag.Bool("trace-loop", false, "print each sample of each rig")
 
 var long = os.Getenv("OMNIDRIVE_LONG") != ""
 
@@ -130,6 +137,7 @@ func stuck(wheels ...int) func(*model.Spec) {
 type rig struct {
 	testing.TB
 	*Controller
+	*chassis.Chassis
 	truth *model.Robot
 	world plant.Config
 	plant *plant.Plant
@@ -140,8 +148,10 @@ type rig struct {
 	push           model.Wrench
 	motors         func(outputs []float64) // may falsify what the motors get
 	sensors        func(samples []Sample)  // may falsify what the controller gets
-	order          *model.Twist            // renewed at each sample
-	blind          bool                    // no odometry is sent
+	driver         baddriver.Fault         // may falsify, hold back or add whole messages; they have efforts
+	unpowered      bool
+	order          *model.Twist // renewed at each sample
+	blind          bool         // no odometry is sent
 
 	random   *rand.Rand
 	encoders *plant.Encoders
@@ -150,6 +160,7 @@ type rig struct {
 	output   []float64
 	acting   []float64
 	onTheWay []delivery
+	messages []baddriver.Message
 	odometry model.Pose
 	reckoned []float64
 }
@@ -171,10 +182,17 @@ func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig 
 	}
 	n := believed.NumWheels()
 	r := &rig{
-		TB: t, Controller: c, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.01},
+		TB: t, Controller: c, Chassis: c.body, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.01},
 		random: rand.New(rand.NewPCG(1, 2)), output: make([]float64, n), acting: make([]float64, n), reckoned: make([]float64, n),
 	}
 	return r.becomes(believed)
+}
+
+func (r *rig) configure(change func(*Config)) {
+	config := r.config
+	if change(&config); r.Configure(config) != nil {
+		r.Fatal(r.Configure(config))
+	}
 }
 
 // becomes changes the true robot, also in the middle of a run.
@@ -217,7 +235,22 @@ func (r *rig) run(seconds float64, each ...func()) {
 		for _, f := range each {
 			f()
 		}
+		if *trace {
+			r.print()
+		}
 	}
+}
+
+func (r *rig) print() {
+	var raised []string
+	for id, m := range monitor.Table {
+		if r.monitors.Raised(monitor.ID(id)) {
+			raised = append(raised, m.Name)
+		}
+	}
+	o := &r.observer
+	fmt.Printf("%.3f %-10v v %6.3f est %6.3f ref %6.3f d %5.2f out %5.2f k %.1f lead %.3f %v %d\n", r.now, r.supervisor.State(),
+		r.body.Twist, o.twist, r.reference.ramp.twist, o.disturbance, r.output, r.gains.speed, o.lead(), raised, r.envelope.Tripped())
 }
 
 func (r *rig) sample() {
@@ -227,10 +260,36 @@ func (r *rig) sample() {
 	if r.loss > 0 && r.random.Float64() < r.loss {
 		return
 	}
-	var room [8]Sample
-	samples := room[:0]
-	for i, angle := range r.encoders.Angles {
-		samples = append(samples, Sample{Wheel: i, Stamp: r.now, Angle: angle, Rate: r.encoders.Rates[i], HasStamp: true, HasAngle: true, HasRate: true})
+	m := baddriver.Message{Stamp: r.now, Torques: baddriver.Fill(math.NaN())}
+	copy(m.Angles[:], r.encoders.Angles)
+	copy(m.Rates[:], r.encoders.Rates)
+	if r.driver == nil {
+		r.deliver(&m)
+	} else {
+		copy(m.Torques[:], r.body.Torques)
+		r.messages = r.driver(r.messages[:0], r.now, &m)
+		for i := range r.messages {
+			r.deliver(&r.messages[i])
+		}
+		if !r.Watch(r.now) {
+			clear(r.output)
+			r.send()
+		}
+	}
+	if !r.blind {
+		r.Locate(r.now, r.now, r.odometry)
+	}
+}
+
+// deliver gives the controller a message, and sends its answer.
+func (r *rig) deliver(m *baddriver.Message) {
+	var room [baddriver.MaxWheels]Sample
+	samples := room[:len(r.Wheels)]
+	for i := range samples {
+		samples[i] = Sample{
+			Wheel: i, Stamp: m.Stamp, Angle: m.Angles[i], Rate: m.Rates[i], Torque: m.Torques[i],
+			HasStamp: m.Stamp != 0 || r.now == 0, HasAngle: true, HasRate: true, HasTorque: !math.IsNaN(m.Torques[i]),
+		}
 	}
 	if r.sensors != nil {
 		r.sensors(samples)
@@ -239,15 +298,16 @@ func (r *rig) sample() {
 		r.Measure(r.now, s)
 	}
 	if r.Step(r.output, r.now) && (r.loss == 0 || r.random.Float64() >= r.loss) {
-		values := append([]float64(nil), r.output...)
-		if r.motors != nil {
-			r.motors(values)
-		}
-		r.onTheWay = append(r.onTheWay, delivery{r.now + r.latency, values})
+		r.send()
 	}
-	if !r.blind {
-		r.Locate(r.now, r.now, r.odometry)
+}
+
+func (r *rig) send() {
+	values := append([]float64(nil), r.output...)
+	if r.motors != nil {
+		r.motors(values)
 	}
+	r.onTheWay = append(r.onTheWay, delivery{r.now + r.latency, values})
 }
 
 func (r *rig) pass(dt float64) {
@@ -260,7 +320,9 @@ func (r *rig) pass(dt float64) {
 			until = r.onTheWay[0].time
 		}
 		in := plant.Input{Torques: r.acting, Push: r.push}
-		if r.config.Mode == Velocity {
+		if r.unpowered {
+			in.Torques = nil
+		} else if r.config.Mode == Velocity {
 			in.Rates = r.acting
 		}
 		if err := r.plant.Step(r.body, in, until-r.now); err != nil {
@@ -274,8 +336,8 @@ func (r *rig) reckon(dt float64) {
 	for i, angle := range r.encoders.Angles {
 		r.reckoned[i] = angle - r.reckoned[i]
 	}
-	step := r.robot.BodyTwist(r.reckoned)
-	r.odometry = r.odometry.Advance(r.robot.ActualStep(step, step.Scale(1/dt)))
+	step := r.Robot.BodyTwist(r.reckoned)
+	r.odometry = r.odometry.Advance(r.Robot.ActualStep(step, step.Scale(1/dt)))
 	copy(r.reckoned, r.encoders.Angles)
 }
 
@@ -284,7 +346,7 @@ type shape func(t float64) model.Pose
 
 // smoothly goes from 0 to 1 with no speed or acceleration at either end.
 func smoothly(u float64) float64 {
-	u = clamp(u, 0, 1)
+	u = algebra.Clamp(u, 0, 1)
 	return u * u * u * (10 - 15*u + 6*u*u)
 }
 
@@ -325,7 +387,7 @@ func (r *rig) follow(s shape, duration float64, each ...func()) float64 {
 	r.begin(s, duration)
 	start, sum, n := r.now, 0.0, 0.0
 	r.run(duration, append(each, func() {
-		off := planar(vec(s(r.now - start)).Sub(vec(r.body.Pose)))
+		off := algebra.Planar(vec(s(r.now - start)).Sub(vec(r.body.Pose)))
 		sum, n = sum+off*off, n+1
 	})...)
 	return math.Sqrt(sum / n)
@@ -340,7 +402,7 @@ func (r *rig) finish(each ...func()) Progress {
 }
 
 // speed returns the true speed, with yaw counted at the wheels.
-func (r *rig) speed() float64 { return r.size(r.body.Twist) }
+func (r *rig) speed() float64 { return r.Size(r.body.Twist) }
 
 // effort returns the largest output.
 func (r *rig) effort() (largest float64) {
@@ -371,7 +433,7 @@ func (r *rig) near(what string, got, want, within float64) {
 
 func (r *rig) movesAt(want model.Twist, within float64) {
 	r.Helper()
-	if !(r.size(r.body.Twist.Sub(want)) <= within) {
+	if !(r.Size(r.body.Twist.Sub(want)) <= within) {
 		r.Errorf("at t = %.2f s the twist is %.4f, want %.4f within %.2g", r.now, r.body.Twist, want, within)
 	}
 }
@@ -379,6 +441,6 @@ func (r *rig) movesAt(want model.Twist, within float64) {
 func (r *rig) healthy() {
 	r.Helper()
 	if r.fault != nil {
-		r.Errorf("false alarm at t = %.2f s: %v", r.faultTime, r.fault)
+		r.Errorf("false alarm at t = %.2f s: %v", r.supervisor.Since(), r.fault)
 	}
 }

@@ -1,6 +1,13 @@
 package controller
 
-import "omnidrive/pkg/model"
+import (
+	"omnidrive/pkg/controller/internal/envelope"
+	"omnidrive/pkg/controller/internal/monitor"
+	"omnidrive/pkg/controller/internal/supervisor"
+	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
+)
 
 // Status says what a Controller is doing, and what keeps it from doing as it is told.
 type Status struct {
@@ -15,33 +22,61 @@ type Status struct {
 	TimedOut bool   // the last command ran out while it asked for motion
 	Checking bool   // a wiring check is running
 	Limited  bool   // the motors or the floor cannot give what is asked
-	Blocked  bool   // something holds the robot, and it has stopped pushing hard
-	Unheard  bool   // the driver reports no torque, or next to none, although it is sent some
-	Skidding bool   // wheels have just lost their grip, and get less torque for a while
+	Blocked  bool   // something holds the robot, and its force has folded back
+	Unheard  bool   // the commands are unacknowledged: the driver reports next to no torque, although it is sent some
+	Skidding bool   // wheels have just lost their grip, so the robot gains speed more gently for a while
 	// Still is whether the robot is neither asked to move nor moving.
 	Still bool
+
+	State    string // the supervisor's, such as "active"
+	Stalled  string // a wheel that has not turned for Config.StallTimeout, so the robot waits for another command; or ""
+	Slipping string // the wheel that began the skid, or ""
+	Aliased  string // a wheel whose encoder wraps so often that this limits the speed; or ""
+	// Overridden is whether the safety envelope brakes the robot, without a Fault: it has missed the
+	// deadline of a stop, or rolls too fast without power.
+	Overridden bool
+	// Late is whether the measured latency, which [Controller.Load] gives, is far over the stated one.
+	Late bool
+	// Anomaly is what the samples of the last step have shown to be wrong with the driver, and
+	// AnomalyWheel the index of the wheel in question.
+	Anomaly      odometry.Anomaly
+	AnomalyWheel int
 }
 
 // Status returns the state as of the last call.
 func (c *Controller) Status() Status {
+	r, k, state := &c.reference, c.monitors, c.supervisor.State()
 	s := Status{
-		Period: c.samples.period, Bandwidth: c.gains.speed,
-		Fault: c.fault, Stopped: c.stopped, TimedOut: c.command.timedOut, Checking: c.check != nil,
+		Period: c.feedback.period(), Bandwidth: c.gains.speed, State: state.String(),
+		Fault: c.fault, Stopped: c.stopped, TimedOut: r.command.timedOut, Checking: c.test != nil,
+		Anomaly: c.feedback.anomaly, AnomalyWheel: c.feedback.wheel,
 	}
-	if c.silent >= 0 {
-		s.Silent = c.wheels[c.silent].Name
+	const noticeable = 0.02 // s
+	s.Late = c.observer.latency.delay-c.observer.motorLag > 2*c.config.Latency+noticeable
+	if k.Raised(monitor.FeedbackTimeout) {
+		s.Silent = c.body.Wheels[c.feedback.input.Missing()].Name
 		return s
 	}
-	if c.fault == nil && c.check == nil {
-		s.Reference, s.Limited, s.Blocked = c.ramp.twist, c.limited, c.pushing.leaning > 0
-		s.Skidding, s.Unheard = c.skidding(), c.unheard()
-		if c.follower.started { // as of the stated latency, which unlike the learned one is steady
-			s.Reference = plus(s.Reference, c.config.Latency-c.lastLead, c.ramp.accel)
+	if state.ClosedLoop() && c.fault == nil {
+		s.Reference, s.Limited, s.Blocked = r.ramp.twist, c.law.limited, k.Raised(monitor.Blocked)
+		s.Skidding, s.Unheard = k.Slipping(), c.unheard()
+		s.Overridden = c.envelope.Tripped() == envelope.StopDeadline || c.envelope.Tripped() == envelope.Overspeed
+		if k.Raised(monitor.Stalled) {
+			s.Stalled = c.body.Wheels[k.Obstacle().Wheel].Name
+		}
+		if s.Skidding {
+			s.Slipping = c.body.Wheels[k.SlipWheel()].Name
+		}
+		if r.aliasing >= 0 {
+			s.Aliased = c.body.Wheels[r.aliasing].Name
+		}
+		if r.follower.started { // as of the stated latency, which unlike the learned one is steady
+			s.Reference = algebra.Plus(s.Reference, c.config.Latency-r.follower.lead, r.ramp.accel)
 		}
 	}
 	const creep = 0.002 // m/s
-	s.Still = s.Reference == vec{} && c.command.twist == vec{} && c.check == nil && !c.catching.active &&
-		c.fastestRim() < creep+c.guard.jitter()/4
+	s.Still = s.Reference == vec{} && r.command.twist == vec{} && c.test == nil && state != supervisor.Starting &&
+		k.FastestRim() < creep+k.Jitter()/4
 	return s
 }
 
@@ -52,6 +87,6 @@ func (c *Controller) Load() (Load, bool) {
 		return Load{}, false
 	}
 	l := c.dynamics.load()
-	l.Latency = max(0, c.config.Latency+c.dynamics.learned[byDelay])
+	l.Latency = max(0, c.observer.latency.delay-c.observer.motorLag+c.dynamics.learned[byDelay])
 	return l, true
 }

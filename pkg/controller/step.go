@@ -1,118 +1,292 @@
 package controller
 
+import (
+	"fmt"
+
+	"omnidrive/pkg/controller/internal/envelope"
+	"omnidrive/pkg/controller/internal/monitor"
+	"omnidrive/pkg/controller/internal/supervisor"
+	"omnidrive/pkg/internal/algebra"
+)
+
 // Step sets dst to the output for each wheel (N m or rad/s, at the wheel), from the newest
 // samples. It returns false, and leaves dst alone, while some wheel's next sample is still to
 // come. The output is always finite. Step allocates nothing, but to say why something has ended.
 //
 // It panics unless dst has one element for each wheel.
 func (c *Controller) Step(dst []float64, now float64) bool {
-	if len(dst) != len(c.wheels) {
+	if len(dst) != len(c.output) {
 		panic("controller: the output needs one element for each wheel")
 	}
 	if !c.Watch(now) {
 		clear(dst)
 		return true
 	}
-	if !c.samples.complete() {
+	m, ok := c.feedback.take(c.now)
+	if !ok {
 		return false
 	}
-	dt := c.observe()
-	switch {
-	case c.check != nil:
-		c.nudge(dst, dt)
-	case c.fault != nil:
-		c.halt(dst, dt)
+
+	c.tune()
+	past := c.observe(m)
+	c.supervise(c.detect(m, &past), m)
+	var s setpoint
+	switch state := c.supervisor.State(); {
+	case state.ClosedLoop():
+		s = c.control(m)
+	case state == supervisor.WiringTest:
+		c.nudge(m)
 	default:
-		c.drive(dst, dt)
+		clear(c.output)
 	}
-	for i, x := range dst {
-		if !finite(x) {
-			clear(dst)
-			c.samples.steps = 0
-			break
-		}
-		dst[i] = x + 0 // no -0
-	}
+	c.guard(m, &s)
+	c.observer.record(c.now, c.output, c.law.plan(c.supervisor.State().ClosedLoop()))
+	copy(dst, c.output)
 	return true
 }
 
-// observe makes a step of the samples, and updates all that is estimated from them. It returns
-// the step's length.
-func (c *Controller) observe() (dt float64) {
-	step, dt := c.samples.take(c.pushing.speed, c.config.SampleTimeout)
-	c.clock += dt
-	c.tune()
-	c.locator.reckon(c.robot.ActualStep(step, c.state.twist), c.samples.stamp, c.samples.arrival)
-	if dt == 0 {
-		if c.follower.started {
-			c.abort("the wheel samples broke off, or an encoder's angle leapt")
-		}
-		c.hearing.relink()
-		c.restart()
-		return 0
+// Watch runs the watchdogs. Call it often, samples or none. It returns false while some wheel has
+// no samples: the output must then be zero.
+func (c *Controller) Watch(now float64) bool {
+	c.tick(now)
+	c.feedback.flush()
+	r := &c.reference
+	c.monitors.Watch(c.now-c.feedback.heard, r.commandAge(c.now))
+	if c.monitors.Raised(monitor.CommandTimeout) {
+		r.timeOut()
 	}
-	if c.fault != nil || c.check != nil {
-		c.guard.observe(c.samples.travel, dt, cue{})
-		c.pushing.speed = c.robot.BodyTwist(c.guard.speeds)
-		return dt
+	r.watchOdometry(c.now)
+	if !c.monitors.Raised(monitor.FeedbackTimeout) {
+		return true
 	}
-	if c.listen(step, dt) {
-		c.abort("the outputs do not reach the motors")
-		c.restart()
-		return 0
+	c.supervise(supervisor.FeedbackLost, nil)
+	if r.following() && c.now-r.follower.given > c.config.SampleTimeout {
+		r.abort(c.lostFeedback().Error())
 	}
-	c.guard.observe(c.samples.travel, dt, c.estimate(step, dt))
-	c.guard.headway(c.samples.travel, dt, c.goal, c.lead())
-	c.feel(step, dt)
-	if !c.catching.active {
-		c.inspect(dt)
-	}
-	return dt
+	c.feedback.lose()
+	c.envelope.Silence()
+	clear(c.output)
+	return false
+}
+
+func (c *Controller) lostFeedback() error {
+	return fmt.Errorf("no samples of wheel %s", c.body.Wheels[c.feedback.input.Missing()].Name)
 }
 
 // tune derives the gains from what is known of the loop so far.
 func (c *Controller) tune() {
-	c.resolution = max(c.samples.resolution(), c.roughness.resolution())
-	c.gains = deriveGains(&c.config, max(c.lead(), c.config.Latency+c.motorLag), c.samples.period+c.samples.stall/2, c.resolution)
-	c.response = 1 / c.gains.speed
-	if c.rest.calm() {
+	c.gains = deriveGains(&c.config, c.observer.worstLead(), max(c.feedback.hold, c.feedback.interval), c.resolution())
+	if c.supervisor.State() == supervisor.Holding && c.standstill.time > standingTime {
 		c.gains.observer *= calmShare
-		c.gains.push *= calmShare
+		c.gains.disturbance *= calmShare
 	}
-	if c.skidding() { // a wheel may have next to no inertia
-		c.gains.speed *= calmShare
-		c.gains.push *= calmShare
+	if c.monitors.Slipping() { // a wheel may have next to no inertia
+		share := algebra.Clamp(1.5/c.monitors.SlipGain(), 0.15, 0.5)
+		c.gains.speed *= share
+		c.gains.disturbance *= share
 	}
-	c.guard.tune(c.samples.period, c.resolution)
 }
 
-// drive sets dst to the output that follows the command or the trajectory.
-func (c *Controller) drive(dst []float64, dt float64) {
-	lead, h := c.lead(), c.samples.period
-	elapsed := max(0, dt+lead-c.lastLead)
-	c.lastLead = lead
-	ahead := c.predict(lead)
-	s, following := c.track(ahead, lead, elapsed, h)
-	if !following {
-		s = c.cruise(dt, h)
-	}
-	idle := s.twist == vec{} && s.accel == vec{} && !following
-	s = c.rolling(s, h)
-	c.goal = s.goal
-	c.regain(dt)
-	c.settle(idle, dt)
+// resolution returns that of the encoders, or that which their noise amounts to; m at the rim.
+func (c *Controller) resolution() float64 {
+	return max(c.feedback.resolution, c.observer.noise.resolution())
+}
 
-	var out outcome
-	if c.config.Mode == Velocity {
-		out = c.driveRates(dst, s, h)
-	} else {
-		out = c.driveTorques(dst, s, ahead, h)
+// observe updates all that is estimated from a measurement, and returns what the outputs of its
+// time should have done.
+func (c *Controller) observe(m *measurement) effect {
+	r, o, state := &c.reference, &c.observer, c.supervisor.State()
+	if m.moved {
+		r.locator.reckon(c.body.Robot.ActualStep(m.step, o.twist), m.stamp, m.time)
 	}
-	c.urge(dst)
+	free := !c.monitors.Raised(monitor.NoHeadway) && !c.monitors.Slipping() && !c.monitors.Raised(monitor.Unacknowledged)
+	return o.update(m, &c.gains, situation{
+		resolution: c.feedback.resolution, slipping: c.monitors.Slipping(), resting: !r.moving(),
+		held:     c.monitors.Raised(monitor.Blocked) || c.monitors.Raised(monitor.Unacknowledged),
+		tracking: free && state.ClosedLoop() && c.body.Size(r.goal.Sub(c.monitors.Twist())) < c.body.Size(r.goal)/2+crawl,
+	})
+}
+
+// detect runs the monitors, and returns the conditions for the supervisor.
+func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor.Conditions) {
+	when := func(holds bool, condition supervisor.Conditions) {
+		if holds {
+			conditions |= condition
+		}
+	}
+	o, k := &c.observer, c.monitors
+	if m.dt > 0 {
+		k.Update(&monitor.Evidence{
+			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstLead(), Bandwidth: c.gains.nominal,
+			Driven: past.driven, Reference: past.reference, Goal: c.reference.goal,
+			Load: o.load, Disturbance: o.disturbance.Sub(o.load),
+			Output: c.output, Input: c.feedback.input,
+		})
+		when(k.Acknowledged(), supervisor.Discontinuity)
+		when(k.Obstacle().Retreat == monitor.Withdrawn, supervisor.Withdrawn)
+		when(k.Obstacle().Retreat == monitor.RolledBack, supervisor.RolledBack)
+		when(c.standstill.update(m, c), supervisor.Moved)
+	}
+	when(c.judge(), supervisor.Discontinuity)
+	when(m.broken || o.diverged(), supervisor.Discontinuity)
+	when(c.fault != nil, supervisor.Faulted)
+	when(c.test != nil, supervisor.Testing)
+	when(o.speedKnown(), supervisor.SpeedKnown)
+	when(c.commanded(), supervisor.Commanded)
+	when(k.Raised(monitor.Blocked) || k.Slipping(), supervisor.Impaired)
+	when(k.Raised(monitor.Unacknowledged) || c.envelope.Tripped() != 0, supervisor.OpenLoop)
+	when(c.standstill.time > max(standingTime, 3/c.gains.nominal) && !c.reference.moving(), supervisor.AtRest)
+	when(c.standstill.loaded(c.now-c.supervisor.Since()), supervisor.Loaded)
+	return conditions
+}
+
+// commanded reports whether the robot is asked to move, and has not given up on that.
+func (c *Controller) commanded() bool {
+	return c.reference.wanted() && (!c.monitors.Raised(monitor.Stalled) || c.config.Mode == Velocity && c.monitors.Raised(monitor.Unacknowledged))
+}
+
+// supervise takes the supervisor's transitions, and does their actions. There is no measurement
+// when the feedback is lost.
+func (c *Controller) supervise(conditions supervisor.Conditions, m *measurement) {
+	o := &c.observer
+	for {
+		from := c.supervisor.State()
+		action, left, ok := c.supervisor.Next(c.now, conditions)
+		if conditions = left; !ok {
+			return
+		}
+		switch action {
+		case supervisor.DropMotion:
+			c.reference.abort(c.lostFeedback().Error())
+			c.reference.startAt(vec{})
+			c.endTest(c.lostFeedback())
+		case supervisor.Restart:
+			c.restart(from, m)
+		case supervisor.Transfer:
+			if o.surprised {
+				c.reference.startAt(c.body.Robot.Actual(o.twist))
+				c.monitors.Restart(o.twist)
+			}
+		case supervisor.SaveDisturbance:
+			o.saved = o.disturbance
+			c.standstill.begin(c.law.wrench, c.body.Size(o.disturbance))
+		case supervisor.RestoreDisturbance:
+			o.disturbance, o.load = o.saved, o.saved
+		case supervisor.ResetDisturbance:
+			o.disturbance = o.load
+		case supervisor.Latch:
+			c.reference.drop(c.fault.Error())
+			o.unlearn()
+		}
+	}
+}
+
+// restart is the action Restart. Until the speed has been measured it is taken to be as it was, or
+// zero if the encoders have been silent.
+func (c *Controller) restart(from supervisor.State, m *measurement) {
+	v := c.monitors.Twist()
+	if from == supervisor.NoFeedback {
+		c.monitors.Relink()
+	}
+	if from == supervisor.NoFeedback || m.broken && m.step == (vec{}) || c.body.Size(v) < crawl/3+c.monitors.Jitter() {
+		v = vec{}
+	} else if !c.monitors.Slipping() && from.ClosedLoop() && !c.observer.diverged() {
+		v = c.observer.twist
+	}
+	c.observer.restart(v, m.time)
+	c.monitors.Restart(v)
+	c.reference.startAt(c.body.Robot.Actual(v))
+	c.law.restart()
+	c.standstill.restart()
+}
+
+// control sets the output from the reference and the control law, and returns the setpoint.
+func (c *Controller) control(m *measurement) setpoint {
+	r, o, k := &c.reference, &c.observer, c.monitors
+	ahead, hold := o.predict(c.now), c.feedback.hold
+	r.capRates(c.feedback.period())
+	in := demand{
+		hold: hold, dt: m.elapsed, gains: &c.gains, state: c.supervisor.State(), monitors: k,
+		ahead: ahead, load: o.load, measurement: m, commanded: c.commanded(),
+	}
+	s, following := r.track(c, &in)
 	if !following {
-		c.yield(out, h)
+		s = r.cruise(&in)
 	}
-	if idle || c.limited || c.pushing.held || c.skidding() || c.size(out.missing) > 1e-6 {
-		c.unfitUntil = c.clock + lead + 2*h
+	s = r.rolling(s, hold)
+	if in.state == supervisor.Standstill {
+		in.fading = new(c.standstill.fade(c.now - c.supervisor.Since()))
 	}
+
+	out := c.law.drive(c.output, &s, &in)
+	if !following {
+		r.antiWindup(out, &in)
+	}
+	if idle := (vec{}); !r.moving() || out.saturated || in.state != supervisor.Active || c.law.breakaway != idle || c.body.Size(out.missing) > 1e-6 {
+		o.pauseLearning(c.now + 2*hold)
+	}
+	if _, slipped := k.Slipped(); slipped {
+		o.unlearn() // what the slip has taught
+	}
+	return s
+}
+
+// guard passes the output through the safety envelope.
+func (c *Controller) guard(m *measurement, s *setpoint) {
+	if c.tamper != nil {
+		c.tamper(c.output)
+	}
+	testing := c.supervisor.State() == supervisor.WiringTest
+	in := envelope.Input{
+		Dt: m.elapsed, Travel: m.travel, Span: m.dt, Count: c.resolution(), Command: c.reference.command.twist,
+		Stop: !c.reference.wanted() && !testing, Fault: c.fault != nil && !testing, Suspect: -1,
+	}
+	if c.reference.following() {
+		in.Command = s.planned
+	}
+	if c.fault != nil && c.fault.Cause == WrongWay {
+		in.Suspect = c.fault.index(c.body)
+	}
+	c.envelope.Apply(c.output, &in)
+}
+
+// judge latches a fault that a person must mend, and ends a trajectory that cannot go on. It reports
+// whether the envelope has given the robot back.
+func (c *Controller) judge() (handedBack bool) {
+	k, state := c.monitors, c.supervisor.State()
+	switch {
+	case c.reference.following() && k.Raised(monitor.Stalled):
+		c.reference.abort(fmt.Sprintf("wheel %s is stalled", c.body.Wheels[k.Obstacle().Wheel].Name))
+	case c.unheard():
+		c.reference.abort("the outputs do not reach the motors")
+	}
+	if c.fault != nil || !state.ClosedLoop() {
+		return false
+	}
+
+	tripped, was := c.envelope.Tripped(), c.law.overridden
+	latch := func(f monitor.Finding, otherwise Cause) {
+		if c.fault = (&Fault{Cause: otherwise}); f.Cause != 0 {
+			c.fault = &Fault{c.body.Wheels[f.Wheel].Name, causes[f.Cause]}
+		}
+	}
+	switch {
+	case k.Finding().Cause != 0 && state != supervisor.Starting:
+		latch(k.Finding(), 0)
+	case tripped == envelope.Oscillation:
+		latch(k.Suspicion(), Shakes)
+	case tripped != envelope.Overspeed:
+	case !was && !k.Raised(monitor.Unacknowledged):
+		latch(k.Suspicion(), Runaway)
+	case k.Acknowledged() || algebra.Planar(k.Twist()) < c.config.Limits.Speed/2: // it rolled without power
+		c.envelope.Clear()
+	}
+	c.law.overridden = c.envelope.Tripped() != 0
+	return was && !c.law.overridden
+}
+
+// unheard reports whether the outputs have failed to reach the motors for long enough to say so.
+func (c *Controller) unheard() bool {
+	const slowDriver = 0.3 // s
+	return c.monitors.Raised(monitor.Unacknowledged) && c.monitors.Unanswered() > slowDriver+c.observer.worstLead()
 }

@@ -21,6 +21,7 @@ type trial struct {
 	lag          float64 // of the motors, s
 	law          model.FrictionLaw
 	unlearned    bool
+	mode         Mode
 }
 
 func usual(layout string) trial {
@@ -30,7 +31,7 @@ func usual(layout string) trial {
 func (c trial) rig(t testing.TB) *rig {
 	believed := build(layout(c.layout), counts(c.counts), func(s *model.Spec) { s.FrictionLaw = c.law },
 		eachWheel(func(w *model.Wheel) { w.MotorLag = c.lag }))
-	r := newRig(t, believed, func(k *Config) { k.Latency, k.LearnLoad = c.latency, !c.unlearned })
+	r := newRig(t, believed, func(k *Config) { k.Latency, k.LearnLoad, k.Mode = c.latency, !c.unlearned, c.mode })
 	r.period, r.jitter, r.loss, r.latency = 1/c.rate, c.jitter, c.loss, c.latency*c.lateness
 	return r.becomes(build(believed.Spec(), heavier(c.mass)))
 }
@@ -64,28 +65,47 @@ func mixed(random *rand.Rand) trial {
 	}
 }
 
+// settling returns the time (s) in which a step of the command must have settled. A loop that is stable
+// at half the mass and twice the latency cannot be much quicker than twenty round trips, and one whose
+// latency is unstated has to allow for 0.1 s. An encoder must have counted a few hundred times.
+func (r *rig) settling() float64 {
+	trip := max(r.latency, r.config.Latency) + r.period + r.Wheels[0].MotorLag
+	if r.config.Latency == 0 {
+		trip += 0.1
+	}
+	return 0.7 + max(20*trip, 800*r.count())
+}
+
+// count returns the resolution of the encoders, m at the rim.
+func (r *rig) count() float64 {
+	if w := &r.Wheels[0]; w.Joint.CountsPerTurn > 0 {
+		return 2 * math.Pi * w.Radius / w.Joint.CountsPerTurn
+	}
+	return 2e-4
+}
+
 // stepAndStop asks for a step in the twist, which must settle within 2 %, and then for a stop,
 // after which the robot must stay still and its torques steady.
 func stepAndStop(r *rig) {
 	r.Helper()
-	want := r.possible(model.Twist{X: 0.4, Y: 0.25, Yaw: 0.6})
+	want := r.Possible(model.Twist{X: 0.4, Y: 0.25, Yaw: 0.6})
 	r.drive(want, 0.5)
-	settling := 0.5 + 8/r.Status().Bandwidth
+	settling := r.settling()
 	r.drive(want, settling)
 	var off float64
-	r.drive(want, 0.5, peak(&off, func() float64 { return r.size(r.body.Twist.Sub(want)) }))
-	r.atMost("the settled error over the command", off/r.size(want), 0.02)
+	r.drive(want, 0.5, peak(&off, func() float64 { return r.Size(r.body.Twist.Sub(want)) }))
+	r.atMost("the settled error over the command", off/r.Size(want), 0.02)
 
 	r.drive(model.Twist{}, 1.5+settling)
 	pose, first := r.body.Pose, append([]float64(nil), r.output...)
 	var moved, chatter float64
-	r.run(1, peak(&moved, func() float64 { return r.size(vec(r.body.Pose.From(pose))) }), peak(&chatter, func() (most float64) {
+	r.run(1, peak(&moved, func() float64 { return r.Size(vec(r.body.Pose.From(pose))) }), peak(&chatter, func() (most float64) {
 		for i, torque := range r.output {
-			most = max(most, math.Abs(torque-first[i])/r.wheels[i].MaxTorque.Max())
+			most = max(most, math.Abs(torque-first[i])/r.Wheels[i].MaxTorque.Max())
 		}
 		return most
 	}))
-	r.atMost("the motion at rest, in counts", moved/r.resolution, 1)
+	r.atMost("the motion at rest, in counts", moved/r.count(), 1)
 	r.atMost("the change of torque at rest, over max_torque", chatter, 0.002)
 	r.healthy()
 }
@@ -105,7 +125,7 @@ func followBend(r *rig) {
 	if p := r.finish(peak(&worst, func() float64 { return r.Progress().Error })); p.Stage != Done {
 		r.Errorf("the trajectory ended as %+v", p)
 	}
-	r.atMost("the tracking error", worst, 0.005+1/math.Pow(r.Status().Bandwidth, 2))
+	r.atMost("the tracking error", worst, 0.01*r.settling()*r.settling()) // 2 cm at 100 Hz and 20 ms
 	r.healthy()
 }
 

@@ -4,93 +4,111 @@ import (
 	"fmt"
 	"math"
 
+	"omnidrive/pkg/controller/internal/monitor"
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 )
 
-// track returns the setpoint on the trajectory for a robot that will be in the state ahead after
-// lead seconds, elapsed seconds after the last setpoint. It is false if there is none.
-func (c *Controller) track(ahead motion, lead, elapsed, h float64) (setpoint, bool) {
-	f := &c.follower
-	if f.Stage != Following || !c.locator.known || c.locator.fix.arrival < c.samples.arrival-c.config.OdometryTimeout {
+// track returns the setpoint on the trajectory. It is false if there is none.
+func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
+	f, m, h, lead := &r.follower, in.measurement, in.hold, c.observer.lead()
+	if !r.following() || !r.locator.known || r.locator.fix.arrival < c.now-r.config.OdometryTimeout {
 		return setpoint{}, false
 	}
-	first := !f.started
-	if first {
-		f.started, f.time = true, c.sampleTime()+lead-f.origin
+	if !f.started {
+		f.started, f.time = true, c.now+lead-f.origin
+		if transport := m.time - m.stamp; math.Abs(transport) < r.config.SampleTimeout { // the latency includes it
+			f.time -= transport
+		}
 	} else {
+		elapsed := max(0, in.dt+lead-f.lead)
 		f.time += elapsed * (f.pace + f.nextPace) / 2
 		f.Delay += elapsed * (1 - (f.pace+f.nextPace)/2)
 		f.pace = f.nextPace
 		f.correction.advance(elapsed)
 	}
+	f.lead = lead
 	here, _ := f.schedule.At(f.time)
-	f.govern(c, here.Twist, h)
+	lack := c.law.lack
+	if in.monitors.Raised(monitor.NoHeadway) { // a robot that is held gets no more time: it falls behind, and the trajectory is aborted
+		lack = 0
+	}
+	r.scaleTime(here.Twist, h, lack, c.dynamics.massShare())
 	next, _ := f.schedule.At(f.time + h*(f.pace+f.nextPace)/2)
 
-	v := c.robot.Actual(c.state.twist)
-	pose := c.locator.pose(v, c.config.OdometryTimeout).Advance(c.robot.ActualStep(ahead.shift, ahead.twist))
+	pose := r.locator.pose(r.Robot.Actual(c.observer.twist), r.config.OdometryTimeout).Advance(r.Robot.ActualStep(in.ahead.offset, in.ahead.twist))
 	off := vec(here.Pose.From(pose))
 	off.Yaw = model.WrapAngle(off.Yaw)
-	if c.ends(off) {
+	resolution := c.resolution()
+	if r.ends(off, r.Size(r.Possible(off)) < 5e-4+resolution && r.Size(c.observer.twist) < crawl/3+in.monitors.Jitter()) {
 		return setpoint{}, false
 	}
 
 	// The path's twist, as the robot sees it from its own heading.
 	heading := model.Pose{Yaw: -off.Yaw}
 	twist, accel := here.Twist.Scale(f.pace), next.Twist.Scale(f.nextPace).Sub(here.Twist.Scale(f.pace)).Scale(1/h)
-	if c.holonomic {
+	if r.Holonomic {
 		twist, accel = twist.At(heading), accel.At(heading)
 	}
-	s := setpoint{planned: c.possible(twist), accel: c.possible(accel)}
-	if gap := c.ramp.twist.Sub(s.planned); first && c.size(gap) > 2*crawl+lead*c.size(s.accel) {
+	s := setpoint{planned: r.Possible(twist), accel: r.Possible(accel)}
+	if gap := r.ramp.twist.Sub(s.planned); f.joining && r.Size(gap) > 2*crawl+lead*r.Size(s.accel) {
 		f.correction.twist = gap
 	}
-	c.steer(&s, off, h)
+	f.joining = false
+	r.steer(&s, off, in.gains.pose, resolution, h)
 	// The twist runs in a straight line from sample to sample. For it to cover the path's
 	// distance, its corners must lie this far outside the path's curve.
-	s.twist = plus(s.twist, -h/12, c.possible(next.Accel.Sub(here.Accel)))
-	c.ramp = ramp{twist: s.twist, accel: s.accel, target: plus(s.twist, h, s.accel)}
+	s.twist = algebra.Plus(s.twist, -h/12, r.Possible(next.Accel.Sub(here.Accel)))
+	r.ramp = ramp{twist: s.twist, accel: s.accel, target: algebra.Plus(s.twist, h, s.accel)}
+	r.goal = s.goal
 	return s, true
 }
 
-// sampleTime returns when the newest sample was read, on the caller's clock.
-func (c *Controller) sampleTime() float64 {
-	if s := &c.samples; math.Abs(s.arrival-s.stamp) < c.config.SampleTimeout {
-		return s.stamp
+// scaleTime sets the pace for the end of the next step, given the acceleration (m/s²) that the motors
+// lacked in the last, and the learned mass over the file's. It falls by that much, as under a load that the schedule did not know of, and
+// while the schedule is over a new limit. It comes back gently.
+func (r *reference) scaleTime(twist vec, h, lack, mass float64) {
+	const slowestPace, responseTime, recovery = 0.2, 0.03, 4.0 // s, m/s³
+	const regainTime = 3.0                                     // s
+	f, l := &r.follower, &r.config.Limits
+	most := 1.0
+	if f.weak = f.weak || lack > 0; f.weak { // a robot that is too heavy to gain speed in time cannot brake in time
+		most = min(1, math.Sqrt(f.mass/mass))
 	}
-	return c.samples.arrival
-}
-
-// govern sets the pace for the end of the next step. It falls while the motors lack torque, as
-// under a load that the schedule did not know of, and comes back gently. A robot that is held
-// gets no more time: it falls behind, and the trajectory is aborted.
-func (f *follower) govern(c *Controller, twist vec, h float64) {
-	const slowestPace = 0.2
-	l := &c.config.Limits
-	switch {
-	case c.limited && !c.pushing.held:
-		f.nextPace = max(slowestPace, f.pace-h/max(l.leastTime(twist, twist.Scale(-2)), 0.5))
-	case f.pace < 1:
-		f.nextPace = min(1, f.pace+h/max(l.leastTime(vec{}, twist.Scale(10)), 2))
+	if r.pending != nil {
+		most = min(most, slack/r.excess(twist))
 	}
+	if f.pace > most {
+		f.nextPace = max(most, f.pace-h/l.leastTime(twist, twist.Scale(-1)))
+		return
+	}
+	if lack == 0 && f.pace == most {
+		f.slowing, f.nextPace = 0, most
+		return
+	}
+	speed := max(r.Size(twist), crawl)
+	if f.slowing += algebra.Blend(h, responseTime) * lack; lack == 0 {
+		f.slowing -= recovery * h
+	}
+	f.slowing = algebra.Clamp(f.slowing, -speed/regainTime, speed/max(l.leastTime(twist, twist.Scale(-2)), 0.5))
+	f.nextPace = algebra.Clamp(f.pace-h*f.slowing/speed, min(slowestPace, f.pace), most)
 }
 
 // ends reports whether the trajectory ends here, with the robot off its pose by off.
-func (c *Controller) ends(off vec) bool {
-	f := &c.follower
-	f.Error = planar(off)
-	turned := math.Abs(off.Yaw) * c.lever
-	switch over, most := f.time-f.schedule.Duration(), c.config.MaxTrackingError; {
+func (r *reference) ends(off vec, settled bool) bool {
+	f := &r.follower
+	f.Error = algebra.Planar(off)
+	turned := math.Abs(off.Yaw) * r.Lever
+	switch over, most := f.time-f.schedule.Duration(), r.config.MaxTrackingError; {
 	case !(f.Error <= most):
-		c.abort(fmt.Sprintf("the robot is %.3g m from where it should be, and max_tracking_error is %g m", f.Error, most))
+		r.abort(fmt.Sprintf("the robot is %.3g m from where it should be, and max_tracking_error is %g m", f.Error, most))
 	case turned > most:
-		c.abort(fmt.Sprintf("the robot's heading is off by %.3g rad, or %.3g m at the wheels, and max_tracking_error is %g m", off.Yaw, turned, most))
+		r.abort(fmt.Sprintf("the robot's heading is off by %.3g rad, or %.3g m at the wheels, and max_tracking_error is %g m", off.Yaw, turned, most))
 	case over < 0:
 		return false
-	case c.size(c.possible(off)) < 5e-4+c.resolution && c.size(c.state.twist) < crawl/3+c.guard.jitter(),
-		over > endTime && c.size(f.correction.twist) < crawl:
-		c.endTrajectory(Done, "")
-		c.ramp = ramp{}
+	case settled, over > endTime && r.Size(f.correction.twist) < crawl:
+		r.endTrajectory(Done, "")
+		r.ramp = ramp{}
 	default:
 		return false
 	}
@@ -102,32 +120,32 @@ func (c *Controller) ends(off vec) bool {
 //
 // Ordinary wheels cannot close a sideways error directly, so they turn towards the path as they
 // go (Kanayama et al. 1990).
-func (c *Controller) steer(s *setpoint, off vec, h float64) {
+func (r *reference) steer(s *setpoint, off vec, gain, resolution, h float64) {
 	const steepest = 25.0 // the most curvature for each metre of sideways error, 1/m²
-	gain, l := c.gains.pose, c.config.Limits
-	wanted := c.possible(off).Scale(gain)
-	if side := c.sideways; !c.holonomic {
+	l := r.config.Limits
+	wanted := r.Possible(off).Scale(gain)
+	if side := r.Sideways; !r.Holonomic {
 		speed := side.Y*s.planned.X - side.X*s.planned.Y
-		turn := clamp(speed*min(gain*gain/(3*speed*speed), steepest)*dot(side, off), -gain/2, gain/2)
-		wanted = wanted.Add(c.possible(vec{Yaw: turn}))
+		turn := algebra.Clamp(speed*min(gain*gain/(3*speed*speed), steepest)*algebra.Dot(side, off), -gain/2, gain/2)
+		wanted = wanted.Add(r.Possible(vec{Yaw: turn}))
 	}
 	l.Acceleration, l.Deceleration, l.YawAcceleration, l.Jerk = l.Acceleration/2, l.Deceleration/2, l.YawAcceleration/2, model.Limit{}
 	// No faster than it can stop within the error.
 	stopping := max(l.leastTime(wanted, wanted.Scale(-1)), l.leastTime(vec{}, wanted))
-	wanted = wanted.Scale(1 / max(1, math.Sqrt(stopping*gain), 2*planar(wanted)/l.Speed, 2*math.Abs(wanted.Yaw)/l.YawRate))
+	wanted = wanted.Scale(1 / max(1, math.Sqrt(stopping*gain), 2*algebra.Planar(wanted)/l.Speed, 2*math.Abs(wanted.Yaw)/orCreep(l.YawRate)))
 
-	r := &c.follower.correction
-	r.aim(&l, wanted, h, 0)
+	k := &r.follower.correction
+	k.aim(&l, wanted, h, 0)
 	s.twist = s.planned.Add(wanted)
-	if rest := wanted.Sub(plus(r.twist, h, r.accel)); c.size(rest) > crawl/3 {
-		s.twist, s.accel = s.planned.Add(r.twist), s.accel.Add(r.accel)
+	if rest := wanted.Sub(algebra.Plus(k.twist, h, k.accel)); r.Size(rest) > crawl/3 {
+		s.twist, s.accel = s.planned.Add(k.twist), s.accel.Add(k.accel)
 	} else {
-		*r = ramp{twist: wanted, target: wanted}
+		*k = ramp{twist: wanted, target: wanted}
 	}
-	if excess := c.excess(s.twist); excess > slack*slack && excess > c.excess(c.ramp.twist) {
-		s.twist = s.twist.Scale(max(slack*slack, c.excess(c.ramp.twist)) / excess)
+	if excess := r.excess(s.twist); excess > slack*slack && excess > r.excess(r.ramp.twist) {
+		s.twist = s.twist.Scale(max(slack*slack, r.excess(r.ramp.twist)) / excess)
 	}
-	if c.size(off) > 2*c.resolution+leastDrift && c.size(s.planned) < c.size(wanted) {
+	if r.Size(off) > 2*resolution+leastDrift && r.Size(s.planned) < r.Size(wanted) {
 		s.planned = s.twist // friction follows the correction, where that is most of the motion
 	}
 	s.goal = s.twist

@@ -5,6 +5,10 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"omnidrive/pkg/controller/internal/monitor"
+	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/joint"
 )
 
 // A Nudge is what happened when one motor alone was told to turn its wheel forwards.
@@ -61,8 +65,8 @@ func (n Nudge) advice() string {
 	return advice
 }
 
-// A wiringCheck is one in progress.
-type wiringCheck struct {
+// A wiringTest is one in progress.
+type wiringTest struct {
 	result Wiring
 	time   float64   // in this part of it, s
 	turned []float64 // by each wheel in this nudge, rad
@@ -70,7 +74,8 @@ type wiringCheck struct {
 	braking bool
 	mover   int // the wheel whose encoder moved, or -1
 	impulse float64
-	damper  damper
+	damping float64 // N m for each m/s of the mover's rim
+	most    float64 // N m
 }
 
 const (
@@ -88,50 +93,43 @@ func (c *Controller) CheckWiring() error {
 	switch {
 	case c.stopped:
 		return errStopped
-	case c.check != nil:
-		return errChecking
-	case c.silent >= 0:
-		return fmt.Errorf("there are no samples of wheel %s", c.wheels[c.silent].Name)
-	case c.follower.Stage == Following || c.command.twist != vec{} || c.fastestRim() > crawl+c.guard.jitter():
+	case c.test != nil:
+		return errTesting
+	case c.monitors.Raised(monitor.FeedbackTimeout):
+		return fmt.Errorf("there are no samples of wheel %s", c.body.Wheels[c.feedback.input.Missing()].Name)
+	case c.reference.wanted() || c.reference.pending != nil || c.monitors.FastestRim() > crawl+c.monitors.Jitter():
 		return errors.New("the robot is being driven, or its wheels still turn; stop it first")
 	}
-	c.check, c.wiring = &wiringCheck{turned: make([]float64, len(c.wheels))}, nil
+	c.test, c.wiring = &wiringTest{turned: make([]float64, len(c.body.Wheels))}, nil
 	return nil
 }
 
 // Wiring returns the result of the last wiring check, or nil while there is none.
 func (c *Controller) Wiring() *Wiring { return c.wiring }
 
-func (c *Controller) fastestRim() (fastest float64) {
-	for i := range c.guard.watches {
-		fastest = max(fastest, math.Abs(c.guard.watches[i].speed))
-	}
-	return fastest
-}
-
-// endCheck ends the wiring check, if there is one.
-func (c *Controller) endCheck(why error) {
-	if c.check != nil {
-		c.check.result.Err = why
-		c.wiring, c.check, c.samples.steps = &c.check.result, nil, 0
+// endTest ends the wiring check, if there is one.
+func (c *Controller) endTest(why error) {
+	if c.test != nil {
+		c.test.result.Err = why
+		c.wiring, c.test = &c.test.result, nil
 	}
 }
 
-// nudge sets dst to the wiring check's next output, dt seconds after the last.
-func (c *Controller) nudge(dst []float64, dt float64) {
-	k := c.check
+// nudge sets the wiring check's next output.
+func (c *Controller) nudge(m *measurement) {
+	k, dst, dt := c.test, c.output, m.elapsed
 	k.time += dt
 	clear(dst)
 	if k.braking {
-		c.brakeNudged(dst, dt)
+		c.brakeNudged()
 		return
 	}
 	motor := len(k.result.Nudges)
-	w, most := &c.wheels[motor], 0.0
+	w, most := &c.body.Wheels[motor], 0.0
 	k.mover = -1
-	for i, travel := range c.samples.travel {
+	for i, travel := range m.travel {
 		k.turned[i] += travel
-		if turned := math.Abs(k.turned[i]); turned > max(most, nudgeAngle, 3*c.samples.tracks[i].count) {
+		if turned := math.Abs(k.turned[i]); turned > max(most, nudgeAngle, 3*joint.Count(c.feedback.input, i)) {
 			k.mover, most = i, turned
 		}
 	}
@@ -146,28 +144,29 @@ func (c *Controller) nudge(dst []float64, dt float64) {
 
 	nudge := Nudge{Motor: w.Name}
 	if k.mover >= 0 {
-		nudge.Encoder, nudge.Backwards = c.wheels[k.mover].Name, k.turned[k.mover] < 0
+		nudge.Encoder, nudge.Backwards = c.body.Wheels[k.mover].Name, k.turned[k.mover] < 0
 		// The impulse over the speed is the inertia, or more where there is friction.
-		speed := math.Copysign(max(math.Abs(c.guard.watches[k.mover].speed), c.guard.jitter()), k.turned[k.mover])
-		k.damper = damper{gain: 0.2 / (c.lead() + c.samples.period + c.guard.lag) * k.impulse / speed, most: effort, leeway: math.Inf(1), obeys: true}
+		speed := math.Copysign(max(math.Abs(c.monitors.Speed(k.mover)), c.monitors.Jitter()), k.turned[k.mover])
+		k.damping, k.most = 0.2/(c.observer.worstLead()+c.feedback.hold+c.monitors.Lag())*k.impulse/speed, effort
 	}
 	k.result.Nudges = append(k.result.Nudges, nudge)
 	k.braking, k.time = true, 0
 }
 
 // brakeNudged brings the wheels to rest after a nudge, and then goes on to the next.
-func (c *Controller) brakeNudged(dst []float64, dt float64) {
+func (c *Controller) brakeNudged() {
 	const pause, quiet = 0.2, 5e-4 // s, m/s
-	k := c.check
-	if k.time < longestWait && (k.time < pause+c.config.Latency || c.fastestRim() > quiet) {
+	k := c.test
+	if k.time < longestWait && (k.time < pause+c.config.Latency || c.monitors.FastestRim() > quiet) {
 		if k.mover >= 0 && c.config.Mode == Torque {
-			dst[len(k.result.Nudges)-1] = k.damper.torque(c.guard.watches[k.mover].speed, quiet, dt)
+			// The torque only ever opposes the nudge.
+			c.output[len(k.result.Nudges)-1] = -algebra.Clamp(k.damping*c.monitors.Speed(k.mover), 0, k.most)
 		}
 		return
 	}
 	clear(k.turned)
 	k.braking, k.time, k.impulse = false, 0, 0
-	if len(k.result.Nudges) == len(c.wheels) {
-		c.endCheck(nil)
+	if len(k.result.Nudges) == len(c.body.Wheels) {
+		c.endTest(nil)
 	}
 }

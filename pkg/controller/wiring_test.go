@@ -6,21 +6,22 @@ import (
 	"strings"
 	"testing"
 
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 )
 
 // onBlocks has each motor turn its own wheel alone, and returns the fastest that any has turned.
 func onBlocks(r *rig, friction float64, encoders func(angles []float64)) (fastest *float64) {
-	n := len(r.wheels)
+	n := len(r.Wheels)
 	angles, rates, acting := make([]float64, n), make([]float64, n), make([]float64, n)
 	fastest = new(float64)
 	r.motors = func(outputs []float64) {
-		for i, w := range r.wheels {
+		for i, w := range r.Wheels {
 			if r.config.Mode == Velocity {
 				rates[i] = acting[i]
 			} else {
 				rate, loss := rates[i]+acting[i]/w.SpinInertia*r.period, friction*w.MaxTorque.Max()/w.SpinInertia*r.period
-				rates[i] = rate - clamp(rate, -loss, loss)
+				rates[i] = rate - algebra.Clamp(rate, -loss, loss)
 			}
 			angles[i] += rates[i] * r.period
 			*fastest = max(*fastest, rates[i], -rates[i])
@@ -90,7 +91,7 @@ func TestGoodWiringPassesGently(t *testing.T) {
 					t.Error(w)
 				}
 				r.atMost("the fastest wheel, rad/s", *fastest, 3)
-				r.atMost("the distance driven", planar(vec(r.body.Pose)), 0.1)
+				r.atMost("the distance driven", algebra.Planar(vec(r.body.Pose)), 0.1)
 				r.run(1)
 				r.atMost("the torque afterwards", r.effort(), 0)
 				r.healthy()

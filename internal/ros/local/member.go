@@ -99,9 +99,10 @@ func (m *member) Serve(name, _ string, handle func([]byte, func([]byte))) error 
 	return nil
 }
 
-func (m *member) PublisherTypes(name string) []string {
-	return m.topic(name).types
-}
+func (m *member) Publishers(name string) []ros.Endpoint { return m.topic(name).endpoints }
+
+// Steps implements [ros.Stepper].
+func (m *member) Steps() {}
 
 // leave removes the member's endpoints. What it has sent is still delivered.
 func (m *member) leave() {

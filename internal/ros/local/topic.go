@@ -10,7 +10,7 @@ import (
 type topic struct {
 	publishers    []*publisher
 	subscriptions []*subscription
-	types         []string // of the publishers
+	endpoints     []ros.Endpoint // of the publishers
 }
 
 func (b *Bus) topic(name string) *topic {
@@ -25,9 +25,11 @@ func (b *Bus) topic(name string) *topic {
 
 // match connects each publisher to the subscriptions that it suits.
 func (t *topic) match() {
-	t.types = nil
+	t.endpoints = nil
 	for _, p := range t.publishers {
-		t.types = append(t.types, p.typeName)
+		t.endpoints = append(t.endpoints, ros.Endpoint{
+			Node: p.owner.name, Type: p.typeName, QoS: ros.QoS{BestEffort: p.qos.BestEffort, TransientLocal: p.qos.TransientLocal},
+		})
 		p.readers = slices.DeleteFunc(slices.Clone(t.subscriptions), func(s *subscription) bool { return !p.reaches(s) })
 	}
 }

@@ -8,6 +8,7 @@ import "C"
 import (
 	"fmt"
 	"io"
+	"path"
 	"slices"
 	"time"
 	"unsafe"
@@ -158,7 +159,7 @@ func (s *subscription) Close() error {
 	return check(C.od_subscription_close(c))
 }
 
-func (t *transport) PublisherTypes(topic string) []string {
+func (t *transport) Publishers(topic string) []ros.Endpoint {
 	var texts cStrings
 	defer texts.free()
 	var publishers C.rcl_topic_endpoint_info_array_t
@@ -167,9 +168,15 @@ func (t *transport) PublisherTypes(topic string) []string {
 		return nil
 	}
 	defer C.od_publishers_free(&publishers)
-	var types []string
+	var endpoints []ros.Endpoint
 	for _, p := range unsafe.Slice(publishers.info_array, publishers.size) {
-		types = append(types, C.GoString(p.topic_type))
+		endpoints = append(endpoints, ros.Endpoint{
+			Node: path.Join(C.GoString(p.node_namespace), C.GoString(p.node_name)), Type: C.GoString(p.topic_type),
+			QoS: ros.QoS{
+				BestEffort:     p.qos_profile.reliability == C.RMW_QOS_POLICY_RELIABILITY_BEST_EFFORT,
+				TransientLocal: p.qos_profile.durability == C.RMW_QOS_POLICY_DURABILITY_TRANSIENT_LOCAL,
+			},
+		})
 	}
-	return types
+	return endpoints
 }

@@ -64,6 +64,8 @@ const (
 	longestRepeat = 0.15
 	// mostOutliers in a row are held back. Then counting starts afresh.
 	mostOutliers = 8
+	// mostSuspects in a row are held back for want of a second sample that bears one out.
+	mostSuspects = 3
 	// settling is how many samples it takes to know the rates.
 	settling = 3
 )
@@ -94,6 +96,7 @@ type Input struct {
 type repeats struct {
 	held     bool    // unchanged angles have been held back since the last accepted sample
 	evidence int     // how often lately they then caught up
+	stood    float64 // for how long unchanged angles have been accepted, s
 	interval float64 // the longest recent time between two readings, s
 }
 
@@ -181,6 +184,7 @@ func (in *Input) Take() *Sample {
 
 	stamped, waited := seconds(s.Stamp-in.stamp), max(0, seconds(arrival-in.arrival))
 	t := timing{gap: stamped, period: in.clock.period, armed: in.accepted >= settling, stood: s.Status == Unchanged}
+	t.repeats = in.repeats.evidence >= provenRepeats
 	if in.realTime && !in.clock.prefersStamps(stamped, waited) {
 		t.gap = waited
 	}
@@ -258,7 +262,7 @@ func (in *Input) validate(t *timing, stamped float64, w witness) Status {
 	case worst == impossible && (t.gap < -lateLimit || in.outliers == mostOutliers):
 		s.Anomaly = Restart
 		return Discontinuous
-	case worst == impossible || worst == outlier && in.outliers == 0:
+	case worst == impossible || worst == outlier && in.outliers < mostSuspects:
 		for i := range in.wheels {
 			in.wheels[i].holdBack(t)
 		}
@@ -352,7 +356,16 @@ func (in *Input) accept(t *timing, stamped, waited float64, w witness) {
 func (in *Input) noteRepeats(gap float64, w witness) (deadStop bool) {
 	r := &in.repeats
 	deadStop = r.held && r.evidence < provenRepeats
+	stood := r.stood
+	r.stood += gap
+	for i := range in.wheels {
+		if !in.wheels[i].unchanged() {
+			r.stood = 0
+		}
+	}
 	switch {
+	case in.outliers > 0 && r.stood == 0 && stood > 0 && stood < longestRepeat && in.steps(): // too slow to be held back
+		r.interval, r.evidence = max(stood+gap, 0.9*r.interval), min(r.evidence+2*repeatWeight, 10*provenRepeats)
 	case w.travel <= 2*w.resolution:
 	case r.held && w.travel > 0.3*w.speed*gap:
 		r.interval, deadStop = max(gap, 0.9*r.interval), false
@@ -367,6 +380,16 @@ func (in *Input) noteRepeats(gap float64, w witness) (deadStop bool) {
 	return deadStop
 }
 
+// steps reports whether some wheel's angle has stepped from one stand to the next.
+func (in *Input) steps() bool {
+	for i := range in.wheels {
+		if w := &in.wheels[i]; w.anomaly&Repeats != 0 || w.class == leap {
+			return true
+		}
+	}
+	return false
+}
+
 // align takes from each wheel's travel what it turned after the sample's time.
 func (in *Input) align(arrival time.Duration) {
 	s := &in.sample
@@ -379,7 +402,7 @@ func (in *Input) align(arrival time.Duration) {
 			continue
 		}
 		behind := 0.0
-		if own > 0 && skew <= 2*own && s.Status == Measured { // more is another clock
+		if own > 0 && skew <= min(2*own, lateLimit) && s.Status == Measured { // more is another clock
 			behind, in.skew = s.Travel[i]*skew/own, max(in.skew, skew)
 		}
 		s.Travel[i], w.behind = s.Travel[i]+w.behind-behind, behind

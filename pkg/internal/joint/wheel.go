@@ -88,6 +88,7 @@ type timing struct {
 	own      float64 // the longest time since the sample before, accepted or not
 	period   float64
 	stood    bool // the sample before was unchanged, and may have been a dead stop
+	repeats  bool // the driver is known to repeat itself
 	armed    bool // the rates are known well enough to predict
 }
 
@@ -177,13 +178,26 @@ func (w *wheel) judgeSuspect(predicted float64, t *timing) {
 		w.class, w.anomaly = plausible, Glitch
 	case s.Impossible(k.angle, now, own):
 		w.class = impossible
-	case k.class == impossible || sameSpeed && w.standstill.time == 0 && offset*w.Radius > leastJump:
+	case k.class == impossible || sameSpeed && w.standstill.time == 0 && offset*w.Radius > leastJump && !(t.repeats && own == 0):
 		w.travel, w.class, w.anomaly = k.predicted+own, plausible, Restart
+	case sameSpeed && w.standstill.time > 0 && w.standstill.time < longestRepeat && own == 0:
+		w.class, w.anomaly = plausible, Repeats // it stood for a moment, and stands again
 	case sameSpeed: // a step of the angle, with no change of speed
 		w.class = leap
+	case k.class == outlier && !w.goesOn(own, t): // another outlier
+		w.class = outlier
 	default: // the wheel has truly changed its speed that quickly
 		w.class = plausible
 	}
+}
+
+// goesOn reports whether the travel after the suspect departs from the prediction as the suspect's
+// did: by as much, after a blow, or by up to three times that under a steady acceleration.
+func (w *wheel) goesOn(own float64, t *timing) bool {
+	predicted := w.rate * t.own
+	first := w.travel - own - w.suspect.predicted
+	ratio := (own - predicted) / first
+	return ratio > 0.5 && ratio < 4
 }
 
 // isStuck reports whether an angle that has not changed, over gap more seconds, is to give way to

@@ -19,7 +19,7 @@ func TestOutputsThatDoNotArriveAreNoStall(t *testing.T) {
 				r.motors = lose
 				r.drive(v, 5)
 				if !measures { // a driver that always says zero says nothing
-					r.latched(-1, Stalled)
+					r.stalled()
 					return
 				}
 				if !r.Status().Unheard {
@@ -42,7 +42,7 @@ func TestOutputsThatDoNotArriveAreNoStall(t *testing.T) {
 // gets no outputs.
 func (r *rig) reportTorques(measures bool) {
 	r.sensors = eachSample(func(s *Sample) {
-		if s.HasTorque = true; measures && r.motors == nil {
+		if s.Torque, s.HasTorque = 0, true; measures && r.motors == nil {
 			s.Torque = r.body.Torques[s.Wheel]
 		}
 	})
@@ -142,7 +142,7 @@ func TestRatesThatArriveLateAreNoStep(t *testing.T) {
 }
 
 func TestOutputsThatArriveAfterTheDoubtEndThePush(t *testing.T) {
-	for _, late := range []float64{newLink + 0.2, newLink + 1.4} {
+	for _, late := range []float64{linkGrace + 0.2, linkGrace + 1.4} {
 		hardest, overshoot := lateLink{trial: usual("mecanum"), restarted: true, to: 0.5, late: late}.run(t)
 		if limit := 1 + 3*0.04/0.1 + 0.5; hardest > limit || overshoot > 0.1 { // max_push for a round trip
 			t.Errorf("%g s late, it gains %.2f m/s² and overshoots by %.3f m/s", late, hardest, overshoot)
@@ -207,14 +207,14 @@ func TestADriverThatAlwaysReportsZero(t *testing.T) {
 	t.Run("frees stiff gears once the link is no longer new", func(t *testing.T) {
 		r := start(t)
 		stiffen(r)
-		r.drive(v, newLink+1.5)
+		r.drive(v, linkGrace+1.5)
 		r.movesAt(v, 0.01)
 		r.healthy()
 	})
 	t.Run("frees them at once after that", func(t *testing.T) {
 		r := start(t)
 		stiffen(r)
-		r.run(newLink)
+		r.run(linkGrace)
 		r.drive(v, 1.5)
 		r.movesAt(v, 0.01)
 	})
@@ -227,15 +227,18 @@ func TestADriverThatAlwaysReportsZero(t *testing.T) {
 	})
 	t.Run("does not race behind dead encoders", func(t *testing.T) {
 		var fastest [2]float64
-		for i, idle := range []float64{0, newLink} {
+		for i, idle := range []float64{0, linkGrace} {
 			r := start(t)
 			r.sensors = eachSample(func(s *Sample) { s.Angle, s.Rate, s.HasTorque = 0, 0, true })
 			r.run(idle)
-			r.drive(v, newLink+2.5, peak(&fastest[i], r.speed))
-			r.latched(-1, Stalled)
+			r.drive(v, linkGrace+2.5, peak(&fastest[i], r.speed))
+			r.stalled()
 		}
 		if fastest[0] > fastest[1]+0.35 { // 0.1 m/s² for 3 s, and the first round trip
 			t.Errorf("the top speed is %.2f m/s on a new link, and %.2f on an old one", fastest[0], fastest[1])
 		}
 	})
 }
+
+// linkGrace (s) is for how long the manual says that a new link is waited for.
+const linkGrace = 3.0

@@ -60,7 +60,7 @@ func TestOddSamplesDoNotDisturbTheRobot(t *testing.T) {
 			r.sensors = eachSample(func(s *Sample) { change(r, s) })
 			r.drive(cruising, 1.5)
 			var off float64
-			r.drive(cruising, 1.5, peak(&off, func() float64 { return r.size(r.body.Twist.Sub(cruising)) }))
+			r.drive(cruising, 1.5, peak(&off, func() float64 { return r.Size(r.body.Twist.Sub(cruising)) }))
 			r.atMost("the error of speed", off, 0.015)
 			r.healthy()
 		})
@@ -79,7 +79,7 @@ func TestAnUnstatedResolutionIsFoundOut(t *testing.T) {
 	for _, n := range []float64{256, 2000} {
 		r := newRig(t, build(layout("mecanum"), counts(0))).becomes(build(layout("mecanum"), counts(n)))
 		stepAndStop(r)
-		r.near("the resolution", r.resolution, 2*math.Pi/n*0.076, 1e-9)
+		r.near("the resolution", r.resolution(), 2*math.Pi/n*0.076, 1e-9)
 	}
 }
 
@@ -107,7 +107,9 @@ func TestOneSilentWheelZeroesAllUntilItIsBack(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := usual("mecanum").rig(t)
 			r.drive(cruising, 1.5)
-			last := r.samples.tracks[3].last
+			var last Sample
+			r.sensors = func(samples []Sample) { last = samples[3] }
+			r.drive(cruising, r.period)
 			r.sensors = func(samples []Sample) { silence(&samples[3], last) }
 			r.drive(cruising, 0.19)
 			if r.effort() == 0 {
@@ -121,7 +123,7 @@ func TestOneSilentWheelZeroesAllUntilItIsBack(t *testing.T) {
 			r.sensors = nil
 			var fastest float64
 			r.drive(cruising, 1.5, peak(&fastest, r.speed))
-			r.atMost("the top speed", fastest, r.size(cruising)+0.02)
+			r.atMost("the top speed", fastest, r.Size(cruising)+0.02)
 			r.movesAt(cruising, 0.005)
 			r.healthy()
 		})
@@ -143,9 +145,9 @@ func TestANewControllerTakesOverAMovingRobot(t *testing.T) {
 				r.sensors = eachSample(func(s *Sample) { s.HasRate = c.rates })
 				var fastest, hardest float64
 				r.drive(command, 1.5, peak(&fastest, r.speed), peak(&hardest, func() float64 {
-					return r.size(r.truth.Accel(r.body.Twist, nil, r.body.Torques))
+					return r.Size(r.truth.Accel(r.body.Twist, nil, r.body.Torques))
 				}))
-				r.atMost("the top speed", fastest, r.size(cruising)+0.06)
+				r.atMost("the top speed", fastest, r.Size(cruising)+0.06)
 				r.atMost("the acceleration", hardest, 3)
 				r.movesAt(command, 0.01)
 				r.healthy()
@@ -164,12 +166,12 @@ func TestNothingThatComesInGivesAnOutputBeyondTheLimits(t *testing.T) {
 	}
 	for k := range cases(8) {
 		r := newRig(t, build(layout(layouts[k%4])), func(c *Config) { c.Mode = Mode(k / 4 % 2) })
-		w := r.wheels[0]
+		w := r.Wheels[0]
 		most := map[Mode]float64{Torque: w.MaxTorque.Max(), Velocity: w.MaxRate.Max() + 1e-9}[r.config.Mode]
 		for step := range 1000 {
 			now := 0.01 * float64(step)
 			_ = r.Command(now, model.Twist{X: odd(0.3), Y: odd(0), Yaw: odd(0.5)})
-			for i := range r.wheels {
+			for i := range r.Wheels {
 				r.Measure(now, Sample{i, odd(now), odd(now), odd(1), odd(1), true, k%3 > 0, true, true})
 			}
 			if r.Step(r.output, now); !(r.effort() <= most) || !r.Status().Reference.IsFinite() {
@@ -179,8 +181,8 @@ func TestNothingThatComesInGivesAnOutputBeyondTheLimits(t *testing.T) {
 		}
 		// And it still works.
 		r.now = 11
-		r.drive(r.possible(cruising), 5)
-		r.movesAt(r.possible(cruising), 0.01)
+		r.drive(r.Possible(cruising), 5)
+		r.movesAt(r.Possible(cruising), 0.01)
 	}
 }
 
@@ -209,11 +211,11 @@ func TestNoisyTimingCalmsTheLoop(t *testing.T) {
 				c.latency = 0.005
 				r := c.rig(t)
 				r.sensors = falsify(r)
-				v := r.possible(model.Twist{X: 0.9, Y: 0.2, Yaw: 0.4})
+				v := r.Possible(model.Twist{X: 0.9, Y: 0.2, Yaw: 0.4})
 				r.drive(v, 3)
 				var off, accel float64
-				r.drive(v, 2, peak(&off, func() float64 { return r.size(r.body.Twist.Sub(v)) }), func() {
-					accel += math.Pow(r.size(r.truth.Accel(r.body.Twist, r.body.Swivel, r.body.Torques)), 2) / 200
+				r.drive(v, 2, peak(&off, func() float64 { return r.Size(r.body.Twist.Sub(v)) }), func() {
+					accel += math.Pow(r.Size(r.truth.Accel(r.body.Twist, r.body.Swivel, r.body.Torques)), 2) / 200
 				})
 				r.atMost("the error of speed", off, 0.02)
 				r.atMost("the RMS acceleration", math.Sqrt(accel), 0.2)
