@@ -20,7 +20,9 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
+from harness.driver import LATENESS
 from harness.motion import command, twist_of
+from harness.rig import executable
 
 pytestmark = pytest.mark.once
 
@@ -52,7 +54,7 @@ class ControllerManager:
         self.cycles, self.twist, self.angles = 0, [0.0] * 3, dict.fromkeys(WHEELS, 100.0)
         self.written = dict.fromkeys(WHEELS, 0.0)
         self.arrays = rig.record(Float64MultiArray, f"{name}/commands")
-        self.clock = rig.publisher(Clock, "/clock", subscribers=2)
+        self.clock = rig.publisher(Clock, "/clock", subscribers=3)
         self.states = rig.publisher(JointState, "joint_states", subscribers=2)
 
     def held(self):
@@ -139,3 +141,35 @@ def test_drives_and_stops_a_ros2_control_robot(rig, mode, name):
     assert controller.status == 0
     assert manager.twist == pytest.approx([0, 0, 0], abs=0.02)
     assert set(manager.held().values()) == {0.0}, "this command would be held for ever"
+
+
+@pytest.mark.parametrize("launched", [True, False], ids=["launched", "alone"])
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+@pytest.mark.parametrize("mode", ["torque", "velocity"])
+def test_the_watchdog_zeroes_what_a_dead_controller_has_left(rig, mode, blow, launched):
+    topic = "wheels/commands"
+    rig.start("simulator", {"publish_clock": False})
+    if launched:
+        controller = rig.launch("robot.launch.xml", robot="mecanum", mode=mode, commands_topic=topic)[
+            "controller"
+        ]
+    else:
+        array = "~/effort_commands" if mode == "torque" else "~/velocity_commands"
+        controller = rig.start("controller", {"mode": mode}, remap={array: topic})
+        arguments = ["--ros-args", "-p", f"commands_topic:={topic}", "-r", f"__ns:={rig.namespace}"]
+        rig.run("watchdog", [executable("watchdog_node"), *arguments])
+    held = []  # by a forward_command_controller, and since when
+    subscription = rig.node.create_subscription(
+        Float64MultiArray, topic, lambda m: held.append((list(m.data), time.monotonic())), 10
+    )
+    with rig.repeating(rig.publisher(Twist, "cmd_vel"), command(vx=0.3)):
+        rig.wait(lambda: subscription.get_publisher_count() == 2, "the watchdog")
+        rig.spin(1)
+        rig.wait(lambda: held and all(held[-1][0]), "a command to drive")
+        struck = time.monotonic()
+        controller.signal(blow)
+        zeros, when = rig.wait(lambda: [h for h in held if h[1] > struck and not any(h[0])], "zeros")[0]
+    assert zeros == [0.0] * 4
+    assert when - struck < 0.2 + LATENESS
+    rig.settle(held)
+    assert held[-1][0] == zeros

@@ -1,6 +1,7 @@
 """A trajectory over real ROS 2."""
 
 import math
+from itertools import pairwise
 
 import pytest
 from builtin_interfaces.msg import Duration
@@ -9,7 +10,8 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
-from harness.motion import pose_of
+from harness.driver import LATENESS, Driver, stamp_of
+from harness.motion import pose_of, twist_of
 from harness.rig import LATCHED
 
 SECONDS, RATE = 5, 20
@@ -48,3 +50,35 @@ def test_a_trajectory_is_followed_to_its_end(rig):
     assert pose_of(rig.fresh(truths, 5)) == pytest.approx((0, 1, 0), abs=0.003)
     assert max(abs(math.hypot(x, y - 0.5) - 0.5) for x, y, _ in map(pose_of, truths)) < 0.002
     assert "too fast" in controller.log, "its yaw rate is beyond the default limit"
+
+
+@pytest.mark.once
+def test_no_sample_waits_while_a_long_path_is_planned(rig):
+    """Planning takes over a second, for which the simulator would be left without a command."""
+    rig.start("odometry")
+    rig.start("controller")
+    simulator = rig.start("simulator", {"publish_clock": False, "command_timeout": 0.5})
+    statuses = rig.record(String, "controller/trajectory_status", LATCHED)
+    publisher = rig.publisher(MultiDOFJointTrajectory, "trajectory")
+    trajectory = MultiDOFJointTrajectory()
+    for k in range(90_000):
+        transform, due = Transform(), Duration(sec=k // 100, nanosec=k % 100 * 10**7)
+        transform.translation.x, transform.translation.y = math.sin(k / 200), 1 - math.cos(k / 200)
+        trajectory.points.append(MultiDOFJointTrajectoryPoint(transforms=[transform], time_from_start=due))
+    driver = Driver(rig, watch_states=False)
+    rig.fresh(driver.odom, 20)
+    publisher.publish(trajectory)
+
+    def moves_at(speed):
+        return speed - 0.03 < math.hypot(*twist_of(driver.truth[-1])[:2]) < speed + 0.01
+
+    rig.wait(lambda: moves_at(0.5), "the path's own speed")
+    first = len(driver.commands)
+    for speed in 0.3, 0.2:
+        assert rig.set_parameter("controller", "max_speed", speed).successful
+        rig.wait(lambda speed=speed: moves_at(speed), "the new limit")
+        rig.spin(2)
+    stamps = [stamp_of(m) for m in driver.commands[first:]]
+    assert max(b - a for a, b in pairwise(stamps)) < 0.1 + LATENESS
+    assert [status.data for status in statuses] == ["idle", "following"]
+    assert "command_timeout" not in simulator.log

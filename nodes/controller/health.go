@@ -15,7 +15,7 @@ type health struct {
 	fault, silent, unheard                *ros.Condition
 	stopped, eStopped, timedOut, checking *ros.Condition
 	stalled, aliased, overridden, late    *ros.Condition
-	senders, controllers                  *ros.Condition
+	efforts, senders, controllers         *ros.Condition
 	limited, blocked, skidding            *ros.Condition
 	wrongType, sideways                   *ros.Condition
 	oldCommand, earlyCommand              *ros.Condition
@@ -30,7 +30,7 @@ func (c *node) startHealth() {
 	for _, warning := range []**ros.Condition{
 		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways,
 		&h.oldCommand, &h.earlyCommand, &h.slowed, &h.aborted, &h.rewound,
-		&h.eStopped, &h.stalled, &h.aliased, &h.overridden, &h.late, &h.senders, &h.controllers,
+		&h.eStopped, &h.stalled, &h.aliased, &h.overridden, &h.late, &h.efforts, &h.senders, &h.controllers,
 	} {
 		*warning = c.NewCondition(ros.Warn)
 	}
@@ -57,6 +57,9 @@ func (c *node) report() {
 	}
 	if arises(h.unheard, s.Unheard) {
 		h.unheard.Raise("joint_states reports next to no effort, so the commands do not reach the motors, or those are switched off")
+	}
+	if s.EffortsIgnored && !h.efforts.Renew() {
+		h.efforts.Flash("joint_states has ceased to report efforts, although the motors work; they are ignored until they come back")
 	}
 	if arises(h.eStopped, c.stops.byTopic) {
 		h.eStopped.Raise("stopped by e_stop: braking and holding still until it is false")

@@ -21,8 +21,8 @@ type episode struct {
 	stopAt float64 // s
 	// unsound is whether the motors or the encoders go on lying, so that no software can brake the robot.
 	unsound bool
-	// blind is whether the encoders hide some of the motion.
-	blind bool
+	// unseen is whether the encoders hide some of the motion.
+	unseen bool
 }
 
 type message = baddriver.Message
@@ -54,7 +54,7 @@ func newEpisode(t testing.TB, seed uint64) *episode {
 		config.Limits.Jerk = model.AtMost(e.between(0.5, 5))
 	}
 	e.rig = newRig(t, robot, func(c *Config) { *c = config })
-	e.random, e.rig.blind = random, true
+	e.random, e.blind = random, true
 	e.period, e.stopAt = 1/choose(e, 100.0, 100, 50, 50, 25, 200), e.between(1.5, 4.5)
 	e.tell("%s with %d wheels and %g counts, mode %d, %g Hz, latency %g, %+v, stop at %.2f",
 		robot.Spec().Name, len(e.Wheels), e.Wheels[0].Joint.CountsPerTurn, config.Mode, 1/e.period, config.Latency, config.Limits, e.stopAt)
@@ -191,15 +191,15 @@ var driverFaults = []driverFault{
 		})
 	}},
 	{"frozen angles", false, func(e *episode, _ float64, _ *float64) baddriver.Fault {
-		e.unsound, e.blind = true, true
+		e.unsound, e.unseen = true, true
 		return baddriver.Freeze(func(m, first *message) { m.Angles = first.Angles })
 	}},
 	{"frozen messages", false, func(e *episode, _ float64, _ *float64) baddriver.Fault {
-		e.unsound, e.blind = true, true
+		e.unsound, e.unseen = true, true
 		return baddriver.Freeze(func(m, first *message) { m.Angles, m.Rates, m.Torques = first.Angles, first.Rates, first.Torques })
 	}},
 	{"a dead encoder", false, func(e *episode, _ float64, _ *float64) baddriver.Fault {
-		e.unsound, e.blind = true, true
+		e.unsound, e.unseen = true, true
 		i := e.random.IntN(len(e.Wheels))
 		return baddriver.Freeze(func(m, first *message) { m.Angles[i], m.Rates[i] = first.Angles[i], 0*m.Rates[i] })
 	}},

@@ -93,7 +93,7 @@ func (r *referee) watchRates(status *Status) {
 func (r *referee) watchSpeed(dt float64, status *Status) {
 	const margin = 0.1 // m/s, for what the encoders round off
 	l, v := &r.config.Limits, r.body.Twist
-	if algebra.Planar(v) < 1.1*l.Speed+margin && math.Abs(v.Yaw) < 1.1*l.YawRate+margin/r.Lever || r.episode.blind {
+	if algebra.Planar(v) < 1.1*l.Speed+margin && math.Abs(v.Yaw) < 1.1*l.YawRate+margin/r.Lever || r.unseen {
 		r.driven, r.unnamed = 0, 0
 		return
 	}
@@ -122,7 +122,7 @@ func (r *referee) watchSwings(status *Status) {
 func (r *referee) watchStop(dt float64, status *Status) {
 	const slow, fast = 0.05, 0.4 // m/s
 	speed := r.energySpeed()
-	coasts := r.episode.blind && speed < r.lastSpeed-0.02*dt // on a wheel that no encoder shows
+	coasts := r.unseen && speed < r.lastSpeed-0.02*dt // on a wheel that no encoder shows
 	r.lastSpeed = speed
 	r.rested = r.rested || speed < 0.02 && r.now > r.stopAt
 	if r.now < r.deadline || status.Fault != nil || status.Overridden || coasts || r.effort() == 0 {
@@ -148,7 +148,7 @@ func (r *referee) watchBraking(status *Status) {
 	if r.now < r.brakedAt+r.roundTrip() { // earlier torques are still on their way
 		r.brakedFrom = max(r.brakedFrom, speed)
 	}
-	if r.episode.blind { // it may work against a speed that is not there
+	if r.unseen { // it may work against a speed that is not there
 		allowance += r.config.Limits.Speed
 	}
 	r.require(speed < 2*r.brakedFrom+allowance, "braking: the speed has risen from %.2f to %.2f m/s", r.brakedFrom, speed)

@@ -175,7 +175,7 @@ func (r *reference) cruise(in *demand) setpoint {
 	r.goal = r.limited(r.command.twist)
 	target, unacknowledged := r.goal, k.Raised(monitor.Unacknowledged)
 	// Wheels that stand must not be driven on, nor the others swing the robot round them.
-	if !in.commanded || k.Raised(monitor.Blocked) && k.Obstacle().Share > 0 && !(unacknowledged && r.config.Mode == Velocity) {
+	if !in.commanded || k.Raised(monitor.Blocked) && k.Obstacle().Share > 0 && (!unacknowledged || r.config.Mode != Velocity) {
 		target = vec{}
 	}
 	if target == (vec{}) || r.excess(ramp.twist) > slack { // no limit on jerk delays a stop
@@ -216,7 +216,7 @@ func (r *reference) spareGrip(l *Limits, in *demand) {
 // tether is the anti-windup for outputs that have no effect. It keeps the reference so near to the
 // measured twist that the robot will start within the limits, and reports whether it had to.
 func (r *reference) tether(target vec, in *demand) bool {
-	const servoLead = 0.06 // m/s, enough for a speed loop to show an effort
+	const servoLead = 0.08 // m/s, enough for a speed loop to show an effort
 	lead, v := servoLead, r.Robot.Actual(in.monitors.Twist())
 	if r.config.Mode != Velocity {
 		lead = r.config.Limits.Acceleration / in.gains.speed

@@ -35,6 +35,8 @@ type Status struct {
 	// Overridden is whether the safety envelope brakes the robot, without a Fault: it has missed the
 	// deadline of a stop, or rolls too fast without power.
 	Overridden bool
+	// EffortsIgnored is whether the driver has ceased to report its torques, although the robot answers them.
+	EffortsIgnored bool
 	// Late is whether the measured latency, which [Controller.Load] gives, is far over the stated one.
 	Late bool
 	// Anomaly is what the samples of the last step have shown to be wrong with the driver, and
@@ -59,7 +61,7 @@ func (c *Controller) Status() Status {
 	}
 	if state.ClosedLoop() && c.fault == nil {
 		s.Reference, s.Limited, s.Blocked = r.ramp.twist, c.law.limited, k.Raised(monitor.Blocked)
-		s.Skidding, s.Unheard = k.Slipping(), c.unheard()
+		s.Skidding, s.Unheard, s.EffortsIgnored = k.Slipping(), c.unheard(), k.Disproved()
 		s.Overridden = c.envelope.Tripped() == envelope.StopDeadline || c.envelope.Tripped() == envelope.Overspeed
 		if k.Raised(monitor.Stalled) {
 			s.Stalled = c.body.Wheels[k.Obstacle().Wheel].Name

@@ -11,16 +11,19 @@ PATIENCE = 30.0
 
 
 class Process:
-    """A child process whose standard output and error go to one file."""
+    """A child process whose standard output and error go to one file, or else to a terminal."""
 
-    def __init__(self, name: str, command: Sequence[str], log_path: Path) -> None:
+    def __init__(
+        self, name: str, command: Sequence[str], log_path: Path, terminal: int | None = None
+    ) -> None:
         self.name = name
         self.command = list(command)
         # Set once a test has taken charge of how the process ends. Otherwise, an end is a failure.
         self.may_end = False
         self._log_path = log_path
         with log_path.open("wb") as log:
-            self._child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            out = log.fileno() if terminal is None else terminal
+            self._child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=out, stderr=out)
         self.pid = self._child.pid
 
     @property

@@ -53,9 +53,9 @@ class Rig:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
-    def run(self, name: str, command: Sequence[str]) -> Process:
+    def run(self, name: str, command: Sequence[str], terminal: int | None = None) -> Process:
         """Starts any command, and ends it with the test."""
-        process = Process(name, command, self.scratch / f"{len(self.processes)}_{name}.log")
+        process = Process(name, command, self.scratch / f"{len(self.processes)}_{name}.log", terminal)
         self.processes.append(process)
         return process
 
@@ -68,8 +68,9 @@ class Rig:
         remap: Mapping[str, str] | None = None,
         namespace: str | None = None,
         prefix: Sequence[str] = (),
+        terminal: int | None = None,
     ) -> Process:
-        """Starts "odometry", "controller" or "simulator" by itself, as `ros2 run` would.
+        """Starts a node such as "controller" by itself, as `ros2 run` would.
 
         robot is a Path or the name of a built-in example. Nothing is remapped unless asked, so
         transforms are on /tf. prefix goes before the executable, as in `ip netns exec NAME`.
@@ -82,7 +83,7 @@ class Rig:
             command += ["--params-file", self.params_file(params)]
         for old, new in {"__ns": namespace or self.namespace, **(remap or {})}.items():
             command += ["-r", f"{old}:={new}"]
-        return self.run(node, command)
+        return self.run(node, command, terminal)
 
     def launch(self, file: str, **arguments: object) -> dict[str, Process]:
         """Starts this package's nodes in a launch file, and returns them by name.

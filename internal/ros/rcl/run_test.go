@@ -161,7 +161,7 @@ func TestNamesAreRemapped(t *testing.T) {
 		t.Errorf("the node's name is %s", tr.Name())
 	}
 	turnUntil(t, tr, "the publisher under its alias", func() bool {
-		return slices.Equal(tr.PublisherTypes("~/alias"), []string{"geometry_msgs/msg/TwistStamped"})
+		return slices.Equal(tr.Publishers("~/alias"), []ros.Endpoint{{Node: tr.Name(), Type: "geometry_msgs/msg/TwistStamped"}})
 	})
 }
 

@@ -133,7 +133,7 @@ func (in *Input) screen(r *Reading) bool {
 	if !r.HasRate {
 		r.Rate = 0
 	}
-	return r.HasAngle || r.HasRate && !(in.realTime && w.hasAngle && in.Feedback == Auto)
+	return r.HasAngle || r.HasRate && (!in.realTime || !w.hasAngle || in.Feedback != Auto)
 }
 
 // Add takes one wheel's reading, with its stamp and its time of arrival, which may be on different

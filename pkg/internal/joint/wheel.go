@@ -285,7 +285,7 @@ func (w *wheel) accept(dt, period float64) float64 {
 		w.jumped = 0
 	}
 	w.origin += w.travel
-	if w.angle += w.travel; r.HasAngle && !(w.byRate && w.hasAngle) {
+	if w.angle += w.travel; r.HasAngle && (!w.byRate || !w.hasAngle) {
 		w.angle, w.hasAngle = r.Angle, true
 	}
 	w.given, w.suspect = *r, suspect{}

@@ -72,7 +72,8 @@ func (b *brake) apply(out []float64, e *Envelope, in *Input) {
 
 // decide moves on to the next phase, given the RMS speed of the rims and whether a period has passed.
 func (b *brake) decide(e *Envelope, speed float64, due bool) {
-	next, rising := b.phase, speed > riseShare*b.least+riseSpeed
+	var next phase
+	rising := speed > riseShare*b.least+riseSpeed
 	switch b.least = min(b.least, speed); {
 	case b.phase == waiting:
 		if b.first = max(b.first, speed); !due && (speed >= b.first && speed > restSpeed || b.time < e.settings.Delay) {

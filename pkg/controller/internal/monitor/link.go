@@ -41,6 +41,9 @@ func (s *Set) Relink() {
 // Acknowledged reports whether the outputs have just begun to have their effect again.
 func (s *Set) Acknowledged() bool { return s.link.acknowledged }
 
+// Disproved reports whether a driver that has reported efforts now reports none, although its motors work.
+func (s *Set) Disproved() bool { return s.link.reports && s.link.disproved }
+
 // Unanswered returns for how long (s) the outputs have caused next to no effort.
 func (s *Set) Unanswered() float64 { return s.link.missing }
 
@@ -114,7 +117,7 @@ func (s *Set) efforts(e *Evidence) (urged, faint, answered bool) {
 		noise, effort := noticeable/2, math.Abs(r.Torque)
 		if s.rates {
 			noise += s.Robot.RollingResistance(i)
-			urged = urged || math.Abs(x-s.speeds[i])*s.Wheels[i].Radius > chassis.Crawl+s.Jitter()
+			urged = urged || math.Abs(x-s.speeds[i])*s.Wheels[i].Radius > chassis.Crawl/2+s.Jitter()
 		} else {
 			urged = urged || math.Abs(x) > noticeable
 		}
