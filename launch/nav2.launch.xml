@@ -8,7 +8,7 @@
        description="A map's YAML file, or the built-in rooms; required with sim:=false"/>
   <arg name="robot" unless="$(var sim)" description="The real robot's file"/>
   <arg name="map" unless="$(var sim)" description="The YAML file of the map that the real robot is in"/>
-  <arg name="mode" unless="$(var sim)" description="What the real robot's motor driver takes: torque or velocity"/>
+  <arg name="mode" unless="$(var sim)" description="What the real robot's motor driver takes: torque, velocity, feedforward or duty"/>
   <arg name="params_file" default="" description="More parameters, for Nav2's nodes and omnidrive's alike"/>
   <arg name="namespace" default="" description="The namespace of the nodes, their topics and tf"/>
   <arg name="use_sim_time" default="$(var sim)" description="Run on /clock"/>

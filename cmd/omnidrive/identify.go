@@ -31,7 +31,10 @@ determined; the rest of it, comments too, stays as it is.
 LOG is a ROS 2 bag, or a CSV file with the column t, each wheel's angle under
 the wheel's name, and torque_<wheel>. Standard output gets one row with each
 estimate and its standard error, blank where the motion did not determine it.
-The commands in params/excite.csv determine everything, within a 2 m square.`,
+The commands in params/excite.csv determine everything, within a 2 m square.
+
+A log of duty mode has duty_<wheel> in place of the torques. It also gives the
+motors' no_load_rate, and kS, kV and kA.`,
 		Example: `  omnidrive drive mecanum --cmd-vel params/excite.csv --out excited
   omnidrive identify mecanum excited/run.csv --out identified.yaml --plot torques.png`,
 		Args: operands("ROBOT", "LOG..."),
@@ -45,7 +48,13 @@ The commands in params/excite.csv determine everything, within a 2 m square.`,
 		if err != nil {
 			return err
 		}
-		found, err := calibrate.Identify(file.robot, drivesOf(all)...)
+		identify, duties := calibrate.Identify, all[0].Duties
+		if other := slices.IndexFunc(all, func(l *drivelog.Log) bool { return l.Duties != duties }); other >= 0 {
+			return fmt.Errorf("one of %s and %s has duties, and the other torques; fit each kind by itself", all[0].Name, all[other].Name)
+		} else if duties {
+			identify = calibrate.IdentifyDuties
+		}
+		found, err := identify(file.robot, drivesOf(all)...)
 		if err != nil {
 			return fmt.Errorf("%s: %w", strings.Join(args[1:], ", "), err)
 		}
@@ -108,7 +117,7 @@ func reportDynamics(cmd *cobra.Command, found *calibrate.Dynamics, asJSON bool) 
 	var values []float64
 	summary := tabwriter.NewWriter(cmd.ErrOrStderr(), 0, 0, 2, ' ', 0)
 	fmt.Fprintln(summary, "\tgiven\tfitted\tstandard error")
-	for _, e := range found.Estimates {
+	for _, e := range slices.Concat(found.Estimates, found.FeedForward) {
 		names = append(names, e.Name, e.Name+"_error")
 		if e.Determined {
 			fmt.Fprintf(summary, "%s\t%.5g\t%.5g\t%.2g %s\n", e.Name, e.Given, e.Value, e.Error, e.Unit)

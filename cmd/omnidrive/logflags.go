@@ -34,6 +34,7 @@ func takesLogs(cmd *cobra.Command, options drivelog.Options) *logLoader {
 	flags.StringVar(&l.options.Wheels, "wheels", "", "a bag's `TOPIC` of wheels, if several fit")
 	if options.Torques {
 		flags.StringVar(&l.options.TorqueTopic, "torques", "", "a bag's `TOPIC` of torques (default: the wheels' efforts, or else joint_commands)")
+		flags.BoolVar(&l.options.Duties, "duty", false, "the efforts are a PWM bridge's duties, although the log does not say so")
 		return l
 	}
 	flags.StringVar(&l.options.Truth, "truth", "",

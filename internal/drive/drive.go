@@ -53,7 +53,7 @@ func New(config stack.Config, task Task) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	header, _ := columns(s.Robot.WheelNames())
+	header, _ := columns(s)
 	for i, name := range header {
 		if slices.ContainsFunc(header[:i], func(other string) bool { return strings.EqualFold(name, other) }) {
 			return nil, fmt.Errorf("run.csv would have two columns called %q; give that wheel another name in robot.wheel_names", name)
@@ -67,10 +67,15 @@ func New(config stack.Config, task Task) (*Run, error) {
 }
 
 // columns returns the header of run.csv, and the part of it that has the torques.
-func columns(wheels []string) (all, torques []string) {
+func columns(s *stack.Stack) (all, torques []string) {
+	wheels := s.Robot.WheelNames()
 	torques = table.Prefixed("torque_", wheels)
-	all = append(append([]string{"t"}, wheels...), "x", "y", "yaw", "gyro")
-	return append(append(all, torques...), "vx", "vy", "wz", "odom_x", "odom_y", "odom_yaw", "ref_vx", "ref_vy", "ref_wz"), torques
+	all = slices.Concat([]string{"t"}, wheels, []string{"x", "y", "yaw", "gyro"}, torques,
+		[]string{"vx", "vy", "wz", "odom_x", "odom_y", "odom_yaw", "ref_vx", "ref_vy", "ref_wz"})
+	if s.SendsDuties() {
+		all = append(all, table.Prefixed("duty_", wheels)...)
+	}
+	return all, torques
 }
 
 // Record runs for the duration or, if that is 0, until the task is over, and
@@ -78,7 +83,7 @@ func columns(wheels []string) (all, torques []string) {
 // whether the task succeeded.
 func (r *Run) Record(out io.Writer, duration time.Duration) error {
 	s := r.Stack
-	header, torques := columns(s.Robot.WheelNames())
+	header, torques := columns(s)
 	w := table.NewWriter(out, table.CSV, header...)
 	if s.Robot.NeedBody() != nil {
 		w.AllowBlanks(torques...)
@@ -100,10 +105,10 @@ func (r *Run) Record(out io.Writer, duration time.Duration) error {
 
 // A moment is a wheel sample, kept while later ones are taken.
 type moment struct {
-	stack.Sample            // without its slices
-	t               float64 // on the task's clock, s
-	angles, efforts []float64
-	wanted          model.Pose
+	stack.Sample                    // without its slices
+	t                       float64 // on the task's clock, s
+	angles, efforts, duties []float64
+	wanted                  model.Pose
 }
 
 // simulate hands each sample to the stage, until the run is over or the stage has failed.
@@ -118,7 +123,8 @@ func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) 
 			over = reached(now.Time, duration)
 		}
 		m.Sample, m.t, m.angles = *now, r.task.origin()+float64(now.Time)/1e9, append(m.angles[:0], now.Positions...)
-		m.Positions, m.Velocities, m.Efforts = nil, nil, nil
+		m.duties = append(m.duties[:0], now.Duties...)
+		m.Positions, m.Velocities, m.Efforts, m.Duties = nil, nil, nil, nil
 
 		// A row has the torques that act until the next, which only that one tells.
 		err := r.Stack.Step()
@@ -135,8 +141,9 @@ func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) 
 func (m *moment) appendRow(row []float64) []float64 {
 	row = append(append(row, m.t), m.angles...)
 	row = append(append(row, m.Truth.X, m.Truth.Y, m.Truth.Yaw, m.Gyro), m.efforts...)
-	return append(row, m.Twist.X, m.Twist.Y, m.Twist.Yaw, m.Odometry.X, m.Odometry.Y, m.Odometry.Yaw,
+	row = append(row, m.Twist.X, m.Twist.Y, m.Twist.Yaw, m.Odometry.X, m.Odometry.Y, m.Odometry.Yaw,
 		m.Reference.X, m.Reference.Y, m.Reference.Yaw)
+	return append(row, m.duties...)
 }
 
 // Conclude completes the summary, and returns why the task failed, if it did.

@@ -74,7 +74,7 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 		}
 	}
 	if options.Torques {
-		topic, err := b.chooseTorques(options.TorqueTopic, found)
+		topic, err := b.chooseTorques(options.TorqueTopic, found, robot)
 		if err != nil {
 			return err
 		}

@@ -54,7 +54,11 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 	for _, w := range robot.Wheels() {
 		c.joints = append(c.joints, w.Joint)
 	}
-	if c.table, err = table.NewReader(path, text.NewReader(file), logFormat(robot, options)); err == nil {
+	efforts := table.Column{Name: "torque_", Kind: table.Torque}
+	if options.Torques && hasDuties(path, robot) {
+		efforts, w.duties = table.Column{Name: "duty_"}, true
+	}
+	if c.table, err = table.NewReader(path, text.NewReader(file), logFormat(robot, options, efforts)); err == nil {
 		err = c.checkTruth()
 	}
 	if err != nil {
@@ -63,7 +67,22 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 	return c, nil
 }
 
-func logFormat(robot *model.Robot, options Options) table.Format {
+// hasDuties reports whether a table has a column of duties for every wheel.
+func hasDuties(path string, robot *model.Robot) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err != nil || !info.Mode().IsRegular() { // a pipe can be read only once
+		return false
+	}
+	_, err = table.NewReader(path, text.NewReader(file), logFormat(robot, Options{Torques: true}, table.Column{Name: "duty_"}))
+	return err == nil
+}
+
+// logFormat returns the columns of a log. The Name of efforts is what comes before each wheel's.
+func logFormat(robot *model.Robot, options Options, efforts table.Column) table.Format {
 	columns := []table.Column{
 		columnT:    {Name: "t", Kind: table.Time},
 		columnX:    {Name: "x", Kind: table.Length, Optional: !options.NeedTruth, Blanks: true},
@@ -75,8 +94,8 @@ func logFormat(robot *model.Robot, options Options) table.Format {
 		columns = append(columns, table.Column{Name: name, Kind: table.Angle, Blanks: true})
 	}
 	if options.Torques {
-		for _, name := range table.Prefixed("torque_", robot.WheelNames()) {
-			columns = append(columns, table.Column{Name: name, Kind: table.Torque, Blanks: true})
+		for _, name := range table.Prefixed(efforts.Name, robot.WheelNames()) {
+			columns = append(columns, table.Column{Name: name, Kind: efforts.Kind, Blanks: true})
 		}
 	}
 	return table.Format{Columns: columns, Recording: true}
@@ -138,7 +157,7 @@ func (c *csvSource) readWheels(row []float64) bool {
 	for i, joint := range c.joints {
 		angle := joint.ToWheel(row[firstWheel+i])
 		if c.options.Torques {
-			c.wheels.torques[i] = joint.Torque(row[firstWheel+n+i])
+			c.wheels.hold(i, joint.Torque(row[firstWheel+n+i]))
 		}
 		if !math.IsNaN(angle) && !math.IsInf(angle, 0) {
 			c.readings = append(c.readings, nodekit.Reading{Wheel: i, Angle: angle, HasAngle: true})

@@ -41,7 +41,10 @@ type Options struct {
 	Gyro bool   // read the gyro, if there is one
 	IMU  string // its topic
 
-	Torques     bool   // read the torques, which must be there
+	Torques bool // read the torques, which must be there
+	// Duties is whether the efforts are a PWM bridge's duties, although the log does not say so. A table says
+	// so by its columns duty_<wheel>, and a bag by the frame_id of its commands.
+	Duties      bool
 	TorqueTopic string // a JointState topic whose efforts each hold until the next
 
 	// OnProgress, if set, is called often with the share of the log that is read.
@@ -237,6 +240,7 @@ func (r *Reader) Warnings() []string {
 // A Log is a whole recording in memory.
 type Log struct {
 	Name     string
+	Duties   bool // the samples' Torques are duties, from -1 to 1
 	Samples  []Sample
 	Warnings []string
 }
@@ -271,7 +275,7 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
-	return &Log{Name: path, Samples: slices.Concat(blocks...), Warnings: r.Warnings()}, nil
+	return &Log{Name: path, Duties: r.wheels.duties, Samples: slices.Concat(blocks...), Warnings: r.Warnings()}, nil
 }
 
 // A tally counts the times that something was wrong.

@@ -92,6 +92,7 @@ type probe struct {
 	joints    []string // all that they name, up to a limit
 	complete  bool     // they have every wheel
 	efforts   bool     // some wheel has an effort
+	duties    bool     // its frame_id says that the efforts are duties
 	unstamped bool     // their stamps stand still while time passes
 	fault     error    // the first message that could not be used
 }
@@ -125,6 +126,7 @@ func (b *bagSource) probe(topic string, robot *model.Robot) (probe, error) {
 			first = last
 		}
 		useful++
+		p.duties = state.Header.FrameID == nodekit.Duty
 		p.unstamped = p.unstamped && last.stamp == first.stamp
 		for _, r := range readings {
 			seen[r.Wheel] = seen[r.Wheel] || r.HasAngle || r.HasRate
@@ -228,15 +230,23 @@ func (b *bagSource) chooseIMU(given string) (string, error) {
 }
 
 // chooseTorques finds the topic of torques, which is "" if the wheels' own messages have them.
-func (b *bagSource) chooseTorques(given string, wheels probe) (string, error) {
+func (b *bagSource) chooseTorques(given string, wheels probe, robot *model.Robot) (string, error) {
+	t, found := b.find("joint_commands", jointStateType)
+	topic, err := t.Name, error(nil)
 	if given != "" {
-		return b.named("--torques", given, jointStateType)
+		topic, err = b.named("--torques", given, jointStateType)
 	}
-	if wheels.efforts {
+	if err == nil && (found || given != "") {
+		var commands probe
+		if commands, err = b.probe(topic, robot); commands.duties {
+			b.wheels.duties = true
+		}
+	}
+	switch {
+	case err != nil || given != "" || found && (b.wheels.duties || !wheels.efforts):
+		return topic, err
+	case wheels.efforts:
 		return "", nil
-	}
-	if t, ok := b.find("joint_commands", jointStateType); ok {
-		return t.Name, nil
 	}
 	return "", fmt.Errorf("%s: has no torques: %s has no efforts; record joint_commands in torque mode, or name a topic with --torques. %s",
 		b.name, wheels.topic, b.inventory())

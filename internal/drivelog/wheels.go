@@ -17,16 +17,19 @@ type wheels struct {
 	angles   []float64        // as last given, or 0 for a wheel without one
 	time     float64          // the sum of the samples' steps, s
 	torques  []float64        // nil unless asked for
+	duties   bool             // those are duties
+	scales   []float64        // each wheel's effort_scale, which does not apply to a duty
 	degrees  []table.DegreeCheck
 	unusable int // rows or messages
 }
 
 func newWheels(robot *model.Robot, options Options) *wheels {
 	w := &wheels{input: odometry.NewInput(robot), angles: make([]float64, robot.NumWheels())}
-	w.input.Feedback = options.Feedback
+	w.input.Feedback, w.duties = options.Feedback, options.Duties
 	for _, wheel := range robot.Wheels() {
 		const fastestRim = 6 // m/s
 		w.degrees = append(w.degrees, table.DegreeCheck{MaxRate: fastestRim / wheel.Radius})
+		w.scales = append(w.scales, wheel.Joint.EffortScale)
 	}
 	if options.Torques {
 		w.torques = slices.Repeat([]float64{math.NaN()}, robot.NumWheels())
@@ -64,9 +67,16 @@ func (w *wheels) holdTorques(readings []odometry.Reading) {
 		return
 	}
 	for _, r := range readings {
-		if w.torques[r.Wheel] = r.Torque; !r.HasTorque {
+		if w.hold(r.Wheel, r.Torque); !r.HasTorque {
 			w.torques[r.Wheel] = math.NaN()
 		}
+	}
+}
+
+// hold keeps one wheel's effort, which has been converted as a torque.
+func (w *wheels) hold(i int, torque float64) {
+	if w.torques[i] = torque; w.duties {
+		w.torques[i] /= w.scales[i]
 	}
 }
 

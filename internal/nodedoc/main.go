@@ -37,6 +37,7 @@ and the six parameter services. A parameter marked *live* can be changed while t
 // setups between them make every topic appear. The first gives the defaults.
 var setups = [][]string{
 	{"cmd_vel_type:=twist"},
+	{"mode:=duty"},
 	{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms"},
 }
 

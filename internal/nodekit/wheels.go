@@ -94,3 +94,12 @@ func (r *WheelReader) Mismatch(names []string) string {
 	return fmt.Sprintf("the wheels are %s, but joint_states names %s; set robot.wheel_names to the joints' names",
 		strings.Join(r.names, ", "), strings.Join(names, ", "))
 }
+
+// Two of the controller's modes. In these, joint_commands has the mode's name as its frame_id, since
+// its efforts are not simply the motors' torques.
+const FeedForward, Duty = "feedforward", "duty"
+
+// SignedDuty converts a duty between the wheel's sign and the driver's.
+func SignedDuty(j model.Joint, duty float64) float64 {
+	return model.Joint{Reversed: j.Reversed, EffortScale: 1}.Effort(duty)
+}

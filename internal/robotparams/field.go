@@ -102,6 +102,19 @@ func degrees[T any](name string, b bound, description string, at func(*T) *float
 	return f
 }
 
+// efficiency declares a share that the file gives as what is kept, and T holds as what is lost.
+func efficiency[T any](name, description string, at func(*T) *float64) field[T] {
+	f := number(name, "", bound{"above 0, up to 1", func(v float64) bool { return v > 0 && v <= 1 }}, description, at).absent("1")
+	read := f.read
+	f.read = func(t *T, s paramfile.Setting) error {
+		err := read(t, s)
+		*at(t) = 1 - *at(t)
+		return err
+	}
+	f.value = func(t *T) any { return paramfile.Round(1-*at(t), 15) }
+	return f
+}
+
 // limit declares an upper bound that may be absent, or .inf to the same effect.
 func limit[T any](name, unit, description string, at func(*T) *model.Limit) field[T] {
 	return field[T]{

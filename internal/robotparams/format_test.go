@@ -75,6 +75,20 @@ func TestFormatOneOpensWhole(t *testing.T) {
 	reference.SameSpec(t, specOf(t, "testdata/format1_omni.yaml"), omni, 1e-15)
 }
 
+func TestTheKeysOfADriveAreRead(t *testing.T) {
+	spec := specOf(t, "testdata/drives.yaml")
+	want := model.Drive{
+		Stiction: 0.2, DeadBand: 0.1, GearLoss: 0.25, Backlash: math.Pi / 120, RotorInertia: 0.003, EncoderAtWheel: true, StallTorque: model.AtMost(9),
+	}
+	w, c := spec.Wheels[1], spec.Casters[0]
+	if math.Abs(w.Drive.Backlash-want.Backlash) < 1e-15 {
+		w.Drive.Backlash = want.Backlash
+	}
+	if w.Drive != want || w.RollerMass != 0.3 || w.ScrubTorque != 0.15 || c.AxleDryFriction != 0.008 || c.SwivelDryFriction != 0.015 || c.ScrubTorque != 0.06 {
+		t.Errorf("the wheel is %+v, and the caster %+v", w, c)
+	}
+}
+
 func TestTheFormatOneFilesUseEveryKey(t *testing.T) {
 	unused := map[Key]int{}
 	for _, keys := range groups() {
@@ -82,7 +96,7 @@ func TestTheFormatOneFilesUseEveryKey(t *testing.T) {
 			unused[key]++ // groups may share a declaration, as the two sensors do
 		}
 	}
-	for _, s := range slices.Concat(settingsOf(t, "testdata/format1.yaml"), settingsOf(t, "testdata/format1_omni.yaml")) {
+	for _, s := range slices.Concat(settingsOf(t, "testdata/format1.yaml"), settingsOf(t, "testdata/format1_omni.yaml"), settingsOf(t, "testdata/drives.yaml")) {
 		key, ok := Describe(s.Name)
 		if !ok || key.Description == "" {
 			t.Errorf("%s has no description", s.Name)
@@ -91,7 +105,7 @@ func TestTheFormatOneFilesUseEveryKey(t *testing.T) {
 	}
 	for key, count := range unused {
 		if count > 0 {
-			t.Errorf("add %s (%s) to testdata/format1.yaml", key.Name, key.Description)
+			t.Errorf("add %s (%s) to testdata/drives.yaml; the other two are as released", key.Name, key.Description)
 		}
 	}
 	for _, name := range []string{"robot.wheel.colour", "robot.body", "max_speed", "robot.wheels.fl"} {

@@ -16,7 +16,8 @@ type Sample struct {
 	// As on joint_states: in the drivers' units, with the efforts being means
 	// since the sample before. A robot without a body has no efforts.
 	Positions, Velocities, Efforts []float64
-	Gyro                           float64 // about the base frame's z, rad/s
+	Duties                         []float64 // in duty mode, the controller's answer to the sample
+	Gyro                           float64   // about the base frame's z, rad/s
 
 	Truth      model.Pose  // in the map frame
 	Twist      model.Twist // the true one
@@ -24,6 +25,9 @@ type Sample struct {
 	Covariance [3]float64  // xx, xy and yy of Odometry, m²
 	Reference  model.Twist // the command after the controller's limits
 }
+
+// SendsDuties reports whether the controller is in duty mode.
+func (s *Stack) SendsDuties() bool { return Param[string](s, Controller, "mode") == nodekit.Duty }
 
 // watch keeps s.Sample up to date.
 func (s *Stack) watch() {
@@ -33,6 +37,9 @@ func (s *Stack) watch() {
 		s.fresh, sample.Time = true, time.Duration(ros.TimeOf(m.Header.Stamp))
 		sample.Positions, sample.Velocities, sample.Efforts = m.Position, m.Velocity, m.Effort
 	})
+	if s.SendsDuties() {
+		ros.Subscribe(n, ros.Topic{Name: "joint_commands"}, func(m *msgs.JointState) { sample.Duties = m.Effort })
+	}
 	ros.Subscribe(n, ros.Topic{Name: "imu"}, func(m *msgs.Imu) {
 		if rate, err := nodekit.YawRate(s.Robot, m); err == nil {
 			sample.Gyro = rate

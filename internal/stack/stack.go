@@ -93,7 +93,7 @@ func (s *Stack) checkWheels() error {
 	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
 		return fmt.Errorf("the simulated robot's wheels are %v, but the controller's are %v; give both the same wheel_names", have, want)
 	}
-	if err := s.Robot.NeedBody(); err != nil && Param[string](s, Controller, "mode") == "torque" {
+	if err := s.Robot.NeedBody(); err != nil && Param[string](s, Controller, "mode") != "velocity" {
 		return fmt.Errorf("the simulator cannot take torques: %w; or set mode to velocity", err)
 	}
 	return nil

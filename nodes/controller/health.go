@@ -3,6 +3,7 @@ package controller
 import (
 	"strconv"
 
+	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
 	"omnidrive/pkg/controller"
 )
@@ -151,14 +152,21 @@ func (c *node) describe(add func(key, value string)) {
 	if progress.Stage == controller.Following {
 		number("tracking_error", progress.Error)
 	}
-	if load, ok := c.control.Load(); ok && c.settings.mode == "torque" {
+	if load, ok := c.control.Load(); ok && (c.settings.mode == "torque" || c.settings.mode == nodekit.Duty) {
 		number("mass", load.Body.Mass)
 		number("inertia", load.Body.Inertia)
 		number("com_x", load.Body.X)
 		number("com_y", load.Body.Y)
 		number("rolling_friction", load.RollingFriction)
 		number("viscous_friction", load.ViscousFriction)
+		number("roller_friction", load.RollerFriction)
+		number("stiction", load.Drive.Stiction)
+		number("dead_band", load.Drive.DeadBand)
+		number("gear_efficiency", 1-load.Drive.GearLoss)
 		number("latency", load.Latency)
+		if c.settings.mode == nodekit.Duty {
+			number("battery", load.Battery)
+		}
 	}
 }
 

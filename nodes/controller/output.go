@@ -7,6 +7,7 @@ import (
 	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
 	"omnidrive/msgs"
+	"omnidrive/pkg/controller"
 	"omnidrive/pkg/model"
 )
 
@@ -14,22 +15,27 @@ const outputTopic = "joint_commands"
 
 // output sends the wheels' commands, in the drivers' units.
 type output struct {
-	values  []float64 // at the wheels, in the robot file's order
-	convert []func(float64) float64
-	driver  []float64 // the efforts or velocities of the JointState
-	order   []int     // the wheel at each place of the array
-	time    float64   // when they were last sent, as the controller counts it
-	count   int       // how often they have been
+	values, forward []float64 // at the wheels, in the robot file's order: the output, and the torques that are fed forward
+	fields          []field
+	order           []int   // the wheel at each place of an array
+	time            float64 // when they were last sent, as the controller counts it
+	count           int     // how often they have been
 
 	joints    *ros.Publisher[msgs.JointState]
-	array     *ros.Publisher[msgs.Float64MultiArray]
 	reference *ros.Publisher[msgs.TwistStamped]
+}
+
+// A field is one kind of number that goes out, in the JointState and on an array topic.
+type field struct {
+	values, driver []float64 // at the wheels, and in the JointState
+	convert        []func(float64) float64
+	array          *ros.Publisher[msgs.Float64MultiArray]
 }
 
 func (c *node) startOutput() error {
 	names := c.robot.WheelNames()
 	o := &c.output
-	o.values, o.driver = make([]float64, len(names)), make([]float64, len(names))
+	o.values, o.forward = make([]float64, len(names)), make([]float64, len(names))
 	if !slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(c.settings.commandJoints))) {
 		return c.Params.Errorf("command_joints", "it lists %s; list each wheel once, in the driver's order: %s",
 			strings.Join(c.settings.commandJoints, ", "), strings.Join(names, ", "))
@@ -39,20 +45,23 @@ func (c *node) startOutput() error {
 	}
 
 	o.joints = ros.NewPublisher[msgs.JointState](c.Node, ros.Topic{Name: outputTopic,
-		Doc: "`effort` in torque mode, `velocity` in velocity mode, in the drivers' units. It has the stamp of the sample that it answers."})
-	o.joints.Msg.Name = names
-	topic, convert, field := "~/effort_commands", model.Joint.Effort, &o.joints.Msg.Effort
-	if c.settings.mode == "velocity" {
-		topic, convert, field = "~/velocity_commands", model.Joint.ToDriver, &o.joints.Msg.Velocity
+		Doc: "`effort` in torque and duty mode, `velocity` in velocity mode, and both in feedforward mode, in the drivers' units. " +
+			"It has the stamp of the sample that it answers. In duty and feedforward mode, its `frame_id` is the mode."})
+	m := &o.joints.Msg
+	m.Name = names
+	efforts := ros.Topic{Name: "~/effort_commands", Doc: "In torque and feedforward mode: the same efforts, in the order of `command_joints`."}
+	rates := ros.Topic{Name: "~/velocity_commands", Doc: "In velocity and feedforward mode: the same for the velocities."}
+	switch mode := c.settings.mode; modes[mode] {
+	case controller.Torque:
+		m.Effort = c.addField(efforts, o.values, model.Joint.Effort)
+	case controller.Velocity:
+		m.Velocity = c.addField(rates, o.values, model.Joint.ToDriver)
+	case controller.FeedForward:
+		m.Header.FrameID, m.Velocity, m.Effort = mode, c.addField(rates, o.values, model.Joint.ToDriver), c.addField(efforts, o.forward, model.Joint.Effort)
+	case controller.Duty:
+		duties := ros.Topic{Name: "~/duty_commands", Doc: "In duty mode: the same for the duties, from -1 to 1. `reversed` applies to them, and `effort_scale` does not."}
+		m.Header.FrameID, m.Effort = mode, c.addField(duties, o.values, nodekit.SignedDuty)
 	}
-	*field = o.driver
-	for _, w := range c.robot.Wheels() {
-		o.convert = append(o.convert, func(x float64) float64 { return convert(w.Joint, x) })
-	}
-	o.array = ros.NewPublisher[msgs.Float64MultiArray](c.Node, ros.Topic{Name: topic,
-		Doc: "The same numbers, in the order of `command_joints`. It is `~/effort_commands` in torque mode and `~/velocity_commands` in " +
-			"velocity mode, so that neither can be taken for the other."})
-	o.array.Msg.Data = make([]float64, len(names))
 
 	o.reference = ros.NewPublisher[msgs.TwistStamped](c.Node, ros.Topic{Name: "~/reference",
 		Doc: "The twist that the robot is steered to, for each sample: the command after the limits."})
@@ -60,19 +69,34 @@ func (c *node) startOutput() error {
 	return nil
 }
 
+// addField has values go out on an array topic, and returns the same in the drivers' units.
+func (c *node) addField(topic ros.Topic, values []float64, convert func(model.Joint, float64) float64) []float64 {
+	f := field{values: values, driver: make([]float64, len(values)), array: ros.NewPublisher[msgs.Float64MultiArray](c.Node, topic)}
+	f.array.Msg.Data = make([]float64, len(values))
+	for _, w := range c.robot.Wheels() {
+		f.convert = append(f.convert, func(x float64) float64 { return convert(w.Joint, x) })
+	}
+	c.output.fields = append(c.output.fields, f)
+	return f.driver
+}
+
 // send publishes the values.
 func (c *node) send(stamp msgs.Time) {
 	o := &c.output
 	o.time, o.count = c.now(), o.count+1
-	for i, x := range o.values {
-		o.driver[i] = o.convert[i](x)
+	for _, f := range o.fields {
+		for i, x := range f.values {
+			f.driver[i] = f.convert[i](x)
+		}
 	}
 	o.joints.Msg.Header.Stamp = stamp
 	o.joints.Publish()
-	for k, i := range o.order {
-		o.array.Msg.Data[k] = o.driver[i]
+	for _, f := range o.fields {
+		for k, i := range o.order {
+			f.array.Msg.Data[k] = f.driver[i]
+		}
+		f.array.Publish() // also without subscribers: a microcontroller's may not show in the ROS graph
 	}
-	o.array.Publish() // also without subscribers: a microcontroller's may not show in the ROS graph
 }
 
 // stamp returns that of the last output.

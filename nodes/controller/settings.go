@@ -19,12 +19,14 @@ type settings struct {
 	reverseSpeed, sidewaysSpeed, jerk, traction float64 // +Inf is no limit
 }
 
+var modes = map[string]controller.Mode{
+	"torque": controller.Torque, "velocity": controller.Velocity, nodekit.FeedForward: controller.FeedForward, nodekit.Duty: controller.Duty,
+}
+
 func (s *settings) config() controller.Config {
 	c := s.Config
 	c.Feedback = s.feedback.Choice()
-	if s.mode == "velocity" {
-		c.Mode = controller.Velocity
-	}
+	c.Mode = modes[s.mode]
 	c.Limits.ReverseSpeed, c.Limits.SidewaysSpeed = model.AtMost(s.reverseSpeed), model.AtMost(s.sidewaysSpeed)
 	c.Limits.Jerk, c.Traction = model.AtMost(s.jerk), model.AtMost(s.traction)
 	return c
@@ -39,8 +41,9 @@ func (s *settings) declare(p *param.Set, robot *model.Robot) {
 		Config: controller.DefaultConfig(), mode: "torque", commandType: "auto", commandJoints: robot.WheelNames(),
 		reverseSpeed: none, sidewaysSpeed: none, jerk: none, traction: none,
 	}
-	p.Word(&s.mode, param.Spec{Name: "mode", Choices: []string{"torque", "velocity"}, ReadOnly: true,
-		Doc: "What the wheels are sent. Torque needs the robot's `body` and each wheel's `max_torque`."})
+	p.Word(&s.mode, param.Spec{Name: "mode", Choices: []string{"torque", "velocity", nodekit.FeedForward, nodekit.Duty}, ReadOnly: true,
+		Doc: "What the wheels are sent: torques, rates, both, or a PWM bridge's duties. All but velocity need the robot's `body` " +
+			"and each wheel's `max_torque`; duty needs `no_load_rate` too."})
 	p.Words(&s.commandJoints, param.Spec{Name: "command_joints", ReadOnly: true,
 		Doc: "The order of the wheels on the array topic: the `joints` of the controller that takes it. By default, the robot file's."})
 	p.Word(&s.commandType, param.Spec{Name: "cmd_vel_type", Choices: []string{"auto", "twist", "twist_stamped"},
@@ -58,7 +61,7 @@ func (s *settings) declareLoop(p *param.Set) {
 	p.Float(&s.Bandwidth, param.Spec{Name: "bandwidth", Unit: "rad/s", Range: param.Between(0, 1000),
 		Doc: "Of the speed loop; every other gain follows from it. At 0 it is derived from the latency, the measured rate and the encoders."})
 	p.Bool(&s.LearnLoad, param.Spec{Name: "learn_load",
-		Doc: "In torque mode, learn mass, inertia, centre of mass, friction and latency while driving. Switching it off goes back to the robot file."})
+		Doc: "In torque and duty mode, learn mass, inertia, centre of mass, friction, the drives' losses and latency while driving. Switching it off goes back to the robot file."})
 }
 
 func (s *settings) declareLimits(p *param.Set) {

@@ -98,6 +98,7 @@ func (c *node) answer() {
 	if !stepped && w.stamp != c.output.stamp() {
 		return
 	}
+	c.control.FeedForward(c.output.forward)
 	c.send(w.stamp)
 	if stepped {
 		c.publishReference(w.stamp)
@@ -127,5 +128,6 @@ func (c *node) watch() {
 
 func (c *node) sendZeros() {
 	clear(c.output.values)
+	clear(c.output.forward)
 	c.send(c.Now().Stamp())
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
 	"omnidrive/msgs"
@@ -25,33 +27,43 @@ type driver struct {
 	waiting  []order // by the time that they start
 	capacity int     // of waiting; past it, a command replaces the last for its wheel
 
-	servo   bool            // values are rates, not torques
-	values  []float64       // in force, at the wheel
-	expires []time.Duration // never, for a wheel without a command
-	lapsed  *ros.Condition
+	kind            kind
+	values, forward []float64       // in force, at the wheel; and the torques that are fed forward
+	duties          []float64       // values, times the battery
+	expires         []time.Duration // never, for a wheel without a command
+	lapsed          *ros.Condition
 }
 
 // An order is one wheel's part of a command.
 type order struct {
-	start, end time.Duration
-	wheel      int
-	value      float64
-	servo      bool
+	start, end     time.Duration
+	wheel          int
+	value, forward float64
+	kind           kind
 }
+
+// A kind is what a command's values are.
+type kind uint8
+
+const (
+	torques kind = iota
+	rates
+	duties
+)
 
 func (s *simulator) startDriver() {
 	n := s.robot.NumWheels()
 	s.driver = driver{
 		reader:   nodekit.NewWheelReader(s.robot),
 		capacity: 2 * n * (int(s.settings.latency*s.settings.rate) + 4),
-		values:   make([]float64, n), expires: make([]time.Duration, n),
+		values:   make([]float64, n), forward: make([]float64, n), duties: make([]float64, n), expires: make([]time.Duration, n),
 		lapsed: s.node.NewCondition(ros.Warn),
 	}
 	s.driver.forget()
 	ros.Subscribe(s.node, ros.Topic{
 		Name: "joint_commands", QoS: ros.QoS{BestEffort: !s.settings.lockstep},
 		Doc: "Efforts, or else velocities for a modelled speed servo, stamped as the sample that they answer. " +
-			"Reliable with `lockstep`.",
+			"With the `frame_id` feedforward, the efforts are added to the servo's; with duty, they are duties. Reliable with `lockstep`.",
 	}, s.command).OnDrained(s.proceed)
 }
 
@@ -61,9 +73,9 @@ func (s *simulator) command(m *msgs.JointState) {
 		s.node.Warnf("joint_commands is for none of the wheels: %s", s.driver.reader.Mismatch(m.Name))
 		return
 	}
-	servo := false
+	kind, mode := torques, m.Header.FrameID
 	if err == nil {
-		servo, err = s.wantsServo(readings)
+		kind, err = s.kindOf(readings, mode)
 	}
 	if err != nil {
 		s.node.Drop("joint_commands", err)
@@ -78,10 +90,15 @@ func (s *simulator) command(m *msgs.JointState) {
 	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > oldestAnswer {
 		age = 0
 	}
-	o := order{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), servo: servo}
+	o := order{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), kind: kind}
 	o.end = o.start + ros.Seconds(s.settings.commandTimeout)
 	for _, r := range readings {
-		if o.wheel, o.value = r.Wheel, r.Torque; servo {
+		switch o.wheel, o.value = r.Wheel, r.Torque; {
+		case kind == duties:
+			o.value = max(-1, min(r.Torque/s.robot.Wheel(r.Wheel).Joint.EffortScale, 1))
+		case kind == rates && mode == nodekit.FeedForward:
+			o.value, o.forward = r.Rate, r.Torque
+		case kind == rates:
 			o.value = r.Rate
 		}
 		s.driver.add(o)
@@ -93,23 +110,27 @@ func (s *simulator) command(m *msgs.JointState) {
 
 var errNoCommand = errors.New("it has neither a finite effort nor a finite velocity for each wheel")
 
-// wantsServo reports whether a command is of velocities. Efforts win, unless they are
+// kindOf returns what a command is of. Unless it names its mode, efforts win; but not if they are
 // absent, or all zero beside a velocity that is not.
-func (s *simulator) wantsServo(readings []nodekit.Reading) (bool, error) {
+func (s *simulator) kindOf(readings []nodekit.Reading, mode string) (kind, error) {
 	efforts, velocities, pushes, moves := true, true, false, false
 	for _, r := range readings {
 		efforts, pushes = efforts && r.HasTorque, pushes || r.HasTorque && r.Torque != 0
 		velocities, moves = velocities && r.HasRate, moves || r.HasRate && r.Rate != 0
 	}
 	switch {
-	case velocities && !pushes && (moves || !efforts):
-		return true, nil
-	case !efforts:
-		return false, errNoCommand
+	case mode == nodekit.FeedForward && efforts && velocities:
+		return rates, nil
+	case mode == nodekit.Duty && efforts:
+		return duties, s.robot.NeedBody()
+	case velocities && !pushes && (moves || !efforts) && mode != nodekit.FeedForward:
+		return rates, nil
+	case !efforts || mode == nodekit.FeedForward:
+		return torques, errNoCommand
 	case pushes:
-		return false, s.robot.NeedBody()
+		return torques, s.robot.NeedBody()
 	}
-	return false, nil
+	return torques, nil
 }
 
 // add queues an order. None overtakes one that came before it.
@@ -135,11 +156,12 @@ func (d *driver) update(now time.Duration) time.Duration {
 	started := 0
 	for ; started < len(d.waiting) && d.waiting[started].start <= now; started++ {
 		o := &d.waiting[started]
-		if o.servo != d.servo {
-			d.servo = o.servo
+		if o.kind != d.kind {
+			d.kind = o.kind
 			clear(d.values)
+			clear(d.forward)
 		}
-		d.values[o.wheel], d.expires[o.wheel] = o.value, o.end
+		d.values[o.wheel], d.forward[o.wheel], d.expires[o.wheel] = o.value, o.forward, o.end
 	}
 	next := never
 	if started > 0 {
@@ -154,23 +176,27 @@ func (d *driver) update(now time.Duration) time.Duration {
 			next = min(next, end)
 			continue
 		}
-		d.values[i], d.expires[i] = 0, never
+		d.values[i], d.forward[i], d.expires[i] = 0, 0, never
 		d.lapsed.Raise("joint_commands was not renewed within command_timeout, so the command is now zero")
 	}
 	return next
 }
 
-func (d *driver) input() plant.Input {
-	if d.servo {
-		return plant.Input{Rates: d.values}
+// input returns what the motors get from a battery at the given share of its voltage.
+func (d *driver) input(battery float64) plant.Input {
+	switch d.kind {
+	case rates:
+		return plant.Input{Rates: d.values, FeedForward: d.forward}
+	case duties:
+		return plant.Input{Duties: floats.ScaleTo(d.duties, battery, d.values)}
 	}
 	return plant.Input{Torques: d.values}
 }
 
 // forget drops every command.
 func (d *driver) forget() {
-	d.waiting, d.servo = d.waiting[:0], false
+	d.waiting, d.kind = d.waiting[:0], torques
 	for i := range d.values {
-		d.values[i], d.expires[i] = 0, never
+		d.values[i], d.forward[i], d.expires[i] = 0, 0, never
 	}
 }

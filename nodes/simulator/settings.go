@@ -7,6 +7,7 @@ import (
 
 // settings are the node's parameters, in their own units.
 type settings struct {
+	battery                       float64
 	rate, latency, commandTimeout float64
 
 	realTimeFactor, lockstepTimeout float64
@@ -76,6 +77,8 @@ func (c *settings) declareWorld(d declarer) {
 		Name: "contact", Choices: []string{"rolling", "slip"}, ReadOnly: true,
 		Doc: "Whether wheels always roll, or grip only up to friction times their load.",
 	})
+	d.live(&c.battery, "battery", 1, "", param.Between(0, 2),
+		"The supply's voltage, over that for which the robot file gives its motors. It scales duties, and nothing else.")
 	d.live(&c.floorFriction, "floor_friction", plant.DefaultFloorFriction, "", param.Between(0, 1e6),
 		"The coefficient of friction between wheel and floor, with `contact: slip`.")
 	d.Word(&c.mapName, param.Spec{

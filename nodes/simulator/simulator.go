@@ -143,7 +143,7 @@ func (s *simulator) sampleAt(end time.Duration) {
 }
 
 func (s *simulator) step(dt float64) {
-	if err := s.plant.Step(s.state, s.driver.input(), dt); err != nil {
+	if err := s.plant.Step(s.state, s.driver.input(s.settings.battery), dt); err != nil {
 		s.report.failed.Flash("stopped the robot: %v", err)
 		s.halt()
 	}

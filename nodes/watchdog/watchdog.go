@@ -38,19 +38,22 @@ type channel struct {
 
 // Start makes n the watchdog node.
 func Start(n *ros.Node) error {
-	w, topic := &node{Node: n, timeout: 0.2}, ""
+	w, topic, efforts := &node{Node: n, timeout: 0.2}, "", ""
 	n.Params.Float(&w.timeout, param.Spec{Name: "timeout", Unit: "s", Range: param.Between(0.01, 1e6),
 		Doc: "For how long a command that is not zero may stand. The controller sends one at least every 0.13 s."})
 	n.Params.Word(&topic, param.Spec{Name: "commands_topic", ReadOnly: true,
 		Doc: "One more Float64MultiArray topic to guard, such as a forward_command_controller's commands."})
+	n.Params.Word(&efforts, param.Spec{Name: "efforts_topic", ReadOnly: true, Doc: "And another, for the efforts of feedforward mode."})
 	if err := n.Params.Err(); err != nil {
 		return err
 	}
 
 	w.guardJoints("joint_commands")
-	arrays := []string{"controller/effort_commands", "controller/velocity_commands"}
-	if topic != "" && !slices.Contains(arrays, topic) {
-		arrays = append(arrays, topic)
+	arrays := []string{"controller/effort_commands", "controller/velocity_commands", "controller/duty_commands"}
+	for _, name := range []string{topic, efforts} {
+		if name != "" && !slices.Contains(arrays, name) {
+			arrays = append(arrays, name)
+		}
 	}
 	for _, name := range arrays {
 		w.guardArray(name)
@@ -89,6 +92,7 @@ func (w *node) guardJoints(name string) {
 		}
 		if w.hear(c, anyNonzero(m.Effort) || anyNonzero(m.Velocity)) {
 			z := &out.Msg
+			z.Header.FrameID = m.Header.FrameID
 			z.Name, z.Effort, z.Velocity = append(z.Name[:0], m.Name...), zeros(z.Effort, len(m.Effort)), zeros(z.Velocity, len(m.Velocity))
 		}
 	})

@@ -25,6 +25,8 @@ type Dynamics struct {
 	// wheels' rolling and viscous friction: each wheel's own, if they clearly
 	// differ. The rollers' friction comes last, if it clearly shows.
 	Estimates []Estimate
+	// FeedForward is kS, kV and kA, from [IdentifyDuties]. They are no keys of the robot file.
+	FeedForward []Estimate
 	// Delay (s) is from a torque's time in the log to its effect.
 	Delay float64
 	// Unexplained is the share of the RMS torque that the model does not account for.

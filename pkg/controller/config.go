@@ -15,7 +15,15 @@ type Mode int
 const (
 	Torque   Mode = iota // N m; needs the robot's body and each wheel's MaxTorque
 	Velocity             // rad/s, for drivers that have a speed loop of their own
+	// FeedForward is Velocity for drivers that add a torque to their loop's; see
+	// [Controller.FeedForward]. It needs what Torque does.
+	FeedForward
+	// Duty is from -1 to 1, for a PWM bridge without a current loop. It needs the robot's body, and each
+	// wheel's NoLoadRate and [model.Wheel.Stall].
+	Duty
 )
+
+func (m Mode) sendsRates() bool { return m == Velocity || m == FeedForward }
 
 // MaxLatency is the longest [Config.Latency], s.
 const MaxLatency = 1.0
@@ -109,19 +117,23 @@ func (c *Config) check(robot *model.Robot) error {
 }
 
 func (c *Config) checkMode(robot *model.Robot) error {
-	switch c.Mode {
-	case Velocity:
+	name, known := map[Mode]string{Torque: "torque", Velocity: "velocity", FeedForward: "feedforward", Duty: "duty"}[c.Mode]
+	if !known {
+		return fmt.Errorf("there is no mode %d; use Torque, Velocity, FeedForward or Duty", c.Mode)
+	}
+	if c.Mode == Velocity {
 		return nil
-	case Torque:
-	default:
-		return fmt.Errorf("there is no mode %d; use Torque or Velocity", c.Mode)
 	}
 	if err := robot.NeedBody(); err != nil {
-		return fmt.Errorf("torque mode: %w; or set mode to velocity", err)
+		return fmt.Errorf("%s mode: %w; or set mode to velocity", name, err)
 	}
 	for _, w := range robot.Wheels() {
-		if !w.MaxTorque.IsSet() {
-			return fmt.Errorf("torque mode: wheel %q has no max_torque; give robot.wheel.max_torque in N m at the wheel, or set mode to velocity", w.Name)
+		switch {
+		case c.Mode != Duty && !w.MaxTorque.IsSet():
+			return fmt.Errorf("%s mode: wheel %q has no max_torque; give robot.wheel.max_torque in N m at the wheel, or set mode to velocity", name, w.Name)
+		case c.Mode == Duty && (math.IsInf(w.Stall(), 1) || !w.NoLoadRate.IsSet()):
+			return fmt.Errorf("duty mode: wheel %q lacks its motor's figures; give robot.wheel.no_load_rate in rad/s, "+
+				"and stall_torque or max_torque in N m, all at the wheel", w.Name)
 		}
 	}
 	return nil

@@ -38,7 +38,8 @@ type Controller struct {
 	law        law
 	envelope   *envelope.Envelope
 
-	output []float64 // the last
+	output  []float64 // the last
+	torques []float64 // that it stands for, or that go with it in feed-forward mode, N m
 	// tamper lets a test falsify the output ahead of the envelope, as a bug in any stage might.
 	tamper func(output []float64)
 
@@ -59,13 +60,19 @@ func New(robot *model.Robot, config Config) (*Controller, error) {
 	if err := config.check(robot); err != nil {
 		return nil, err
 	}
+	if config.Mode == Duty {
+		var err error
+		if robot, err = withTorqueLimits(robot); err != nil {
+			return nil, err
+		}
+	}
 	b := chassis.New(robot)
 	c := &Controller{
-		body: b, config: config, now: math.Inf(-1), output: make([]float64, len(b.Wheels)),
-		feedback: newFeedback(b), monitors: monitor.New(b, config.Mode == Velocity), standstill: newStandstill(b),
+		body: b, config: config, now: math.Inf(-1), output: make([]float64, len(b.Wheels)), torques: make([]float64, len(b.Wheels)),
+		feedback: newFeedback(b), monitors: monitor.New(b, config.Mode.sendsRates()), standstill: newStandstill(b),
 	}
 	if robot.NeedBody() == nil {
-		c.dynamics = newDynamics(b)
+		c.dynamics = newDynamics(b, config.Mode == Duty)
 	}
 	c.observer = newObserver(b, &c.config, c.dynamics)
 	c.reference = newReference(b, &c.config)
@@ -103,9 +110,9 @@ func (c *Controller) Configure(config Config) error {
 func (c *Controller) envelopeSettings() envelope.Settings {
 	k, l := &c.config, &c.config.Limits
 	delay := k.worstLatency() + meanMotorLag(c.body) + firstPeriod
-	settling := 8 / deriveGains(k, delay, 0, 0).speed
+	settling := 8 / deriveGains(k, delay, 0, 0, 0).speed
 	return envelope.Settings{
-		Rates: k.Mode == Velocity, Speed: l.Speed, Reverse: l.ReverseSpeed.Max(), Sideways: l.SidewaysSpeed.Max(), YawRate: l.YawRate,
+		Rates: k.Mode.sendsRates(), Duties: k.Mode == Duty, Speed: l.Speed, Reverse: l.ReverseSpeed.Max(), Sideways: l.SidewaysSpeed.Max(), YawRate: l.YawRate,
 		Deceleration: l.Deceleration, YawAcceleration: l.YawAcceleration, Delay: delay, Settling: 0.5 + settling,
 	}
 }

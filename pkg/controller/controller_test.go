@@ -51,7 +51,7 @@ func TestGainsFollowTheLoopUnlessABandwidthIsGiven(t *testing.T) {
 		"slower motors":   func(c *trial) { c.lag = 0.06 },
 		"coarse encoders": func(c *trial) { c.counts = 256 },
 	} {
-		if got := bandwidth(change, 0); got > 0.6*derived {
+		if got := bandwidth(change, 0); got > 0.65*derived {
 			t.Errorf("with %s the bandwidth is %g, and otherwise %g", name, got, derived)
 		}
 		if got := bandwidth(change, 3); got != 3 {

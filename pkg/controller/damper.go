@@ -1,21 +1,27 @@
 package controller
 
 import (
+	"math"
+
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
 )
 
-// A nullDamper damps the wheel motion that no body motion explains: the null space of P. Nothing
-// else controls that, so a wheel that leaves the floor would spin up. Its torques make no wrench.
+// A nullDamper holds down the wheel motion that no body motion explains: the null space of P. Nothing
+// else controls that, so a wheel that leaves the floor would spin up. It is a PI loop whose integral
+// leaks, so that wheels of slightly unequal radius do not come to fight. Its torques make no wrench.
 type nullDamper struct {
 	*chassis.Chassis
 	inertia float64   // of a wheel by itself, kg m²
 	rates   []float64 // the part of the wheels' rates that is in the null space, smoothed, rad/s
+	angles  []float64 // their integral, rad
+	chatter chatter
 }
 
 func newNullDamper(b *chassis.Chassis) nullDamper {
 	const leastShare = 0.05 // of the robot's inertia, for a file that gives the wheels none
-	d := nullDamper{Chassis: b, rates: make([]float64, len(b.Wheels))}
+	n := len(b.Wheels)
+	d := nullDamper{Chassis: b, rates: make([]float64, n), angles: make([]float64, n), chatter: newChatter(n)}
 	for i, w := range b.Wheels {
 		if inertia := max(w.SpinInertia, leastShare*b.UnitTorque(i)*w.Radius); i == 0 || inertia < d.inertia {
 			d.inertia = inertia
@@ -25,11 +31,12 @@ func newNullDamper(b *chassis.Chassis) nullDamper {
 }
 
 // add adds the damping to the torques, as far as their bounds allow.
-func (d *nullDamper) add(torques []float64, bounds []span, in *demand) {
+func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *demand) {
 	const (
-		lag       = 0.005 // s
-		gain      = 1.5   // times the speed loop's bandwidth
-		mostShare = 0.3   // of a motor's limit
+		lag, leak            = 0.005, 0.5 // s
+		gain                 = 3.0        // times the speed loop's bandwidth
+		mostShare, mostAccel = 0.3, 1.5   // of a motor's limit; m/s², too little to skid a wheel that grips
+		radiusError          = 0.006      // shared among four wheels, this is one that is 2.5 % off
 	)
 	if !d.Redundant {
 		return
@@ -37,22 +44,27 @@ func (d *nullDamper) add(torques []float64, bounds []span, in *demand) {
 	if m := in.measurement; m.dt > 0 {
 		for i, travel := range m.travel {
 			d.rates[i] += (travel - d.Rate(i, m.step) - d.rates[i]*m.dt) / (m.dt + lag)
+			d.angles[i] += d.rates[i]*m.dt - algebra.Blend(m.dt, leak)*d.angles[i]
 		}
 	}
-	damping := gain * in.gains.nominal * d.inertia
-	for i, rate := range d.rates {
-		most := mostShare * d.Wheels[i].MaxTorque.Max()
-		room := bounds[i].highest - torques[i]
-		if rate > 0 {
-			room = torques[i] - bounds[i].lowest
-		} else {
-			rate = -rate
-		}
-		if room = algebra.Clamp(room, 0, most); damping*rate > room {
-			damping = room / rate
+	// What a steady error of radius would cause is left alone.
+	largest, excused := 0.0, radiusError*d.Fastest(in.monitors.Twist())*leak
+	for i, angle := range d.angles {
+		largest = max(largest, math.Abs(angle)*d.Wheels[i].Radius)
+	}
+	integral := max(0, 1-excused/max(largest, 1e-12))
+	bandwidth := d.chatter.share * in.gains.nominal
+	damping, share := gain*bandwidth*d.inertia, 1.0
+	torque := func(i int) float64 { return -damping * (d.rates[i] + integral*bandwidth*d.angles[i]) }
+	for i := range torques {
+		wanted, most := torque(i), min(mostShare*d.Wheels[i].MaxTorque.Max(), mostAccel*model.unitTorque(i))
+		d.chatter.hear(i, wanted/model.unitTorque(i), in.dt)
+		if given := algebra.Clamp(wanted, algebra.Clamp(bounds[i].lowest-torques[i], -most, 0), algebra.Clamp(bounds[i].highest-torques[i], 0, most)); given != wanted {
+			share = min(share, given/wanted)
 		}
 	}
-	for i, rate := range d.rates {
-		torques[i] -= damping * rate
+	d.chatter.adapt(mostChatter/2, in.dt) // rollers hardly stir the null space
+	for i := range torques {
+		torques[i] += share * torque(i)
 	}
 }

@@ -34,12 +34,9 @@ const (
 	caution = 0.1
 )
 
-func newLoadEstimator(latency float64) loadEstimator {
+func newLoadEstimator(deviations [unknowns]float64) loadEstimator {
 	var l loadEstimator
-	for j, deviation := range [unknowns]float64{
-		byMass: 0.3, byShiftX: 0.15, byShiftY: 0.15, byInertia: 0.3, bySpin: 0.08,
-		byRolling: 0.01, byViscous: 0.1, byDelay: 0.3 * (0.01 + max(latency, 0.01)),
-	} {
+	for j, deviation := range deviations {
 		l.prior[j] = deviation * deviation
 		l.covariance[j][j] = l.prior[j]
 	}

@@ -11,7 +11,7 @@ import (
 	"omnidrive/pkg/robotfile"
 )
 
-// A robot that carries 15 kg more than its file says drives sideways, and the controller weighs it.
+// A robot that carries 15 kg more than its file says drives to and fro, and the controller weighs it.
 func Example() {
 	data, _ := params.Example("mecanum")
 	robot, _, err := robotfile.Parse("mecanum", data)
@@ -27,9 +27,9 @@ func Example() {
 
 	const dt = 0.01
 	state, torques := world.NewState(), make([]float64, robot.NumWheels())
-	for k := range 300 {
+	for k := range 500 {
 		now := dt * float64(k)
-		check(c.Command(now, model.Twist{Y: 0.5}))
+		check(c.Command(now, model.Twist{Y: []float64{0.5, 0, -0.5, 0, 0.5}[k/100]}))
 		for i, angle := range state.Angles {
 			c.Measure(now, controller.Sample{Wheel: i, Stamp: now, Angle: angle, HasStamp: true, HasAngle: true})
 		}

@@ -21,29 +21,31 @@ const (
 	unmodelledDelay = 0.01
 	// speedPerDelay is the speed loop's bandwidth times the whole delay. With the three ratios, it
 	// leaves room for a robot of half or twice the mass, or for twice the latency.
-	speedPerDelay       = 0.5
+	speedPerDelay       = 0.6
 	posePerSpeed        = 0.3
-	disturbancePerSpeed = 0.55
-	observerPerSpeed    = 4.0
+	disturbancePerSpeed = 1.0
+	observerPerSpeed    = 4.5
 
 	// countKick (m/s²) bounds the product of the resolution, the speed gain and the observer's,
 	// and so the answer to one count. The observer gives way first, down to leastObserverPerSpeed.
-	countKick             = 0.15
+	countKick             = 0.25
 	leastObserverPerSpeed = 2.5
 	// coarsestCount (m) bounds that: a rough torque is better than a robot that does not obey.
 	coarsestCount = 0.004
 	// mostSpeed (rad/s) keeps a fast loop clear of what no robot file tells: backlash and flex.
-	mostSpeed = 20.0
+	mostSpeed = 25.0
 	// servoPoseGain (rad/s) bounds the pose gain around a driver's speed loop, whose lag is unknown.
 	servoPoseGain = 2.0
 )
 
 // deriveGains returns the gains for a loop with the given delay from sample to effect, the given
-// period (both s) and encoders of the given resolution (m at the rim).
-func deriveGains(c *Config, delay, period, resolution float64) gains {
+// period (both s) and encoders of the given resolution (m at the rim). Damping (1/s) that acts
+// without delay, as a motor's back EMF does, makes room for as much more gain.
+func deriveGains(c *Config, delay, period, resolution, damping float64) gains {
 	speed, product := c.Bandwidth, countKick/min(resolution, coarsestCount)
 	if speed == 0 {
-		speed = min(speedPerDelay/(delay+period+unmodelledDelay), math.Sqrt(product/leastObserverPerSpeed), mostSpeed)
+		speed = speedPerDelay / (delay + period + unmodelledDelay)
+		speed = min(speed+min(damping, speed/3), math.Sqrt(product/leastObserverPerSpeed), mostSpeed)
 	}
 	g := gains{
 		speed: speed, nominal: speed, pose: posePerSpeed * speed, disturbance: disturbancePerSpeed * speed,
@@ -53,4 +55,9 @@ func deriveGains(c *Config, delay, period, resolution float64) gains {
 		g.pose = min(g.pose, servoPoseGain)
 	}
 	return g
+}
+
+// scale makes the loop slower, but for its pose gain.
+func (g *gains) scale(share float64) {
+	g.speed, g.observer, g.disturbance = share*g.speed, share*g.observer, share*g.disturbance
 }

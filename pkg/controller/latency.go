@@ -16,7 +16,10 @@ import (
 type latencyEstimator struct {
 	delay float64 // as stated, or as measured where that is clearly wrong, s; the load estimator refines it
 	most  float64 // that it may be
-	lag   float64 // of the low-pass filter, s
+	// trusted is whether the delay has been stated, or borne out. Only a lasting swing then changes it:
+	// a bump, or wheels that stick and slip, may fit some other delay for a moment.
+	trusted bool
+	lag     float64 // of the low-pass filter, s
 
 	sent, seen, asked resampler
 	accel, planned    vec                  // of the last output
@@ -39,6 +42,7 @@ const (
 	largeSwing        = 0.7 // m/s²
 	// An estimate needs leastEnergy (m²/s³) of motion, of which it explains leastFit.
 	leastEnergy, leastFit = 0.01, 0.85
+	swingEnergy           = 0.1
 )
 
 // A resampler makes bins of a signal that is constant between uneven times.
@@ -79,7 +83,7 @@ func (r *resampler) filter(x vec, lag float64) vec {
 }
 
 func (e *latencyEstimator) assume(delay, most float64) {
-	*e = latencyEstimator{delay: delay, most: most, lag: lowPass}
+	*e = latencyEstimator{delay: delay, most: most, trusted: most == delay, lag: lowPass}
 }
 
 // interrupt is for a break in the measurements. The filters take a while to forget it.
@@ -158,7 +162,11 @@ func (e *latencyEstimator) correlate(b *chassis.Chassis, bin int64, y vec) {
 // decide finds the range of delays that explain the motion about as well as the best. It takes the
 // best if the one in use is clearly outside that range, and reports whether it did.
 func (e *latencyEstimator) decide(lead float64) bool {
-	const leastGain, mostGain, confirmations = 0.3, 3, 2
+	const leastGain, mostGain = 0.3, 3
+	doubts, confirmations, energy := e.doubts, 2, leastEnergy
+	if e.doubts = 0; e.trusted {
+		confirmations, energy = 12, swingEnergy
+	}
 	if e.yy < leastEnergy {
 		return false
 	}
@@ -185,12 +193,12 @@ func (e *latencyEstimator) decide(lead float64) bool {
 	}
 	most, margin := float64(last)*latencyBin, latencyBin/2+lead/3
 	wrong := lead < float64(first)*latencyBin-margin || lead > most+margin
-	if e.doubts++; !wrong || residuals[min(int(lead/latencyBin+0.5), latencyBins-1)] < e.yy/4 {
-		e.doubts = 0
+	if wrong && e.yy > energy && residuals[min(int(lead/latencyBin+0.5), latencyBins-1)] > e.yy/4 {
+		e.doubts = doubts + 1
 	}
+	e.trusted = e.trusted || !wrong && last-first < 5
 	if wrong = e.doubts >= confirmations; wrong {
-		e.doubts = 0
-		e.delay, e.most = float64(best)*latencyBin, most
+		e.delay, e.most, e.doubts = float64(best)*latencyBin, most, 0
 	}
 	e.most = min(e.most, most)
 	return wrong

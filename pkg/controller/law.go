@@ -18,8 +18,11 @@ type law struct {
 	grips     []float64 // the torque at which each wheel would slide, by Config.Traction; nil without it
 	damper    nullDamper
 
-	breakaway vec // the acceleration that is added for wheels that stand
-	dither    dither
+	stiction stiction
+	chatter  chatter
+	holding  float64 // the acceleration that it takes not to be pushed back, m/s²
+	drift    vec     // the mean twist lately
+	dither   dither
 
 	// Of the last step.
 	last       plan
@@ -37,8 +40,8 @@ type plan struct {
 
 	bias       vec // the wrench that keeps twist constant without friction, by the robot file
 	biasWrench vec // the same with friction and the learned load
-	friction   drag
-	breakaway  vec
+	friction   losses
+	stiction   vec // the wrench of its compensation
 }
 
 // An outcome is what became of a setpoint.
@@ -49,7 +52,7 @@ type outcome struct {
 }
 
 func newLaw(b *chassis.Chassis, config *Config, d *dynamics) law {
-	return law{Chassis: b, config: config, dynamics: d, allocator: newAllocator(b), damper: newNullDamper(b)}
+	return law{Chassis: b, config: config, dynamics: d, allocator: newAllocator(b), damper: newNullDamper(b), stiction: newStiction(d), chatter: newChatter(len(b.Wheels))}
 }
 
 func (l *law) configure() {
@@ -60,7 +63,7 @@ func (l *law) configure() {
 	}
 }
 
-func (l *law) restart() { l.breakaway, l.wrench, l.limited = vec{}, vec{}, false }
+func (l *law) restart() { l.wrench, l.limited = vec{}, false }
 
 // plan returns that of the last output. In open loop, the model expects nothing of one.
 func (l *law) plan(closedLoop bool) *plan {
@@ -73,7 +76,7 @@ func (l *law) plan(closedLoop bool) *plan {
 // drive sets dst to the output for a setpoint.
 func (l *law) drive(dst []float64, s *setpoint, in *demand) outcome {
 	l.lack = 0
-	if l.config.Mode == Velocity {
+	if l.config.Mode.sendsRates() {
 		return l.driveRates(dst, s, in.hold)
 	}
 	return l.driveTorques(dst, s, in)
@@ -87,19 +90,26 @@ func (l *law) drive(dst []float64, s *setpoint, in *demand) outcome {
 func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 	d, p, h := l.dynamics, &l.last, in.hold
 	wanted := l.feedback(s, in)
+	l.listen(wanted, s, in)
 	feedback, accel, share := l.limitForce(wanted, s, in)
 	feedback = feedback.Add(l.excite(s, in))
 
 	p.twist = algebra.Plus(in.ahead.twist, h/2, accel)
 	p.friction, p.bias = d.friction(s.planned, algebra.Plus(s.planned, h, s.accel)), d.bias(p.twist)
+	d.addDrives(&p.friction, d.biasWrench(p.twist, p.bias, &p.friction).Add(d.inertia.Times(accel)), algebra.Plus(s.planned, h/2, s.accel))
 	p.biasWrench = d.biasWrench(p.twist, p.bias, &p.friction)
 	if l.wrench = d.inertia.Times(feedback).Add(p.biasWrench); in.fading != nil {
 		l.wrench = *in.fading
 	}
 	wrench, room := l.allocate(p.twist, l.wrench, d.inertia.Times(accel))
 	l.allocator.torques(dst)
-	if in.fading == nil {
-		l.damper.add(dst, l.allocator.bounds, in)
+	if p.stiction = (vec{}); in.fading == nil {
+		l.damper.add(dst, l.allocator.bounds, d, in)
+		most := max(0, l.config.MaxPush-l.Size(feedback))
+		if in.monitors.Raised(monitor.Unacknowledged) {
+			most = min(most, 0.5*l.config.Limits.Acceleration)
+		}
+		p.stiction = l.stiction.add(dst, l.allocator.bounds, s, most, in)
 	}
 
 	share *= room
@@ -112,25 +122,32 @@ func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 
 // feedback returns the acceleration that it takes to stay on the setpoint.
 func (l *law) feedback(s *setpoint, in *demand) vec {
-	const growth = 5.0 // m/s³, the most for the breakaway term
 	k, gain := in.monitors, in.gains.speed
-	most, disturbance, v := l.config.MaxPush, in.ahead.disturbance, in.ahead.twist
+	disturbance, v := in.ahead.disturbance, in.ahead.twist
 	if k.Raised(monitor.Unacknowledged) { // the observer takes the missing torque for a disturbance
-		most, disturbance, v = l.config.Limits.Acceleration, in.load, k.Twist()
+		disturbance, v = in.load, k.Twist()
 	}
 	if k.FreeWay() != (vec{}) { // nor is its model that of wheels which spin free
 		disturbance, v = in.load, k.Twist()
 	}
-	if o := k.Obstacle(); k.Raised(monitor.NoHeadway) && !k.Raised(monitor.Blocked) && in.commanded {
-		// Any faster, and it would overshoot a slow goal.
-		l.breakaway = l.Within(algebra.Plus(l.breakaway, min(growth, gain*gain*o.Share)*in.dt, o.Way), most)
-	} else if l.breakaway = l.breakaway.Scale(1 - algebra.Blend(in.dt, 1/gain)); l.Size(l.breakaway) < 1e-3 {
-		l.breakaway = vec{}
-	}
-	if l.last.breakaway = l.breakaway; in.state == supervisor.Starting {
+	if in.state == supervisor.Starting {
 		return in.load.Scale(-1)
 	}
-	return s.twist.Sub(v).Scale(gain).Sub(disturbance).Add(l.breakaway)
+	return s.twist.Sub(v).Scale(gain).Sub(disturbance)
+}
+
+// listen lets the automatic gain control hear the acceleration that feedback wants.
+func (l *law) listen(feedback vec, s *setpoint, in *demand) {
+	const memory = 0.25 // s
+	for i := range l.Wheels {
+		l.chatter.hear(i, l.Rim(i, feedback), in.dt)
+	}
+	l.drift = algebra.Plus(l.drift, algebra.Blend(in.dt, memory), in.monitors.Twist().Sub(l.drift))
+	if s.twist == (vec{}) && l.Size(l.drift) < crawl/6 && l.Size(in.ahead.disturbance) < 1 { // and nobody pushes it
+		l.chatter.adapt(mostChatterAtRest, in.dt)
+	} else {
+		l.chatter.adapt(mostChatter, in.dt)
+	}
 }
 
 // unansweredShare of the limit on acceleration is the most to ask for while the outputs have no effect.
@@ -146,12 +163,10 @@ func (l *law) limitForce(feedback vec, s *setpoint, in *demand) (bounded, accel 
 	if k.Raised(monitor.Blocked) && in.commanded {
 		way := k.Obstacle().Way
 		over := l.Inner(feedback, way) - algebra.Clamp(-l.Inner(in.load, way), 0, l.config.MaxPush)
-		l.last.breakaway = vec{}
 		return algebra.Plus(feedback, -over, way), algebra.Plus(s.accel, -l.Inner(s.accel, way), way), 1
 	}
 	if k.Raised(monitor.Unacknowledged) && in.commanded { // whenever the outputs arrive, they start the robot gently
 		share = min(1, unansweredShare*l.config.Limits.Acceleration/l.Size(feedback.Add(in.load).Add(s.accel)))
-		l.last.breakaway = l.breakaway.Scale(share)
 		return feedback.Add(in.load).Scale(share).Sub(in.load), s.accel.Scale(share), share
 	}
 	size := l.Size(feedback)
@@ -161,14 +176,19 @@ func (l *law) limitForce(feedback vec, s *setpoint, in *demand) (bounded, accel 
 	// A robot that is heavier than believed needs more to turn.
 	most := l.config.MaxPush + math.Abs(s.twist.Yaw)*algebra.Planar(s.twist)
 	if size <= most {
+		l.holding = 0
 		return feedback, s.accel, 1
 	}
 	if share = 1; l.Inner(feedback, s.accel) > 0 {
 		share = max(0, 1-(size-most)/l.Size(s.accel))
 	}
-	braking := in.ahead.twist.Scale(-in.gains.speed).Sub(in.ahead.disturbance) // what it takes to stand
-	kept := algebra.Clamp(l.Inner(braking, feedback)/size, most, size) / size
-	l.last.breakaway = l.breakaway.Scale(kept)
+	// It may use more to stand its ground, but only as long as it is in fact pushed back.
+	const easing = 1.0 // m/s³
+	standing := l.Inner(in.ahead.twist.Scale(-in.gains.speed).Sub(in.ahead.disturbance), feedback) / size
+	if l.holding = min(standing, l.holding-easing*in.dt); l.Inner(in.ahead.twist, feedback) < 0 && l.Inner(k.Twist(), feedback) < 0 {
+		l.holding = standing
+	}
+	kept := algebra.Clamp(l.holding, most, size) / size
 	return feedback.Scale(kept), s.accel.Scale(share), share
 }
 
@@ -241,6 +261,26 @@ func (l *law) driveRates(dst []float64, s *setpoint, h float64) outcome {
 		l.limited = false
 	}
 	l.last.accel, l.last.reference = s.accel.Scale(out.share), algebra.Plus(s.twist, out.share*h/2, s.accel)
-	l.Robot.WheelRates(dst, l.last.reference)
+	if l.config.Mode == FeedForward {
+		// The torque does the accelerating, and the driver's loop compares this with a speed that it
+		// measured a moment ago. So it gets the rates of the step's start, and not their mean.
+		l.Robot.WheelRates(dst, s.twist)
+	} else {
+		l.Robot.WheelRates(dst, l.last.reference)
+	}
 	return out
+}
+
+// feedForward sets dst to the torques of the motion that driveRates has just asked for.
+func (l *law) feedForward(dst []float64, s *setpoint, in *demand) {
+	d, p := l.dynamics, &l.last
+	if p.reference == (vec{}) || in.monitors.Raised(monitor.Blocked) {
+		return
+	}
+	bias, friction := d.bias(p.reference), d.friction(s.planned, algebra.Plus(s.planned, in.hold, p.accel))
+	d.addDrives(&friction, d.biasWrench(p.reference, bias, &friction).Add(d.inertia.Times(p.accel)), p.reference)
+	limited := l.limited
+	l.allocate(p.reference, d.biasWrench(p.reference, bias, &friction), d.inertia.Times(p.accel))
+	l.allocator.torques(dst)
+	l.limited = limited
 }

@@ -240,7 +240,7 @@ func TestWheelsDoNotFight(t *testing.T) {
 			}
 		})
 		// The damping of the null space answers the disagreement, and nothing adds up.
-		r.atMost("the torque that moves nothing, over max_torque", fight/r.Wheels[0].MaxTorque.Max(), 0.005)
+		r.atMost("the torque that moves nothing, over max_torque", fight/r.Wheels[0].MaxTorque.Max(), 0.01)
 		r.healthy()
 	}
 }

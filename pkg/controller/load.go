@@ -11,14 +11,18 @@ import (
 // The numbers that are learned. Each is a difference from the robot file, and the dynamics are
 // linear in all but the last.
 const (
-	byMass    = iota // a share of the whole rigid body
-	byShiftX         // of its centre of mass, times the mass, in radii of gyration
-	byShiftY         //
-	byInertia        // a share of its inertia about that centre
-	bySpin           // the wheels' spin inertia, as the share of the mass that it adds at the rims
-	byRolling        // rolling friction, as a share of the weight
-	byViscous        // viscous friction for each unit of mass, 1/s
-	byDelay          // latency, s
+	byMass     = iota // a share of the whole rigid body
+	byShiftX          // of its centre of mass, times the mass, in radii of gyration
+	byShiftY          //
+	byInertia         // a share of its inertia about that centre
+	bySpin            // the wheels' spin inertia, as the share of the mass that it adds at the rims
+	byRolling         // rolling friction, as a share of the weight
+	byViscous         // viscous friction for each unit of mass, 1/s
+	byRoller          // the rollers' drag, as a share of the weight
+	byDeadBand        // as a share of each motor's limit
+	byGearLoss        // as a share of each motor's torque
+	bySag             // in duty mode, the share by which the duty must be larger
+	byDelay           // latency, s
 	unknowns
 )
 
@@ -32,6 +36,10 @@ type Load struct {
 	RollingFriction float64 // the wheels' mean, m
 	ViscousFriction float64 // the wheels' mean, N m s/rad
 	Latency         float64 // s
+
+	RollerFriction float64     // as a share of the load
+	Drive          model.Drive // the wheels' mean stiction, dead band and gear loss
+	Battery        float64     // in duty mode, the supply's voltage over that which the file's motors are given for
 }
 
 // dynamics is the robot's model with the learned differences.
@@ -46,12 +54,15 @@ type dynamics struct {
 	added               algebra.Sym // what has been learned of its rigid part
 	inertia, inverse    algebra.Sym // with that
 
-	spin, rolling, viscous float64 // the file's, in the learned numbers' units
+	inFile   [unknowns]float64 // the file's spin inertia and losses, in the learned numbers' units
+	strength float64           // the motors' mean limit, in the units of byRolling
+	rollers  []vec             // the rows that give the speed at which each wheel's roller rolls; zero for an ordinary wheel
+	duty     bool
 }
 
-func newDynamics(b *chassis.Chassis) *dynamics {
+func newDynamics(b *chassis.Chassis, duty bool) *dynamics {
 	casters := b.Robot.NumCasters()
-	d := &dynamics{Chassis: b, swivel: make([]float64, casters), swivelRates: make([]float64, casters)}
+	d := &dynamics{Chassis: b, duty: duty, swivel: make([]float64, casters), swivelRates: make([]float64, casters)}
 	rigid, mass := algebra.SymOf(b.Robot.RigidMassMatrix()), b.Robot.Mass()
 	x, y := rigid.YW/mass, -rigid.XW/mass
 	central := max(0, rigid.WW-mass*(x*x+y*y))
@@ -60,9 +71,17 @@ func newDynamics(b *chassis.Chassis) *dynamics {
 	n := float64(len(b.Wheels))
 	for i, w := range b.Wheels {
 		d.shapes[bySpin].AddOuter(mass/n*w.Radius*w.Radius, b.Rows[i])
-		d.spin += w.SpinInertia / (w.Radius * w.Radius * mass)
-		d.rolling += w.RollingFriction / w.Radius / n
-		d.viscous += w.ViscousFriction / (w.Radius * w.Radius * mass)
+		f := &d.inFile
+		f[bySpin] += w.SpinInertia / (w.Radius * w.Radius * mass)
+		f[byRolling] += w.RollingFriction / w.Radius / n
+		f[byViscous] += w.ViscousFriction / (w.Radius * w.Radius * mass)
+		f[byRoller] += w.RollerFriction / n
+		f[byGearLoss] += w.Drive.GearLoss / n
+		if w.MaxTorque.IsSet() {
+			f[byDeadBand] += w.Drive.DeadBand / w.MaxTorque.Max() / n
+			d.strength += w.MaxTorque.Max() / (model.Gravity * b.UnitTorque(i)) / n
+		}
+		d.rollers = append(d.rollers, rollerRow(b, i))
 	}
 	d.place()
 	return d
@@ -74,6 +93,33 @@ func (d *dynamics) massShare() float64 {
 		return 1
 	}
 	return 1 + d.learned[byMass]
+}
+
+// unitTorque returns the torque that gives 1 m/s² to wheel i's share of the inertia.
+func (d *dynamics) unitTorque(i int) float64 {
+	return d.UnitTorque(i)*d.massShare() + d.Wheels[i].SpinInertia/d.Wheels[i].Radius
+}
+
+// sliding returns wheel i's dry friction and dead band, N m.
+func (d *dynamics) sliding(i int) float64 {
+	return d.Robot.RollingResistance(i)*d.massShare() + d.learned[byRolling]*model.Gravity*d.UnitTorque(i) + d.Wheels[i].Drive.DeadBand
+}
+
+// coasting returns the deceleration by dry friction, m/s², or 0 for a robot without a body.
+func (d *dynamics) coasting() float64 {
+	if d == nil || !d.Wheels[0].MaxTorque.IsSet() {
+		return 0
+	}
+	return d.sliding(0) / d.unitTorque(0)
+}
+
+// backEMF returns the rate (1/s) at which the motors damp an error of speed by themselves.
+func (d *dynamics) backEMF() float64 {
+	if d == nil || !d.duty {
+		return 0
+	}
+	w := &d.Wheels[0]
+	return w.Stall() / (w.NoLoadRate.Max() * w.Radius * d.unitTorque(0))
 }
 
 // place works out the matrices for the casters' present angles.
@@ -125,51 +171,27 @@ func coriolis(m *algebra.Sym, v vec) vec {
 	return vec{X: -v.Yaw * p.Y, Y: v.Yaw * p.X, Yaw: v.X*p.Y - v.Y*p.X}
 }
 
-// A drag is the wheels' friction as a wrench.
-type drag struct {
-	filedRolling, filedViscous vec
-	rolling, viscous           vec // for a unit of the learned numbers
-}
-
-// friction returns the mean friction while the twist goes evenly from one value to another.
-func (d *dynamics) friction(from, to vec) (f drag) {
-	law, share := d.Robot.FrictionLaw(), d.Robot.Mass()/float64(len(d.Wheels))
-	for i, row := range d.Rows {
-		w, first, last := &d.Wheels[i], algebra.Dot(row, from), algebra.Dot(row, to)
-		rate := (first + last) / 2
-		sign := law.Sign(rate)
-		switch {
-		case math.Abs(first)+math.Abs(last) < 1e-3: // at rest, but for rounding
-			sign = 0
-		case law == model.Coulomb && first*last < 0:
-			sign = (math.Abs(last) - math.Abs(first)) / (last - first)
-		}
-		f.filedRolling = algebra.Plus(f.filedRolling, sign*d.Robot.RollingResistance(i), row)
-		f.filedViscous = algebra.Plus(f.filedViscous, rate*w.ViscousFriction, row)
-		f.rolling = algebra.Plus(f.rolling, sign*share*model.Gravity*w.Radius, row)
-		f.viscous = algebra.Plus(f.viscous, rate*share*w.Radius*w.Radius, row)
-	}
-	return f
-}
-
 // bias returns the wrench that keeps the twist v constant without friction, by the robot file.
 func (d *dynamics) bias(v vec) vec { return vec(d.Robot.Bias(v, d.swivel)) }
 
 // biasWrench returns the wrench that keeps the twist v constant, from the file's bias there.
-func (d *dynamics) biasWrench(v, bias vec, f *drag) vec {
-	sum := bias.Add(coriolis(&d.added, v)).Add(f.filedViscous)
-	sum = algebra.Plus(sum, 1+d.learned[byMass], f.filedRolling)
-	return algebra.Plus(algebra.Plus(sum, d.learned[byRolling], f.rolling), d.learned[byViscous], f.viscous)
+func (d *dynamics) biasWrench(v, bias vec, f *losses) vec {
+	sum := algebra.Plus(bias.Add(coriolis(&d.added, v)).Add(f.filed), 1+d.learned[byMass], f.byWeight)
+	for j := byRolling; j < byDelay; j++ {
+		sum = algebra.Plus(sum, d.learned[j], f.shapes[j-byRolling])
+	}
+	return sum
 }
 
 // regressor sets dst to the acceleration that a unit of each learned number adds, for a robot that
 // moves at v, accelerates at a and feels the friction f. It leaves out the delay's.
-func (d *dynamics) regressor(dst *regressors, v, a vec, f *drag) {
+func (d *dynamics) regressor(dst *regressors, v, a vec, f *losses) {
 	for j := range bySpin {
 		dst[j] = d.shapes[j].Times(a).Add(coriolis(&d.shapes[j], v))
 	}
 	dst[bySpin] = d.shapes[bySpin].Times(a)
-	dst[byMass], dst[byRolling], dst[byViscous] = dst[byMass].Add(f.filedRolling), f.rolling, f.viscous
+	dst[byMass] = dst[byMass].Add(f.byWeight)
+	copy(dst[byRolling:], f.shapes[:])
 	for j := range byDelay {
 		dst[j] = d.inverse.Times(dst[j]).Scale(-1)
 	}
@@ -177,6 +199,21 @@ func (d *dynamics) regressor(dst *regressors, v, a vec, f *drag) {
 
 // The learned mass and inertia stay between these shares of the file's.
 const lightest, heaviest = 0.35, 3.0
+
+// prior returns the standard deviation of each number before anything is learned. What a gearbox loses
+// goes with the size of its motor, and not with the robot's weight.
+func (d *dynamics) prior(latency float64) (deviations [unknowns]float64) {
+	f := &d.inFile
+	deviations = [unknowns]float64{
+		byMass: 0.26, byShiftX: 0.15, byShiftY: 0.15, byInertia: 0.3, bySpin: max(0.08, 0.25*f[bySpin]),
+		byRolling: max(0.01, 0.6*f[byRolling], 0.02*d.strength), byViscous: max(0.1, f[byViscous]/2), byRoller: max(0.005, f[byRoller]),
+		byDeadBand: 0.015, byGearLoss: 0.08, byDelay: 0.3 * (0.01 + max(latency, 0.01)),
+	}
+	if d.duty {
+		deviations[bySag] = 0.15
+	}
+	return deviations
+}
 
 // bound brings learned numbers back to those of a robot that could exist.
 func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
@@ -189,23 +226,42 @@ func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
 		k := math.Sqrt(most / shift)
 		n[byShiftX], n[byShiftY] = k*n[byShiftX], k*n[byShiftY]
 	}
-	n[bySpin] = algebra.Clamp(n[bySpin], (lightest-1)*d.spin, 1+d.spin)
-	n[byRolling] = algebra.Clamp(n[byRolling], -mass*d.rolling, mostRolling)
-	n[byViscous] = algebra.Clamp(n[byViscous], -d.viscous, mostViscous)
+	f := &d.inFile
+	n[bySpin] = algebra.Clamp(n[bySpin], (lightest-1)*f[bySpin], 1+f[bySpin])
+	n[byRolling] = algebra.Clamp(n[byRolling], -mass*f[byRolling], max(mostRolling, 0.4*d.strength))
+	n[byViscous] = algebra.Clamp(n[byViscous], -f[byViscous], mostViscous)
+	n[byRoller] = algebra.Clamp(n[byRoller], -mass*f[byRoller], mostRolling)
+	n[byDeadBand] = algebra.Clamp(n[byDeadBand], -f[byDeadBand], 0.15)
+	n[byGearLoss] = algebra.Clamp(n[byGearLoss], -f[byGearLoss], 0.35)
+	n[bySag] = algebra.Clamp(n[bySag], -0.35, 1)
 	n[byDelay] = algebra.Clamp(n[byDelay], -latency, latency+mostDelay)
 }
 
 // load returns the learned numbers in the robot file's terms.
 func (d *dynamics) load() Load {
 	body, _ := d.Robot.Body()
-	mass := body.Mass + d.added.XX
-	x, y := (body.Mass*body.X+d.added.YW)/mass, (body.Mass*body.Y-d.added.XW)/mass
-	inertia := body.Inertia + body.Mass*(body.X*body.X+body.Y*body.Y) + d.added.WW - mass*(x*x+y*y)
-	l := Load{Body: model.Body{Mass: mass, Inertia: inertia, X: x, Y: y, Z: body.Z}}
-	n := float64(len(d.Wheels))
-	for _, w := range d.Wheels {
-		l.RollingFriction += (w.RollingFriction + d.learned[byRolling]*w.Radius/(1+d.learned[byMass])) / n
-		l.ViscousFriction += (w.ViscousFriction + d.learned[byViscous]*w.Radius*w.Radius*d.Robot.Mass()/n) / n
+	in, n := &d.inFile, float64(len(d.Wheels))
+	// The other numbers are as they seem to a motor that drives, through its gear loss and its dead band.
+	loss := d.learned[byGearLoss] / (1 - d.learned[byGearLoss])
+	var added algebra.Sym
+	added.Add(1-loss, &d.added)
+	added.Add(-loss, &d.shapes[byMass])
+	mass := max(body.Mass+added.XX, body.Mass/10)
+	x, y := (body.Mass*body.X+added.YW)/mass, (body.Mass*body.Y-added.XW)/mass
+	inertia := body.Inertia + body.Mass*(body.X*body.X+body.Y*body.Y) + added.WW - mass*(x*x+y*y)
+	l := Load{
+		Body:           model.Body{Mass: mass, Inertia: inertia, X: x, Y: y, Z: body.Z},
+		RollerFriction: in[byRoller] + d.learned[byRoller]/d.massShare(), Battery: 1 / (1 + d.learned[bySag]),
+		Drive: model.Drive{GearLoss: max(0, in[byGearLoss]+loss)},
+	}
+	for i, w := range d.Wheels {
+		deadBand := 0.0
+		if w.MaxTorque.IsSet() {
+			deadBand = d.learned[byDeadBand] * w.MaxTorque.Max()
+		}
+		l.Drive.DeadBand += (w.Drive.DeadBand + deadBand) / n
+		l.RollingFriction += max(0, w.RollingFriction+(d.learned[byRolling]-deadBand/(model.Gravity*d.UnitTorque(i)))*w.Radius/d.massShare()) / n
+		l.ViscousFriction += (w.ViscousFriction + d.learned[byViscous]*w.Radius*w.Radius*d.Robot.Mass()/n) * (1 - loss) / n
 	}
 	return l
 }

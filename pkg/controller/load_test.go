@@ -23,7 +23,10 @@ func TestTheLoadIsLearned(t *testing.T) {
 			w.RollingFriction, w.ViscousFriction = 0.003, 0.02
 		})))
 		r.period, r.latency = 0.02, 0.03
-		r.follow(eight, 20)
+		for range 3 {
+			start := r.odometry
+			r.follow(func(t float64) model.Pose { return start.Compose(eight(t)) }, 20)
+		}
 		l := r.load()
 		r.near("the mass", l.Body.Mass, 45, 0.5)
 		r.near("the inertia", l.Body.Inertia, 2.4, 0.15)

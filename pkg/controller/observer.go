@@ -23,7 +23,13 @@ type observer struct {
 	history history
 
 	acquiring float64 // for how long the speed has been measured since a restart, s; -1 once it is known
+	struck    float64 // for how much longer the innovations are those of a blow, s
+	calm      float64 // for how long the innovations have been small, s
 	surprised bool    // it then was not what the restart had guessed
+
+	// confidence is the share of the gains that the robot has earned, by moving as the model says. A
+	// robot on its stand, or one with a wrong latency, starts more gently.
+	confidence float64
 
 	noise       noise
 	latency     latencyEstimator
@@ -31,19 +37,28 @@ type observer struct {
 	pausedUntil float64 // the time before which the inputs say nothing of the load
 }
 
+const (
+	firstConfidence, confidenceUnstated = 0.85, 0.6 // the second, until an unstated latency has been measured
+	provingTime                         = 0.5       // s
+)
+
 // A situation is what decides how far a measurement can be learned from.
 type situation struct {
 	resolution float64 // of the encoders, m at the rim
 	slipping   bool
 	held       bool // the robot is blocked, or the outputs have no effect
+	stuck      bool // a wheel stands although it should turn, and the robot is not yet blocked
 	resting    bool // the reference is at rest
 	tracking   bool // the robot moves freely, and about as it should
 }
 
 func newObserver(b *chassis.Chassis, config *Config, d *dynamics) observer {
-	o := observer{Chassis: b, config: config, dynamics: d, motorLag: meanMotorLag(b), history: newHistory()}
+	o := observer{Chassis: b, config: config, dynamics: d, motorLag: meanMotorLag(b), history: newHistory(), confidence: firstConfidence}
 	o.latency.assume(config.Latency+o.motorLag, config.worstLatency()+o.motorLag)
-	o.estimator = newLoadEstimator(config.Latency)
+	if !o.latency.trusted {
+		o.confidence = confidenceUnstated
+	}
+	o.unlearn()
 	return o
 }
 
@@ -67,7 +82,7 @@ func (o *observer) configure(before *Config) {
 // unlearn goes back to the robot file.
 func (o *observer) unlearn() {
 	if o.dynamics != nil {
-		o.dynamics.learned, o.estimator = [unknowns]float64{}, newLoadEstimator(o.latency.delay-o.motorLag)
+		o.dynamics.learned, o.estimator = [unknowns]float64{}, newLoadEstimator(o.dynamics.prior(o.latency.delay-o.motorLag))
 		o.dynamics.weigh()
 	}
 }
@@ -102,7 +117,7 @@ func (o *observer) speedKnown() bool { return o.acquiring < 0 }
 // lead returns the dead time: from a sample until the answer to it acts on the robot. A motor's lag
 // counts as so much more.
 func (o *observer) lead() float64 {
-	if o.config.Mode == Velocity {
+	if o.config.Mode.sendsRates() {
 		return o.config.Latency
 	}
 	return max(0, o.latency.delay+o.dynamics.learned[byDelay])
@@ -110,7 +125,7 @@ func (o *observer) lead() float64 {
 
 // worstLead returns the most that it may be.
 func (o *observer) worstLead() float64 {
-	if o.config.Mode == Velocity {
+	if o.config.Mode.sendsRates() {
 		return o.config.Latency + o.motorLag
 	}
 	return max(o.lead(), o.latency.most)
@@ -134,7 +149,7 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 	if o.dynamics != nil {
 		o.dynamics.trail(m.step)
 	}
-	if o.config.Mode != Velocity && o.latency.measure(o.Chassis, m, o.lead()) {
+	if !o.config.Mode.sendsRates() && o.latency.measure(o.Chassis, m, o.lead()) {
 		o.unlearn() // what the wrong latency has taught
 		o.disturbance = o.load
 	}
@@ -144,18 +159,45 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 		return past
 	}
 
+	if o.struck -= m.dt; o.isBlow(m, resolution) {
+		o.struck = 6 / g.observer
+	}
+	if o.struck > 0 { // only the speed has changed, and nothing is to be learned
+		k := g.correction(m.dt)
+		k.disturbance = 0
+		o.correct(k)
+		o.estimator.restart()
+		return past
+	}
 	o.noise.note(o.Chassis, o.offset, s.resolution, m.dt, s.slipping)
 	k := g.correction(m.dt)
-	if o.config.Mode != Velocity && o.config.LearnLoad && past.middle != nil {
+	if s.stuck { // that is mostly stiction, which ends when the wheel turns
+		k.disturbance *= 0.3
+	}
+	if !o.config.Mode.sendsRates() && o.config.LearnLoad && past.middle != nil {
 		o.estimator.predict(m.dt, past.middle)
 		o.learn(past.middle, m.dt, resolution, g.speed, s.resting)
 		o.estimator.correct(k)
 	}
 	o.correct(k)
 	if s.tracking {
+		if !s.resting && o.latency.trusted {
+			o.confidence = min(1, max(o.confidence, firstConfidence)+m.dt*(1-firstConfidence)/provingTime)
+		}
 		o.load = algebra.Plus(o.load, algebra.Blend(m.dt, 1), o.disturbance.Sub(o.load))
 	}
 	return past
+}
+
+// isBlow reports whether the speed has changed at a stroke, as in a collision. To take that for a
+// disturbance would be to push back for long after it is over.
+func (o *observer) isBlow(m *measurement, resolution float64) bool {
+	const leastStep, calmBefore = 0.35, 0.3 // m/s, s
+	step, calm := (o.Size(o.offset)-2*resolution)/m.dt, o.calm
+	if o.calm += m.dt; step > leastStep/3 {
+		o.calm = 0
+	}
+	return step > leastStep && calm > calmBefore
 }
 
 // acquire measures the speed after a restart. It takes a sample or more: enough for the encoders'
@@ -216,16 +258,16 @@ func (o *observer) predict(now float64) motion {
 
 // record adds an output to the input history. It is the one that left the envelope, so that the
 // observer never winds up on a torque that was not given.
-func (o *observer) record(now float64, output []float64, p *plan) {
+func (o *observer) record(now float64, torques []float64, p *plan) {
 	const spare = 0.02 // s, for a dead time or an age that grows
 	u := o.history.add(now, now-o.time+o.lead()+spare)
 	u.reference, u.planned = p.reference, p.accel
-	if o.config.Mode == Velocity {
+	if o.config.Mode.sendsRates() {
 		u.accel = p.accel
 		return
 	}
-	d, wrench := o.dynamics, vec(o.Robot.WrenchOf(output))
-	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench)).Sub(p.breakaway), d.filedInverse.Times(wrench.Sub(p.bias))
+	d, wrench := o.dynamics, vec(o.Robot.WrenchOf(torques))
+	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench).Sub(p.stiction)), d.filedInverse.Times(wrench.Sub(p.bias))
 	if o.config.LearnLoad {
 		// The reference's acceleration stands for the true one, which carries the encoders' noise
 		// by way of the feedback and would bias the fit.

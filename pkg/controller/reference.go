@@ -21,6 +21,7 @@ type reference struct {
 	aliasing   int       // a wheel whose encoder's wrap has just limited the speed, or -1
 
 	command  command
+	changed  float64 // when it last did, until the ramp has answered that; else +Inf
 	stream   stream
 	ramp     ramp
 	goal     vec // where the command or the trajectory leads, within the limits
@@ -55,6 +56,7 @@ type setpoint struct {
 
 // A demand is what the reference and the control law are told of a step.
 type demand struct {
+	now         float64
 	dt, hold    float64 // the time since the last step, and until the next, s
 	state       supervisor.State
 	commanded   bool
@@ -67,7 +69,7 @@ type demand struct {
 }
 
 func newReference(b *chassis.Chassis, config *Config) reference {
-	r := reference{Chassis: b, config: config, calibrated: b.Robot.Spec().Calibration != nil, aliasing: -1, grip: math.Inf(1), locator: newLocator()}
+	r := reference{Chassis: b, config: config, calibrated: b.Robot.Spec().Calibration != nil, aliasing: -1, grip: math.Inf(1), changed: math.Inf(1), locator: newLocator()}
 	for _, w := range b.Wheels {
 		r.topRates = append(r.topRates, min(w.MaxRate.Max(), w.NoLoadRate.Max()))
 	}
@@ -86,7 +88,7 @@ func (r *reference) order(sent float64, twist vec) {
 		s.interval += (gap - s.interval) / 8
 	}
 	if twist != r.command.twist {
-		r.stream.left = r.stream.interval
+		r.stream.left, r.changed = r.stream.interval, sent
 	}
 	r.command = command{twist: twist, time: sent}
 }
@@ -171,17 +173,27 @@ func (r *reference) capRates(period float64) {
 // cruise returns the setpoint for the commanded twist.
 func (r *reference) cruise(in *demand) setpoint {
 	ramp, l, k := &r.ramp, r.config.Limits, in.monitors
-	ramp.advance(in.dt)
+	// The ramp begins when the command comes, and not with the next sample.
+	early := algebra.Clamp(in.now-r.changed, 0, min(in.dt, in.hold))
+	if r.changed = math.Inf(1); in.state == supervisor.Starting {
+		early = 0
+	}
+	ramp.advance(in.dt - early)
 	r.goal = r.limited(r.command.twist)
 	target, unacknowledged := r.goal, k.Raised(monitor.Unacknowledged)
 	// Wheels that stand must not be driven on, nor the others swing the robot round them.
-	if !in.commanded || k.Raised(monitor.Blocked) && k.Obstacle().Share > 0 && (!unacknowledged || r.config.Mode != Velocity) {
+	if !in.commanded || k.Raised(monitor.Blocked) && k.Obstacle().Share > 0 && (!unacknowledged || !r.config.Mode.sendsRates()) {
 		target = vec{}
 	}
 	if target == (vec{}) || r.excess(ramp.twist) > slack { // no limit on jerk delays a stop
 		l.Jerk, r.stream.left = model.Limit{}, 0
 	}
 	r.spareGrip(&l, in)
+	if early > 0 {
+		ramp.aim(&l, target, early, r.stream.left)
+		ramp.advance(early)
+		r.stream.left = max(0, r.stream.left-early)
+	}
 	tethered := unacknowledged && r.tether(target, in)
 	ramp.aim(&l, target, in.hold, r.stream.left)
 	r.stream.left = max(0, r.stream.left-max(in.dt, in.hold/4))
@@ -199,11 +211,11 @@ func (r *reference) cruise(in *demand) setpoint {
 	return setpoint{ramp.twist, ramp.accel, ramp.twist, r.goal}
 }
 
-// spareGrip lowers the limits on gaining speed after a slip, and lets them come back. It never
+// spareGrip lowers the limits on gaining speed after a slip of wheels that the robot cannot do without, and lets them come back. It never
 // touches the limit on braking.
 func (r *reference) spareGrip(l *Limits, in *demand) {
 	const slipShare, regainTime = 0.6, 1.0 // of the acceleration that slipped; s, to grow by e
-	if level, slipped := in.monitors.Slipped(); slipped && in.measurement.dt > 0 {
+	if level, slipped := in.monitors.Slipped(); slipped && in.measurement.dt > 0 && in.monitors.FreeWay() != (vec{}) {
 		r.grip = min(r.grip, max(slipShare*level, monitor.LeastGrip))
 	}
 	if r.grip *= 1 + in.dt/regainTime; r.grip >= l.Acceleration {
@@ -218,7 +230,7 @@ func (r *reference) spareGrip(l *Limits, in *demand) {
 func (r *reference) tether(target vec, in *demand) bool {
 	const servoLead = 0.08 // m/s, enough for a speed loop to show an effort
 	lead, v := servoLead, r.Robot.Actual(in.monitors.Twist())
-	if r.config.Mode != Velocity {
+	if !r.config.Mode.sendsRates() {
 		lead = r.config.Limits.Acceleration / in.gains.speed
 	} else if target == (vec{}) {
 		return false

@@ -90,5 +90,6 @@ func (c *Controller) Load() (Load, bool) {
 	}
 	l := c.dynamics.load()
 	l.Latency = max(0, c.observer.latency.delay-c.observer.motorLag+c.dynamics.learned[byDelay])
+	l.Drive.Stiction = c.law.stiction.mean()
 	return l, true
 }

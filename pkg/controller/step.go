@@ -9,7 +9,7 @@ import (
 	"omnidrive/pkg/internal/algebra"
 )
 
-// Step sets dst to the output for each wheel (N m or rad/s, at the wheel), from the newest
+// Step sets dst to the output for each wheel (N m, rad/s or a duty, at the wheel), from the newest
 // samples. It returns false, and leaves dst alone, while some wheel's next sample is still to
 // come. The output is always finite. Step allocates nothing, but to say why something has ended.
 //
@@ -31,6 +31,7 @@ func (c *Controller) Step(dst []float64, now float64) bool {
 	past := c.observe(m)
 	c.supervise(c.detect(m, &past), m)
 	var s setpoint
+	clear(c.torques)
 	switch state := c.supervisor.State(); {
 	case state.ClosedLoop():
 		s = c.control(m)
@@ -39,10 +40,31 @@ func (c *Controller) Step(dst []float64, now float64) bool {
 	default:
 		clear(c.output)
 	}
+	plan := c.law.plan(c.supervisor.State().ClosedLoop())
+	if c.config.Mode == Duty {
+		toDuties(c.body, c.output, plan.reference)
+	}
 	c.guard(m, &s)
-	c.observer.record(c.now, c.output, c.law.plan(c.supervisor.State().ClosedLoop()))
+	switch c.config.Mode {
+	case Torque:
+		copy(c.torques, c.output)
+	case Duty:
+		if !c.supervisor.State().ClosedLoop() {
+			plan.twist = c.monitors.Twist()
+		}
+		toTorques(c.body, c.torques, c.output, plan.twist)
+	}
+	c.observer.record(c.now, c.torques, plan)
 	copy(dst, c.output)
 	return true
+}
+
+// FeedForward sets dst to the torque (N m) that goes with each rate of the last output, in that
+// mode: the inverse dynamics of the reference. In the others it sets it to zero.
+func (c *Controller) FeedForward(dst []float64) {
+	if clear(dst); c.config.Mode == FeedForward {
+		copy(dst, c.torques)
+	}
 }
 
 // Watch runs the watchdogs. Call it often, samples or none. It returns false while some wheel has
@@ -66,6 +88,7 @@ func (c *Controller) Watch(now float64) bool {
 	c.feedback.lose()
 	c.envelope.Silence()
 	clear(c.output)
+	clear(c.torques)
 	return false
 }
 
@@ -75,15 +98,16 @@ func (c *Controller) lostFeedback() error {
 
 // tune derives the gains from what is known of the loop so far.
 func (c *Controller) tune() {
-	c.gains = deriveGains(&c.config, c.observer.worstLead(), max(c.feedback.hold, c.feedback.interval), c.resolution())
+	c.gains = deriveGains(&c.config, c.observer.worstLead(), max(c.feedback.hold, c.feedback.interval), c.resolution(), c.dynamics.backEMF())
 	if c.supervisor.State() == supervisor.Holding && c.standstill.time > standingTime {
 		c.gains.observer *= calmShare
 		c.gains.disturbance *= calmShare
 	}
-	if c.monitors.Slipping() { // a wheel may have next to no inertia
-		share := algebra.Clamp(1.5/c.monitors.SlipGain(), 0.15, 0.5)
-		c.gains.speed *= share
-		c.gains.disturbance *= share
+	if c.config.Bandwidth == 0 {
+		c.gains.scale(min(c.law.chatter.share, c.observer.confidence))
+	}
+	if c.monitors.FreeWay() != (vec{}) { // a wheel may have next to no inertia
+		c.gains.speed = min(c.gains.speed, c.gains.nominal*algebra.Clamp(1.5/c.monitors.SlipGain(), 0.15, 0.5))
 	}
 }
 
@@ -103,6 +127,7 @@ func (c *Controller) observe(m *measurement) effect {
 	return o.update(m, &c.gains, situation{
 		resolution: c.feedback.resolution, slipping: c.monitors.Slipping(), resting: !r.moving(),
 		held:     c.monitors.Raised(monitor.Blocked) || c.monitors.Raised(monitor.Unacknowledged),
+		stuck:    c.monitors.Obstacle().Share > 0 && !c.monitors.Raised(monitor.Blocked),
 		tracking: free && state.ClosedLoop() && c.body.Size(r.goal.Sub(c.monitors.Twist())) < c.body.Size(r.goal)/2+crawl,
 	})
 }
@@ -116,11 +141,16 @@ func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor
 	}
 	o, k := &c.observer, c.monitors
 	if m.dt > 0 {
+		output := c.torques
+		if c.config.Mode.sendsRates() {
+			output = c.output
+		}
 		k.Update(&monitor.Evidence{
 			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstLead(), Bandwidth: c.gains.nominal,
-			Driven: past.driven, Reference: past.reference, Goal: c.reference.goal,
-			Load: o.load, Disturbance: o.disturbance.Sub(o.load),
-			Output: c.output, Input: c.feedback.input,
+			Chattering: c.law.chatter.share < 0.7,
+			Driven:     past.driven, Reference: past.reference, Goal: c.reference.goal,
+			Friction: c.dynamics.coasting(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
+			Output: output, Input: c.feedback.input,
 		})
 		when(k.Acknowledged(), supervisor.Discontinuity)
 		when(k.Obstacle().Retreat == monitor.Withdrawn, supervisor.Withdrawn)
@@ -142,7 +172,7 @@ func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor
 
 // commanded reports whether the robot is asked to move, and has not given up on that.
 func (c *Controller) commanded() bool {
-	return c.reference.wanted() && (!c.monitors.Raised(monitor.Stalled) || c.config.Mode == Velocity && c.monitors.Raised(monitor.Unacknowledged))
+	return c.reference.wanted() && (!c.monitors.Raised(monitor.Stalled) || c.config.Mode.sendsRates() && c.monitors.Raised(monitor.Unacknowledged))
 }
 
 // supervise takes the supervisor's transitions, and does their actions. There is no measurement
@@ -206,7 +236,7 @@ func (c *Controller) control(m *measurement) setpoint {
 	ahead, hold := o.predict(c.now), c.feedback.hold
 	r.capRates(c.feedback.period())
 	in := demand{
-		hold: hold, dt: m.elapsed, gains: &c.gains, state: c.supervisor.State(), monitors: k,
+		now: c.now, hold: hold, dt: m.elapsed, gains: &c.gains, state: c.supervisor.State(), monitors: k,
 		ahead: ahead, load: o.load, measurement: m, commanded: c.commanded(),
 	}
 	s, following := r.track(c, &in)
@@ -219,10 +249,13 @@ func (c *Controller) control(m *measurement) setpoint {
 	}
 
 	out := c.law.drive(c.output, &s, &in)
+	if c.config.Mode == FeedForward {
+		c.law.feedForward(c.torques, &s, &in)
+	}
 	if !following {
 		r.antiWindup(out, &in)
 	}
-	if idle := (vec{}); !r.moving() || out.saturated || in.state != supervisor.Active || c.law.breakaway != idle || c.body.Size(out.missing) > 1e-6 {
+	if !r.moving() || out.saturated || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoHeadway) || c.body.Size(out.missing) > 1e-6 {
 		o.pauseLearning(c.now + 2*hold)
 	}
 	if _, slipped := k.Slipped(); slipped {
@@ -240,6 +273,9 @@ func (c *Controller) guard(m *measurement, s *setpoint) {
 	in := envelope.Input{
 		Dt: m.elapsed, Travel: m.travel, Span: m.dt, Count: c.resolution(), Command: c.reference.command.twist,
 		Stop: !c.reference.wanted() && !testing, Fault: c.fault != nil && !testing, Suspect: -1,
+	}
+	if c.config.Mode == FeedForward {
+		in.FeedForward = c.torques
 	}
 	if c.reference.following() {
 		in.Command = s.planned

@@ -136,7 +136,7 @@ func (c *Controller) nudge(m *measurement) {
 	share := min(1, k.time/nudgeTime)
 	effort := nudgeShare * w.MaxTorque.Max() * share * share
 	if k.mover < 0 && k.time < nudgeTime+0.25+c.config.Latency {
-		if dst[motor] = min(nudgeRate, w.MaxRate.Max()); c.config.Mode == Torque {
+		if dst[motor] = min(nudgeRate, w.MaxRate.Max()); !c.config.Mode.sendsRates() {
 			dst[motor], k.impulse = effort, k.impulse+effort*dt
 		}
 		return
@@ -158,7 +158,7 @@ func (c *Controller) brakeNudged() {
 	const pause, quiet = 0.2, 5e-4 // s, m/s
 	k := c.test
 	if k.time < longestWait && (k.time < pause+c.config.Latency || c.monitors.FastestRim() > quiet) {
-		if k.mover >= 0 && c.config.Mode == Torque {
+		if k.mover >= 0 && !c.config.Mode.sendsRates() {
 			// The torque only ever opposes the nudge.
 			c.output[len(k.result.Nudges)-1] = -algebra.Clamp(k.damping*c.monitors.Speed(k.mover), 0, k.most)
 		}

@@ -58,15 +58,25 @@ func (c *Caster) coupling(yawRate, swivelRate float64) (onRoll, onTurn float64) 
 	return swivelRate*rollMass*c.Trail - swing, swing - swivelRate*turnMass/c.Trail
 }
 
-// bias is the caster's share of [Robot.Bias], its viscous friction included.
+// dry returns a dry friction's torque at a rate. Near rest it falls to zero in a straight line, so that
+// an integrator can follow it.
+func dry(torque, rate float64) float64 {
+	const slow = 0.5 // rad/s
+	if torque == 0 {
+		return 0
+	}
+	return torque * max(-1, min(rate/slow, 1))
+}
+
+// bias is the caster's share of [Robot.Bias], its friction included.
 func (c *Caster) bias(v Twist, angle float64) Wrench {
 	roll, turn := c.rows(angle)
 	speed, yawRate := roll.dot(v), turn.dot(v)
 	swivelRate := yawRate - v.Yaw
-	pivotDrag := c.SwivelFriction * swivelRate
+	pivotDrag := c.SwivelFriction*swivelRate + dry(c.SwivelDryFriction, swivelRate)
 
 	onRoll, onTurn := c.coupling(yawRate, swivelRate)
-	onRoll = onRoll*yawRate + c.ViscousFriction*speed/(c.Radius*c.Radius)
-	onTurn = onTurn*speed + pivotDrag
+	onRoll = onRoll*yawRate + c.ViscousFriction*speed/(c.Radius*c.Radius) + dry(c.AxleDryFriction, speed/c.Radius)/c.Radius
+	onTurn = onTurn*speed + pivotDrag + dry(c.ScrubTorque, yawRate)
 	return Wrench(roll.Scale(onRoll).Add(turn.Scale(onTurn)).Sub(Twist{Yaw: pivotDrag}))
 }

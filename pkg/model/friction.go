@@ -38,3 +38,13 @@ func (r *Robot) RollingResistance(i int) float64 { return r.resistance[i] }
 func (r *Robot) Friction(i int, rate float64) float64 {
 	return r.resistance[i]*r.base.FrictionLaw.Sign(rate) + r.base.Wheels[i].ViscousFriction*rate
 }
+
+// Stribeck returns the share of a wheel's [Drive.Stiction] that is left at a speed of its rim (m/s).
+// It is a Gaussian, which falls to 1/e at 2 cm/s.
+func Stribeck(speed float64) float64 {
+	const stribeckSpeed = 0.02
+	if x := speed / stribeckSpeed; x*x < 36 {
+		return math.Exp(-x * x)
+	}
+	return 0
+}

@@ -29,16 +29,30 @@ func (l Limit) Max() float64 {
 
 // TorqueRange returns the lowest and highest torque (N m) that the wheel's
 // motor gives at a rate (rad/s). The torque that drives it faster falls in a
-// straight line from MaxTorque at rest to nothing at NoLoadRate; the torque
-// that brakes it does not fall.
+// straight line from [Wheel.Stall] at rest to nothing at NoLoadRate; the torque
+// that brakes it does not fall. Neither is over MaxTorque.
 func (w *Wheel) TorqueRange(rate float64) (lowest, highest float64) {
 	stall := w.MaxTorque.Max()
 	driving := 0.0
 	if left := 1 - math.Abs(rate)/w.NoLoadRate.Max(); left > 0 {
 		driving = stall * left
+		if w.Drive.StallTorque.set {
+			driving = min(stall, w.Drive.StallTorque.bound*left)
+		}
 	}
 	if rate < 0 {
 		return -driving, stall
 	}
 	return -stall, driving
+}
+
+// Stall returns the torque (N m) of the wheel's motor at rest under full duty: the Drive's
+// StallTorque, or else MaxTorque. Under a duty u from -1 to 1, the motor gives
+//
+//	Stall (u - rate / NoLoadRate)
+func (w *Wheel) Stall() float64 {
+	if w.Drive.StallTorque.IsSet() {
+		return w.Drive.StallTorque.Max()
+	}
+	return w.MaxTorque.Max()
 }

@@ -48,6 +48,8 @@ type Wheel struct {
 	RollingFriction float64 // lever arm of rolling resistance, m
 	ViscousFriction float64 // N m s/rad
 	RollerFriction  float64 // drag across the roller's axis, as a share of the load
+	RollerMass      float64 // of all its rollers, each of which is spun up as it meets the floor, kg
+	ScrubTorque     float64 // with which its tyre resists turning about the vertical, N m
 
 	MaxTorque  Limit   // N m
 	MaxRate    Limit   // rad/s
@@ -55,6 +57,23 @@ type Wheel struct {
 	MotorLag   float64 // time constant from command to torque, s
 
 	Joint Joint
+	Drive Drive
+}
+
+// A Drive is how a wheel's motor, driver and gearbox fall short of the ideal. The zero Drive is ideal.
+// [Robot.Accel] and [Robot.Torques] leave it out; packages plant and controller do not.
+type Drive struct {
+	// Stiction (N m) is what the wheel needs to break away, beyond its rolling resistance. It fades
+	// as the wheel gains speed; see [Stribeck].
+	Stiction float64
+	DeadBand float64 // N m, that the driver loses of each command
+	GearLoss float64 // more friction, as a share of the motor's torque: 1 less the efficiency
+	Backlash float64 // the whole gap between the motor and the wheel, rad
+	// RotorInertia (kg m²) is the part of the wheel's SpinInertia that is on the motor's side of the gap.
+	RotorInertia   float64
+	EncoderAtWheel bool // the encoder is beyond the gap, and not on the motor
+	// StallTorque (N m) is what the motor gives at rest under full duty; see [Wheel.Stall].
+	StallTorque Limit
 }
 
 // A Caster is a free wheel on a bracket that swivels about (X, Y). At swivel
@@ -73,6 +92,9 @@ type Caster struct {
 	BracketInertia  float64 // about the vertical through its centre of mass, kg m²
 	ViscousFriction float64 // at the axle, N m s/rad
 	SwivelFriction  float64 // at the pivot, N m s/rad
+
+	// Dry friction, N m: at the axle, at the pivot, and of the tyre against turning about the vertical.
+	AxleDryFriction, SwivelDryFriction, ScrubTorque float64
 }
 
 // A Footprint is the robot's outline: a rectangle grown by Radius on every

@@ -85,8 +85,8 @@ func (w *Wheel) validate(c *checker) {
 	c.require(math.Abs(math.Cos(w.RollerAngle)) > rankTolerance,
 		"the roller angle is %g rad; a roller along the axle cannot drive, so give less than a right angle", w.RollerAngle)
 	c.require(!w.Conventional || w.RollerAngle == 0, "a conventional wheel has no rollers; leave its roller angle at 0")
-	c.notNegative("a mass or inertia", w.Mass, w.SpinInertia, w.YawInertia)
-	c.notNegative("a friction", w.RollingFriction, w.ViscousFriction, w.RollerFriction)
+	c.notNegative("a mass or inertia", w.Mass, w.SpinInertia, w.YawInertia, w.RollerMass)
+	c.notNegative("a friction", w.RollingFriction, w.ViscousFriction, w.RollerFriction, w.ScrubTorque)
 	c.notNegative("the motor lag", w.MotorLag)
 	c.limit("the torque limit", w.MaxTorque)
 	c.limit("the rate limit", w.MaxRate)
@@ -95,6 +95,14 @@ func (w *Wheel) validate(c *checker) {
 	c.positive("the effort scale", w.Joint.EffortScale)
 	c.notNegative("the counts per turn", w.Joint.CountsPerTurn)
 	c.limit("the angle wrap", w.Joint.AngleWrap)
+
+	d := &w.Drive
+	c.notNegative("the stiction, dead band, backlash or rotor inertia", d.Stiction, d.DeadBand, d.Backlash, d.RotorInertia)
+	c.require(d.GearLoss >= 0 && d.GearLoss < 1, "the gear loss is %g; give a share from 0 to under 1", d.GearLoss)
+	c.require(d.RotorInertia <= w.SpinInertia, "the rotor inertia is %g kg m², but it is a part of the spin inertia, which is %g; raise that",
+		d.RotorInertia, w.SpinInertia)
+	c.require(d.Backlash == 0 || d.RotorInertia > 0, "backlash needs the inertia on the motor's side of the gap; give the rotor inertia too")
+	c.limit("the stall torque", d.StallTorque)
 }
 
 func (k *Caster) validate(c *checker) {
@@ -102,5 +110,5 @@ func (k *Caster) validate(c *checker) {
 	c.positive("the radius", k.Radius)
 	c.positive("the trail", k.Trail)
 	c.notNegative("a mass or inertia", k.Mass, k.SpinInertia, k.YawInertia, k.BracketMass, k.BracketInertia)
-	c.notNegative("a friction", k.ViscousFriction, k.SwivelFriction)
+	c.notNegative("a friction", k.ViscousFriction, k.SwivelFriction, k.AxleDryFriction, k.SwivelDryFriction, k.ScrubTorque)
 }

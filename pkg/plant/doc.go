@@ -12,6 +12,9 @@
 // friction times its load. Each step solves for the forces that the end of the step
 // needs (Moreau 1988), so there is no spring to tune and nothing creeps.
 //
+// A wheel's [model.Drive] adds stiction, a dead band, a gear loss and backlash. With backlash the
+// motor's rotor is a body of its own, which meets the wheel through stiff, damped teeth.
+//
 // Walls from a [gridmap.Map] stop the footprint without friction or bounce. A robot
 // without a body has no dynamics: it moves at once as its wheel rates say.
 //

@@ -46,13 +46,17 @@ func NewEncoders(robot *model.Robot, noise float64, seed uint64) *Encoders {
 // Read takes a reading of s, dt seconds after the last one. For the first, dt is 0.
 func (e *Encoders) Read(s *State, dt float64) {
 	for i, step := range e.steps {
-		angle := jitter(e.random, s.Angles[i], e.noise)
+		angle, rate := s.Angles[i], s.Rates[i]
+		if r := &s.rotors[i]; r.encoded {
+			angle, rate = angle+r.play, rate+r.slip
+		}
+		angle = jitter(e.random, angle, e.noise)
 		if step > 0 {
 			angle = math.Floor(angle/step+0.5) * step
 		}
 		switch {
 		case step == 0 && e.noise == 0:
-			e.Rates[i] = s.Rates[i]
+			e.Rates[i] = rate
 		case dt > 0:
 			e.Rates[i] = (angle - e.Angles[i]) / dt
 		default:

@@ -53,6 +53,8 @@ func (l torqueLine) at(rate float64) float64 { return l.atRest - l.slope*rate }
 type motorState struct {
 	command  float64    // rad/s, under the servo
 	integral float64    // the servo's integral term, N m
+	forward  float64    // the torque that is fed forward to it, N m
+	lost     float64    // of the demand, to the dead band, N m
 	demand   torqueLine // the torque command, or the servo's output
 	lagged   float64    // the lag's output, N m
 
@@ -68,7 +70,7 @@ type motorState struct {
 func (p *Plant) command(s *State, in *Input) bool {
 	sum := in.Push.X + in.Push.Y + in.Push.Yaw
 	if in.Rates != nil {
-		return p.commandRates(s, in.Rates) && sum-sum == 0
+		return p.commandRates(s, in) && sum-sum == 0
 	}
 	means := s.Torques[:len(s.wheels)]
 	for i := range s.wheels {
@@ -77,16 +79,21 @@ func (p *Plant) command(s *State, in *Input) bool {
 			torque = in.Torques[i]
 		}
 		ws := &s.wheels[i]
-		ws.demand.atRest, ws.demand.slope, ws.integral, means[i] = torque, 0, 0, 0
+		ws.demand.atRest, ws.demand.slope, ws.integral, ws.lost, ws.added, means[i] = torque, 0, 0, 0, 0, 0
 		sum += torque
+	}
+	for i, duty := range in.Duties {
+		w := &p.wheels[i]
+		s.wheels[i].demand = torqueLine{duty * w.perDuty, w.backEMF}
+		sum += duty
 	}
 	return sum-sum == 0
 }
 
-func (p *Plant) commandRates(s *State, rates []float64) bool {
+func (p *Plant) commandRates(s *State, in *Input) bool {
 	var asked model.Twist
 	sum := 0.0
-	for i, rate := range rates {
+	for i, rate := range in.Rates {
 		s.wheels[i].command, s.Torques[i] = clamp(rate, p.wheels[i].MaxRate.Max()), 0
 		asked = asked.Add(p.wheels[i].column.Scale(s.wheels[i].command))
 		sum += rate
@@ -98,20 +105,23 @@ func (p *Plant) commandRates(s *State, rates []float64) bool {
 		if p.config.Contact == Rolling {
 			ws.command = dot(p.wheels[i].row, asked)
 		}
-		ws.demand = p.servo.demand(&ws.motorState)
+		if ws.forward = 0; in.FeedForward != nil {
+			ws.forward, sum = in.FeedForward[i], sum+in.FeedForward[i]
+		}
+		ws.demand, ws.lost, ws.added = p.servo.demand(&ws.motorState), 0, 0
 	}
 	return sum-sum == 0
 }
 
 func (g *servoGains) demand(m *motorState) torqueLine {
-	return torqueLine{atRest: g.p*m.command + m.integral, slope: g.p}
+	return torqueLine{atRest: g.p*m.command + m.integral + m.forward, slope: g.p}
 }
 
 // integrate moves the servo's integral term on by a step, unless that would wind it up.
 func (g *servoGains) integrate(m *motorState, rate, h float64) {
 	if miss := m.command - rate; !m.saturated || miss*m.limited < 0 {
 		m.integral = clamp(m.integral+g.i*miss*h, g.maxHold)
-		m.demand = g.demand(m)
+		m.demand, m.lost = g.demand(m), 0
 	}
 }
 
@@ -125,12 +135,14 @@ func (p *Plant) timeLags(s *State, h float64) {
 func (p *Plant) retimeLags(s *State, h float64) {
 	s.lags.plant, s.lags.h = p, h
 	for i := range s.wheels {
-		ws := &s.wheels[i]
-		ws.keep, ws.decay = 0, 0
-		if lag := p.wheels[i].MotorLag; lag > 0 {
-			gone := -math.Expm1(-h / lag)
-			ws.keep, ws.decay = gone*lag/h, 1-gone
-		}
+		s.wheels[i].timeLag(p.wheels[i].MotorLag, h)
+	}
+}
+
+func (m *motorState) timeLag(lag, h float64) {
+	if m.keep, m.decay = 0, 0; lag > 0 {
+		gone := -math.Expm1(-h / lag)
+		m.keep, m.decay = gone*lag/h, 1-gone
 	}
 }
 
@@ -144,7 +156,7 @@ func (m *motorState) ask(w *wheel, demand float64) {
 // nearTopSpeed is a quick test of whether limitBySpeed could have any effect.
 func (m *motorState) nearTopSpeed(w *wheel, rate float64) bool {
 	most := m.torque + w.droop*rate
-	return most*most > w.stall*w.stall || rate*rate >= w.top*w.top
+	return most*most > w.locked*w.locked || rate*rate >= w.top*w.top
 }
 
 // limitBySpeed cuts the torque to what the motor gives at a rate, and reports whether it did.
@@ -164,4 +176,32 @@ func (m *motorState) settleLag() {
 		left = 0
 	}
 	m.lagged = m.limited + left
+}
+
+// loseDeadBand takes the driver's dead band off the demand, for a step from the given rate. The
+// driver does not see a motor's back EMF, but its servo sees the rate.
+func (m *motorState) loseDeadBand(w *wheel, rate float64, servo bool) {
+	m.demand.atRest += m.lost
+	command := m.demand.atRest
+	if servo {
+		command = m.demand.at(rate)
+	}
+	m.lost = clamp(command, w.Drive.DeadBand)
+	m.demand.atRest -= m.lost
+}
+
+// gearFriction returns the dry friction (N m) that a drive adds to the rolling resistance.
+func (m *motorState) gearFriction(w *wheel, rate float64) float64 {
+	return w.Drive.Stiction*model.Stribeck(rate*w.Radius) + w.Drive.GearLoss*math.Abs(m.torque)
+}
+
+// prepareLosses sets the drives' losses for a step.
+func (p *Plant) prepareLosses(s *State, in *Input) {
+	for i := range p.wheels {
+		w, ws := &p.wheels[i], &s.wheels[i]
+		ws.loseDeadBand(w, s.Rates[i], in.Rates != nil)
+		ws.ask(w, ws.demand.at(s.Rates[i]))
+		ws.limitBySpeed(w, s.Rates[i])
+		ws.added = ws.gearFriction(w, s.Rates[i])
+	}
 }

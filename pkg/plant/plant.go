@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/go-gl/mathgl/mgl64"
 
@@ -51,6 +52,7 @@ type Plant struct {
 	outline outline
 
 	kinematic  bool // the robot has no body
+	lossy      bool // some drive has stiction, a dead band or a gear loss
 	calibrated bool // its motion over the floor is not quite its wheels'
 	dry        bool // some wheel has Coulomb friction
 	sigmoid    bool // some wheel has sigmoid friction
@@ -61,6 +63,8 @@ type Plant struct {
 	mobility    mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
 	trail       float64    // the casters' shortest, m
 	maxStep     float64    // s
+	scrub       float64    // the tyres' torque against turning, N m
+	geared      *backlash  // nil without backlash
 	servo       servoGains
 	chassis     chassis // for Slip contact
 }
@@ -68,13 +72,15 @@ type Plant struct {
 // A wheel is what the steps need of a [model.Wheel], worked out once.
 type wheel struct {
 	model.Wheel
-	row        model.Twist // of J
-	column     model.Twist // of P
-	resistance float64     // rolling resistance, N m
-	stiction   float64     // the same under the Coulomb law, else 0
-	stall      float64     // the motor's torque limit, N m
-	top        float64     // the rate at which it has none left, rad/s
-	droop      float64     // the torque that it loses for each rad/s
+	row              model.Twist // of J
+	column           model.Twist // of P
+	resistance       float64     // rolling resistance, N m
+	stiction         float64     // the same under the Coulomb law, else 0
+	stall            float64     // the motor's torque limit, N m
+	locked           float64     // where its line of torque against rate starts, N m
+	perDuty, backEMF float64     // its torque for a unit of duty, and what that loses for each rad/s
+	top              float64     // the rate at which it has none left, rad/s
+	droop            float64     // the torque that it loses for each rad/s
 }
 
 // New prepares a robot for simulation.
@@ -117,7 +123,9 @@ func New(robot *model.Robot, config Config) (*Plant, error) {
 	if config.Contact == Slip {
 		p.chassis = newChassis(robot, p.wheels)
 	}
-	return p, nil
+	var err error
+	p.geared, err = newBacklash(p)
+	return p, err
 }
 
 func (c Config) check(robot *model.Robot) error {
@@ -128,6 +136,8 @@ func (c Config) check(robot *model.Robot) error {
 		return fmt.Errorf("the floor's friction is %g; give a coefficient such as %g", c.FloorFriction, DefaultFloorFriction)
 	case c.MaxStep != 0 && !(c.MaxStep >= shortestStep):
 		return fmt.Errorf("the longest step is %g s; give at least %g", c.MaxStep, shortestStep)
+	case robot.FrictionLaw() != model.Coulomb && slices.ContainsFunc(robot.Wheels(), func(w model.Wheel) bool { return w.Drive.Stiction+w.Drive.GearLoss > 0 }):
+		return errors.New("stiction and gear_efficiency are dry friction; to simulate them, set friction_law to coulomb")
 	case c.Contact == Slip:
 		return robot.NeedBody()
 	}
@@ -136,16 +146,19 @@ func (c Config) check(robot *model.Robot) error {
 
 func (p *Plant) addWheel(i int) {
 	w := wheel{Wheel: p.robot.Wheel(i), resistance: p.robot.RollingResistance(i)}
+	w.perDuty, w.backEMF = w.Stall(), w.Stall()/w.NoLoadRate.Max()
 	if p.config.IdealMotors {
+		w.Drive.StallTorque, w.Drive.DeadBand = model.Limit{}, 0
 		w.MaxTorque, w.MaxRate, w.NoLoadRate, w.MotorLag = model.Limit{}, model.Limit{}, model.Limit{}, 0
 	}
-	w.stall = w.MaxTorque.Max()
-	w.top = w.NoLoadRate.Max()
-	if w.MaxTorque.IsSet() {
-		w.droop = w.stall / w.top
+	w.stall, w.locked, w.top = w.MaxTorque.Max(), w.Stall(), w.NoLoadRate.Max()
+	if !math.IsInf(w.locked, 1) {
+		w.droop = w.locked / w.top
 	}
+	sticks := w.Drive.Stiction > 0 || w.Drive.GearLoss > 0
+	p.lossy, p.scrub = p.lossy || sticks || w.Drive.DeadBand > 0, p.scrub+w.ScrubTorque
 	w.row, w.column = model.TwistOf(p.robot.JacobianRow(i)), model.TwistOf(p.robot.InverseColumn(i))
-	if w.resistance > 0 {
+	if w.resistance > 0 || sticks {
 		p.sigmoid = p.robot.FrictionLaw() == model.Sigmoid
 		p.dry = !p.sigmoid
 	}

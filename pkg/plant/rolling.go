@@ -77,9 +77,9 @@ func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowes
 			fast = true
 		}
 		if rate > stillRate {
-			ws.friction = w.resistance
+			ws.friction = w.resistance + ws.added
 		} else if rate < -stillRate || !p.dry {
-			ws.friction = -w.resistance
+			ws.friction = -w.resistance - ws.added
 		}
 		if rate*rate < slowest {
 			slowest = rate * rate
@@ -158,7 +158,7 @@ func (p *Plant) firstStop(s *State, end model.Twist) (share float64, resting boo
 	for i := range p.wheels {
 		from, to := s.Rates[i], dot(p.wheels[i].row, end)
 		switch {
-		case from*to > stillRate, p.wheels[i].stiction == 0:
+		case from*to > stillRate, p.wheels[i].stiction+s.wheels[i].added == 0:
 		case math.Abs(from) <= stillRate:
 			resting = true
 		case from*to > 0:
@@ -186,7 +186,7 @@ func (p *Plant) hold(s *State, m *motion) {
 			if yield <= 0 {
 				continue
 			}
-			friction := clamp(ws.friction+dot(w.row, v)*(1/yield), w.stiction)
+			friction := clamp(ws.friction+dot(w.row, v)*(1/yield), w.stiction+ws.added)
 			correction := response.Scale(ws.friction - friction)
 			v, ws.friction = v.Add(correction), friction
 			change += size(correction)

@@ -96,7 +96,12 @@ func (p *Plant) swing(s *State, dst []float64, v model.Twist, at []float64, h fl
 func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) model.Twist {
 	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.Rates[i]
 	ws.maxGrip = p.config.FloorFriction * s.Loads[i]
-	ws.maxDrag = clamp(w.RollerFriction*s.Loads[i], ws.maxGrip)
+	ws.maxDrag = w.RollerFriction * s.Loads[i]
+	if w.RollerMass > 0 { // in each turn of the wheel, every roller is brought from rest to the speed at which it rolls
+		const spinShare = 0.4 // of a solid roller's mass, as its inertia at its rim
+		ws.maxDrag += spinShare * w.RollerMass * math.Abs(rate/(2*math.Pi)*(dot(t.across, s.twist)+t.dragArm*rate))
+	}
+	ws.maxDrag = clamp(ws.maxDrag, ws.maxGrip)
 	ws.gripResponse, ws.dragResponse = times(mobility, t.along).Scale(h), times(mobility, t.across).Scale(h)
 	ws.gripYield, ws.dragYield = dot(t.along, ws.gripResponse), dot(t.across, ws.dragResponse)
 	ws.crossYield = dot(t.along, ws.dragResponse)

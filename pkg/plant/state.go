@@ -32,6 +32,8 @@ type State struct {
 		h     float64
 	}
 	wheels  []wheelState
+	rotors  []rotor   // for wheels with backlash
+	teeth   []float64 // the torques that those give their wheels, N m
 	heading heading
 	casters casterScratch
 	walls   wallState
@@ -41,13 +43,14 @@ type State struct {
 type wheelState struct {
 	motorState
 	friction float64 // Coulomb friction's torque against a positive rate, N m
+	added    float64 // what the drive adds to its limit, in this step
 	tyreState
 }
 
 // NewState returns a robot at rest at the origin.
 func (p *Plant) NewState() *State {
 	n, casters := len(p.wheels), p.robot.NumCasters()
-	numbers := make([]float64, 5*n+5*casters)
+	numbers := make([]float64, 6*n+5*casters)
 	take := func(count int) []float64 {
 		part := numbers[:count:count]
 		numbers = numbers[count:]
@@ -57,7 +60,7 @@ func (p *Plant) NewState() *State {
 		Swivel: take(casters), Angles: take(n), Rates: take(n), Torques: take(n),
 		Loads: take(n + casters), Skids: take(n),
 		heading: heading{cos: 1},
-		wheels:  make([]wheelState, n),
+		wheels:  make([]wheelState, n), rotors: make([]rotor, n), teeth: take(n),
 		casters: casterScratch{at: take(casters), rates: take(casters), end: take(casters)},
 	}
 }
@@ -78,4 +81,7 @@ func (p *Plant) SetTwist(s *State, v model.Twist) {
 	s.accel = model.Twist{}
 	p.robot.WheelRates(s.Rates, s.twist)
 	clear(s.Skids)
+	for i := range s.rotors {
+		s.rotors[i].slip = 0
+	}
 }

@@ -18,6 +18,11 @@ type Input struct {
 	// Rates, unless nil, takes the place of Torques: each motor's speed servo is asked
 	// for this rate (rad/s, at the wheel).
 	Rates []float64
+	// FeedForward, unless nil, holds a torque that each of those servos adds to its own.
+	FeedForward []float64
+	// Duties, unless nil, takes the place of Torques: each motor gets this share of the voltage for
+	// which [model.Wheel.Stall] and NoLoadRate are given. Rates comes first.
+	Duties []float64
 	// Push is a wrench from outside, such as a shove or a slope's pull, in the base frame.
 	Push model.Wrench
 }
@@ -47,23 +52,36 @@ type motion struct {
 // Step advances s by dt seconds, in as many internal steps as that needs. It panics if
 // the Input has a wrong length, and returns an error for one that is not finite.
 func (p *Plant) Step(s *State, in Input, dt float64) error {
-	if in.Rates != nil && len(in.Rates) != len(p.wheels) || in.Torques != nil && len(in.Torques) != len(p.wheels) {
+	if n := len(p.wheels); misfits(in.Rates, n) || misfits(in.Torques, n) || misfits(in.FeedForward, n) || misfits(in.Duties, n) {
 		panic("plant: the Input does not have one command for each wheel")
 	}
 	switch {
 	case !(dt >= 0 && dt <= math.MaxFloat64):
 		return fmt.Errorf("cannot step by %g s", dt)
+	case in.Duties != nil && p.needDuty() != nil:
+		return p.needDuty()
 	case !p.command(s, &in):
 		return errors.New("a command or the push is not finite")
-	case p.kinematic && (in.Push != model.Wrench{} || in.Rates == nil && floats.Norm(in.Torques, 1) != 0):
+	case p.kinematic && (in.Push != model.Wrench{} || in.Rates == nil && floats.Norm(in.Torques, 1)+floats.Norm(in.Duties, 1) != 0):
 		return p.robot.NeedBody()
+	}
+	if p.geared != nil {
+		return p.geared.step(s, &in, dt)
 	}
 	s.Touching = false
 	var m motion
+	push := in.Push
 	for left := dt; left > 0; left -= m.h {
 		m.h = left
 		if longest := p.longestStep(s, &in); longest < left*(1-1e-9) {
 			m.h = left / math.Ceil(left/longest-1e-9)
+		}
+		if p.lossy {
+			p.timeLags(s, m.h)
+			p.prepareLosses(s, &in)
+		}
+		if p.scrub > 0 && !p.kinematic { // no more than would halve the yaw rate within the step
+			in.Push.Yaw = push.Yaw - clamp(s.twist.Yaw/(2*m.h*p.mobility.At(2, 2)), p.scrub)
 		}
 		if !p.plan(s, &in, &m) {
 			return ErrRunaway
@@ -77,10 +95,25 @@ func (p *Plant) Step(s *State, in Input, dt float64) error {
 	return nil
 }
 
+func misfits(commands []float64, wheels int) bool { return commands != nil && len(commands) != wheels }
+
+// needDuty returns what keeps the motors from taking a duty, if anything.
+func (p *Plant) needDuty() error {
+	for i := range p.wheels {
+		if w := &p.wheels[i]; !(w.backEMF > 0 && w.backEMF <= math.MaxFloat64) {
+			return fmt.Errorf("wheel %q cannot take a duty; give it no_load_rate, and stall_torque or max_torque", w.Name)
+		}
+	}
+	return nil
+}
+
 func (p *Plant) longestStep(s *State, in *Input) float64 {
 	h := p.maxStep
 	if in.Rates != nil && h > servoStep && !p.kinematic {
 		h = servoStep
+	}
+	if in.Duties != nil { // the back EMF is that of the step's start
+		h = min(h, DefaultStep)
 	}
 	if turn := math.Abs(s.twist.Yaw); turn*h > turnPerStep {
 		h = turnPerStep / turn

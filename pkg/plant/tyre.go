@@ -132,7 +132,7 @@ func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 		}
 	}
 	if ws.sliding {
-		ws.rate = shrink(net.atRest-t.gripArm*ws.grip, t.stiction) / net.slope
+		ws.rate = shrink(net.atRest-t.gripArm*ws.grip, t.stiction+ws.added) / net.slope
 	}
 	return ws.gripResponse.Scale(ws.grip - grip).Add(ws.dragResponse.Scale(ws.drag - drag))
 }
@@ -142,7 +142,7 @@ func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 func (ws *wheelState) holdOn(t *tyre, net torqueLine, speed, yield float64) {
 	stiffness := 1 / yield
 	arm := t.gripArm * stiffness
-	ws.rate = shrink(net.atRest+arm*speed, t.stiction) / (net.slope + arm*t.gripArm)
+	ws.rate = shrink(net.atRest+arm*speed, t.stiction+ws.added) / (net.slope + arm*t.gripArm)
 	ws.grip = arm*ws.rate - stiffness*speed
 }
 

@@ -7,6 +7,7 @@ package envelope
 
 import (
 	"math"
+	"slices"
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
@@ -42,7 +43,7 @@ const (
 
 // Settings are the user's. Speeds are bounds on the twist over the floor.
 type Settings struct {
-	Rates bool // the outputs are rad/s, and not N m
+	Rates, Duties bool // the outputs are rad/s, or from -1 to 1; else they are N m
 
 	Speed, Reverse, Sideways, YawRate float64 // m/s and rad/s; each may be +Inf but for Speed
 	Deceleration, YawAcceleration     float64
@@ -52,14 +53,15 @@ type Settings struct {
 
 // An Input is what has happened since the last output.
 type Input struct {
-	Dt      float64     // s
-	Travel  []float64   // of each wheel, rad
-	Span    float64     // the time that this took, s; 0 if nothing was measured
-	Count   float64     // the encoders' resolution, m at the rim
-	Command model.Twist // as the operator gave it
-	Stop    bool        // the robot is to stand
-	Fault   bool        // it is to be braked
-	Suspect int         // a wheel that then gets no torque at all, or -1
+	Dt          float64     // s
+	Travel      []float64   // of each wheel, rad
+	Span        float64     // the time that this took, s; 0 if nothing was measured
+	Count       float64     // the encoders' resolution, m at the rim
+	Command     model.Twist // as the operator gave it
+	Stop        bool        // the robot is to stand
+	Fault       bool        // it is to be braked
+	FeedForward []float64   // torques that go with the rates, if any; Apply changes them too
+	Suspect     int         // a wheel that then gets no torque at all, or -1
 }
 
 // An Envelope guards the outputs of one robot.
@@ -75,6 +77,7 @@ type Envelope struct {
 	twist   model.Twist // the same over the floor
 	speed   float64     // its size, m/s
 	last    []float64   // output
+	torques []float64   // that the output in hand stands for, N m
 	tripped Rule
 	brake   brake
 
@@ -111,7 +114,7 @@ type hold struct {
 // New returns an Envelope for a robot that has had no output.
 func New(b *chassis.Chassis, s Settings) *Envelope {
 	floats := func() []float64 { return make([]float64, len(b.Wheels)) }
-	e := &Envelope{Chassis: b, rates: floats(), last: floats(), swings: swings{lowest: floats(), highest: floats()}, stop: stop{rates: floats()}}
+	e := &Envelope{Chassis: b, rates: floats(), last: floats(), torques: floats(), swings: swings{lowest: floats(), highest: floats()}, stop: stop{rates: floats()}}
 	if !s.Rates {
 		e.holds = make([]hold, len(b.Wheels))
 		e.brake = newBrake(b)
@@ -150,7 +153,8 @@ func (e *Envelope) Silence() {
 func (e *Envelope) Apply(out []float64, in *Input) {
 	e.measure(in)
 	if e.on(Saturation) {
-		e.saturate(out)
+		e.saturate(out, e.limit)
+		e.saturate(in.FeedForward, func(w *model.Wheel) float64 { return w.MaxTorque.Max() })
 	}
 	if e.settings.Rates {
 		e.guardRates(out, in)
@@ -172,14 +176,27 @@ func (e *Envelope) guardRates(out []float64, in *Input) {
 	if in.Fault {
 		clear(out)
 	}
+	if idle(out) && (in.Stop || in.Fault) {
+		clear(in.FeedForward)
+	}
 }
 
+func idle(out []float64) bool {
+	return !slices.ContainsFunc(out, func(x float64) bool { return x != 0 })
+}
+
+// guardTorques also guards duties, by the torques that they give at the measured rates.
 func (e *Envelope) guardTorques(out []float64, in *Input) {
+	copy(e.torques, out)
+	for i := 0; e.settings.Duties && i < len(out); i++ {
+		w := &e.Wheels[i]
+		e.torques[i] = w.Stall() * (out[i] - e.rates[i]/w.NoLoadRate.Max())
+	}
 	if e.on(Overspeed) {
 		e.watchSpeed(out, in.Dt)
 	}
 	if e.on(Oscillation) {
-		e.watchSwings(out, in)
+		e.watchSwings(e.torques, in)
 	}
 	if e.stop.begun = e.stop.begun && in.Stop; in.Stop && e.on(StopDeadline) {
 		e.watchStop(out, in.Dt)
@@ -195,7 +212,10 @@ func (e *Envelope) guardTorques(out []float64, in *Input) {
 		e.brake.reset()
 		return
 	}
-	e.brake.apply(out, e, in)
+	if e.brake.apply(out, e, in); e.settings.Duties { // without duty, a motor is a damper by itself
+		clear(out)
+		e.brake.pulled = e.brake.phase == released && e.speed > restSpeed
+	}
 }
 
 // measure keeps the envelope's own, plain estimate of the speed, and moves the bounds on.
@@ -240,18 +260,25 @@ func (e *Envelope) trip(r Rule) {
 }
 
 // saturate is the rule Saturation. One number that is not finite makes all zero.
-func (e *Envelope) saturate(out []float64) {
+func (e *Envelope) saturate(out []float64, limit func(*model.Wheel) float64) {
 	for i, x := range out {
 		if x-x != 0 {
 			clear(out)
 			return
 		}
-		most := e.Wheels[i].MaxTorque.Max()
-		if e.settings.Rates {
-			most = e.Wheels[i].MaxRate.Max()
-		}
+		most := limit(&e.Wheels[i])
 		out[i] = algebra.Clamp(x, -most, most) + 0 // no -0
 	}
+}
+
+func (e *Envelope) limit(w *model.Wheel) float64 {
+	switch {
+	case e.settings.Rates:
+		return w.MaxRate.Max()
+	case e.settings.Duties:
+		return 1
+	}
+	return w.MaxTorque.Max()
 }
 
 // limitSpeed is the rule SpeedLimit. It scales all the rates alike, so the direction is kept. A
@@ -322,11 +349,15 @@ func (e *Envelope) watchSpeed(out []float64, dt float64) {
 		e.trip(Overspeed)
 	}
 	power := 0.0
-	for i, torque := range out {
+	for i, torque := range e.torques {
 		power += torque * e.Rate(i, way)
 	}
-	if power > 0 {
-		clear(out)
+	for i := 0; power > 0 && i < len(out); i++ {
+		most := 0.0
+		if e.settings.Duties { // a little less than it takes to coast
+			most = 0.8 * math.Abs(e.rates[i]) / e.Wheels[i].NoLoadRate.Max()
+		}
+		out[i] = algebra.Clamp(out[i], -most, most) + 0
 	}
 }
 
@@ -379,11 +410,7 @@ func (e *Envelope) watchStop(out []float64, dt float64) {
 	if e.tripped != StopDeadline {
 		return
 	}
-	idle := true
-	for _, torque := range out {
-		idle = idle && torque == 0
-	}
-	if agreed := idle && e.speed <= restSpeed; agreed || !s.retried && e.brake.pulled {
+	if agreed := idle(out) && e.speed <= restSpeed; agreed || !s.retried && e.brake.pulled {
 		e.tripped, s.retried = 0, !agreed
 		s.left, s.slowLeft = least, least+e.settings.Settling
 	}
@@ -392,12 +419,12 @@ func (e *Envelope) watchStop(out []float64, dt float64) {
 // testHolds is the rule ProofOfLife. An encoder that stands may have failed, and the torque that seems
 // to hold its wheel would then drive it for ever. So the torque fades, until the wheel is seen to move.
 func (e *Envelope) testHolds(out []float64, in *Input) {
-	const standing, fadesFrom, fadesIn = 0.25, 1.0, 0.5 // s
+	const standing, fadesFrom, fadesIn = 0.25, 0.45, 0.5 // s
 	for i := range e.holds {
 		h := &e.holds[i]
 		if h.time += in.Dt; in.Span > 0 {
 			h.drift += in.Travel[i] * e.Wheels[i].Radius
-			moved := math.Abs(h.drift) > 1.5*in.Count
+			moved := math.Abs(h.drift) > in.Count/2
 			if h.adrift = moved && !h.adrift; moved && !h.adrift { // twice in a row, so it is no outlier
 				*h = hold{proven: h.proven || h.time > standing}
 			}

@@ -18,7 +18,7 @@ func (s *Set) checkDirection(e *Evidence) {
 	if s.Slipping() {
 		scale, abrupt = 1.5*scale, 2.5
 	}
-	if s.raised[Unacknowledged] {
+	if s.raised[Unacknowledged] || e.Chattering { // a late answer to a quick swing looks reversed
 		scale = max(scale, 3)
 	}
 	worst, kept := 0, 1-algebra.Blend(e.Dt, 1/e.Bandwidth)

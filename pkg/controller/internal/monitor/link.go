@@ -20,7 +20,8 @@ type link struct {
 
 	missing      float64 // for how long noticeable outputs have caused next to no effort, s
 	slowest      float64 // the least speed since then, m/s
-	inStep       float64 // for how long a wheel has nonetheless answered their changes, either way, s
+	reversals    int     // of their changes, which a wheel has nonetheless followed
+	swing        float64 // the last of those, m/s²
 	acknowledged bool    // the last step has ended such a time
 }
 
@@ -70,11 +71,7 @@ func (s *Set) checkLink(e *Evidence) {
 		l.slowest = speed
 	}
 	responds := speed > l.slowest+chassis.Crawl/2+s.Jitter()
-	const convincing = 0.4 // s
-	if l.inStep += e.Dt; !overdue || !s.answersTorque() {
-		l.inStep = 0
-	}
-	responds = responds || l.inStep > convincing
+	responds = responds || s.answersDither(overdue)
 
 	l.age += e.Dt
 	l.acknowledged = overdue && answered
@@ -94,15 +91,22 @@ func (s *Set) checkLink(e *Evidence) {
 	}
 }
 
-// answersTorque reports whether some wheel's acceleration correlates with the changes of its torque.
-func (s *Set) answersTorque() bool {
-	const fit, noticeable = 0.4, 0.1 // m/s²
+// answersDither reports whether the acceleration of the wheel whose torque varies most has followed
+// that, either way, through several reversals.
+func (s *Set) answersDither(overdue bool) bool {
+	const fit, noticeable, reversals = 0.4, 0.1, 4 // m/s²
+	l, w := &s.link, &s.wheels[0]
 	for i := range s.wheels {
-		if w := &s.wheels[i]; !s.rates && min(w.aa, w.dd) > noticeable*noticeable && w.ad*w.ad > fit*w.aa*w.dd {
-			return true
+		if s.wheels[i].dd > w.dd {
+			w = &s.wheels[i]
 		}
 	}
-	return false
+	if s.rates || !overdue || min(w.aa, w.dd) < noticeable*noticeable || w.ad*w.ad < fit*w.aa*w.dd {
+		l.reversals = 0
+	} else if swing := w.driven - w.slowDriven; swing*l.swing <= 0 && swing*swing > w.dd/2 {
+		l.reversals, l.swing = l.reversals+1, swing
+	}
+	return l.reversals > reversals
 }
 
 // efforts reports whether the last output was large enough to show, whether the driver reports no

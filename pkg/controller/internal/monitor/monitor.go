@@ -22,14 +22,16 @@ type Evidence struct {
 	Resolution float64   // of the encoders, with their noise, m at the rim
 	Period     float64   // s
 	Delay      float64   // from a sample to its effect, at worst, s
+	Chattering bool      // the loop has had to lower its gains against a limit cycle
 	Bandwidth  float64   // of the speed loop, rad/s
 
 	Driven    vec // the acceleration that the step's torques cause by the robot file, without friction
 	Reference vec // the twist that they were to give
 	Goal      vec // where the command or the trajectory leads
 
-	Load        vec // the steady part of the disturbance estimate, m/s²
-	Disturbance vec // the rest of it
+	Friction    float64 // the deceleration of the robot when it coasts, as far as is known, m/s²
+	Load        vec     // the steady part of the disturbance estimate, m/s²
+	Disturbance vec     // the rest of it
 
 	Output []float64 // the last
 	Input  *joint.Input
@@ -95,7 +97,7 @@ func (s *Set) Suspicion() Finding {
 			return Finding{Reversed, i}
 		}
 	}
-	if s.Slipping() && s.slip.free {
+	if s.Slipping() && (s.slip.free || s.slip.gain > s.thresholds[WheelSpin]) {
 		return s.slip.finding()
 	}
 	return Finding{}

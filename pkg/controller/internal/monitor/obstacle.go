@@ -31,6 +31,7 @@ const (
 type obstacle struct {
 	Obstacle
 	impulse   float64 // spent on sliding along it, m/s
+	pause     float64 // until the next retry, at least, s
 	stalledAt vec     // the goal when the robot gave up
 }
 
@@ -48,9 +49,16 @@ type headway struct {
 const (
 	// retryShare of the threshold of Blocked must be regained before the robot pushes again.
 	retryShare = 0.2
+	// A robot that is to go fast may do so unseen, by half of that speed and up to mostCredit (m/s).
+	mostCredit = 0.12
+	// leastPause (s) comes between two pushes.
+	leastPause = 0.6
 	// leastFriction (m/s²) is how quickly any robot that coasts is taken to slow down.
 	leastFriction = 0.15
 )
+
+// Standing reports whether wheel i does not turn, although it should.
+func (s *Set) Standing(i int) bool { return s.wheels[i].standing }
 
 // Obstacle returns the present or the last one.
 func (s *Set) Obstacle() *Obstacle { return &s.obstacle.Obstacle }
@@ -61,7 +69,7 @@ func (s *Set) checkHeadway(e *Evidence) {
 		for i := range s.wheels {
 			w := &s.wheels[i].headway
 			if w.stuck, w.owed = 0, 0; s.link.acknowledged { // the torques so far have had no effect
-				*w = headway{}
+				*w, o.pause = headway{}, 0
 			}
 		}
 	}
@@ -102,10 +110,15 @@ func (s *Set) checkHeadway(e *Evidence) {
 	case s.raised[Blocked] && s.Inner(s.twist, before) < 0:
 		o.Retreat = RolledBack
 	}
-	if s.raised[Blocked] {
+	if unseen -= min(fastest/2, mostCredit); s.raised[Blocked] {
 		unseen /= 1 - retryShare
 	}
-	s.check(Blocked, unseen, e.Dt)
+	if o.pause -= e.Dt; o.pause > 0 && s.raised[Blocked] && s.raised[NoHeadway] {
+		unseen = math.Inf(1)
+	}
+	if was := s.raised[Blocked]; s.check(Blocked, unseen, e.Dt) && !was {
+		o.pause = leastPause
+	}
 
 	const leastOwed = 0.03 // m
 	if owed < leastOwed && !s.raised[Stalled] || s.thresholds[Stalled] == 0 {
@@ -129,11 +142,13 @@ func (s *Set) reckon(i int, e *Evidence) {
 		w.idle, w.flicker, w.unseen = 0, 0, algebra.Clamp(w.speed, -most, most)
 		return
 	}
-	accel, friction := s.Rim(i, e.Driven.Add(e.Load)), leastFriction
+	// The load counts only against the torque, since it may be the friction of a motion the other way.
+	driven, friction := s.Rim(i, e.Driven), leastFriction
+	accel := algebra.Clamp(driven+s.Rim(i, e.Load), -math.Abs(driven), math.Abs(driven))
 	if s.rates { // a speed loop winds up the sooner, the more it is asked for
 		accel = algebra.Clamp(4*s.Rim(i, e.Reference), -1, 1)
 	} else {
-		friction = max(friction, s.Robot.RollingResistance(i)/s.UnitTorque(i))
+		friction = max(friction, e.Friction)
 	}
 	w.idle, w.unseen = w.idle+e.Dt, w.unseen+accel*e.Dt
 	w.unseen -= algebra.Clamp(w.unseen, -friction*e.Dt, friction*e.Dt)

@@ -14,12 +14,13 @@ type slip struct {
 	any     bool    // there has been one
 	since   float64 // the last, s
 	fresh   bool    // the last step had one
+	count   int     // in close succession
 	gentle  int     // how many of those in close succession were at less than LeastGrip
 	gain    float64 // the most by which a wheel has answered its torque too strongly
 	level   float64 // the acceleration that the wheel's torque stood for, m/s²
 	wheel   int     // that the first of them was put down to
 	free    bool    // the robot cannot do without the wheels that spun
-	all     bool    // they were most of those that were driven
+	all     bool    // they were all of those that were driven
 	opposed float64 // for how much longer that wheel has since turned against its goal than with it, s
 	way     vec     // that turns the wheels in question; of Size 1
 }
@@ -29,6 +30,8 @@ const (
 	LeastGrip = 0.6
 	// slipMemory (s) is how soon after the last a slip counts as in a row.
 	slipMemory = 1.0
+	// briefSlip (s) is for how long the first is taken for one of wheels that spin free.
+	briefSlip = 0.35
 	// regripTime (s) is what the loop needs to catch a wheel.
 	regripTime = 0.1
 	// mostBacklash (rad) is the most that a motor can turn without its wheel.
@@ -49,7 +52,7 @@ func (s *Set) Slipped() (level float64, slipped bool) { return s.slip.level, s.s
 
 // FreeWay returns the motion, of Size 1, that turns wheels which may be spinning free; or zero.
 func (s *Set) FreeWay() vec {
-	if s.Slipping() && s.slip.free {
+	if p := &s.slip; s.Slipping() && p.free && (p.count > 1 || p.since < briefSlip) {
 		return s.slip.way
 	}
 	return vec{}
@@ -83,9 +86,9 @@ func (s *Set) checkSlip(e *Evidence) {
 		}
 	}
 	w := &s.wheels[p.wheel]
-	p.gain = max(p.gain, gain)
+	p.gain, p.count = max(p.gain, gain), p.count+1
 	p.since, p.fresh, p.level = 0, true, max(math.Abs(w.driven), math.Abs(w.slowDriven))
-	if friction := s.Robot.RollingResistance(p.wheel) / s.UnitTorque(p.wheel); spins && p.free && e.Goal != (vec{}) && math.Abs(w.slowDriven) < LeastGrip/2+friction {
+	if friction := s.Robot.RollingResistance(p.wheel) / s.UnitTorque(p.wheel); spins && p.free && (all || !s.Redundant) && e.Goal != (vec{}) && math.Abs(w.slowDriven) < LeastGrip/2+friction {
 		p.gentle++
 	}
 	if f := p.finding(); s.check(FreeSpin, float64(p.gentle), e.Dt) && !w.standing {
@@ -117,7 +120,7 @@ func (s *Set) spin() (gain float64) {
 	return gain
 }
 
-// isolate names the wheel behind a slip, and says whether most that are driven spin free alike. A
+// isolate names the wheel behind a slip, and says whether all that are driven spin free alike. A
 // disagreement alone cannot tell which it is, so it is the wheel that has departed most from what
 // its torque should do.
 func (s *Set) isolate() (wheel int, all bool) {
@@ -128,12 +131,12 @@ func (s *Set) isolate() (wheel int, all bool) {
 		}
 	}
 	for i := range s.wheels {
-		if w := &s.wheels[i]; w.dd > s.wheels[wheel].dd/20 {
+		if w := &s.wheels[i]; w.dd > s.wheels[wheel].dd/20 || math.Abs(w.asked) > s.FastestRim()/3 {
 			driven++
 			if w.ad > 0.7*s.thresholds[WheelSpin]*w.dd && w.aa > worst/50 {
 				eager++
 			}
 		}
 	}
-	return wheel, eager > 1 && 2*eager > driven
+	return wheel, eager > 1 && eager == driven
 }
