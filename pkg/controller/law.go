@@ -107,7 +107,8 @@ func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 		l.damper.add(dst, l.allocator.bounds, d, in)
 		most := max(0, l.config.MaxPush-l.Size(feedback))
 		if in.monitors.Raised(monitor.Unacknowledged) {
-			most = min(most, 0.5*l.config.Limits.Acceleration)
+			a := l.config.Limits.Acceleration
+			most = min(most, algebra.Clamp(unansweredMost*a-l.Size(feedback.Add(in.load).Add(accel)), 0, a/2))
 		}
 		p.stiction = l.stiction.add(dst, l.allocator.bounds, s, most, in)
 	}
@@ -150,8 +151,9 @@ func (l *law) listen(feedback vec, s *setpoint, in *demand) {
 	}
 }
 
-// unansweredShare of the limit on acceleration is the most to ask for while the outputs have no effect.
-const unansweredShare = 1.7
+// While the outputs have no effect, feedback may ask for unansweredShare of the limit on acceleration,
+// and with the compensation of stiction for unansweredMost.
+const unansweredShare, unansweredMost = 1.6, 1.7
 
 // limitForce bounds the acceleration that feedback wants. It returns that, the reference's own, and
 // the share of the setpoint's that this is.

@@ -31,10 +31,11 @@ type observer struct {
 	// robot on its stand, or one with a wrong latency, starts more gently.
 	confidence float64
 
-	noise       noise
-	latency     latencyEstimator
-	estimator   loadEstimator
-	pausedUntil float64 // the time before which the inputs say nothing of the load
+	noise        noise
+	latency      latencyEstimator
+	estimator    loadEstimator
+	pausedUntil  float64 // the time before which the inputs say nothing of the load
+	laggingUntil float64 // and that until which the robot is behind its reference, for lack of torque
 }
 
 const (
@@ -102,7 +103,7 @@ func (o *observer) restart(v vec, time float64) {
 }
 
 func (o *observer) rewind(now float64) {
-	o.time, o.pausedUntil, o.history.count = now, now, 0
+	o.time, o.pausedUntil, o.laggingUntil, o.history.count = now, now, now, 0
 	o.latency.assume(o.latency.delay, o.latency.most)
 }
 
@@ -215,7 +216,7 @@ func (o *observer) acquire(dt, resolution float64) {
 	o.offset, o.acquiring = vec{}, -1
 }
 
-// learn fits the load to the innovation, unless the robot was idle, held or saturated.
+// learn fits the load to the innovation, unless the robot was idle or held.
 func (o *observer) learn(acting *input, dt, resolution, bandwidth float64, resting bool) {
 	l, d := &o.estimator, o.dynamics
 	variance, unexplained := l.noise(o.Size(o.offset), resolution, bandwidth*dt)
@@ -270,8 +271,12 @@ func (o *observer) record(now float64, torques []float64, p *plan) {
 	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench).Sub(p.stiction)), d.filedInverse.Times(wrench.Sub(p.bias))
 	if o.config.LearnLoad {
 		// The reference's acceleration stands for the true one, which carries the encoders' noise
-		// by way of the feedback and would bias the fit.
-		d.regressor(&u.regressor, p.twist, p.accel, &p.friction)
+		// by way of the feedback and would bias the fit. That will not do while the robot lags.
+		accel := p.accel
+		if now < o.laggingUntil {
+			accel = u.accel.Add(o.disturbance)
+		}
+		d.regressor(&u.regressor, p.twist, accel, &p.friction)
 	}
 	o.latency.send(now, u.accel, p.accel)
 }

@@ -255,7 +255,10 @@ func (c *Controller) control(m *measurement) setpoint {
 	if !following {
 		r.antiWindup(out, &in)
 	}
-	if !r.moving() || out.saturated || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoHeadway) || c.body.Size(out.missing) > 1e-6 {
+	if out.saturated {
+		o.laggingUntil = c.now + 2*hold + 3/c.gains.speed
+	}
+	if !r.moving() || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoHeadway) || !out.saturated && c.body.Size(out.missing) > 1e-6 {
 		o.pauseLearning(c.now + 2*hold)
 	}
 	if _, slipped := k.Slipped(); slipped {

@@ -66,6 +66,9 @@ func (b *brake) apply(out []float64, e *Envelope, in *Input) {
 		out[i] = 0
 		if b.phase == braking && i != in.Suspect && rate*b.signs[i]*w.Radius > restSpeed/10+in.Count/smoothing(in.Count) {
 			out[i] = algebra.Clamp(-b.inertias[i]/lag*rate, -w.MaxTorque.Max(), w.MaxTorque.Max())
+			if in.Span == 0 { // a speed that is not renewed is used up, so that the brake cannot reverse the robot
+				e.rates[i] -= rate * algebra.Blend(in.Dt, lag)
+			}
 		}
 	}
 }
