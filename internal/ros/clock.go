@@ -66,15 +66,18 @@ func (n *Node) OnClock(f func()) { n.clock.onChange = append(n.clock.onChange, f
 func (n *Node) OnRewind(f func()) { n.clock.onRewind = append(n.clock.onRewind, f) }
 
 func (n *Node) observe(now Time) {
-	rewound := now < n.clock.last
-	n.clock.last = now
-	if !rewound {
+	// A clock may begin anywhere, as a bag's does. The time up to there has not passed.
+	began, rewound := n.clock.last == 0, now < n.clock.last
+	if n.clock.last = now; !began && !rewound {
 		return
 	}
 	for _, t := range n.timers {
-		if t.simulated {
+		if t.simulated && (rewound || t.due < now) {
 			t.due = now.Add(t.period)
 		}
+	}
+	if !rewound {
+		return
 	}
 	for _, f := range n.clock.onRewind {
 		f()

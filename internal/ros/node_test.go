@@ -64,6 +64,19 @@ func TestTimersFollowSimulatedTime(t *testing.T) {
 	}
 }
 
+func TestTimersCountFromWhereSimulatedTimeBegins(t *testing.T) {
+	r := newRig(t, nil, "use_sim_time:=true")
+	var calls []float64
+	r.node.Every(time.Second, func() { calls = append(calls, r.node.Now().Seconds()) })
+	for _, now := range []float64{1000, 1000.5, 1001} {
+		r.node.SetClock(ros.Time(ros.Seconds(now)))
+		r.Run(time.Second)
+	}
+	if want := []float64{1001}; !slices.Equal(calls, want) {
+		t.Errorf("calls at %v, want %v", calls, want)
+	}
+}
+
 func TestTimersOutliveAStepOfTheSystemClock(t *testing.T) {
 	r := newRig(t, nil)
 	calls, rewinds := 0, 0
