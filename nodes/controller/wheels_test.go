@@ -215,6 +215,22 @@ func TestAClockThatGoesBackDropsTheCommand(t *testing.T) {
 	r.movesAt(fast)
 }
 
+// The new simulator's robot stands, so the old one's speed must not be carried over.
+func TestCommandsThatOutlastTheClockStartFromRest(t *testing.T) {
+	for _, mode := range []string{"torque", "velocity"} {
+		r := driving(t, "mecanum", "use_sim_time:=true", "mode:="+mode)
+		r.drive(model.Twist{X: 0.5}, 3)
+		r.kill("simulator")
+		r.start("simulator")
+		r.truth = still
+		for gentle := r.gentle(0.52); r.bus.Elapsed() < 4*time.Second; {
+			r.send(model.Twist{X: 0.5})
+			r.run(0.01, gentle)
+		}
+		r.movesAt(model.Twist{X: 0.5})
+	}
+}
+
 func TestAPauseTimesNothingOut(t *testing.T) {
 	r := driving(t, "mecanum", "use_sim_time:=true")
 	pause := func(on bool) {

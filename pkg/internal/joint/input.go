@@ -182,10 +182,12 @@ func (in *Input) Take() *Sample {
 		return s
 	}
 
-	stamped, waited := seconds(s.Stamp-in.stamp), max(0, seconds(arrival-in.arrival))
+	stamped, waited := seconds(s.Stamp-in.stamp), seconds(arrival-in.arrival)
+	rewound := waited < -lateLimit // the receiver's own clock has started again, so arrivals tell nothing either
+	waited = max(0, waited)
 	t := timing{gap: stamped, period: in.clock.period, armed: in.accepted >= settling, stood: s.Status == Unchanged}
 	t.repeats = in.repeats.evidence >= provenRepeats
-	if in.realTime && !in.clock.prefersStamps(stamped, waited) {
+	if in.realTime && !rewound && !in.clock.prefersStamps(stamped, waited) {
 		t.gap = waited
 	}
 	t.expected, t.longest, t.own = in.clock.expected(t.gap), in.clock.longest(t.gap), in.clock.longest(t.gap-in.heldFor)
