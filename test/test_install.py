@@ -81,7 +81,7 @@ def test_colcon_workspace(rig, tmp_path, monkeypatch):
 
 
 def test_another_module_imports_the_packages(tmp_path):
-    packages = shell("go list ./pkg/... ./msgs", ROOT).split()
+    packages = [p for p in shell("go list ./pkg/... ./msgs", ROOT).split() if "internal" not in p.split("/")]
     blank_imports = "\n".join(f'import _ "{package}"' for package in packages)
     (tmp_path / "all.go").write_text(f"package main\n{blank_imports}\n")
     (tmp_path / "main.go").write_text("""package main

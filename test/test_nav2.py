@@ -115,7 +115,7 @@ def assert_scans_land_on_walls(scans, mount, truth):
 def test_on_a_real_robot_no_simulator_starts(rig):
     rooms = ROOT / "params/maps/rooms.yaml"
     nodes = rig.launch("nav2.launch.xml", sim="false", robot="mecanum", map=rooms, mode="velocity")
-    assert set(nodes) == {"odometry", "controller"}
-    for name in nodes:
+    assert set(nodes) == {"odometry", "controller", "watchdog"}
+    for name in nodes:  # a node that answers has its signal handlers
         assert rig.get_parameter(name, "use_sim_time") is False
     assert rig.get_parameter("controller", "mode") == "velocity"
