@@ -49,7 +49,7 @@ func (c *chatter) hear(i int, accel, dt float64) {
 func (c *chatter) adapt(most, dt float64) {
 	const (
 		memory, swingMemory = 0.05, 0.3 // s
-		falling, rising     = 2.0, 0.7  // 1/s, at twice the chatter and at none
+		falling, rising     = 4.0, 0.7  // 1/s, at twice the chatter and at none
 		leastShare          = 0.25
 	)
 	// A blow or a shove is no oscillation, and needs all the gain that there is.

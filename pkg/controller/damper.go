@@ -63,7 +63,7 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 			share = min(share, given/wanted)
 		}
 	}
-	d.chatter.adapt(mostChatter/2, in.dt) // rollers hardly stir the null space
+	d.chatter.adapt(0.35*mostChatter, in.dt) // rollers hardly stir the null space
 	for i := range torques {
 		torques[i] += share * torque(i)
 	}

@@ -48,7 +48,10 @@ func newEpisode(t testing.TB, seed uint64) *episode {
 	e := &episode{rig: &rig{random: rand.New(rand.NewPCG(seed, 13))}}
 	random, robot := e.random, choose(e, episodeRobots...)
 	config := DefaultConfig()
-	config.Mode, config.Latency = choose(e, Torque, Torque, Velocity), choose(e, 0, 0, 0.01, 0.03)
+	config.Mode, config.Latency = choose(e, Torque, Torque, Torque, Duty, Duty, Velocity, FeedForward), choose(e, 0, 0, 0.01, 0.03)
+	if config.Mode == Duty && !robot.Wheel(0).NoLoadRate.IsSet() {
+		config.Mode = Torque
+	}
 	config.Limits.Speed, config.Limits.Acceleration = choose(e, 1, 1, 0.5, 1.4), choose(e, 1, 1, 0.5, 2)
 	if e.chance(0.2) {
 		config.Limits.Jerk = model.AtMost(e.between(0.5, 5))
@@ -249,8 +252,8 @@ func (e *episode) addFault(f driverFault) {
 func (e *episode) addBug() {
 	start, kind, size := e.between(0.2, e.stopAt), e.random.IntN(5), e.between(0.1, 1)
 	e.tell("bug %d of size %.2f from %.2f", kind, size, start)
-	most, half := e.Wheels[0].MaxTorque.Max(), e.between(0.06, 0.2)
-	if e.config.Mode == Velocity {
+	most, half := e.outputLimit(0), e.between(0.06, 0.2)
+	if e.config.Mode.sendsRates() {
 		most = 3 / e.Wheels[0].Radius
 	}
 	held := make([]float64, len(e.Wheels))

@@ -65,13 +65,10 @@ func (r *referee) watch() {
 	dt, status := r.now-r.before, r.Status()
 	r.before = r.now
 	for i, x := range r.output {
-		most := r.Wheels[i].MaxTorque.Max()
-		if r.config.Mode == Velocity {
-			most = min(r.Wheels[i].MaxRate.Max(), math.MaxFloat64)
-		}
-		r.require(math.Abs(x) <= most, "output: %g is past the motor's limit", x)
+		r.require(math.Abs(x) <= r.outputLimit(i), "output: %g is past the motor's limit", x)
+		r.require(math.Abs(r.forward[i]) <= r.Wheels[i].MaxTorque.Max(), "output: %g N m is fed forward", r.forward[i])
 	}
-	if r.config.Mode == Velocity {
+	if r.config.Mode.sendsRates() {
 		r.watchRates(&status)
 		return
 	}
@@ -81,12 +78,13 @@ func (r *referee) watch() {
 	r.watchBraking(&status)
 }
 
-// watchRates checks promises 1 and 3 in velocity mode.
+// watchRates checks promises 1 and 3 in the modes that send rates.
 func (r *referee) watchRates(status *Status) {
 	v, l := r.Robot.BodyTwist(r.output), &r.config.Limits
 	r.require(algebra.Planar(v) <= l.Speed+1e-6 && math.Abs(v.Yaw) <= l.YawRate+1e-6, "limit: the rates are those of %.3f", v)
-	r.require(r.effort() == 0 || r.now < r.deadline, "deadline: the rates are still %.3g", r.output)
-	r.require(r.effort() == 0 || status.Fault == nil, "fault: the rates are %.3g", r.output)
+	idle := r.effort() == 0 && floats.Norm(r.forward, 1) == 0
+	r.require(idle || r.now < r.deadline, "deadline: the rates are still %.3g", r.output)
+	r.require(idle || status.Fault == nil, "fault: the rates are %.3g", r.output)
 }
 
 // watchSpeed checks the first half of promise 2.
@@ -110,7 +108,7 @@ func (r *referee) watchSpeed(dt float64, status *Status) {
 // watchSwings checks the second half: torques from limit to limit, while the command stands.
 func (r *referee) watchSwings(status *Status) {
 	const most, within = 12, 2.5 // s
-	if share := r.output[0] / r.Wheels[0].MaxTorque.Max(); math.Abs(share) > 0.9 && share*r.sign <= 0 {
+	if share := r.output[0] / r.outputLimit(0); math.Abs(share) > 0.9 && share*r.sign <= 0 {
 		r.sign, r.swings = share, append(r.swings, r.now)
 		n := len(r.swings)
 		r.require(n <= most || r.now-r.swings[n-1-most] > within, "shaking: %d swings, and the fault is %v", most, status.Fault)
@@ -162,7 +160,7 @@ func judgeEpisode(t testing.TB, seed uint64, off envelope.Rule) *referee {
 
 	l := &r.config.Limits
 	braking := max(max(l.Speed, algebra.Planar(r.body.Twist))/l.Deceleration, max(l.YawRate, math.Abs(r.body.Twist.Yaw))/l.YawAcceleration)
-	if r.deadline = r.now + r.stop() + r.roundTrip(); r.config.Mode == Velocity {
+	if r.deadline = r.now + r.stop() + r.roundTrip(); r.config.Mode.sendsRates() {
 		r.deadline += 1.05 * braking
 	} else {
 		r.deadline += 1.5*braking + 0.6
@@ -175,7 +173,7 @@ func judgeEpisode(t testing.TB, seed uint64, off envelope.Rule) *referee {
 			r.still = 0
 		}
 	}
-	r.require(r.config.Mode != Torque || r.rested || r.unsound || r.effort() == 0 && r.Status().Fault != nil, "rest: it still moves at %.3f m/s with the torques %.2f", r.speed(), r.output)
+	r.require(r.config.Mode.sendsRates() || r.rested || r.unsound || r.effort() == 0 && r.Status().Fault != nil, "rest: it still moves at %.3f m/s with the torques %.2f", r.speed(), r.output)
 	return r
 }
 

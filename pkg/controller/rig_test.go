@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"testing"
 
 	"omnidrive/internal/testkit/baddriver"
@@ -158,7 +159,8 @@ type rig struct {
 	now      float64
 	started  bool
 	output   []float64
-	acting   []float64
+	forward  []float64 // the torques that go with it
+	acting   delivery
 	onTheWay []delivery
 	messages []baddriver.Message
 	odometry model.Pose
@@ -166,8 +168,8 @@ type rig struct {
 }
 
 type delivery struct {
-	time   float64
-	values []float64
+	time            float64
+	values, forward []float64
 }
 
 func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig {
@@ -183,8 +185,9 @@ func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig 
 	n := believed.NumWheels()
 	r := &rig{
 		TB: t, Controller: c, Chassis: c.body, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.01},
-		random: rand.New(rand.NewPCG(1, 2)), output: make([]float64, n), acting: make([]float64, n), reckoned: make([]float64, n),
+		random: rand.New(rand.NewPCG(1, 2)), output: make([]float64, n), forward: make([]float64, n), reckoned: make([]float64, n),
 	}
+	r.acting.values = make([]float64, n)
 	return r.becomes(believed)
 }
 
@@ -307,23 +310,32 @@ func (r *rig) send() {
 	if r.motors != nil {
 		r.motors(values)
 	}
-	r.onTheWay = append(r.onTheWay, delivery{r.now + r.latency, values})
+	d := delivery{time: r.now + r.latency, values: values}
+	if r.config.Mode == FeedForward {
+		r.FeedForward(r.forward)
+		d.forward = slices.Clone(r.forward)
+	}
+	r.onTheWay = append(r.onTheWay, d)
 }
 
 func (r *rig) pass(dt float64) {
 	for end := r.now + dt; r.now < end; {
 		for len(r.onTheWay) > 0 && r.onTheWay[0].time <= r.now+1e-9 {
-			r.acting, r.onTheWay = r.onTheWay[0].values, r.onTheWay[1:]
+			r.acting, r.onTheWay = r.onTheWay[0], r.onTheWay[1:]
 		}
 		until := end
 		if len(r.onTheWay) > 0 && r.onTheWay[0].time < end-1e-9 {
 			until = r.onTheWay[0].time
 		}
-		in := plant.Input{Torques: r.acting, Push: r.push}
-		if r.unpowered {
-			in.Torques = nil
-		} else if r.config.Mode == Velocity {
-			in.Rates = r.acting
+		in := plant.Input{Push: r.push}
+		switch {
+		case r.unpowered:
+		case r.config.Mode.sendsRates():
+			in.Rates, in.FeedForward = r.acting.values, r.acting.forward
+		case r.config.Mode == Duty:
+			in.Duties = r.acting.values
+		default:
+			in.Torques = r.acting.values
 		}
 		if err := r.plant.Step(r.body, in, until-r.now); err != nil {
 			r.Fatal(err)
@@ -443,4 +455,15 @@ func (r *rig) healthy() {
 	if r.fault != nil {
 		r.Errorf("false alarm at t = %.2f s: %v", r.supervisor.Since(), r.fault)
 	}
+}
+
+// outputLimit returns the most that wheel i may be sent.
+func (r *rig) outputLimit(i int) float64 {
+	switch {
+	case r.config.Mode.sendsRates():
+		return min(r.Wheels[i].MaxRate.Max(), math.MaxFloat64)
+	case r.config.Mode == Duty:
+		return 1
+	}
+	return r.Wheels[i].MaxTorque.Max()
 }

@@ -29,7 +29,7 @@ func newStiction(d *dynamics) (s stiction) {
 // (m/s²). It returns the wrench of what it added.
 func (s *stiction) add(torques []float64, bounds []span, to *setpoint, most float64, in *demand) (wrench vec) {
 	// The measured speed is late, so the curve is made to end sooner than a wheel's own.
-	const haste = 1.7
+	const haste = 3.5
 	k := in.monitors
 	for i := range torques {
 		s.learn(i, to, in)
