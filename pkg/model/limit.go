@@ -1,6 +1,9 @@
 package model
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 // A Limit is an upper bound that may be absent. The zero Limit is no limit.
 type Limit struct {
@@ -40,7 +43,10 @@ func (w *Wheel) TorqueRange(rate float64) (lowest, highest float64) {
 			driving = min(stall, w.Drive.StallTorque.bound*left)
 		}
 	}
-	if rate < 0 {
+	switch {
+	case rate == 0:
+		return -driving, driving
+	case rate < 0:
 		return -driving, stall
 	}
 	return -stall, driving
@@ -55,4 +61,14 @@ func (w *Wheel) Stall() float64 {
 		return w.Drive.StallTorque.Max()
 	}
 	return w.MaxTorque.Max()
+}
+
+// NeedMotors returns an error unless every wheel has the two numbers that turn a duty into a torque.
+func (r *Robot) NeedMotors() error {
+	for i := range r.base.Wheels {
+		if w := &r.base.Wheels[i]; math.IsInf(w.Stall(), 1) || math.IsInf(w.NoLoadRate.Max(), 1) {
+			return fmt.Errorf("wheel %q cannot take a duty; give it no_load_rate, and stall_torque or max_torque", w.Name)
+		}
+	}
+	return nil
 }

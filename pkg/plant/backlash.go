@@ -68,7 +68,7 @@ func (g *backlash) step(s *State, in *Input, dt float64) error {
 	p, steps, touching := g.whole, math.Ceil(dt/gearStep-1e-9), false
 	for i := range s.rotors {
 		r, ws := &s.rotors[i], &s.wheels[i]
-		r.command, r.forward, r.demand, r.lost, r.mean = ws.command, ws.forward, ws.demand, 0, 0
+		r.command, r.forward, r.demand, r.byDuty, r.lost, r.mean = ws.command, ws.forward, ws.demand, ws.byDuty, 0, 0
 		if in.Rates == nil {
 			r.integral = 0
 		} else {

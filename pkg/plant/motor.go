@@ -56,6 +56,7 @@ type motorState struct {
 	forward  float64    // the torque that is fed forward to it, N m
 	lost     float64    // of the demand, to the dead band, N m
 	demand   torqueLine // the torque command, or the servo's output
+	byDuty   bool       // the demand has the back EMF in it, at whatever voltage
 	lagged   float64    // the lag's output, N m
 
 	// For the step being planned:
@@ -80,6 +81,7 @@ func (p *Plant) command(s *State, in *Input) bool {
 		}
 		ws := &s.wheels[i]
 		ws.demand.atRest, ws.demand.slope, ws.integral, ws.lost, ws.added, means[i] = torque, 0, 0, 0, 0, 0
+		ws.byDuty = in.Duties != nil
 		sum += torque
 	}
 	for i, duty := range in.Duties {
@@ -108,7 +110,7 @@ func (p *Plant) commandRates(s *State, in *Input) bool {
 		if ws.forward = 0; in.FeedForward != nil {
 			ws.forward, sum = in.FeedForward[i], sum+in.FeedForward[i]
 		}
-		ws.demand, ws.lost, ws.added = p.servo.demand(&ws.motorState), 0, 0
+		ws.demand, ws.lost, ws.added, ws.byDuty = p.servo.demand(&ws.motorState), 0, 0, false
 	}
 	return sum-sum == 0
 }
@@ -162,7 +164,7 @@ func (m *motorState) nearTopSpeed(w *wheel, rate float64) bool {
 // limitBySpeed cuts the torque to what the motor gives at a rate, and reports whether it did.
 func (m *motorState) limitBySpeed(w *wheel, rate float64) bool {
 	lowest, highest := w.TorqueRange(rate)
-	if m.torque*rate <= 0 || m.torque >= lowest && m.torque <= highest {
+	if m.byDuty || m.torque*rate < 0 || m.torque >= lowest && m.torque <= highest {
 		return false
 	}
 	m.torque, m.saturated = max(lowest, min(m.torque, highest)), true

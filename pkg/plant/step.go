@@ -58,8 +58,8 @@ func (p *Plant) Step(s *State, in Input, dt float64) error {
 	switch {
 	case !(dt >= 0 && dt <= math.MaxFloat64):
 		return fmt.Errorf("cannot step by %g s", dt)
-	case in.Duties != nil && p.needDuty() != nil:
-		return p.needDuty()
+	case in.Duties != nil && p.robot.NeedMotors() != nil:
+		return p.robot.NeedMotors()
 	case !p.command(s, &in):
 		return errors.New("a command or the push is not finite")
 	case p.kinematic && (in.Push != model.Wrench{} || in.Rates == nil && floats.Norm(in.Torques, 1)+floats.Norm(in.Duties, 1) != 0):
@@ -96,16 +96,6 @@ func (p *Plant) Step(s *State, in Input, dt float64) error {
 }
 
 func misfits(commands []float64, wheels int) bool { return commands != nil && len(commands) != wheels }
-
-// needDuty returns what keeps the motors from taking a duty, if anything.
-func (p *Plant) needDuty() error {
-	for i := range p.wheels {
-		if w := &p.wheels[i]; !(w.backEMF > 0 && w.backEMF <= math.MaxFloat64) {
-			return fmt.Errorf("wheel %q cannot take a duty; give it no_load_rate, and stall_torque or max_torque", w.Name)
-		}
-	}
-	return nil
-}
 
 func (p *Plant) longestStep(s *State, in *Input) float64 {
 	h := p.maxStep

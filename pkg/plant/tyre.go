@@ -81,11 +81,14 @@ func (ws *wheelState) passLimit(w *wheel) bool {
 	case ws.part == asDemanded && ws.saturated:
 		ws.follow(atMaxTorque, torqueLine{atRest: ws.limited})
 	case ws.part < nearTopSpeed && ws.nearTopSpeed(w, ws.rate) && ws.limitBySpeed(w, ws.rate):
-		slope := w.droop
-		if slope == 0 { // with no MaxTorque, the line is upright
-			slope = 1e6 * math.Abs(asked) / w.top
+		line := torqueLine{w.droop * w.top, w.droop}
+		if math.IsInf(w.top, 1) { // with no NoLoadRate, the line is level
+			line.atRest = w.locked
+		} else if w.droop == 0 { // with no MaxTorque, it is upright
+			line.slope = 1e6 * math.Abs(asked) / w.top
+			line.atRest = line.slope * w.top
 		}
-		ws.part, ws.motor = nearTopSpeed, torqueLine{math.Copysign(slope*w.top, asked), slope}
+		ws.part, ws.motor = nearTopSpeed, torqueLine{math.Copysign(line.atRest, asked), line.slope}
 	case ws.part == nearTopSpeed && asked*ws.motor.atRest < 0:
 		ws.part, ws.motor = pastTopSpeed, torqueLine{}
 	default:
