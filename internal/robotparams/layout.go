@@ -155,6 +155,7 @@ func (r *reader) readWheel(d *draft, i int) model.Wheel {
 	if w.Conventional {
 		w.RollerAngle = 0
 	}
+	r.checkGap(&w, own)
 	for _, f := range wheelFields {
 		needed := f.Default == byLayout && f.Name != "conventional" && (f.Name != "roller_angle_deg" || !w.Conventional)
 		if l.place == nil && needed && !r.has("wheel."+f.Name, own+f.Name) {
@@ -166,4 +167,21 @@ func (r *reader) readWheel(d *draft, i int) model.Wheel {
 		}
 	}
 	return w
+}
+
+// checkGap checks the keys of a wheel's backlash against each other. Own is the prefix of its own keys.
+func (r *reader) checkGap(w *model.Wheel, own string) {
+	blame := func(key, format string, args ...any) {
+		s, ok := r.find(own + key)
+		if !ok {
+			s, _ = r.find("wheel." + key)
+		}
+		r.fail(s.Errorf(format, args...))
+	}
+	switch d := &w.Drive; {
+	case d.Backlash > 0 && !r.has("wheel.rotor_inertia", own+"rotor_inertia"):
+		blame("backlash_deg", "needs rotor_inertia; add it, in kg m²: the rotor's own inertia times the square of the gearing")
+	case d.RotorInertia > w.SpinInertia && w.SpinInertia >= 0:
+		blame("rotor_inertia", "is %g, but it is a part of spin_inertia, which is %g; raise that", d.RotorInertia, w.SpinInertia)
+	}
 }
