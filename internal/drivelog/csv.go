@@ -54,12 +54,12 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 	for _, w := range robot.Wheels() {
 		c.joints = append(c.joints, w.Joint)
 	}
-	efforts := table.Column{Name: "torque_", Kind: table.Torque}
-	if options.Torques && hasDuties(path, robot) {
-		efforts, w.duties = table.Column{Name: "duty_"}, true
+	format := table.Format{Columns: logColumns(robot, options, table.Column{Name: "torque_", Kind: table.Torque}), Recording: true}
+	if options.Torques {
+		format.Preferred = logColumns(robot, options, table.Column{Name: "duty_", Kind: table.Share})
 	}
-	if c.table, err = table.NewReader(path, text.NewReader(file), logFormat(robot, options, efforts)); err == nil {
-		err = c.checkTruth()
+	if c.table, err = table.NewReader(path, text.NewReader(file), format); err == nil {
+		w.duties, err = w.duties || c.table.Preferred(), c.checkTruth()
 	}
 	if err != nil {
 		return nil, errors.Join(err, file.Close())
@@ -67,22 +67,8 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 	return c, nil
 }
 
-// hasDuties reports whether a table has a column of duties for every wheel.
-func hasDuties(path string, robot *model.Robot) bool {
-	file, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer file.Close()
-	if info, err := file.Stat(); err != nil || !info.Mode().IsRegular() { // a pipe can be read only once
-		return false
-	}
-	_, err = table.NewReader(path, text.NewReader(file), logFormat(robot, Options{Torques: true}, table.Column{Name: "duty_"}))
-	return err == nil
-}
-
-// logFormat returns the columns of a log. The Name of efforts is what comes before each wheel's.
-func logFormat(robot *model.Robot, options Options, efforts table.Column) table.Format {
+// logColumns returns the columns of a log. The Name of efforts is what comes before each wheel's.
+func logColumns(robot *model.Robot, options Options, efforts table.Column) []table.Column {
 	columns := []table.Column{
 		columnT:    {Name: "t", Kind: table.Time},
 		columnX:    {Name: "x", Kind: table.Length, Optional: !options.NeedTruth, Blanks: true},
@@ -98,7 +84,7 @@ func logFormat(robot *model.Robot, options Options, efforts table.Column) table.
 			columns = append(columns, table.Column{Name: name, Kind: efforts.Kind, Blanks: true})
 		}
 	}
-	return table.Format{Columns: columns, Recording: true}
+	return columns
 }
 
 func (c *csvSource) checkTruth() error {

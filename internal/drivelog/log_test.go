@@ -235,6 +235,47 @@ func TestGyroAndTorques(t *testing.T) {
 	}
 }
 
+// A duty has its wheel's sign, and no scale.
+func TestDuties(t *testing.T) {
+	bag := func(mode string, measured []float64) string {
+		r := &recorder{}
+		every(0.02, 0, func(t float64) {
+			m := jointState(t)
+			m.Effort = measured
+			r.add("/joint_states", t, m)
+			r.add("/joint_commands", t, &msgs.JointState{Header: header(t, mode), Name: []string{"right", "left"}, Effort: []float64{-0.25, 0.5}})
+		})
+		return r.save(t)
+	}
+	csv := func(titles, cells string) string {
+		return save(t, "run.csv", "t,left,right,"+titles+"\n0,0,0,"+cells+"\n1,1,1,"+cells+"\n")
+	}
+	duties, torques, measured := []float64{-0.5, 0.25}, []float64{-6, -2}, []float64{1, 2, 3}
+	for name, c := range map[string]struct {
+		path string
+		told bool
+		want []float64
+	}{
+		"a table":             {csv("torque_left,torque_right,duty_left,duty_right", "3,1,0.5,-0.25"), false, duties},
+		"in percent":          {csv("Duty_left (%),duty_right [%]", "50,-25"), false, duties},
+		"one duty is missing": {csv("torque_left,torque_right,duty_left", "3,1,0.5"), false, torques},
+		"a table, told":       {csv("torque_left,torque_right", "0.5,-0.25"), true, duties},
+		"a bag":               {bag(nodekit.Duty, measured), false, duties},
+		"a bag, told":         {bag("", measured), true, duties},
+		"feedforward":         {bag(nodekit.FeedForward, measured), false, torques},
+	} {
+		log, err := Load(c.path, testRobot(t, model.Joint{EffortScale: 2, Reversed: true}), Options{Torques: true, Duties: c.told})
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+		} else if got := log.Samples[1].Torques; !slices.Equal(got, c.want) || log.Duties != slices.Equal(c.want, duties) {
+			t.Errorf("%s: got %v, want %v; Duties is %v", name, got, c.want, log.Duties)
+		}
+	}
+	refuse(t, csv("duty_left,duty_rihgt", "0,0"), Options{Torques: true}, `is "duty_rihgt" meant to be "duty_right"?`)
+	refuse(t, csv("duty_left (V),duty_right (V)", "0,0"), Options{Torques: true}, "give it in shares of 1, or %")
+	refuse(t, bag(nodekit.FeedForward, nil), Options{Torques: true}, "record the driver's own efforts")
+}
+
 func refuse(t *testing.T, path string, options Options, want string) {
 	t.Helper()
 	if _, err := Load(path, testRobot(t, model.Joint{}), options); err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), path) {

@@ -92,7 +92,7 @@ type probe struct {
 	joints    []string // all that they name, up to a limit
 	complete  bool     // they have every wheel
 	efforts   bool     // some wheel has an effort
-	duties    bool     // its frame_id says that the efforts are duties
+	mode      string   // their frame_id, in which commands name their mode
 	unstamped bool     // their stamps stand still while time passes
 	fault     error    // the first message that could not be used
 }
@@ -126,7 +126,7 @@ func (b *bagSource) probe(topic string, robot *model.Robot) (probe, error) {
 			first = last
 		}
 		useful++
-		p.duties = state.Header.FrameID == nodekit.Duty
+		p.mode = state.Header.FrameID
 		p.unstamped = p.unstamped && last.stamp == first.stamp
 		for _, r := range readings {
 			seen[r.Wheel] = seen[r.Wheel] || r.HasAngle || r.HasRate
@@ -236,14 +236,16 @@ func (b *bagSource) chooseTorques(given string, wheels probe, robot *model.Robot
 	if given != "" {
 		topic, err = b.named("--torques", given, jointStateType)
 	}
+	var commands probe
 	if err == nil && (found || given != "") {
-		var commands probe
-		if commands, err = b.probe(topic, robot); commands.duties {
-			b.wheels.duties = true
-		}
+		commands, err = b.probe(topic, robot)
 	}
-	switch {
-	case err != nil || given != "" || found && (b.wheels.duties || !wheels.efforts):
+	b.wheels.duties = b.wheels.duties || commands.mode == nodekit.Duty
+	switch wanted := given != "" || found && (b.wheels.duties || !wheels.efforts); {
+	case wanted && commands.mode == nodekit.FeedForward:
+		return "", fmt.Errorf("%s: %s is of feedforward mode, so its efforts lack what the driver's speed loop adds; "+
+			"record the driver's own efforts on %s", b.name, topic, wheels.topic)
+	case wanted || err != nil:
 		return topic, err
 	case wheels.efforts:
 		return "", nil

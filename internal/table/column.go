@@ -34,6 +34,7 @@ const (
 	Speed                // m/s
 	TurnRate             // rad/s, of a robot
 	Torque               // N m
+	Share                // of a whole, such as a duty
 )
 
 // A Column is one column that a caller wants.
@@ -47,6 +48,9 @@ type Column struct {
 // A Format describes a table.
 type Format struct {
 	Columns []Column
+	// Preferred, unless nil, is read in place of Columns if the header has all that it requires.
+	// It has as many, and its Time column is in the same place.
+	Preferred []Column
 
 	// Recording marks a table that a program wrote as things happened. Its
 	// times may repeat or run backwards, and a last line that was cut off is
@@ -73,6 +77,7 @@ var units = map[Kind]struct {
 	Speed:    {"m/s", map[string]float64{"m/s": 1, "cm/s": 1e-2, "mm/s": 1e-3}},
 	TurnRate: {"rad/s", map[string]float64{"rad/s": 1, "deg/s": degree, "°/s": degree, "rpm": math.Pi / 30}},
 	Torque:   {"N m", map[string]float64{"nm": 1}},
+	Share:    {"shares of 1, or %", map[string]float64{"%": 1e-2, "percent": 1e-2}},
 }
 
 var unitNoise = strings.NewReplacer(" ", "", "·", "", "*", "", ".", "", "(", "", ")", "", "[", "", "]", "")

@@ -18,6 +18,8 @@ type header struct {
 	titles    []string
 	found     int // how many of the wanted columns it has
 	missing   []string
+	columns   []column // those wanted
+	preferred bool
 }
 
 // matches returns the places of the titles that name a column: those spelt
@@ -39,13 +41,13 @@ func (h *header) matches(name string) []int {
 	return loose
 }
 
-func (r *Reader) tryHeader(line []byte, separator byte) header {
-	h := header{line: r.line, separator: separator}
+func (r *Reader) tryHeader(line []byte, separator byte, columns []column) header {
+	h := header{line: r.line, separator: separator, columns: columns}
 	cells, _ := split(nil, bytes.TrimLeft(line, "#%"), separator) // NumPy and Octave write the header as a comment
 	for _, cell := range cells[:filled(cells)] {
 		h.titles = append(h.titles, strings.ReplaceAll(string(cell), `""`, `"`))
 	}
-	for _, c := range r.columns {
+	for _, c := range columns {
 		switch {
 		case h.matches(c.Name) != nil:
 			h.found++
@@ -56,8 +58,9 @@ func (r *Reader) tryHeader(line []byte, separator byte) header {
 	return h
 }
 
-// readHeader skips to the first line that names every required column.
-func (r *Reader) readHeader() error {
+// readHeader skips to the first line that names every required column, of the preferred ones or
+// else of the usual ones.
+func (r *Reader) readHeader(preferred []column) error {
 	var best header
 	for r.line < maxPreamble {
 		line, err := r.readLine()
@@ -67,7 +70,11 @@ func (r *Reader) readHeader() error {
 			return err
 		}
 		for _, separator := range []byte(",;\t| ") {
-			h := r.tryHeader(line, separator)
+			h, other := r.tryHeader(line, separator, r.columns), r.tryHeader(line, separator, preferred)
+			if other.found > 0 && (other.missing == nil || h.missing != nil && other.found > h.found) {
+				h = other
+				h.preferred = true
+			}
 			if separator == ' ' && (bytes.ContainsAny(line, ",;\t") || 2*h.found < len(h.titles)) {
 				continue // a sentence that mentions the columns
 			}
@@ -83,7 +90,7 @@ func (r *Reader) readHeader() error {
 }
 
 func (r *Reader) useHeader(h header) error {
-	r.separator, r.titles = h.separator, h.titles
+	r.separator, r.titles, r.columns, r.preferred = h.separator, h.titles, h.columns, h.preferred
 	for i := range r.columns {
 		c := &r.columns[i]
 		places := h.matches(c.Name)
@@ -146,6 +153,9 @@ func (r *Reader) useUnitsRow() error {
 
 // noHeader explains what the likeliest line lacks.
 func (r *Reader) noHeader(best header) error {
+	if best.preferred {
+		r.columns = best.columns
+	}
 	var required []string
 	for _, c := range r.columns {
 		if !c.Optional {

@@ -35,6 +35,7 @@ type Reader struct {
 	columns   []column
 	time      int // index of the Time column, or -1
 	recording bool
+	preferred bool
 
 	separator byte
 	titles    []string
@@ -74,14 +75,22 @@ func NewReader(name string, source io.Reader, format Format) (*Reader, error) {
 		recording: format.Recording,
 		row:       make([]float64, len(format.Columns)),
 	}
-	for _, c := range format.Columns {
-		r.columns = append(r.columns, column{Column: c, place: -1, size: 1, degrees: DegreeCheck{MaxRate: fastestTurn}})
-	}
-	if err := r.readHeader(); err != nil {
+	r.columns = unplaced(format.Columns)
+	if err := r.readHeader(unplaced(format.Preferred)); err != nil {
 		return nil, err
 	}
 	return r, nil
 }
+
+func unplaced(wanted []Column) (columns []column) {
+	for _, c := range wanted {
+		columns = append(columns, column{Column: c, place: -1, size: 1, degrees: DegreeCheck{MaxRate: fastestTurn}})
+	}
+	return columns
+}
+
+// Preferred reports whether the columns that are read are the Format's Preferred ones.
+func (r *Reader) Preferred() bool { return r.preferred }
 
 // Close closes the file that Open opened.
 func (r *Reader) Close() error {
