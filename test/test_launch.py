@@ -117,6 +117,46 @@ def test_commands_topic_carries_the_modes_numbers(rig, mode, field):
 
 
 @pytest.mark.once
+@pytest.mark.parametrize("mode", ["feedforward", "duty"])
+def test_the_simulated_robot_drives_in_the_mode(rig, mode):
+    settings = rig.sections(simulator={"lockstep": True, "real_time_factor": 3.0})
+    rig.launch("sim.launch.xml", mode=mode, params_file=settings)
+    truth, named = rig.record(Odometry, "ground_truth"), rig.record(JointState, "joint_commands")
+    wanted = pytest.approx((0.3, -0.2, 0.4), abs=0.01)
+    with rig.repeating(rig.publisher(Twist, "cmd_vel"), command(0.3, -0.2, 0.4), rate=50):
+        rig.wait(lambda: named and truth and twist_of(truth[-1]) == wanted, "the twist")
+        assert twist_of(rig.fresh(truth, 50)) == wanted
+    assert named[-1].header.frame_id == mode
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("mode", "fields"),
+    [
+        ("feedforward", {"commands": "velocity", "efforts": "effort"}),
+        ("duty", {"commands": "effort"}),
+    ],
+)
+def test_the_modes_arrays_are_fed_and_guarded(rig, mode, fields):
+    rig.start("simulator", {"publish_clock": False})
+    topics = {f"{name}_topic": f"motors/{name}" for name in fields}
+    nodes = rig.launch("robot.launch.xml", robot="mecanum", mode=mode, **topics)
+    arrays = {name: rig.record(Float64MultiArray, f"motors/{name}") for name in fields}
+    named = rig.record(JointState, "joint_commands")
+
+    def fed(name):
+        numbers = arrays[name][-1].data if arrays[name] else [0]
+        return min(numbers) > 0 and any(getattr(m, fields[name]) == numbers for m in named)
+
+    with rig.repeating(rig.publisher(Twist, "cmd_vel"), command(vx=0.3)):
+        rig.wait(lambda: all(rig.node.count_publishers(t) == 2 for t in topics.values()), "the watchdog")
+        rig.wait(lambda: all(map(fed, fields)), "the numbers of joint_commands")
+        nodes["controller"].signal(signal.SIGKILL)
+        rig.wait(lambda: all(list(heard[-1].data) == [0] * 4 for heard in arrays.values()), "zeros")
+    assert rig.get_parameter("odometry", "use_sim_time") is False  # it has its signal handlers
+
+
+@pytest.mark.once
 @pytest.mark.parametrize("arguments", [{}, {"mode": "effort"}])
 def test_a_real_robot_needs_its_mode(rig, arguments):
     with pytest.raises(LaunchError, match="mode"):

@@ -92,6 +92,22 @@ func TestARowsTorquesAreThoseThatActUntilTheNext(t *testing.T) {
 	reference.Near(t, "cruising", d.at(95, "vx", "ref_vx"), []float64{0.5, 0.5}, 0.01)
 }
 
+func TestTheModesOfOtherDrivers(t *testing.T) {
+	robot, commands := tempFile(t, "r.yaml", frictionless), tempFile(t, "c.csv", "t,vx,vy,wz\n0,0.5,0,0\n2,0,0,0\n4,0,0,0\n")
+	for _, mode := range []string{"feedforward", "duty"} {
+		d := driveWith(t, robot, "--cmd-vel", commands, "-p", "mode:="+mode, "-p", "robot.wheel.no_load_rate:=40")
+		reference.Near(t, mode+": the speeds", append(d.at(190, "vx"), d.at(-1, "vx")...), []float64{0.5, 0}, 2e-3)
+		if has := slices.Contains(d.table.Columns, "duty_rear_left"); has != (mode == "duty") || strings.Contains(d.stderr, "warning") {
+			t.Fatalf("%s: the columns are %v, and it said %s", mode, d.table.Columns, d.stderr)
+		}
+		// A row's duty gives that row's torque, against the back EMF at the mean rate until the next.
+		for i := 0; mode == "duty" && i < 400; i++ {
+			rate := (d.at(i+1, "rear_left")[0] - d.at(i, "rear_left")[0]) / 0.01
+			reference.Near(t, "the torque", d.at(i, "torque_rear_left"), []float64{5 * (d.at(i, "duty_rear_left")[0] - rate/40)}, 0.02)
+		}
+	}
+}
+
 func TestAPathIsFollowedFromItsFirstRow(t *testing.T) {
 	pose := func(t float64) []float64 {
 		u := (t - 10) / 4
@@ -136,6 +152,8 @@ func TestDriveRefusesWhatItCannotDo(t *testing.T) {
 	try(exitFailure, "cannot take torques", tempFile(t, "r.yaml", frictionless), "--plant",
 		tempFile(t, "k.yaml", "/**: {ros__parameters: {robot: {layout: mecanum, wheelbase: 0.4, track: 0.3, wheel: {radius: 0.05}}}}"))
 	try(exitFailure, `two columns called "x"`, "differential", "-p", "robot.wheel_names:=[x, right]")
+	try(exitFailure, "no_load_rate", tempFile(t, "r.yaml", frictionless), "-p", "mode:=duty")
+	try(exitFailure, "no_load_rate", "--plant", tempFile(t, "p.yaml", frictionless), "-p", "mode:=duty")
 	try(exitFailure, "not controllable", "-p", "robot.wheel.roller_angle_deg:=0")
 	try(exitFailure, "give --duration", "--cmd-vel", tempFile(t, "c.csv", "t,vx,vy,wz\n0,1,0,0\n"))
 	if files, _ := os.ReadDir(out); len(files) > 0 {

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"omnidrive/internal/reference"
 	"omnidrive/internal/table"
+	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -67,6 +69,32 @@ func TestIdentifyFindsTheSimulatorsLoad(t *testing.T) {
 	refuse(t, exitFailure, "--force", "identify", believed, log, "--out", out)
 }
 
+// The example's wheels give 8 N m at rest and nothing at 31.4 rad/s, and a weak battery scales both.
+func TestIdentifyFindsTheGainsOfADutyLog(t *testing.T) {
+	const r, stall, top, mass = 0.076, 8, 31.4, 30 + 4*1.5
+	units := []string{"-p", "robot.wheel.effort_scale:=0.5", "-p", "robot.wheels.rear_left.reversed:=true"}
+	for _, battery := range []float64{1, 0.8} {
+		d := driveWith(t, append(units, "--cmd-vel", "../../params/excite.csv", "-p", "mode:=duty", "-p", fmt.Sprint("battery:=", battery))...)
+		log, out := filepath.Join(d.dir, "run.csv"), filepath.Join(d.dir, "found.yaml")
+		found := driven{table: printedTable(t, succeed(t, append([]string{"identify", "mecanum", log, "--out", out}, units...)...))}
+		for name, want := range map[string]float64{
+			"kS": 0.002 * mass * model.Gravity / 4 / stall / battery,
+			"kV": (1.0/top + 0.01/stall) / r / battery,
+			"kA": (mass*r/4 + 0.012/r) / stall / battery,
+		} {
+			reference.Near(t, name, []float64{found.at(0, name)[0] / want}, []float64{1}, 0.02)
+		}
+		if battery == 1 {
+			robot, _, err := robotfile.Load(out)
+			if err != nil || math.Abs(robot.Wheel(0).NoLoadRate.Max()-top) > 0.1 || robot.Wheel(0).ViscousFriction != 0.01 {
+				t.Errorf("the written file gives %v (%v)", found.table, err)
+			}
+			torques := tempFile(t, "torques.csv", strings.ReplaceAll(d.csv, "duty_", "pwm_"))
+			refuse(t, exitFailure, "fit each kind by itself", "identify", "mecanum", log, torques, "--out", out, "--force")
+		}
+	}
+}
+
 func TestIdentifyRefusals(t *testing.T) {
 	out := filepath.Join(t.TempDir(), "found.yaml")
 	rows := []string{"t,left,right,torque_left,torque_right"}
@@ -78,6 +106,8 @@ func TestIdentifyRefusals(t *testing.T) {
 	refuse(t, exitFailure, "idle.csv: every torque is zero", "identify", "differential", idle, "--out", out)
 	blank := tempFile(t, "blank.csv", strings.ReplaceAll(strings.Join(rows, "\n")+"\n", ",0,0\n", ",,\n"))
 	refuse(t, exitFailure, "every torque is zero or blank", "identify", "differential", blank, "--out", out)
+	unsent := tempFile(t, "unsent.csv", strings.ReplaceAll(strings.Join(rows, "\n"), "torque_", "duty_"))
+	refuse(t, exitFailure, "every duty is zero", "identify", "differential", unsent, "--out", out)
 	refuse(t, exitFailure, "too little motion", "identify", "differential", tempFile(t, "short.csv", strings.Join(rows[:20], "\n")), "--out", out)
 	refuse(t, exitFailure, `no column "torque_left", "torque_right"`, "identify", "differential", tempFile(t, "bare.csv", "t,left,right\n0,0,0\n"), "--out", out)
 	if _, err := os.Stat(out); err == nil {

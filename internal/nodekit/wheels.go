@@ -97,7 +97,10 @@ func (r *WheelReader) Mismatch(names []string) string {
 
 // Two of the controller's modes. In these, joint_commands has the mode's name as its frame_id, since
 // its efforts are not simply the motors' torques.
-const FeedForward, Duty = "feedforward", "duty"
+const (
+	FeedForward = "feedforward"
+	Duty        = "duty"
+)
 
 // SignedDuty converts a duty between the wheel's sign and the driver's.
 func SignedDuty(j model.Joint, duty float64) float64 {

@@ -96,6 +96,9 @@ func (s *Stack) checkWheels() error {
 	if err := s.Robot.NeedBody(); err != nil && Param[string](s, Controller, "mode") != "velocity" {
 		return fmt.Errorf("the simulator cannot take torques: %w; or set mode to velocity", err)
 	}
+	if err := s.Robot.NeedMotors(); err != nil && s.SendsDuties() {
+		return fmt.Errorf("in the simulator, %w", err)
+	}
 	return nil
 }
 

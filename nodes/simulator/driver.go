@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -108,7 +109,11 @@ func (s *simulator) command(m *msgs.JointState) {
 	}
 }
 
-var errNoCommand = errors.New("it has neither a finite effort nor a finite velocity for each wheel")
+var (
+	errNoCommand     = errors.New("it has neither a finite effort nor a finite velocity for each wheel")
+	errNoFeedForward = errors.New("its frame_id is feedforward, so it needs both a finite effort and a finite velocity for each wheel")
+	errNoDuty        = errors.New("its frame_id is duty, so it needs a finite effort for each wheel")
+)
 
 // kindOf returns what a command is of. Unless it names its mode, efforts win; but not if they are
 // absent, or all zero beside a velocity that is not.
@@ -121,11 +126,15 @@ func (s *simulator) kindOf(readings []nodekit.Reading, mode string) (kind, error
 	switch {
 	case mode == nodekit.FeedForward && efforts && velocities:
 		return rates, nil
+	case mode == nodekit.FeedForward:
+		return rates, errNoFeedForward
 	case mode == nodekit.Duty && efforts:
-		return duties, s.robot.NeedBody()
-	case velocities && !pushes && (moves || !efforts) && mode != nodekit.FeedForward:
+		return duties, cmp.Or(s.robot.NeedBody(), s.robot.NeedMotors())
+	case mode == nodekit.Duty:
+		return duties, errNoDuty
+	case velocities && !pushes && (moves || !efforts):
 		return rates, nil
-	case !efforts || mode == nodekit.FeedForward:
+	case !efforts:
 		return torques, errNoCommand
 	case pushes:
 		return torques, s.robot.NeedBody()

@@ -14,10 +14,10 @@ import (
 
 // A rig is the watchdog between a sender of commands and a driver.
 type rig struct {
-	bus      local.Bus
-	watchdog *ros.Node
-	joints   *ros.Publisher[msgs.JointState]
-	array    *ros.Publisher[msgs.Float64MultiArray]
+	bus            local.Bus
+	watchdog, user *ros.Node
+	joints         *ros.Publisher[msgs.JointState]
+	array          *ros.Publisher[msgs.Float64MultiArray]
 
 	heardJoints msgs.JointState
 	heardArray  []float64
@@ -25,7 +25,7 @@ type rig struct {
 }
 
 func newRig(t *testing.T) *rig {
-	r, options := &rig{}, local.Options{Params: paramtest.Example(t, "mecanum", "commands_topic:=/wheels/commands")}
+	r, options := &rig{}, local.Options{Params: paramtest.Example(t, "mecanum", "commands_topic:=/wheels/commands", "efforts_topic:=/wheels/efforts")}
 	user, err := r.bus.Start("user", options, nil)
 	if err == nil {
 		r.watchdog, err = r.bus.Start("watchdog", options, watchdog.Start)
@@ -33,6 +33,7 @@ func newRig(t *testing.T) *rig {
 	if err != nil {
 		t.Fatal(err)
 	}
+	r.user = user
 	joints, array := ros.Topic{Name: "joint_commands"}, ros.Topic{Name: "/wheels/commands"}
 	r.joints, r.array = ros.NewPublisher[msgs.JointState](user, joints), ros.NewPublisher[msgs.Float64MultiArray](user, array)
 	ros.Subscribe(user, joints, func(m *msgs.JointState) { r.heardJoints, r.heard = *m, r.heard+1 })
@@ -71,6 +72,23 @@ func TestZerosFollowEachTimeThatTheCommandsCease(t *testing.T) {
 	before := r.heard
 	if r.bus.Run(5 * time.Second); r.heard < before+5 || r.heard > before+20 {
 		t.Errorf("zeros went out %d more times; one may be lost, but another controller must get the topic back", r.heard-before)
+	}
+}
+
+func TestZerosKeepTheirModeAndReachEveryArray(t *testing.T) {
+	for mode, topic := range map[string]string{"feedforward": "/wheels/efforts", "duty": "controller/duty_commands"} {
+		r := newRig(t)
+		var heard []float64
+		ros.Subscribe(r.user, ros.Topic{Name: topic}, func(m *msgs.Float64MultiArray) { heard = slices.Clone(m.Data) })
+		array := ros.NewPublisher[msgs.Float64MultiArray](r.user, ros.Topic{Name: topic})
+		array.Msg.Data = []float64{0.5, -0.5}
+		r.joints.Msg = msgs.JointState{Header: msgs.Header{FrameID: mode}, Name: []string{"left", "right"}, Effort: array.Msg.Data}
+		array.Publish()
+		r.joints.Publish()
+		r.bus.Run(220 * time.Millisecond)
+		if m, zeros := &r.heardJoints, []float64{0, 0}; m.Header.FrameID != mode || !slices.Equal(m.Effort, zeros) || !slices.Equal(heard, zeros) {
+			t.Errorf("%s: the driver has %+v and %v", mode, m, heard)
+		}
 	}
 }
 

@@ -1,11 +1,13 @@
 package calibrate
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"omnidrive/internal/massfit"
 	"omnidrive/pkg/model"
 )
 
@@ -13,7 +15,8 @@ import (
 //
 // A duty shows only ratios. So each motor's stall torque and each wheel's viscous friction are taken
 // as the robot has them, and the no-load rate is fitted in place of that friction. The gains in
-// [Dynamics.FeedForward] depend on neither. For a wheel whose rim has the speed v and the
+// [Dynamics.FeedForward] hardly depend on either: only as the wheels' own inertia, which is taken as
+// known, becomes another share of the whole. For a wheel whose rim has the speed v and the
 // acceleration a, while the robot drives straight ahead:
 //
 //	duty = kS sign(v) + kV v + kA a
@@ -24,7 +27,7 @@ func IdentifyDuties(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 		w := &locked.Wheels[i]
 		if math.IsInf(w.Stall(), 1) {
 			return nil, fmt.Errorf("the log has duties, and wheel %q has no stall torque to scale them by; give robot.wheel.stall_torque "+
-				"in N m at the wheel. kS, kV and kA do not depend on it", w.Name)
+				"in N m at the wheel. For kS, kV and kA, a rough one will do", w.Name)
 		}
 		w.ViscousFriction += w.Stall() / w.NoLoadRate.Max()
 	}
@@ -40,7 +43,9 @@ func IdentifyDuties(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 		}
 	}
 	d, err := Identify(guess, drives...)
-	if err != nil {
+	if errors.Is(err, massfit.ErrNoTorque) {
+		return nil, errors.New("every duty is zero, or some wheel's is always blank; log what each motor's bridge is sent")
+	} else if err != nil {
 		return nil, err
 	}
 	d.FeedForward = d.gains(guess)
