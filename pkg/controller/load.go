@@ -234,7 +234,7 @@ func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
 	n[byDeadBand] = algebra.Clamp(n[byDeadBand], -f[byDeadBand], 0.15)
 	n[byGearLoss] = algebra.Clamp(n[byGearLoss], -f[byGearLoss], 0.35)
 	n[bySag] = algebra.Clamp(n[bySag], -0.35, 1)
-	n[byDelay] = algebra.Clamp(n[byDelay], -latency, latency+mostDelay)
+	n[byDelay] = algebra.Clamp(n[byDelay], -latency/2, latency+mostDelay) // too little is what makes a loop unstable
 }
 
 // load returns the learned numbers in the robot file's terms.

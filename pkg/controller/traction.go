@@ -26,7 +26,7 @@ func torqueRange(b *chassis.Chassis, i int, v vec, grips []float64) span {
 // The weight is spread as a plane over the wheels and casters. A wheel pushes along its roller's
 // axis, with the force τ / (r cos d).
 func grips(b *chassis.Chassis, friction, accel float64) []float64 {
-	const margin, leastShare = 0.9, 0.1
+	const margin, leastShare = 0.85, 0.1
 	var spread algebra.Sym // of the supports' (x, y, 1)
 	for _, w := range b.Wheels {
 		spread.AddOuter(1, vec{X: w.X, Y: w.Y, Yaw: 1})

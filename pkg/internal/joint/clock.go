@@ -24,6 +24,7 @@ type clock struct {
 	closed  tally   // the bunches behind it; a sample by itself is a bunch of one
 	open    tally   // the last bunch, which may go on
 	elapsed float64 // s
+	single  int     // how many samples in a row have not been in a bunch
 	silent  bool    // the last gap was far longer than the period
 
 	steady float64 // the evidence for the second hypothesis, from -1 to 1
@@ -98,6 +99,9 @@ func (c *clock) step(gap, waited float64, w witness) (dt float64) {
 	}
 	bunched := c.bunched(gap)
 	c.count(max(gap, 0), periods, bunched)
+	if c.single++; bunched {
+		c.single = 0
+	}
 
 	dt = gap
 	if steady := periods * c.period; c.period > 0 {
@@ -107,7 +111,7 @@ func (c *clock) step(gap, waited float64, w witness) (dt float64) {
 		}
 		switch owed := gap - c.lead; {
 		case vote+c.steady/2 <= 0.25:
-		case c.lead > leakTime: // the period must be wrong, since time is being made up
+		case c.lead > leakTime, c.single > 3 && c.lag == 0 && c.lead > 2*c.period: // the period must be wrong, since time is being made up
 			c.steady, vote = 0, 0
 		case c.steady < 0.5 && c.lead > 0 && math.Abs(owed-steady) < steady/4: // one stamp was early
 			dt = owed

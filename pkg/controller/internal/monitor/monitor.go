@@ -92,12 +92,15 @@ func (s *Set) Finding() Finding { return s.finding }
 
 // Suspicion returns the fault that the evidence points to, although no monitor has found one yet.
 func (s *Set) Suspicion() Finding {
+	if s.Slipping() && s.slip.gain > s.thresholds[WheelSpin] { // a free wheel that swings also looks reversed
+		return s.slip.finding()
+	}
 	for i := range s.wheels {
 		if s.wheels[i].gained > s.thresholds[WrongWay]/2 {
 			return Finding{Reversed, i}
 		}
 	}
-	if s.Slipping() && (s.slip.free || s.slip.gain > s.thresholds[WheelSpin]) {
+	if s.Slipping() && s.slip.free {
 		return s.slip.finding()
 	}
 	return Finding{}

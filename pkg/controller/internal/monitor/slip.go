@@ -80,7 +80,10 @@ func (s *Set) checkSlip(e *Evidence) {
 
 	wheel, all := s.isolate()
 	if !s.Slipping() || spins && !p.free {
-		*p = slip{any: true, wheel: wheel, all: all, free: spins && (all || !s.Redundant)}
+		if !s.Slipping() || wheel != p.wheel {
+			p.opposed = 0
+		}
+		*p = slip{any: true, opposed: p.opposed, wheel: wheel, all: all, free: spins && (all || !s.Redundant)}
 		if p.way = s.Unit(model.TwistOf(s.Robot.InverseColumn(wheel))); all {
 			p.way = s.Unit(algebra.Plus(s.twist, 1e-3, p.way))
 		}
