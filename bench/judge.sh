@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# The whole MuJoCo judge: the open loop, the trajectory, and every scenario with every driver.
+set -euo pipefail
+judge=$(dirname "$0")/../scripts/judge
+
+"$judge" open-loop
+echo
+"$judge" trajectory --jobs "$(nproc)"
+echo
+# As in the other comparisons, a missed bar is a result, and only a run that breaks is a failure.
+"$judge" scenarios --drivers all --jobs "$(nproc)" --exit-zero

@@ -1,0 +1,44 @@
+"""What omnidrive is told of the robot."""
+
+from typing import Any
+
+from judge.settings import CASTER, Settings
+
+
+def robot_file(s: Settings) -> dict[str, Any]:
+    """Return the `robot` section that a careful user would write, with the errors that told_* say."""
+    robot: dict[str, Any] = {"layout": s.layout}
+    robot |= {key: size for key in ("wheelbase", "track", "wheel_distance") if (size := getattr(s, key))}
+    robot["body"] = {
+        "mass": s.mass,
+        "inertia": s.told_inertia * s.yaw_inertia,
+        "com": {"x": s.com_x, "z": s.com_z},
+    }
+    robot["wheel"] = {
+        "radius": s.radius,
+        "mass": s.wheel_mass,
+        "spin_inertia": s.wheel_inertia + s.told_rotor * s.rotor,
+        "yaw_inertia": 0.6 * s.wheel_inertia,
+        "rolling_friction": s.told_friction * s.coulomb * s.max_torque / s.load,
+        "viscous_friction": s.told_friction * s.viscous,
+        "max_torque": s.max_torque,
+        "no_load_rate": s.no_load_rate,
+        "motor_lag": s.motor_lag,
+        "counts_per_turn": s.counts,
+    }
+    if s.rollers:
+        robot["wheel"]["roller_friction"] = s.roller_drag
+    if s.layout == "omni":
+        robot["first_wheel_deg"] = 60.0
+    if s.casters:
+        casters = {f"caster{i}": {"x": x, "y": y} for i, (x, y) in enumerate(s.casters)}
+        robot["caster_names"], robot["casters"] = list(casters), casters
+        robot["caster"] = {
+            "trail": CASTER.trail,
+            "radius": CASTER.radius,
+            "mass": CASTER.mass,
+            "spin_inertia": 0.4 * CASTER.mass * CASTER.radius**2,
+            "bracket_mass": CASTER.bracket_mass,
+            "swivel_friction": CASTER.swivel_damping,
+        }
+    return robot
