@@ -85,7 +85,7 @@ func (s *settings) declareLimits(p *param.Set) {
 	p.Float(&s.MaxPush, param.Spec{Name: "max_push", Unit: "m/s²", Range: positive,
 		Doc: "The most that feedback adds against a slope, a push or an obstacle: the force over the robot's mass. It does not bound braking, or holding still."})
 	p.Float(&s.traction, param.Spec{Name: "traction", Range: param.AtLeast(0).OrNoLimit(),
-		Doc: "The floor's coefficient of friction: each wheel's torque stays below 90 % of what would make it slide on such a floor."})
+		Doc: "The floor's coefficient of friction: each wheel's torque stays below 85 % of what would make it slide on such a floor."})
 }
 
 func (s *settings) declareWatchdogs(p *param.Set) {

@@ -34,7 +34,8 @@ func newNullDamper(b *chassis.Chassis) nullDamper {
 func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *demand) {
 	const (
 		lag, leak            = 0.005, 0.5 // s
-		gain                 = 3.0        // times the speed loop's bandwidth
+		gain, corner         = 3.0, 1.5   // the loop's bandwidth and its integral's corner, over the speed loop's bandwidth
+		mostBuzz             = 0.013      // RMS, as a share of a motor's limit
 		mostShare, mostAccel = 0.3, 1.5   // of a motor's limit; m/s², too little to skid a wheel that grips
 		radiusError          = 0.006      // shared among four wheels, this is one that is 2.5 % off
 	)
@@ -52,7 +53,7 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 	for i, angle := range d.angles {
 		largest = max(largest, math.Abs(angle)*d.Wheels[i].Radius)
 	}
-	integral := max(0, 1-excused/max(largest, 1e-12))
+	integral := corner * max(0, 1-excused/max(largest, 1e-12))
 	bandwidth := d.chatter.share * in.gains.nominal
 	damping, share := gain*bandwidth*d.inertia, 1.0
 	torque := func(i int) float64 { return -damping * (d.rates[i] + integral*bandwidth*d.angles[i]) }
@@ -63,7 +64,7 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 			share = min(share, given/wanted)
 		}
 	}
-	d.chatter.adapt(0.35*mostChatter, in.dt) // rollers hardly stir the null space
+	d.chatter.adapt(min(mostChatter/2, mostBuzz*d.Wheels[0].MaxTorque.Max()/model.unitTorque(0)), in.dt) // rollers hardly stir the null space
 	for i := range torques {
 		torques[i] += share * torque(i)
 	}

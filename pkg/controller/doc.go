@@ -1,4 +1,4 @@
-// Package controller turns a commanded twist, or a trajectory, into wheel torques or wheel rates.
+// Package controller turns a commanded twist, or a trajectory, into wheel torques, rates or duties.
 //
 // Give a [Controller] each wheel sample with [Controller.Measure], then call [Controller.Step]
 // and send its output. Between samples, call [Controller.Watch], and send zeros while it says so.
@@ -29,7 +29,8 @@
 // none, the motion is slowed along its own line. With wheels to spare, a damper acts on the wheel
 // motion that no motion of the body explains.
 //
-// In velocity mode the output is J r, and the drivers close the loop.
+// In velocity mode the output is J r, and the drivers close the loop. Feedforward mode adds the torques
+// of the reference alone. Duty mode converts the torques by the motors' torque-speed line.
 //
 // # What it assumes
 //

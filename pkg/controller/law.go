@@ -73,6 +73,14 @@ func (l *law) plan(closedLoop bool) *plan {
 	return &l.last
 }
 
+// drag returns the deceleration by the friction that the last output made up for.
+func (l *law) drag() vec {
+	if l.config.Mode.sendsRates() {
+		return vec{}
+	}
+	return l.dynamics.filedInverse.Times(l.last.biasWrench.Sub(l.last.bias))
+}
+
 // drive sets dst to the output for a setpoint.
 func (l *law) drive(dst []float64, s *setpoint, in *demand) outcome {
 	l.lack = 0
@@ -263,13 +271,13 @@ func (l *law) driveRates(dst []float64, s *setpoint, h float64) outcome {
 		l.limited = false
 	}
 	l.last.accel, l.last.reference = s.accel.Scale(out.share), algebra.Plus(s.twist, out.share*h/2, s.accel)
+	v := l.last.reference
 	if l.config.Mode == FeedForward {
-		// The torque does the accelerating, and the driver's loop compares this with a speed that it
-		// measured a moment ago. So it gets the rates of the step's start, and not their mean.
-		l.Robot.WheelRates(dst, s.twist)
-	} else {
-		l.Robot.WheelRates(dst, l.last.reference)
+		// The torque does the accelerating, and the driver's loop compares the rates with a speed that is a little old.
+		const speedAge = 0.005 // s
+		v = algebra.Plus(v, -min(speedAge, h/2), l.last.accel)
 	}
+	l.Robot.WheelRates(dst, v)
 	return out
 }
 

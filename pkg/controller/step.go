@@ -149,7 +149,7 @@ func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor
 			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstLead(), Bandwidth: c.gains.nominal,
 			Chattering: c.law.chatter.share < 0.7,
 			Driven:     past.driven, Reference: past.reference, Goal: c.reference.goal,
-			Friction: c.dynamics.coasting(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
+			Friction: c.dynamics.coasting(), Drag: c.law.drag(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
 			Output: output, Input: c.feedback.input,
 		})
 		when(k.Acknowledged(), supervisor.Discontinuity)

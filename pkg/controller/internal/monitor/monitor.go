@@ -30,6 +30,7 @@ type Evidence struct {
 	Goal      vec // where the command or the trajectory leads
 
 	Friction    float64 // the deceleration of the robot when it coasts, as far as is known, m/s²
+	Drag        vec     // the same along the reference, with the rollers and the drives
 	Load        vec     // the steady part of the disturbance estimate, m/s²
 	Disturbance vec     // the rest of it
 

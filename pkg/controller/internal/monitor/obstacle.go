@@ -148,7 +148,7 @@ func (s *Set) reckon(i int, e *Evidence) {
 	if s.rates { // a speed loop winds up the sooner, the more it is asked for
 		accel = algebra.Clamp(4*s.Rim(i, e.Reference), -1, 1)
 	} else {
-		friction = max(friction, e.Friction)
+		friction = max(friction, e.Friction, math.Abs(s.Rim(i, e.Drag)))
 	}
 	w.idle, w.unseen = w.idle+e.Dt, w.unseen+accel*e.Dt
 	w.unseen -= algebra.Clamp(w.unseen, -friction*e.Dt, friction*e.Dt)
