@@ -273,9 +273,12 @@ func (l *law) driveRates(dst []float64, s *setpoint, h float64) outcome {
 	l.last.accel, l.last.reference = s.accel.Scale(out.share), algebra.Plus(s.twist, out.share*h/2, s.accel)
 	v := l.last.reference
 	if l.config.Mode == FeedForward {
-		// The torque does the accelerating, and the driver's loop compares the rates with a speed that is a little old.
+		// The torque does the accelerating, and the driver's loop compares the rates with a speed that is a
+		// little old. So it gets those of the step's start; but to cover a trajectory's distance, they may lag by no more than that age.
 		const speedAge = 0.005 // s
-		v = algebra.Plus(v, -min(speedAge, h/2), l.last.accel)
+		if v = s.twist; s.timed {
+			v = algebra.Plus(v, max(0, h/2-speedAge), l.last.accel)
+		}
 	}
 	l.Robot.WheelRates(dst, v)
 	return out

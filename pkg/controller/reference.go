@@ -52,6 +52,7 @@ type setpoint struct {
 	// noise cannot flip its sign.
 	planned vec
 	goal    vec
+	timed   bool // it is a trajectory's
 }
 
 // A demand is what the reference and the control law are told of a step.
@@ -208,7 +209,7 @@ func (r *reference) cruise(in *demand) setpoint {
 			ramp.accel = change.Scale(l.reach(ramp.twist, change, in.hold) / in.hold)
 		}
 	}
-	return setpoint{ramp.twist, ramp.accel, ramp.twist, r.goal}
+	return setpoint{twist: ramp.twist, accel: ramp.accel, planned: ramp.twist, goal: r.goal}
 }
 
 // spareGrip lowers the limits on gaining speed after a slip of wheels that the robot cannot do without, and lets them come back. It never
@@ -278,5 +279,5 @@ func (r *reference) rolling(s setpoint, h float64) setpoint {
 	if s.planned != s.twist {
 		planned = roll(s.planned)
 	}
-	return setpoint{twist, roll(algebra.Plus(s.twist, h, s.accel)).Sub(twist).Scale(1 / h), planned, s.goal}
+	return setpoint{twist, roll(algebra.Plus(s.twist, h, s.accel)).Sub(twist).Scale(1 / h), planned, s.goal, s.timed}
 }

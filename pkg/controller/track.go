@@ -50,7 +50,7 @@ func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
 	if r.Holonomic {
 		twist, accel = twist.At(heading), accel.At(heading)
 	}
-	s := setpoint{planned: r.Possible(twist), accel: r.Possible(accel)}
+	s := setpoint{timed: true, planned: r.Possible(twist), accel: r.Possible(accel)}
 	if gap := r.ramp.twist.Sub(s.planned); f.joining && r.Size(gap) > 2*crawl+lead*r.Size(s.accel) {
 		f.correction.twist = gap
 	}
