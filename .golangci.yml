@@ -23,33 +23,105 @@ linters:
     - wastedassign
 
   settings:
-    # Imports run one way: cmd → nodes → pkg → pkg/model. Tests may look further.
+    # Each layer names all of the module that it may import; docs/architecture.md has the order. Tests may
+    # look further.
     depguard:
       rules:
+        cmd-cli:
+          list-mode: lax
+          files: ["${base-path}/cmd/omnidrive/**", "!$test"]
+          allow: [omnidrive/internal/cli, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
+            omnidrive/internal/ros$, omnidrive/internal/ros/nodekit, omnidrive/internal/ros/param,
+            omnidrive/internal/config, omnidrive/internal/text, omnidrive/params, omnidrive/pkg]
+          deny: &others [{ pkg: omnidrive, desc: it is not below this layer }]
+        cmd-nodes:
+          list-mode: lax
+          files: ["${base-path}/cmd/*_node/**", "!$test"]
+          allow: [omnidrive/nodes, omnidrive/internal/ros/rcl, omnidrive/internal/ros$]
+          deny: *others
+        cli:
+          list-mode: lax
+          files: ["${base-path}/internal/cli/**", "!$test"]
+          allow: [omnidrive/internal/cli/urdf, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
+            omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/nodekit,
+            omnidrive/internal/ros/param, omnidrive/internal/config, omnidrive/internal/text, omnidrive/internal/numeric,
+            omnidrive/msgs, omnidrive/params, omnidrive/pkg]
+          deny: *others
+        gen:
+          list-mode: lax
+          files: ["${base-path}/internal/gen/**", "!$test"]
+          allow: [omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/param,
+            omnidrive/internal/config, omnidrive/params]
+          deny: *others
+        plot:
+          list-mode: lax
+          files: ["${base-path}/internal/plot/**", "!$test"]
+          allow: [omnidrive/internal/plot, omnidrive/internal/logs/table, omnidrive/internal/text, omnidrive/internal/numeric,
+            omnidrive/pkg]
+          deny: *others
+        logs:
+          list-mode: lax
+          files: ["${base-path}/internal/logs/**", "!$test"]
+          allow: [omnidrive/internal/logs, omnidrive/internal/ros/cdr, omnidrive/internal/ros/nodekit, omnidrive/internal/text,
+            omnidrive/msgs, omnidrive/pkg]
+          deny: *others
+        sim:
+          list-mode: lax
+          files: ["${base-path}/internal/sim/**", "!$test"]
+          allow: [omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/nodekit,
+            omnidrive/internal/config, omnidrive/msgs, omnidrive/pkg]
+          deny: *others
         nodes:
+          list-mode: lax
           files: ["${base-path}/nodes/**", "!$test"]
-          deny:
-            - pkg: omnidrive/internal/ros/rcl
-              desc: a node is written against internal/ros, and runs on either transport
-            - pkg: omnidrive/internal/ros/local
-              desc: a node is written against internal/ros, and runs on either transport
+          allow: [omnidrive/internal/ros$, omnidrive/internal/ros/nodekit, omnidrive/internal/ros/param, omnidrive/msgs,
+            omnidrive/pkg]
+          deny: *others
+        ros:
+          list-mode: lax
+          files: ["${base-path}/internal/ros/**", "!$test"]
+          allow: [omnidrive/internal/ros$, omnidrive/internal/ros/param, omnidrive/internal/config, omnidrive/internal/text,
+            omnidrive/msgs, omnidrive/params, omnidrive/pkg]
+          deny: *others
+        msgs:
+          list-mode: lax
+          files: ["${base-path}/msgs/**", "!$test"]
+          allow: [omnidrive/internal/ros/cdr]
+          deny: *others
         pkg:
+          list-mode: lax
           files: ["${base-path}/pkg/**", "!$test"]
-          deny:
-            - { pkg: omnidrive/nodes, desc: nodes import pkg/ and not the other way }
-            - { pkg: omnidrive/msgs, desc: pkg/ knows nothing of ROS }
-            - { pkg: omnidrive/internal/ros, desc: pkg/ knows nothing of ROS }
-            - { pkg: omnidrive/internal/nodekit, desc: pkg/ knows nothing of ROS }
-        foundations:
-          files: ["${base-path}/pkg/model/*", "${base-path}/msgs/*", "!$test"]
-          deny:
-            - { pkg: omnidrive/pkg, desc: pkg/model and msgs are at the bottom }
-            - { pkg: omnidrive/nodes, desc: pkg/model and msgs are at the bottom }
-            - { pkg: omnidrive/internal/ros, desc: pkg/model and msgs are at the bottom }
-        command-line:
-          files: ["${base-path}/cmd/omnidrive/**"]
-          deny:
-            - { pkg: omnidrive/internal/ros/rcl, desc: the command line is pure Go and needs no ROS }
+          allow: [omnidrive/pkg, omnidrive/internal/config, omnidrive/internal/text, omnidrive/internal/numeric]
+          deny: *others
+        config:
+          list-mode: lax
+          files: ["${base-path}/internal/config/**", "!$test"]
+          allow: [omnidrive/internal/config, omnidrive/internal/text, omnidrive/pkg/model]
+          deny: *others
+        model:
+          list-mode: lax
+          files: ["${base-path}/pkg/model/**", "!$test"]
+          allow: [omnidrive/pkg/internal, omnidrive/internal/numeric]
+          deny: *others
+        pkg-internal:
+          list-mode: lax
+          files: ["${base-path}/pkg/internal/**", "!$test"]
+          allow: [omnidrive/pkg/internal, omnidrive/pkg/model, omnidrive/internal/numeric]
+          deny: *others
+        testkit:
+          list-mode: lax
+          files: ["${base-path}/internal/testkit/**", "!$test"]
+          allow: [omnidrive/internal/testkit, omnidrive/internal/config, omnidrive/params, omnidrive/pkg/model]
+          deny: *others
+        leaves:
+          list-mode: lax
+          files: ["${base-path}/internal/text/**", "${base-path}/internal/numeric/**", "${base-path}/internal/ros/cdr/**", "${base-path}/params/**", "!$test"]
+          deny: *others
+        no-layer:
+          list-mode: lax
+          files: ["**/*", "!$test", "!${base-path}/{nodes,msgs,pkg,params,test}/**", "!${base-path}/cmd/{omnidrive,*_node}/**",
+            "!${base-path}/internal/{cli,gen,plot,logs,sim,ros,config,testkit,text,numeric}/**"]
+          deny: [{ pkg: omnidrive, desc: give this package a layer in .golangci.yml }]
 
     errcheck:
       exclude-functions:

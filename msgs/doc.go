@@ -8,10 +8,10 @@
 // Keep one value for each topic and decode into it again and again: once its slices have grown,
 // and while its strings are ones that came lately, that allocates nothing.
 //
-// The files named *.gen.go are written by internal/msggen from the definitions of a sourced ROS 2.
+// The files named *.gen.go are written by internal/gen/msggen from the definitions of a sourced ROS 2.
 package msgs
 
-//go:generate go run omnidrive/internal/msggen
+//go:generate go run omnidrive/internal/gen/msggen
 
 // A Message is a pointer to one of this package's structs.
 type Message interface {

@@ -8,15 +8,15 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
-	"omnidrive/internal/stack"
+	"omnidrive/internal/sim"
 	"omnidrive/pkg/model"
 )
 
 // A wanderer drives at random, and measures how far odometry strays from the truth.
 type wanderer struct {
-	*stack.Stack
+	*sim.Stack
 	rng       *rand.Rand
 	command   model.Twist
 	travelled float64 // m
@@ -29,7 +29,7 @@ func newWanderer(t *testing.T) *wanderer {
 	if err := robot.AddFile("../test/ideal_wheels.yaml"); err != nil {
 		t.Fatal(err)
 	}
-	s, err := stack.Start(stack.Config{Robot: &robot, Log: func(at time.Duration, node string, level ros.Level, text string) {
+	s, err := sim.Start(sim.Config{Robot: &robot, Log: func(at time.Duration, node string, level ros.Level, text string) {
 		if level > ros.Info {
 			t.Errorf("%v: %s: %s", at, node, text)
 		}

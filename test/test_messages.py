@@ -114,7 +114,7 @@ def same(ours, theirs):
 
 
 def test_generated_code_is_current(tmp_path):
-    subprocess.run(["go", "run", "./internal/msggen", "-out", tmp_path], cwd=ROOT, check=True)
+    subprocess.run(["go", "run", "./internal/gen/msggen", "-out", tmp_path], cwd=ROOT, check=True)
     fresh = {file.name: file.read_text() for file in tmp_path.iterdir()}
     committed = {file.name: file.read_text() for file in (ROOT / "msgs").glob("*.gen.go")}
     assert fresh == committed, "run `go generate ./msgs` with a ROS 2 sourced"

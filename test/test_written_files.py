@@ -7,7 +7,7 @@ import rclpy
 from rclpy.node import Node
 
 ROOT = Path(__file__).parent.parent
-EDITED = ROOT / "internal/paramfile/testdata"  # a Go test holds written.yaml to be saved.yaml, edited
+EDITED = ROOT / "internal/config/paramfile/testdata"  # a Go test holds written.yaml to be saved.yaml, edited
 
 
 def parameters(path):

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/chart"
-	"omnidrive/internal/drivelog"
-	"omnidrive/internal/figure"
+	"omnidrive/internal/logs/drivelog"
+	"omnidrive/internal/plot/chart"
+	"omnidrive/internal/plot/figure"
 	"omnidrive/internal/text"
 	"omnidrive/pkg/calibrate"
 	"omnidrive/pkg/model"

@@ -9,11 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/drive"
-	"omnidrive/internal/paramfile"
-	"omnidrive/internal/reference"
-	"omnidrive/internal/stack"
-	"omnidrive/internal/table"
+	"omnidrive/internal/cli/drive"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/sim"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -47,7 +47,7 @@ const (
 // driveUndrawn is the drive command on the texts of its files, without the picture that takes most of its time.
 func driveUndrawn(t *testing.T, robot, plant, commands string) driven {
 	t.Helper()
-	config := stack.Config{Robot: &paramfile.Sources{}, Plant: &paramfile.Sources{}}
+	config := sim.Config{Robot: &paramfile.Sources{}, Plant: &paramfile.Sources{}}
 	rows, err := table.ReadCommands(tempFile(t, "commands.csv", commands))
 	if err := errors.Join(err, config.Robot.AddBytes("robot", []byte(robot)), config.Plant.AddBytes("plant", []byte(plant))); err != nil {
 		t.Fatal(err)

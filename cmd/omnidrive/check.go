@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/ability"
-	"omnidrive/internal/figure"
+	"omnidrive/internal/cli/check"
+	"omnidrive/internal/plot/figure"
 )
 
 var _ = register(newCheckCommand)
@@ -31,7 +31,7 @@ each direction. If it is not controllable, say why, and exit with status 1.`,
 		if err != nil {
 			return err
 		}
-		report, err := ability.Of(file.robot, friction)
+		report, err := check.Of(file.robot, friction)
 		if err != nil {
 			return err
 		}

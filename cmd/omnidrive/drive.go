@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/drive"
+	"omnidrive/internal/cli/drive"
+	"omnidrive/internal/logs/table"
 	"omnidrive/internal/ros"
-	"omnidrive/internal/table"
 	"omnidrive/pkg/model"
 )
 

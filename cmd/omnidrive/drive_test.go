@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/drive"
-	"omnidrive/internal/reference"
+	"omnidrive/internal/cli/drive"
+	"omnidrive/internal/testkit/reference"
 )
 
 // A driven is a finished drive.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/figure"
+	"omnidrive/internal/plot/figure"
 )
 
 // operands checks a command's arguments against their names, and names a

@@ -11,10 +11,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/drivelog"
-	"omnidrive/internal/figure"
-	"omnidrive/internal/paramfile"
-	"omnidrive/internal/table"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/logs/drivelog"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/plot/figure"
 	"omnidrive/pkg/calibrate"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/reference"
-	"omnidrive/internal/table"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
 )

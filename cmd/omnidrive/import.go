@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/importer"
+	"omnidrive/internal/cli/importer"
 	"omnidrive/pkg/robotfile"
 )
 

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	roverURDF        = "../../internal/importer/testdata/rover.urdf"
-	roverControllers = "../../internal/importer/testdata/controllers.yaml"
+	roverURDF        = "../../internal/cli/importer/testdata/rover.urdf"
+	roverControllers = "../../internal/cli/importer/testdata/controllers.yaml"
 )
 
 func TestAnImportedRobotDrives(t *testing.T) {

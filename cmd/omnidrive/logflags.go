@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"omnidrive/internal/drivelog"
-	"omnidrive/internal/nodekit"
-	"omnidrive/internal/param"
+	"omnidrive/internal/logs/drivelog"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/ros/param"
 )
 
 // logSettings are the odometry node's parameters that say how a log's wheels are read.

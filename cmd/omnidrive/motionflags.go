@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/chart"
-	"omnidrive/internal/table"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/plot/chart"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 )

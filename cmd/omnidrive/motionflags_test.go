@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 )
 
 // commas writes numbers as a flag or a row of CSV has them.

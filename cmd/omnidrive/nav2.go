@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/nav2"
+	"omnidrive/internal/cli/nav2"
 	"omnidrive/internal/text"
 )
 

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/ros"
-	"omnidrive/internal/stack"
+	"omnidrive/internal/sim"
 	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
@@ -30,7 +30,7 @@ func runsNodes(cmd *cobra.Command) *nodesLoader {
 }
 
 // load returns how to start the nodes, and the robot that the controller believes in.
-func (l *nodesLoader) load(args []string) (config stack.Config, robot *model.Robot, err error) {
+func (l *nodesLoader) load(args []string) (config sim.Config, robot *model.Robot, err error) {
 	name := params.Examples()[0]
 	if len(args) > 0 {
 		name = args[0]
@@ -38,7 +38,7 @@ func (l *nodesLoader) load(args []string) (config stack.Config, robot *model.Rob
 	if l.file, err = l.robotLoader.load(name); err != nil {
 		return config, nil, err
 	}
-	config = stack.Config{Robot: l.file.sources, Log: l.log}
+	config = sim.Config{Robot: l.file.sources, Log: l.log}
 	if l.plant != "" {
 		plant, err := l.robotLoader.load(l.plant)
 		if err != nil {
@@ -50,7 +50,7 @@ func (l *nodesLoader) load(args []string) (config stack.Config, robot *model.Rob
 }
 
 // started refuses a -p that no node took, and else passes on the nodes' warnings.
-func (l *nodesLoader) started(s *stack.Stack) error {
+func (l *nodesLoader) started(s *sim.Stack) error {
 	if err := s.UnusedFlag(l.file.sources); err != nil {
 		return wrongCall{err}
 	}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/figure"
-	"omnidrive/internal/papers"
+	"omnidrive/internal/cli/papers"
+	"omnidrive/internal/plot/figure"
 )
 
 var _ = register(newPapersCommand)

@@ -8,9 +8,9 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/chart"
-	"omnidrive/internal/figure"
-	"omnidrive/internal/table"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/plot/chart"
+	"omnidrive/internal/plot/figure"
 	"omnidrive/pkg/platform"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 )
 
 const statesHeader = "t,x,y,z,roll,pitch,yaw,wx,wy,wz,vx,vy,vz,dwx,dwy,dwz,dvx,dvy,dvz"

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/drivelog"
-	"omnidrive/internal/figure"
-	"omnidrive/internal/replay"
+	"omnidrive/internal/cli/replay"
+	"omnidrive/internal/logs/drivelog"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/plot/figure"
 	"omnidrive/internal/ros"
-	"omnidrive/internal/table"
 )
 
 var _ = register(newReplayCommand)

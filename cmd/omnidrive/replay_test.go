@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/table"
+	"omnidrive/internal/logs/table"
 )
 
 // Replay must give what the odometry node published, in a run with slip and a reversed, geared wheel.

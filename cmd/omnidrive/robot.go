@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/paramfile"
-	"omnidrive/internal/robotparams"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/config/robotparams"
 	"omnidrive/internal/text"
 	"omnidrive/params"
 	"omnidrive/pkg/model"

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/floats"
 
-	"omnidrive/internal/chart"
-	"omnidrive/internal/figure"
-	"omnidrive/internal/table"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/plot/chart"
+	"omnidrive/internal/plot/figure"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/sizing"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 )
 
 // sledFile has a robot of 20 kg, which 1 N m at each wheel speeds up by 4 m/s², and which

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/stack"
-	"omnidrive/internal/teleop"
+	"omnidrive/internal/cli/teleop"
+	"omnidrive/internal/sim"
 )
 
 var _ = register(newTeleopCommand)
@@ -57,7 +57,7 @@ func newTeleopSession(nodes *nodesLoader, args []string) (*teleop.Session, error
 		return nil, err
 	}
 	teleop.Prepare(&config, robot)
-	s, err := stack.Start(config)
+	s, err := sim.Start(config)
 	if err != nil {
 		return nil, err
 	}

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"omnidrive/internal/urdf"
+	"omnidrive/internal/cli/urdf"
 )
 
 var _ = register(newURDFCommand)

@@ -3,7 +3,7 @@ package ros
 import (
 	"time"
 
-	"omnidrive/internal/param"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 )
 

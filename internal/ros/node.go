@@ -4,8 +4,8 @@ import (
 	"errors"
 	"time"
 
-	"omnidrive/internal/param"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/ros/param"
 )
 
 // A Node is what a node's code holds of ROS.

@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/param"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"omnidrive/internal/param"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 )
 

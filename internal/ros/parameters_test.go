@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/param"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 )
 

@@ -5,7 +5,7 @@ import (
 	"path"
 	"slices"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/text"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 )
 

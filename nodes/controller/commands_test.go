@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/param"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 )

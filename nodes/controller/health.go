@@ -3,8 +3,8 @@ package controller
 import (
 	"strconv"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/pkg/controller"
 )
 

@@ -5,8 +5,8 @@ package controller
 import (
 	"time"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/controller"
 	"omnidrive/pkg/model"

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/controller"
 	"omnidrive/pkg/model"

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 )

@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/nodekit"
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 	"omnidrive/nodes/controller"
 	"omnidrive/nodes/odometry"

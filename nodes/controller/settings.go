@@ -3,8 +3,8 @@ package controller
 import (
 	"math"
 
-	"omnidrive/internal/nodekit"
-	"omnidrive/internal/param"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/ros/param"
 	"omnidrive/pkg/controller"
 	"omnidrive/pkg/model"
 )

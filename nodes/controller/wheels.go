@@ -3,8 +3,8 @@ package controller
 import (
 	"time"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/controller"
 )

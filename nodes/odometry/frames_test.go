@@ -5,11 +5,11 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/nodekit"
-	"omnidrive/internal/param"
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/ros/param"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 )

@@ -5,8 +5,8 @@ import (
 	"math"
 	"time"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/pkg/odometry"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
-	"omnidrive/internal/nodekit"
-	"omnidrive/internal/param"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"

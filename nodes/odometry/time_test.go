@@ -6,10 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/param"
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/ros/param"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 )

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 	"omnidrive/nodes/odometry"
 	"omnidrive/pkg/model"

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/plant"
 )

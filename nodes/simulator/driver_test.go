@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"omnidrive/internal/nodekit"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 )
 

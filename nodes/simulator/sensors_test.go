@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"testing"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 )

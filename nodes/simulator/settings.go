@@ -1,7 +1,7 @@
 package simulator
 
 import (
-	"omnidrive/internal/param"
+	"omnidrive/internal/ros/param"
 	"omnidrive/pkg/plant"
 )
 

@@ -8,8 +8,8 @@ import (
 	"math"
 	"time"
 
-	"omnidrive/internal/nodekit"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
 	"omnidrive/pkg/gridmap"
 	"omnidrive/pkg/model"

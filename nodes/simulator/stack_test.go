@@ -7,10 +7,10 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
-	"omnidrive/internal/stack"
+	"omnidrive/internal/sim"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 	"omnidrive/nodes/controller"
 	"omnidrive/pkg/model"
@@ -25,7 +25,7 @@ func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 		"calibrated": "robot.calibration.correction:=[0.02,0,0,0.01,-0.1,0,0,0.03,0.05] " +
 			"robot.base_offset.x:=0.1 robot.base_offset.yaw_deg:=30",
 	} {
-		s, err := stack.Start(stack.Config{Robot: paramtest.Example(t, "mecanum", strings.Fields(flags)...)})
+		s, err := sim.Start(sim.Config{Robot: paramtest.Example(t, "mecanum", strings.Fields(flags)...)})
 		if err != nil {
 			t.Fatal(err)
 		}

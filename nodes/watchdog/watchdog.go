@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"omnidrive/internal/param"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/param"
 	"omnidrive/msgs"
 )
 

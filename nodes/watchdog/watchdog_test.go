@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/paramfile/paramtest"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 	"omnidrive/nodes/watchdog"
 )

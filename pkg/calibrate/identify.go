@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"omnidrive/internal/massfit"
+	"omnidrive/pkg/calibrate/internal/massfit"
 	"omnidrive/pkg/model"
 )
 

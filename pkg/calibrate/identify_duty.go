@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"omnidrive/internal/massfit"
+	"omnidrive/pkg/calibrate/internal/massfit"
 	"omnidrive/pkg/model"
 )
 

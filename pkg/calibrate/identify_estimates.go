@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"omnidrive/internal/massfit"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/pkg/calibrate/internal/massfit"
 	"omnidrive/pkg/model"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/table"
+	"omnidrive/internal/logs/table"
 	"omnidrive/params"
 	"omnidrive/pkg/calibrate"
 	"omnidrive/pkg/model"

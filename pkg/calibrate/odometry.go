@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"omnidrive/internal/floorfit"
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/pkg/calibrate/internal/floorfit"
 	"omnidrive/pkg/model"
 )
 

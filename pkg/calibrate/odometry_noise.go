@@ -8,8 +8,8 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/floats"
 
-	"omnidrive/internal/floorfit"
 	"omnidrive/internal/numeric"
+	"omnidrive/pkg/calibrate/internal/floorfit"
 	"omnidrive/pkg/model"
 )
 

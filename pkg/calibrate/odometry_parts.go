@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"omnidrive/internal/floorfit"
+	"omnidrive/pkg/calibrate/internal/floorfit"
 	"omnidrive/pkg/model"
 )
 

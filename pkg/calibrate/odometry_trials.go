@@ -8,7 +8,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/floats"
 
-	"omnidrive/internal/floorfit"
+	"omnidrive/pkg/calibrate/internal/floorfit"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"omnidrive/internal/floorfit"
+	"omnidrive/pkg/calibrate/internal/floorfit"
 )
 
 var motionWords = [...]struct{ name, unit, drive string }{

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/text"
 	"omnidrive/pkg/model"
 )

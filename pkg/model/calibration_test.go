@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 )
 

@@ -3,7 +3,7 @@ package model_test
 import (
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 )
 

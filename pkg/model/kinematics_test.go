@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"omnidrive/internal/numeric"
-	"omnidrive/internal/ode"
+	"omnidrive/pkg/internal/ode"
 )
 
 // A State is a robot's motion at one instant.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
 )

@@ -6,8 +6,8 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
-	"omnidrive/internal/pace"
 	"omnidrive/pkg/internal/joint"
+	"omnidrive/pkg/internal/pace"
 	"omnidrive/pkg/model"
 )
 

@@ -3,7 +3,7 @@ package odometry
 import (
 	"slices"
 
-	"omnidrive/internal/pace"
+	"omnidrive/pkg/internal/pace"
 	"omnidrive/pkg/model"
 )
 

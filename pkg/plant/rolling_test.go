@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 )

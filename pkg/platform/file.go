@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/text"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
-	"omnidrive/internal/ode"
+	"omnidrive/pkg/internal/ode"
 )
 
 // A Simulation integrates the forward dynamics, to about 1e-10 of the motion.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"omnidrive/internal/paramfile"
-	"omnidrive/internal/robotparams"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/config/robotparams"
 	"omnidrive/internal/text"
 	"omnidrive/pkg/model"
 )

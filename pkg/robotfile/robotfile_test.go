@@ -10,12 +10,12 @@ import (
 	"strings"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
 )
 
-const everyKey = "../../internal/robotparams/testdata/format1.yaml"
+const everyKey = "../../internal/config/robotparams/testdata/format1.yaml"
 
 // file returns a robot file whose keys, given with | between them, start on line 4.
 func file(keys string) []byte {

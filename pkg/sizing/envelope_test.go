@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/sizing"
 )

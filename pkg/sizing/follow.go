@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"omnidrive/internal/ode"
-	"omnidrive/internal/spline"
+	"omnidrive/pkg/internal/ode"
+	"omnidrive/pkg/internal/spline"
 	"omnidrive/pkg/model"
 )
 

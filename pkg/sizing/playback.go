@@ -3,7 +3,7 @@ package sizing
 import (
 	"errors"
 
-	"omnidrive/internal/spline"
+	"omnidrive/pkg/internal/spline"
 	"omnidrive/pkg/model"
 )
 

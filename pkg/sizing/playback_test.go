@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"omnidrive/internal/reference"
+	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/sizing"
 )

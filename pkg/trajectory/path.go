@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"omnidrive/internal/spline"
+	"omnidrive/pkg/internal/spline"
 	"omnidrive/pkg/model"
 )
 

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
 	"omnidrive/msgs"
 )

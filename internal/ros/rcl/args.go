@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 )
 
 const usage = `usage: %[1]s_node --ros-args --params-file ROBOT.yaml [option]...

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"omnidrive/internal/paramfile"
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
 	"omnidrive/msgs"
 )

@@ -1,0 +1,157 @@
+// Package drive sends a simulated robot through a list of commands or along a
+// path, and records, sums up and draws what it did.
+package drive
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"omnidrive/internal/logs/pipeline"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/plot/figure"
+	"omnidrive/internal/ros"
+	"omnidrive/internal/sim"
+	"omnidrive/pkg/model"
+)
+
+// A Task is what the robot is asked to do: [Commands], [Demo] or [Path].
+type Task interface {
+	// prepare may change how the nodes start.
+	prepare(*sim.Config)
+	// origin is the time (s) at which the task's own clock starts.
+	origin() float64
+	// begin sets the task going, before the first wheel sample.
+	begin(*sim.Stack)
+	// observe sees each sample, and returns where the task wants the robot
+	// then, in the odom frame, and whether the task is over.
+	observe(*sim.Sample) (wanted model.Pose, over bool)
+	// conclude adds to the summary, and returns why the task failed, if it did.
+	conclude(*Summary) error
+}
+
+// A Run is a task and the nodes that carry it out.
+type Run struct {
+	Stack   *sim.Stack
+	Summary Summary
+
+	task   Task
+	joints []model.Joint
+	toMap  model.Pose // the odom frame, in the map frame
+	sketch figure.Sketch
+	drawn  []float64 // a row for the sketch
+}
+
+// New starts the nodes for a task.
+func New(config sim.Config, task Task) (*Run, error) {
+	task.prepare(&config)
+	s, err := sim.Start(config)
+	if err != nil {
+		return nil, err
+	}
+	header, _ := columns(s)
+	for i, name := range header {
+		if slices.ContainsFunc(header[:i], func(other string) bool { return strings.EqualFold(name, other) }) {
+			return nil, fmt.Errorf("run.csv would have two columns called %q; give that wheel another name in robot.wheel_names", name)
+		}
+	}
+	r := &Run{Stack: s, task: task, Summary: Summary{Robot: s.Robot.Name()}}
+	for _, w := range s.Robot.Wheels() {
+		r.joints = append(r.joints, w.Joint)
+	}
+	return r, nil
+}
+
+// columns returns the header of run.csv, and the part of it that has the torques.
+func columns(s *sim.Stack) (all, torques []string) {
+	wheels := s.Robot.WheelNames()
+	torques = table.Prefixed("torque_", wheels)
+	all = slices.Concat([]string{"t"}, wheels, []string{"x", "y", "yaw", "gyro"}, torques,
+		[]string{"vx", "vy", "wz", "odom_x", "odom_y", "odom_yaw", "ref_vx", "ref_vy", "ref_wz"})
+	if s.SendsDuties() {
+		all = append(all, table.Prefixed("duty_", wheels)...)
+	}
+	return all, torques
+}
+
+// Record runs for the duration or, if that is 0, until the task is over, and
+// writes a row of run.csv to out for each wheel sample. See [Run.Conclude] for
+// whether the task succeeded.
+func (r *Run) Record(out io.Writer, duration time.Duration) error {
+	s := r.Stack
+	header, torques := columns(s)
+	w := table.NewWriter(out, table.CSV, header...)
+	if s.Robot.NeedBody() != nil {
+		w.AllowBlanks(torques...)
+	}
+	r.task.begin(s)
+	if err := s.Step(); err != nil {
+		return err
+	}
+	r.toMap = s.Sample.Truth.Compose(s.Sample.Odometry.Inverse())
+
+	row := make([]float64, 0, len(header))
+	moments := pipeline.NewStage(func(m *moment) error {
+		row = m.appendRow(row[:0])
+		r.note(m)
+		return w.Write(row...)
+	})
+	return cmp.Or(r.simulate(moments, duration), moments.Close(), w.Close())
+}
+
+// A moment is a wheel sample, kept while later ones are taken.
+type moment struct {
+	sim.Sample                      // without its slices
+	t                       float64 // on the task's clock, s
+	angles, efforts, duties []float64
+	wanted                  model.Pose
+}
+
+// simulate hands each sample to the stage, until the run is over or the stage has failed.
+func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) error {
+	now := &r.Stack.Sample
+	for over := false; !over; {
+		m := moments.Next()
+		if m == nil {
+			break
+		}
+		if m.wanted, over = r.task.observe(now); duration > 0 {
+			over = reached(now.Time, duration)
+		}
+		m.Sample, m.t, m.angles = *now, r.task.origin()+float64(now.Time)/1e9, append(m.angles[:0], now.Positions...)
+		m.duties = append(m.duties[:0], now.Duties...)
+		m.Positions, m.Velocities, m.Efforts, m.Duties = nil, nil, nil, nil
+
+		// A row has the torques that act until the next, which only that one tells.
+		err := r.Stack.Step()
+		for m.efforts = append(m.efforts[:0], now.Efforts...); len(m.efforts) < len(m.angles); {
+			m.efforts = append(m.efforts, math.NaN())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *moment) appendRow(row []float64) []float64 {
+	row = append(append(row, m.t), m.angles...)
+	row = append(append(row, m.Truth.X, m.Truth.Y, m.Truth.Yaw, m.Gyro), m.efforts...)
+	row = append(row, m.Twist.X, m.Twist.Y, m.Twist.Yaw, m.Odometry.X, m.Odometry.Y, m.Odometry.Yaw,
+		m.Reference.X, m.Reference.Y, m.Reference.Yaw)
+	return append(row, m.duties...)
+}
+
+// Conclude completes the summary, and returns why the task failed, if it did.
+func (r *Run) Conclude() error { return r.task.conclude(&r.Summary) }
+
+// reached reports whether a sample is at or after a time. It allows for a
+// period such as 1/30 s having been rounded to nanoseconds.
+func reached(now, end time.Duration) bool { return now >= end-end/1e6 }
+
+// span returns the time from one row of a table to another.
+func span(from, to float64) time.Duration { return ros.Seconds(to - from) }

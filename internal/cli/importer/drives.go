@@ -1,0 +1,121 @@
+package importer
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/pkg/model"
+)
+
+// A drive is a kind of controller, known by keys that only it has.
+type drive struct {
+	keys []string
+	read func(*job, *controller)
+}
+
+var drives = []drive{
+	{[]string{"kinematics.wheels_radius", "front_left_wheel_command_joint_name", mecanumSize}, (*job).readMecanum},
+	{[]string{"wheel_offset", "wheel_names"}, (*job).readOmni},
+	{[]string{"left_wheel_names", "right_wheel_names"}, (*job).readDifferential},
+}
+
+const mecanumSize = "kinematics.sum_of_robot_center_projection_on_X_Y_axis"
+
+// readMecanum follows mecanum_drive_controller, which turns the front left wheel
+// at (vx - vy - size wz) / radius: our mecanum layout.
+func (j *job) readMecanum(c *controller) {
+	c.wheelType, c.size = Mecanum, c.length(mecanumSize)
+	radius := c.length("kinematics.wheels_radius")
+	c.joints = c.mecanumJoints("command")
+	states := c.mecanumJoints("state")
+	for i, corner := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+		if c.joints[i] == "" {
+			c.fail(mecanumPlaces[i]+"_wheel_command_joint_name", "is missing; give the joint's name")
+		}
+		j.spec.Wheels = append(j.spec.Wheels, model.Wheel{
+			Name: cmp.Or(states[i], c.joints[i]), Radius: radius,
+			X: corner[0] * c.size / 2, Y: corner[1] * c.size / 2, RollerAngle: -corner[0] * corner[1] * math.Pi / 4,
+		})
+	}
+	if i := slices.IndexFunc(j.spec.Wheels, func(w model.Wheel) bool { return !slices.Contains(c.joints, w.Name) }); i >= 0 {
+		j.assume("the wheels are named as in joint_states (%s), not as they were commanded (%s)", states[i], c.joints[i])
+	}
+	const offset = "kinematics.base_frame_offset."
+	j.spec.BaseOffset = model.Pose{X: c.number(offset+"x", 0), Y: c.number(offset+"y", 0), Yaw: c.number(offset+"theta", 0)}
+	for _, key := range []string{"wheel_separation_multiplier", "wheel_radius_multiplier"} {
+		if c.number(key, 1) != 1 {
+			j.warn("%s is left out, since the Mecanum controllers do not read it", key)
+		}
+	}
+}
+
+var mecanumPlaces = []string{"front_left", "front_right", "rear_left", "rear_right"}
+
+// mecanumJoints returns the command or state joints in our order, "" where not given.
+func (c *controller) mecanumJoints(role string) []string {
+	joints := make([]string, len(mecanumPlaces))
+	for i, place := range mecanumPlaces {
+		joints[i] = c.word(place+"_wheel_"+role+"_joint_name", "")
+	}
+	// Clearpath's controller reads only a list, which runs counter-clockwise from the front left.
+	key := role + "_joint_names"
+	list := get(c, key, nil, paramfile.Setting.Words)
+	switch {
+	case len(list) == 0, joints[0] != "" && !strings.Contains(c.plugin, "clearpath"):
+		return joints
+	case len(list) != len(joints):
+		c.fail(key, "has %d names; give four: front left, rear left, rear right, front right", len(list))
+		return joints
+	}
+	return []string{list[0], list[3], list[1], list[2]}
+}
+
+// readOmni follows omni_wheel_drive_controller, which turns the wheel at bearing
+// b at (vx sin b - vy cos b - robot_radius wz) / radius. So its wheels roll
+// clockwise about the centre, against those of our omni layout.
+func (j *job) readOmni(c *controller) {
+	c.wheelType, c.joints = Omni, c.names("wheel_names")
+	distance, radius, offset := c.length("robot_radius"), c.length("wheel_radius"), c.number("wheel_offset", 0)
+	if !c.has("wheel_offset") {
+		j.assume("the first wheel is straight ahead, since wheel_offset is not given")
+	}
+	if math.Abs(offset) > 2*math.Pi+0.01 {
+		j.warn("wheel_offset is %g, which looks like degrees; it is read as radians, as the controller reads it", offset)
+	}
+	for i, name := range c.joints {
+		bearing := offset + 2*math.Pi*float64(i)/float64(len(c.joints))
+		j.spec.Wheels = append(j.spec.Wheels, model.Wheel{
+			Name: name, Radius: radius, Heading: tidyAngle(bearing - math.Pi/2),
+			X: tidy(distance * math.Cos(bearing)), Y: tidy(distance * math.Sin(bearing)),
+		})
+	}
+	j.comments["robot.layout"] = "not omni, since these wheels roll clockwise when their rates are positive"
+}
+
+// readDifferential follows diff_drive_controller, which gives all the wheels of
+// a side one speed, and scales the track and each side's radius by multipliers.
+func (j *job) readDifferential(c *controller) {
+	c.wheelType = Conventional
+	track := tidy(c.length("wheel_separation") * c.number("wheel_separation_multiplier", 1))
+	for _, side := range []struct {
+		name string
+		y    float64
+	}{{"left", track / 2}, {"right", -track / 2}} {
+		radius := tidy(c.length("wheel_radius") * c.number(side.name+"_wheel_radius_multiplier", 1))
+		for _, name := range c.names(side.name + "_wheel_names") {
+			c.joints = append(c.joints, name)
+			j.spec.Wheels = append(j.spec.Wheels, model.Wheel{Name: name, Y: side.y, Radius: radius, Conventional: true})
+		}
+	}
+	if len(c.joints) > 2 {
+		j.assumeOneAxle()
+	}
+}
+
+func (j *job) assumeOneAxle() {
+	j.assume("all the wheels are on one axle, as diff_drive_controller takes them to be. A skid-steered robot turns only " +
+		"by slipping, which is not modelled: use velocity mode, and calibrate it")
+}

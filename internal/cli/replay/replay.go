@@ -1,0 +1,197 @@
+// Package replay runs the odometry node's estimator over a log, and compares
+// its poses with the log's truth.
+package replay
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/internal/logs/drivelog"
+	"omnidrive/internal/logs/pipeline"
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
+)
+
+// Options are the odometry node's parameters, and what to read of the log.
+type Options struct {
+	Log         drivelog.Options // its Gyro is the node's use_imu
+	GyroTimeout time.Duration    // zero for the node's default
+	TwistLag    time.Duration
+	Picture     bool // keep what Result.Figure needs
+}
+
+// columns are those of the table that Run writes.
+var columns = [...]string{"t", "x", "y", "yaw", "vx", "vy", "wz", "slip", "cov_xx", "cov_xy", "cov_yy", "cov_yaw"}
+
+type row [len(columns)]float64
+
+// A replay is one pass over a log.
+type replay struct {
+	log      *drivelog.Reader
+	odometer *odometry.Odometer
+	options  Options
+	epoch    int64 // by which the wheels' stamps are ahead of the log's times, ns
+	result   Result
+
+	anchored bool                       // the poses are the marker's, in the truth's frame
+	gyro     map[odometry.GyroState]int // samples in each state
+	scale    float64                    // of the gyro, when it was last found wrong
+}
+
+// start opens a log and reads its first sample.
+func start(robot *model.Robot, path string, options Options) (*replay, error) {
+	log, err := drivelog.Open(path, robot, options.Log)
+	if err != nil {
+		return nil, err
+	}
+	if !log.Next() {
+		return nil, errors.Join(log.Err(), log.Close())
+	}
+	r := &replay{log: log, odometer: odometry.New(robot), options: options, gyro: map[odometry.GyroState]int{}}
+	first := log.Sample()
+	r.odometer.TwistLag, r.epoch = options.TwistLag, int64(first.Joints.Stamp-drivelog.Stamp(first.T))
+	if options.GyroTimeout > 0 {
+		r.odometer.GyroTimeout = options.GyroTimeout
+	}
+	return r, nil
+}
+
+// Run writes a row to out for each wheel sample of the log. If the log has a
+// truth, the path passes through its first pose, even if that comes late, and
+// is that of the calibration's marker.
+func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string, options Options) (*Result, error) {
+	if err := robot.Controllability().Err(); err != nil {
+		return nil, err
+	}
+	r, err := start(robot, path, options)
+	if err == nil && r.log.MayHaveTruth() && !r.log.Sample().HasTruth {
+		r, err = r.anchor(robot, path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	defer r.log.Close()
+	w := table.NewWriter(out, encoding, columns[:]...)
+	w.SetEpoch(r.log.Epoch())
+	if err := cmp.Or(r.run(w), w.Close(), r.log.Err()); err != nil {
+		return nil, err
+	}
+	r.result.Warnings = r.warnings(path)
+	return &r.result, nil
+}
+
+// anchor runs on to the first true pose, and closes the log. It returns a replay
+// that starts again, from the pose that leads there. Reading twice keeps the memory constant.
+func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
+	defer r.log.Close()
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil, fmt.Errorf("%s: its first row has no true pose, so it must be read twice; give a file and not a pipe", path)
+	}
+	s, found := r.log.Sample(), false
+	for more := true; more; more = !found && r.log.Next() {
+		r.step(s)
+		found = s.HasTruth && !s.Joints.Doubtful()
+	}
+	if err := r.log.Err(); err != nil {
+		return nil, err
+	}
+	again, err := start(robot, path, r.options)
+	if err == nil && found {
+		again.anchored = true
+		again.odometer.SetPose(s.Truth.Compose(r.odometer.MarkerEstimate().Pose.Inverse()), mgl64.Mat3{})
+	}
+	return again, err
+}
+
+var errStopped = errors.New("a later stage has failed")
+
+// run takes the log from its current sample to its end. Reading it, running
+// odometry and writing the rows each take about a third of the time.
+func (r *replay) run(w *table.Writer) error {
+	rows := pipeline.NewStage(func(values *row) error { return w.Write(values[:]...) })
+	samples := pipeline.NewStage(func(s *drivelog.Sample) error {
+		if r.step(s); s.Joints.Late() {
+			return nil
+		}
+		values := rows.Next()
+		if values == nil {
+			return errStopped
+		}
+		r.report(values, s)
+		return nil
+	})
+	for more := true; more; more = r.log.Next() {
+		from, to := r.log.Sample(), samples.Next()
+		if to == nil {
+			break
+		}
+		if to.Joints == nil {
+			to.Joints = new(odometry.Sample)
+		}
+		to.T, to.Truth, to.HasTruth, to.Gyro = from.T, from.Truth, from.HasTruth && !from.Joints.Doubtful(), append(to.Gyro[:0], from.Gyro...)
+		travel := append(to.Joints.Travel[:0], from.Joints.Travel...)
+		*to.Joints = *from.Joints
+		to.Joints.Travel = travel
+	}
+	stopped := samples.Close()
+	return cmp.Or(rows.Close(), stopped)
+}
+
+// step gives the odometer a sample.
+func (r *replay) step(s *drivelog.Sample) {
+	for _, reading := range s.Gyro {
+		r.odometer.Gyro(drivelog.Stamp(reading.T)+time.Duration(r.epoch), reading.Rate)
+	}
+	r.odometer.Update(s.Joints)
+}
+
+// report sets dst to the row of the sample just taken, and adds it to the result.
+func (r *replay) report(dst *row, s *drivelog.Sample) {
+	if s.HasTruth && r.result.Compared == 0 {
+		r.odometer.SetMarkerPose(s.Truth)
+		r.anchored = true
+	}
+	var e odometry.Estimate
+	if r.anchored {
+		e = r.odometer.MarkerEstimate()
+	} else {
+		e = r.odometer.Estimate()
+	}
+	if r.options.Log.Gyro {
+		state, _ := r.odometer.GyroState()
+		if r.gyro[state]++; state == odometry.GyroMisscaled {
+			r.scale = r.odometer.GyroScale()
+		}
+	}
+	r.result.add(s, &e, r.options.Picture)
+	c := &e.PoseCovariance
+	*dst = row{s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8]}
+}
+
+func (r *replay) warnings(path string) []string {
+	warnings := r.log.Warnings()
+	add := func(format string, args ...any) { warnings = append(warnings, path+": "+fmt.Sprintf(format, args...)) }
+	share := func(state odometry.GyroState) float64 {
+		return 100 * float64(r.gyro[state]) / float64(r.result.Samples)
+	}
+	switch {
+	case share(odometry.GyroAbsent) == 100:
+		add("use_imu is set but the log has no gyro, so the heading comes from the wheels")
+	case share(odometry.GyroOpposed) > 0:
+		add("the gyro turns against the wheels, so the heading comes from the wheels; " +
+			"check robot.imu (roll_deg is 180 for an IMU upside down) and that left and right wheels are not swapped")
+	case share(odometry.GyroMisscaled) > 0:
+		add("%s", nodekit.ExplainGyroScale(r.scale))
+	case share(odometry.GyroSilent) >= 1:
+		add("the gyro is silent at %.0f %% of the samples; there the heading comes from the wheels", share(odometry.GyroSilent))
+	}
+	return warnings
+}

@@ -1,0 +1,87 @@
+package teleop
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"omnidrive/internal/sim"
+	"omnidrive/internal/testkit/paramtest"
+	"omnidrive/params"
+	"omnidrive/pkg/robotfile"
+)
+
+func newSession(t *testing.T, example string, flags ...string) *Session {
+	t.Helper()
+	check := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	data, _ := params.Example(example)
+	config := sim.Config{Robot: paramtest.Example(t, example, flags...)}
+	robot, _, err := robotfile.Parse(example, data)
+	check(err)
+	Prepare(&config, robot)
+	nodes, err := sim.Start(config)
+	check(err)
+	session, err := NewSession(nodes)
+	check(err)
+	return session
+}
+
+// hold repeats a request, as a page does, for a second of simulated time.
+func hold(t *testing.T, s *Session, w *watcher, r request) {
+	t.Helper()
+	for range 20 {
+		if err := s.obey(w, r); err != nil {
+			t.Fatal(err)
+		}
+		s.stack.Bus.Run(50 * time.Millisecond)
+	}
+}
+
+var left = request{Drive: &[3]float64{0, 0.5, 0}}
+
+func TestTheRobotStopsWhenItsDriverDoes(t *testing.T) {
+	for name, c := range map[string]struct {
+		end    func(*Session, *watcher)
+		brakes time.Duration // at the latest
+	}{
+		"lets go":      {func(s *Session, w *watcher) { s.steer(w, [3]float64{}) }, 0},
+		"disconnects":  {(*Session).leave, 0},
+		"falls silent": {func(*Session, *watcher) {}, silenceLimit},
+	} {
+		s, driver, onlooker := newSession(t, "mecanum"), &watcher{}, &watcher{}
+		hold(t, s, driver, left)
+		s.leave(onlooker)
+		if s.stack.Bus.Run(50 * time.Millisecond); math.Abs(s.stack.Sample.Twist.Y-0.5) > 0.02 {
+			t.Fatalf("while driven, the twist is %+v", s.stack.Sample.Twist)
+		}
+		c.end(s, driver)
+		// From 0.5 m/s at the default 2 m/s², with a little to settle.
+		if s.stack.Bus.Run(c.brakes + 350*time.Millisecond); math.Abs(s.stack.Sample.Twist.Y) > 0.02 {
+			t.Errorf("the driver %s, and the twist is still %+v", name, s.stack.Sample.Twist)
+		}
+	}
+}
+
+func TestOnIceOdometryRunsAheadUntilReset(t *testing.T) {
+	s, driver := newSession(t, "mecanum"), &watcher{}
+	sample := &s.stack.Sample
+	hold(t, s, driver, request{Friction: new(0.02)})
+	hold(t, s, driver, request{Drive: &[3]float64{0.5, 0, 0}})
+	if reach := 0.02 * 9.81 / 2; sample.Truth.X > reach || sample.Odometry.X < sample.Truth.X+0.02 {
+		t.Errorf("truth %+v, which friction limits to %g m; odometry %+v", sample.Truth, reach, sample.Odometry)
+	}
+	if err := s.obey(driver, request{Reset: true}); err != nil {
+		t.Fatal(err)
+	}
+	if s.stack.Bus.Run(time.Second); math.Hypot(sample.Truth.X, sample.Odometry.X) > 2e-3 {
+		t.Errorf("after a reset: truth %+v, odometry %+v", sample.Truth, sample.Odometry)
+	}
+	if s.obey(driver, request{Load: new(-1.0)}) == nil {
+		t.Error("a negative load was accepted")
+	}
+}

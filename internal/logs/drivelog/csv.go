@@ -1,0 +1,206 @@
+package drivelog
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+
+	"omnidrive/internal/logs/table"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/text"
+	"omnidrive/pkg/model"
+)
+
+// The places of a log's columns in a row. The wheels' angles follow, then their torques.
+const (
+	columnT = iota
+	columnX
+	columnY
+	columnYaw
+	columnGyro
+	firstWheel
+)
+
+// longestTime (s) keeps times, and their differences, within what a count of nanoseconds holds.
+const longestTime = 4e9
+
+type csvSource struct {
+	name    string
+	file    *countedFile
+	table   *table.Reader
+	joints  []model.Joint
+	options Options
+
+	wheels   *wheels
+	readings []nodekit.Reading
+	truth    model.Pose // the newest that no sample has yet
+	truthT   float64
+	pending  bool
+
+	partRows, partPoses tally
+	notes               []string
+	fault               error
+}
+
+func openCSV(path string, robot *model.Robot, w *wheels, options Options) (source, error) {
+	file, err := openCounted(path)
+	if err != nil {
+		return nil, err
+	}
+	c := &csvSource{name: path, file: file, options: options, wheels: w}
+	for _, w := range robot.Wheels() {
+		c.joints = append(c.joints, w.Joint)
+	}
+	format := table.Format{Columns: logColumns(robot, options, table.Column{Name: "torque_", Kind: table.Torque}), Recording: true}
+	if options.Torques {
+		format.Preferred = logColumns(robot, options, table.Column{Name: "duty_", Kind: table.Share})
+	}
+	if c.table, err = table.NewReader(path, text.NewReader(file), format); err == nil {
+		w.duties, err = w.duties || c.table.Preferred(), c.checkTruth()
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return c, nil
+}
+
+// logColumns returns the columns of a log. The Name of efforts is what comes before each wheel's.
+func logColumns(robot *model.Robot, options Options, efforts table.Column) []table.Column {
+	columns := []table.Column{
+		columnT:    {Name: "t", Kind: table.Time},
+		columnX:    {Name: "x", Kind: table.Length, Optional: !options.NeedTruth, Blanks: true},
+		columnY:    {Name: "y", Kind: table.Length, Optional: !options.NeedTruth, Blanks: true},
+		columnYaw:  {Name: "yaw", Kind: table.Heading, Optional: !options.NeedTruth, Blanks: true},
+		columnGyro: {Name: "gyro", Kind: table.TurnRate, Optional: true, Blanks: true},
+	}
+	for _, name := range robot.WheelNames() {
+		columns = append(columns, table.Column{Name: name, Kind: table.Angle, Blanks: true})
+	}
+	if options.Torques {
+		for _, name := range table.Prefixed(efforts.Name, robot.WheelNames()) {
+			columns = append(columns, table.Column{Name: name, Kind: efforts.Kind, Blanks: true})
+		}
+	}
+	return columns
+}
+
+func (c *csvSource) checkTruth() error {
+	if has := c.table.Has; !c.mayHaveTruth() && (has(columnX) || has(columnY) || has(columnYaw)) {
+		return c.table.Errorf("a true pose needs the columns x, y and yaw (m, m, rad), and the header has only some; add the rest, or rename those")
+	}
+	if o := c.options; o.Wheels != "" || o.Truth != "" || o.IMU != "" || o.TorqueTopic != "" {
+		c.notes = append(c.notes, c.name+": is a table and not a bag, so the topics given do not apply to it; its truth is its columns x, y and yaw")
+	}
+	return nil
+}
+
+func (c *csvSource) next(s *Sample) (age float64, ok bool) {
+	s.Gyro = s.Gyro[:0]
+	for c.fault == nil && c.table.Next() {
+		row := c.table.Row()
+		t := row[columnT]
+		if math.Abs(t) > longestTime {
+			c.fault = c.table.Errorf("column \"t\": %g is too large; give the time in seconds", t)
+			break
+		}
+		if c.options.Gyro && !math.IsNaN(row[columnGyro]) {
+			s.addGyro(t, row[columnGyro])
+		}
+		c.readTruth(row)
+		stamp := Stamp(t)
+		if !c.readWheels(row) || !c.wheels.add(stamp, c.readings) {
+			continue
+		}
+		if earliest := c.wheels.sample.Stamp; earliest != stamp {
+			t = earliest.Seconds()
+		}
+		c.wheels.start(s, t)
+		if c.pending && c.truthT <= t {
+			s.Truth, s.HasTruth, c.pending = c.truth, true, false
+		}
+		return t - c.truthT, true
+	}
+	return 0, false
+}
+
+func (c *csvSource) readTruth(row []float64) {
+	pose := model.Pose{X: row[columnX], Y: row[columnY], Yaw: row[columnYaw]}
+	switch {
+	case pose.IsFinite():
+		c.truth, c.truthT, c.pending = pose, row[columnT], true
+	case !math.IsNaN(pose.X) || !math.IsNaN(pose.Y) || !math.IsNaN(pose.Yaw):
+		c.partPoses.add(row[columnT])
+	}
+}
+
+// readWheels sets c.readings, and reports whether the row has any wheel's angle.
+func (c *csvSource) readWheels(row []float64) bool {
+	n := len(c.joints)
+	c.readings = c.readings[:0]
+	for i, joint := range c.joints {
+		angle := joint.ToWheel(row[firstWheel+i])
+		if c.options.Torques {
+			c.wheels.hold(i, joint.Torque(row[firstWheel+n+i]))
+		}
+		if !math.IsNaN(angle) && !math.IsInf(angle, 0) {
+			c.readings = append(c.readings, nodekit.Reading{Wheel: i, Angle: angle, HasAngle: true})
+		}
+	}
+	if len(c.readings) > 0 && len(c.readings) < n {
+		c.partRows.add(row[columnT])
+	}
+	return len(c.readings) > 0
+}
+
+func (c *csvSource) warnings() []string {
+	warnings := slices.Concat(c.notes, c.table.Warnings())
+	if c.partRows.count > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s: a row has only some of the wheels (%s); a sample waits until it has them all",
+			c.name, c.partRows.describe(c.epoch())))
+	}
+	if c.partPoses.count > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s: a row has only some of x, y and yaw (%s); a true pose is used only if it has all three",
+			c.name, c.partPoses.describe(c.epoch())))
+	}
+	return warnings
+}
+
+func (c *csvSource) timeRemedy() string { return `convert them, or call the column "t (ms)"` }
+
+func (c *csvSource) mayHaveTruth() bool {
+	return c.table.Has(columnX) && c.table.Has(columnY) && c.table.Has(columnYaw)
+}
+
+func (c *csvSource) err() error   { return errors.Join(c.fault, c.table.Err()) }
+func (c *csvSource) epoch() int64 { return c.table.Epoch() }
+func (c *csvSource) progress() float64 {
+	return min(1, float64(c.file.read)/float64(max(1, c.file.size)))
+}
+func (c *csvSource) close() error { return c.file.Close() }
+
+// A countedFile knows how much of it has been read.
+type countedFile struct {
+	io.ReadCloser
+	read, size int64
+}
+
+func openCounted(path string) (*countedFile, error) {
+	file, err := os.Open(path)
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+		return nil, fmt.Errorf("%s: %w; give a CSV file, or a ROS 2 bag's folder or file", path, pathErr.Err)
+	}
+	counted := &countedFile{ReadCloser: file}
+	if info, err := file.Stat(); err == nil {
+		counted.size = info.Size()
+	}
+	return counted, nil
+}
+
+func (f *countedFile) Read(p []byte) (int, error) {
+	n, err := f.ReadCloser.Read(p)
+	f.read += int64(n)
+	return n, err
+}

@@ -1,0 +1,316 @@
+// Package drivelog reads a recording of a drive, a CSV file or a ROS 2 bag, as
+// a stream of wheel samples. Each comes with what else the log knows of that
+// instant: the true pose, the gyro and the torques. Memory does not grow with
+// the log's length.
+package drivelog
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"omnidrive/internal/logs/bag"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
+)
+
+// MaxKept returns how many of a robot's samples one fit may have in memory. Up
+// to four wheels, that is nearly three hours at 50 Hz.
+func MaxKept(robot *model.Robot) int { return 2_000_000 / max(4, robot.NumWheels()) }
+
+// slowSample (s) is longer than any driver waits between samples, and a usual period in milliseconds.
+const slowSample = 5
+
+// Options say what to read. The topics are those of a bag; where one is empty,
+// the only one that fits is taken.
+type Options struct {
+	Wheels   string // a JointState topic
+	Feedback odometry.Feedback
+	// StampOnArrival takes the times at which a bag's wheel samples were recorded, and not their stamps.
+	StampOnArrival bool
+	// Truth is a topic of poses, or a tf frame that the base frame is seen
+	// from, or two frames as "map:marker". If empty, it is the topic
+	// ground_truth, if there is one.
+	Truth     string
+	BaseFrame string // base_link if empty
+	NeedTruth bool   // a log without a truth is an error
+
+	Gyro bool   // read the gyro, if there is one
+	IMU  string // its topic
+
+	Torques bool // read the torques, which must be there
+	// Duties is whether the efforts are a PWM bridge's duties, although the log does not say so. A table says
+	// so by its columns duty_<wheel>, and a bag by the frame_id of its commands.
+	Duties      bool
+	TorqueTopic string // a JointState topic whose efforts each hold until the next
+
+	// OnProgress, if set, is called often with the share of the log that is read.
+	OnProgress func(share float64)
+}
+
+// A Sample is all the wheels at one instant. Its angles, rates and torques are
+// at the wheel, in the robot's order.
+type Sample struct {
+	T float64 // s, on the log's clock less its Epoch; it may repeat or go back
+
+	// Angles (rad) are finite and unwrapped, and have no leap where a driver
+	// restarted. For a wheel that gives only its rate, they are its integral.
+	Angles []float64
+	// Joints is the sample as the joint input made it, for [odometry.Odometer.Update]. Load drops it.
+	Joints *odometry.Sample
+	// Torques (N m) are nil unless asked for, and NaN where unknown.
+	Torques []float64
+	// Gyro holds the readings since the sample before, if asked for.
+	Gyro []GyroReading
+
+	// Truth is the true pose at T, if HasTruth. Its yaw may be wrapped. A truth
+	// that is measured seldom marks one sample each time, and is not interpolated.
+	Truth    model.Pose
+	HasTruth bool
+}
+
+// A GyroReading is the yaw rate about the base frame's z, rad/s, at the time T.
+type GyroReading struct{ T, Rate float64 }
+
+// Stamp converts a T to the stamp that package odometry takes.
+func Stamp(t float64) time.Duration { return time.Duration(math.Round(t * 1e9)) }
+
+// A source is a CSV file or a bag.
+type source interface {
+	// next fills s, all but its Angles, from the wheels that it was opened with, and reports whether there was a sample.
+	// The truth that it gives was measured age seconds before the sample.
+	next(s *Sample) (age float64, ok bool)
+	err() error
+	mayHaveTruth() bool
+	epoch() int64
+	progress() float64
+	warnings() []string
+	timeRemedy() string // for times in milliseconds
+	close() error
+}
+
+// A Reader gives a log's samples one at a time.
+type Reader struct {
+	name    string
+	robot   *model.Robot
+	options Options
+	source  source
+
+	sample    Sample
+	samples   int
+	truths    int
+	slow      int // samples that came long after the one before
+	wheels    *wheels
+	anomalies map[odometry.Anomaly]*anomaly
+	ended     bool
+}
+
+// Open opens a log of the given robot.
+func Open(path string, robot *model.Robot, options Options) (*Reader, error) {
+	n := robot.NumWheels()
+	r := &Reader{
+		name: path, robot: robot, options: options, sample: Sample{Angles: make([]float64, n)},
+		wheels: newWheels(robot, options), anomalies: map[odometry.Anomaly]*anomaly{},
+	}
+	var err error
+	if bag.Is(path) {
+		r.source, err = openBag(path, robot, r.wheels, options)
+	} else {
+		r.source, err = openCSV(path, robot, r.wheels, options)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Close frees the log's files.
+func (r *Reader) Close() error { return r.source.close() }
+
+// Sample returns the current sample. The next call of Next reuses it and its slices.
+func (r *Reader) Sample() *Sample { return &r.sample }
+
+// MayHaveTruth reports whether the log has the columns or the topic of a truth.
+func (r *Reader) MayHaveTruth() bool { return r.source.mayHaveTruth() }
+
+// Epoch returns what was taken off each time, in nanoseconds: the first
+// sample's time if times count from 1970, and otherwise 0. It is known after
+// the first sample.
+func (r *Reader) Epoch() int64 { return r.source.epoch() }
+
+// Next moves to the next sample. It returns false at the end or at an error.
+func (r *Reader) Next() bool {
+	s, before := &r.sample, r.sample.T
+	age, ok := r.source.next(s)
+	if !ok {
+		r.ended = true
+		return false
+	}
+	if r.samples > 0 && s.T-before >= slowSample {
+		r.slow++
+	}
+	r.follow()
+	if s.HasTruth && age > 0 {
+		r.carryTruth(age)
+	}
+	if s.HasTruth {
+		r.truths++
+	}
+	if r.samples++; r.samples%1024 == 0 && r.options.OnProgress != nil {
+		r.options.OnProgress(r.source.progress())
+	}
+	return true
+}
+
+// follow moves the sample's Angles on, and notes what was wrong with it.
+func (r *Reader) follow() {
+	s := &r.sample
+	if r.samples == 0 {
+		copy(s.Angles, r.wheels.angles)
+	}
+	for i, travel := range s.Joints.Travel {
+		s.Angles[i] += travel
+	}
+	for _, one := range s.Joints.Anomaly.Each() {
+		if r.anomalies[one] == nil {
+			r.anomalies[one] = &anomaly{wheel: s.Joints.Wheel}
+		}
+		r.anomalies[one].add(s.T)
+	}
+}
+
+// carryTruth brings a pose that was measured age seconds ago up to the sample,
+// by that part of the wheels' last step.
+func (r *Reader) carryTruth(age float64) {
+	s := &r.sample
+	switch step := s.Joints; {
+	case age <= step.Dt:
+		s.Truth = s.Truth.Advance(r.robot.BodyTwist(step.Travel).Scale(age / step.Dt))
+	case age > denseGap.Seconds() && (step.Dt > 0 || r.samples == 0):
+		s.HasTruth = false // it is from before the wheels were recorded
+	}
+}
+
+// Err returns what stopped Next, or nil at the end of a log that has what was asked for.
+func (r *Reader) Err() error {
+	switch err := r.source.err(); {
+	case err != nil || !r.ended:
+		return err
+	case r.samples == 0 && r.wheels.unusable > 0:
+		return fmt.Errorf("%s: every sample has a rate that no wheel has, or lacks what position_feedback asks for; give rates in rad/s", r.name)
+	case r.samples == 0:
+		return fmt.Errorf("%s: no sample has an angle or a rate for each of the wheels %s; check the recording", r.name, list(r.robot.WheelNames()))
+	case r.truths == 0 && r.options.NeedTruth:
+		return fmt.Errorf("%s: %s", r.name, noTruthMet)
+	}
+	return nil
+}
+
+const noTruthMet = "no true pose falls within the time of the wheel samples; record both together, on one clock"
+
+// Warnings returns what was doubtful in the log so far. Each names the file.
+func (r *Reader) Warnings() []string {
+	warnings := r.source.warnings()
+	add := func(warning string) { warnings = append(warnings, r.name+": "+warning) }
+	for i := range r.wheels.degrees {
+		if warning := r.wheels.degrees[i].Warning(r.robot.Wheel(i).Name); warning != "" {
+			add(warning + ". If it is a motor's angle, set robot.wheel.gear_ratio")
+			break
+		}
+	}
+	for _, one := range slices.Sorted(maps.Keys(r.anomalies)) {
+		a := r.anomalies[one]
+		add(fmt.Sprintf("%s (%s)", one.Explain(r.robot.Wheel(a.wheel).Name), a.describe(r.Epoch())))
+	}
+	if r.wheels.unusable > 0 {
+		add(fmt.Sprintf("samples skipped for a rate that no wheel has, or for lack of what position_feedback asks for: %d; give rates in rad/s", r.wheels.unusable))
+	}
+	if r.slow >= 20 && 2*r.slow > r.samples {
+		add("the times look like milliseconds, but are read as seconds; " + r.source.timeRemedy())
+	}
+	if r.ended && r.samples > 0 && r.truths == 0 && r.options.Truth != "" && r.MayHaveTruth() {
+		add(noTruthMet)
+	}
+	return warnings
+}
+
+// A Log is a whole recording in memory.
+type Log struct {
+	Name     string
+	Duties   bool // the samples' Torques are duties, from -1 to 1
+	Samples  []Sample
+	Warnings []string
+}
+
+// Load reads a whole log. It leaves out the samples whose angles are wrong or out of date, and
+// gives the others the time at which they were read.
+func Load(path string, robot *model.Robot, options Options) (*Log, error) {
+	r, err := Open(path, robot, options)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	// In blocks, since one growing slice would leave several times its size behind.
+	const blockSize = 4096
+	var blocks [][]Sample
+	for n := 0; r.Next(); {
+		if r.sample.Joints.Doubtful() {
+			continue
+		}
+		if n == MaxKept(robot) {
+			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, n)
+		}
+		if n%blockSize == 0 {
+			blocks = append(blocks, make([]Sample, 0, blockSize))
+		}
+		s := r.sample
+		s.Angles, s.Torques, s.Gyro = slices.Clone(s.Angles), slices.Clone(s.Torques), slices.Clone(s.Gyro)
+		s.T, s.Joints = s.T-s.Joints.Lag, nil
+		blocks[n/blockSize] = append(blocks[n/blockSize], s)
+		n++
+	}
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	return &Log{Name: path, Duties: r.wheels.duties, Samples: slices.Concat(blocks...), Warnings: r.Warnings()}, nil
+}
+
+// A tally counts the times that something was wrong.
+type tally struct {
+	count int
+	first float64 // T
+}
+
+// An anomaly is a tally of one of the joint input's, with the first wheel that had it.
+type anomaly struct {
+	tally
+	wheel int
+}
+
+func (t *tally) add(at float64) {
+	if t.count++; t.count == 1 {
+		t.first = at
+	}
+}
+
+func (t *tally) describe(epoch int64) string {
+	at := t.first + float64(epoch)/1e9
+	if t.count == 1 {
+		return fmt.Sprintf("once, at t = %.3f s", at)
+	}
+	return fmt.Sprintf("%d times, first at t = %.3f s", t.count, at)
+}
+
+// addGyro appends a reading. Over a long silence of the wheels it keeps only the latest.
+func (s *Sample) addGyro(t, rate float64) {
+	const most = 1 << 12
+	if len(s.Gyro) == most {
+		s.Gyro = slices.Delete(s.Gyro, 0, most/2)
+	}
+	s.Gyro = append(s.Gyro, GyroReading{t, rate})
+}
+
+func (o Options) baseFrame() string { return cmp.Or(o.BaseFrame, "base_link") }

@@ -1,0 +1,86 @@
+package drivelog
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"omnidrive/internal/logs/table"
+	"omnidrive/pkg/model"
+	"omnidrive/pkg/odometry"
+)
+
+// wheels gathers the readings of a log's rows or messages into samples, as the odometry node does.
+type wheels struct {
+	input    *odometry.Input
+	sample   *odometry.Sample // the last; nil before the first
+	angles   []float64        // as last given, or 0 for a wheel without one
+	time     float64          // the sum of the samples' steps, s
+	torques  []float64        // nil unless asked for
+	duties   bool             // those are duties
+	scales   []float64        // each wheel's effort_scale, which does not apply to a duty
+	degrees  []table.DegreeCheck
+	unusable int // rows or messages
+}
+
+func newWheels(robot *model.Robot, options Options) *wheels {
+	w := &wheels{input: odometry.NewInput(robot), angles: make([]float64, robot.NumWheels())}
+	w.input.Feedback, w.duties = options.Feedback, options.Duties
+	for _, wheel := range robot.Wheels() {
+		const fastestRim = 6 // m/s
+		w.degrees = append(w.degrees, table.DegreeCheck{MaxRate: fastestRim / wheel.Radius})
+		w.scales = append(w.scales, wheel.Joint.EffortScale)
+	}
+	if options.Torques {
+		w.torques = slices.Repeat([]float64{math.NaN()}, robot.NumWheels())
+	}
+	return w
+}
+
+// add takes the readings of one row or message, and reports whether they complete a sample.
+func (w *wheels) add(stamp time.Duration, readings []odometry.Reading) bool {
+	for _, r := range readings {
+		if !w.input.Usable(r) {
+			w.unusable++
+			return false
+		}
+	}
+	for _, r := range readings {
+		if w.input.Add(r, stamp, stamp); r.HasAngle {
+			w.angles[r.Wheel] = r.Angle
+		}
+	}
+	if !w.input.Complete() {
+		return false
+	}
+	w.sample = w.input.Take()
+	w.time += w.sample.Dt
+	for i := range w.degrees {
+		w.degrees[i].Add(w.time, w.angles[i])
+	}
+	return true
+}
+
+// holdTorques keeps each reading's torque until that wheel's next.
+func (w *wheels) holdTorques(readings []odometry.Reading) {
+	if w.torques == nil {
+		return
+	}
+	for _, r := range readings {
+		if w.hold(r.Wheel, r.Torque); !r.HasTorque {
+			w.torques[r.Wheel] = math.NaN()
+		}
+	}
+}
+
+// hold keeps one wheel's effort, which has been converted as a torque.
+func (w *wheels) hold(i int, torque float64) {
+	if w.torques[i] = torque; w.duties {
+		w.torques[i] /= w.scales[i]
+	}
+}
+
+// start makes s the gathered sample, with no truth yet.
+func (w *wheels) start(s *Sample, t float64) {
+	s.T, s.Joints, s.Torques, s.HasTruth = t, w.sample, w.torques, false
+}

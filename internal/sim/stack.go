@@ -1,0 +1,144 @@
+// Package sim runs the odometry, controller and simulator nodes together on
+// the local bus, beside a fourth node through which a program drives and
+// watches them. It uses only the topics and services that ROS users have.
+package sim
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"time"
+
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/local"
+	"omnidrive/internal/ros/nodekit"
+	"omnidrive/msgs"
+	"omnidrive/nodes/controller"
+	"omnidrive/nodes/odometry"
+	"omnidrive/nodes/simulator"
+	"omnidrive/pkg/gridmap"
+	"omnidrive/pkg/model"
+)
+
+// The nodes' names.
+const (
+	Odometry   = "odometry"
+	Controller = "controller"
+	Simulator  = "simulator"
+)
+
+// A Config says what to run.
+type Config struct {
+	// Robot is the robot file, with any flags.
+	Robot *paramfile.Sources
+	// Plant, if not nil, is the robot that the simulator has instead. Its other
+	// settings apply on top of Robot's.
+	Plant *paramfile.Sources
+	// The simulator's parameters before and after the files'.
+	SimulatorDefaults, SimulatorOverrides Values
+	// Log, if not nil, gets each line that a node logs.
+	Log func(at time.Duration, node string, level ros.Level, text string)
+}
+
+// A Stack is the running nodes.
+type Stack struct {
+	Bus      local.Bus
+	Operator *ros.Node    // the program's own node
+	Robot    *model.Robot // as the simulator has it
+	Walls    *gridmap.Map // the simulator's map; nil if it has none
+	// Sample is the state of things after the latest [Stack.Step].
+	Sample Sample
+
+	nodes   []*ros.Node
+	command func(model.Twist)
+	fresh   bool
+}
+
+// Start starts the nodes. Their clock stands at 0 until the first Step.
+func Start(c Config) (*Stack, error) {
+	s := &Stack{}
+	if c.Log != nil {
+		s.Bus.OnLog = func(node string, level ros.Level, text string) { c.Log(s.Bus.Elapsed(), path.Base(node), level, text) }
+	}
+	var err error
+	// The operator is first on the bus, so that a command that is due with a
+	// wheel sample goes out before it.
+	if s.Operator, err = s.Bus.Start("operator", local.Options{}, nil); err != nil {
+		return nil, err
+	}
+	s.advertise(c.sourcesFor(Controller))
+	for _, node := range []struct {
+		name  string
+		start func(*ros.Node) error
+	}{{Odometry, odometry.Start}, {Controller, controller.Start}, {Simulator, simulator.Start}} {
+		n, err := s.Bus.Start(node.name, local.Options{Params: c.sourcesFor(node.name)}, node.start)
+		if err != nil {
+			return nil, err
+		}
+		s.nodes = append(s.nodes, n)
+	}
+	s.Robot, s.Walls = ros.Borrow[model.Robot](s.Node(Simulator)), ros.Borrow[gridmap.Map](s.Node(Simulator))
+	if err := s.checkWheels(); err != nil {
+		return nil, err
+	}
+	s.watch()
+	return s, nil
+}
+
+// checkWheels refuses a plant that lacks a joint that the controller waits for, or cannot take its torques.
+func (s *Stack) checkWheels() error {
+	believed := ros.Borrow[model.Robot](s.Node(Controller))
+	have, want := s.Robot.WheelNames(), believed.WheelNames()
+	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
+		return fmt.Errorf("the simulated robot's wheels are %v, but the controller's are %v; give both the same wheel_names", have, want)
+	}
+	if err := s.Robot.NeedBody(); err != nil && Param[string](s, Controller, "mode") != "velocity" {
+		return fmt.Errorf("the simulator cannot take torques: %w; or set mode to velocity", err)
+	}
+	if err := s.Robot.NeedMotors(); err != nil && s.SendsDuties() {
+		return fmt.Errorf("in the simulator, %w", err)
+	}
+	return nil
+}
+
+// advertise offers cmd_vel in the type that the controller is set to take.
+func (s *Stack) advertise(sources *paramfile.Sources) {
+	topic := ros.Topic{Name: "cmd_vel"}
+	if slices.ContainsFunc(sources.For("/"+Controller), func(p paramfile.Setting) bool { return p.Name == "cmd_vel_type" && p.Text == "twist" }) {
+		p := ros.NewPublisher[msgs.Twist](s.Operator, topic)
+		s.command = func(v model.Twist) {
+			p.Msg = nodekit.TwistMsg(v)
+			p.Publish()
+		}
+		return
+	}
+	p := ros.NewPublisher[msgs.TwistStamped](s.Operator, topic)
+	s.command = func(v model.Twist) {
+		p.Msg.Header.Stamp, p.Msg.Twist = s.Operator.Now().Stamp(), nodekit.TwistMsg(v)
+		p.Publish()
+	}
+}
+
+// Command publishes a twist on cmd_vel, once.
+func (s *Stack) Command(v model.Twist) { s.command(v) }
+
+// Step runs until the next wheel sample has been taken and answered.
+func (s *Stack) Step() error {
+	s.fresh = false
+	if !s.Bus.RunUntil(time.Minute, func() bool { return s.fresh }) {
+		return fmt.Errorf("the simulator fell silent after %v", s.Sample.Time)
+	}
+	return nil
+}
+
+// Node returns one of the three nodes by its name.
+func (s *Stack) Node(name string) *ros.Node {
+	return s.nodes[slices.IndexFunc(s.nodes, func(n *ros.Node) bool { return n.Name() == "/"+name })]
+}
+
+// Param returns the value of a node's parameter, which must have the type T.
+func Param[T any](s *Stack, node, name string) T {
+	value, _ := s.Node(node).Params.Lookup(name).Value().(T)
+	return value
+}
