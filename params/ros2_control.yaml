@@ -8,13 +8,13 @@
     update_rate: 100               # Hz; omnidrive answers each sample, so this is its rate too
     joint_state_broadcaster:
       type: joint_state_broadcaster/JointStateBroadcaster
-    # Start one of these two, to match omnidrive's mode.
+    # Start one of these two, to match omnidrive's mode; for feedforward, both.
     wheel_efforts:
       type: forward_command_controller/ForwardCommandController
     wheel_velocities:
       type: forward_command_controller/ForwardCommandController
 
-# Both hold their last command for ever. The hardware needs a timeout of its own.
+# Both hold their last command for ever. watchdog_node zeroes it if the controller dies.
 /**/wheel_efforts:
   ros__parameters:
     interface_name: effort
