@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A Calibration is how the robot's motion over a real floor differs from what
@@ -92,7 +94,7 @@ func (r *Robot) ActualStep(step, rolling Twist) Twist {
 	if r.floor == nil {
 		return step
 	}
-	return apply(&r.floor.linear, step).Add(r.creep(step, rolling))
+	return rigid.Times(&r.floor.linear, step).Add(r.creep(step, rolling))
 }
 
 // Rolling is the inverse of [Robot.Actual]: the twist to ask of the wheels so
@@ -103,12 +105,12 @@ func (r *Robot) Rolling(actual Twist) Twist {
 		return actual
 	}
 	// The creep is a small share of the twist, so this converges; New has checked.
-	v := apply(&f.inverse, actual)
+	v := rigid.Times(&f.inverse, actual)
 	for range maxInversionSteps {
-		next := apply(&f.inverse, actual.Sub(r.creep(v, v)))
+		next := rigid.Times(&f.inverse, actual.Sub(r.creep(v, v)))
 		change := next.Sub(v)
 		v = next
-		if !(change.dot(change) > 1e-26*v.dot(v)) {
+		if !(rigid.Dot(change, change) > 1e-26*rigid.Dot(v, v)) {
 			break
 		}
 	}
@@ -138,21 +140,21 @@ func (r *Robot) creep(step, v Twist) Twist {
 	if f.topSpeed == 0 {
 		return Twist{}
 	}
-	square := max(0, v.dot(apply(&f.rims, v)))
+	square := max(0, rigid.Dot(v, rigid.Times(&f.rims, v)))
 	fade := curveFade * f.topSpeed
 	curve := f.lever * v.Yaw / math.Sqrt(square+fade*fade)
-	sum := apply(&f.speed, step).Scale(min(1, math.Sqrt(square)/f.topSpeed)).
-		Add(apply(&f.turn, step).Scale(mgl64.Clamp(v.Yaw/f.topYaw, -1, 1))).
-		Add(apply(&f.curve, step).Scale(curve)).
-		Add(apply(&f.bend, step).Scale(math.Abs(curve))).
-		Add(apply(&f.scrub, step).Scale(curve * curve / (curve*curve + scrubOnset*scrubOnset)))
+	sum := rigid.Times(&f.speed, step).Scale(min(1, math.Sqrt(square)/f.topSpeed)).
+		Add(rigid.Times(&f.turn, step).Scale(mgl64.Clamp(v.Yaw/f.topYaw, -1, 1))).
+		Add(rigid.Times(&f.curve, step).Scale(curve)).
+		Add(rigid.Times(&f.bend, step).Scale(math.Abs(curve))).
+		Add(rigid.Times(&f.scrub, step).Scale(curve * curve / (curve*curve + scrubOnset*scrubOnset)))
 	if f.loss == 0 {
 		return sum
 	}
 	fade = lossFade * f.topSpeed
 	for i, row := range r.jacobian {
-		rim := row.dot(v) * r.base.Wheels[i].Radius
-		sum = sum.Sub(r.inverse[i].Scale(row.dot(step) * f.loss / math.Sqrt(rim*rim+fade*fade)))
+		rim := rigid.Dot(row, v) * r.base.Wheels[i].Radius
+		sum = sum.Sub(r.inverse[i].Scale(rigid.Dot(row, step) * f.loss / math.Sqrt(rim*rim+fade*fade)))
 	}
 	return sum
 }
@@ -175,10 +177,10 @@ func (r *Robot) layFloor() error {
 	}
 	f.inverse = f.linear.Inv()
 	for i, w := range r.base.Wheels {
-		addOuter(&f.rims, w.Radius*w.Radius/float64(r.NumWheels()), r.jacobian[i])
+		rigid.AddOuter(&f.rims, w.Radius*w.Radius/float64(r.NumWheels()), r.jacobian[i])
 	}
 	spin := r.Spin()
-	f.lever = math.Sqrt(max(0, spin.dot(apply(&f.rims, spin))))
+	f.lever = math.Sqrt(max(0, rigid.Dot(spin, rigid.Times(&f.rims, spin))))
 	r.floor = f
 	if !(f.linear.Det() > 1e-6) || !r.floorInverts() {
 		return errors.New("robot: the calibration is so large that some motions have no wheel speeds; remove robot.calibration and calibrate again")
@@ -196,7 +198,7 @@ func (r *Robot) floorInverts() bool {
 	for _, share := range []float64{0.01, 0.1, 0.7, 3} {
 		for k := range 125 {
 			v := r.Allowed(Twist{steps[k%5], steps[k/5%5], steps[k/25] / f.lever}).Scale(share * f.topSpeed)
-			if miss := r.Rolling(r.Actual(v)).Sub(v); !(miss.dot(miss) <= 1e-16*v.dot(v)) {
+			if miss := r.Rolling(r.Actual(v)).Sub(v); !(rigid.Dot(miss, miss) <= 1e-16*rigid.Dot(v, v)) {
 				return false
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/go-gl/mathgl/mgl64"
+
+	"omnidrive/pkg/internal/rigid"
 )
 
 // The casters follow Angeles, section 12.5.1, with any number of them in any
@@ -15,7 +17,7 @@ func (r *Robot) SwivelRates(dst []float64, v Twist, swivel []float64) {
 	r.mustFitCasters(swivel)
 	for i, angle := range swivel {
 		_, turn := r.base.Casters[i].rows(angle)
-		dst[i] = turn.dot(v) - v.Yaw
+		dst[i] = rigid.Dot(turn, v) - v.Yaw
 	}
 }
 
@@ -26,7 +28,7 @@ func (r *Robot) CasterRates(dst []float64, v Twist, swivel []float64) {
 	for i, angle := range swivel {
 		c := &r.base.Casters[i]
 		roll, _ := c.rows(angle)
-		dst[i] = roll.dot(v) / c.Radius
+		dst[i] = rigid.Dot(roll, v) / c.Radius
 	}
 }
 
@@ -34,7 +36,7 @@ func (r *Robot) CasterRates(dst []float64, v Twist, swivel []float64) {
 // to its bracket's yaw rate over the floor.
 func (c *Caster) rows(angle float64) (roll, turn Twist) {
 	sin, cos := math.Sincos(angle)
-	return Twist{cos, sin, c.X*sin - c.Y*cos}, Twist{-sin, cos, c.X*cos + c.Y*sin}.Scale(1 / c.Trail)
+	return rigid.PointRow(c.X, c.Y, cos, sin), Twist(rigid.PointRow(c.X, c.Y, -sin, cos)).Scale(1 / c.Trail)
 }
 
 // masses returns the inertias that those two speeds meet.
@@ -46,8 +48,8 @@ func (c *Caster) masses() (roll, turn float64) {
 func (c *Caster) addInertia(h *mgl64.Mat3, angle float64) {
 	roll, turn := c.rows(angle)
 	rollMass, turnMass := c.masses()
-	addOuter(h, rollMass, roll)
-	addOuter(h, turnMass, turn)
+	rigid.AddOuter(h, rollMass, roll)
+	rigid.AddOuter(h, turnMass, turn)
 }
 
 // coupling returns the force along the caster for a unit of its bracket's yaw
@@ -71,7 +73,7 @@ func dry(torque, rate float64) float64 {
 // bias is the caster's share of [Robot.Bias], its friction included.
 func (c *Caster) bias(v Twist, angle float64) Wrench {
 	roll, turn := c.rows(angle)
-	speed, yawRate := roll.dot(v), turn.dot(v)
+	speed, yawRate := rigid.Dot(roll, v), rigid.Dot(turn, v)
 	swivelRate := yawRate - v.Yaw
 	pivotDrag := c.SwivelFriction*swivelRate + dry(c.SwivelDryFriction, swivelRate)
 

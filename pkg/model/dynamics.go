@@ -4,6 +4,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/numeric"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // Accel is the forward dynamics: the derivative of the twist v under the wheel
@@ -18,7 +19,7 @@ func (r *Robot) Accel(v Twist, swivel, torques []float64) Twist {
 	r.mustFit(torques)
 	var drive Twist
 	for i, row := range r.jacobian {
-		drive = drive.Add(row.Scale(torques[i] - r.Friction(i, row.dot(v))))
+		drive = drive.Add(row.Scale(torques[i] - r.Friction(i, rigid.Dot(row, v))))
 	}
 	return r.Response(swivel, Wrench(drive).Sub(r.Bias(v, swivel)))
 }
@@ -30,9 +31,9 @@ func (r *Robot) Accel(v Twist, swivel, torques []float64) Twist {
 func (r *Robot) Torques(dst []float64, v Twist, swivel []float64, accel Twist) {
 	r.mustHaveBody()
 	h := r.MassMatrix(swivel)
-	r.Distribute(dst, Wrench(apply(&h, accel)).Add(r.Bias(v, swivel)))
+	r.Distribute(dst, Wrench(rigid.Times(&h, accel)).Add(r.Bias(v, swivel)))
 	for i, row := range r.jacobian {
-		dst[i] += r.Friction(i, row.dot(v))
+		dst[i] += r.Friction(i, rigid.Dot(row, v))
 	}
 }
 
@@ -52,7 +53,7 @@ func (r *Robot) WrenchOf(torques []float64) Wrench {
 func (r *Robot) Distribute(dst []float64, f Wrench) {
 	r.mustFit(dst)
 	for i, column := range r.inverse {
-		dst[i] = column.dot(Twist(f))
+		dst[i] = rigid.Dot(column, Twist(f))
 	}
 }
 
@@ -62,20 +63,19 @@ func (r *Robot) Response(swivel []float64, f Wrench) Twist {
 	r.mustHaveBody()
 	r.mustFitCasters(swivel)
 	if len(swivel) == 0 {
-		return apply(&r.compliance, Twist(f))
+		return rigid.Times(&r.compliance, Twist(f))
 	}
-	compliance := r.constrainedInverse(r.MassMatrix(swivel))
-	return apply(&compliance, Twist(f))
+	compliance := rigid.ConstrainedInverse(r.MassMatrix(swivel), r.allowed)
+	return rigid.Times(&compliance, Twist(f))
 }
 
 // Bias returns the wrench that keeps the twist v constant, leaving out the
-// driven wheels' friction. With p = M v it is (-wz p₂, wz p₁, vx p₂ - vy p₁),
-// plus the casters' terms. The wheels' spin has no part in it: that momentum is
-// horizontal, and the floor takes it.
+// driven wheels' friction. It is the Coriolis wrench (-wz p₂, wz p₁, vx p₂ - vy p₁)
+// with p = M v, plus the casters' terms. The wheels' spin has no part in it: that
+// momentum is horizontal, and the floor takes it.
 func (r *Robot) Bias(v Twist, swivel []float64) Wrench {
 	r.mustFitCasters(swivel)
-	p := apply(&r.rigid, v)
-	bias := Wrench{-v.Yaw * p.Y, v.Yaw * p.X, v.X*p.Y - v.Y*p.X}
+	bias := Wrench(rigid.Coriolis(v, rigid.Times(&r.rigid, v)))
 	for i, angle := range swivel {
 		bias = bias.Add(r.base.Casters[i].bias(v, angle))
 	}
@@ -106,9 +106,9 @@ func (r *Robot) Mass() float64 { return r.mass }
 func (r *Robot) factoriseDynamics() bool {
 	add := func(mass, inertia, x, y float64) {
 		r.mass += mass
-		addOuter(&r.rigid, mass, Twist{X: 1, Yaw: -y})
-		addOuter(&r.rigid, mass, Twist{Y: 1, Yaw: x})
-		addOuter(&r.rigid, inertia, Twist{Yaw: 1})
+		rigid.AddOuter(&r.rigid, mass, rigid.PointRow(x, y, 1, 0))
+		rigid.AddOuter(&r.rigid, mass, rigid.PointRow(x, y, 0, 1))
+		rigid.AddOuter(&r.rigid, inertia, Twist{Yaw: 1})
 	}
 	body, dynamic := r.Body()
 	add(body.Mass, body.Inertia, body.X, body.Y)
@@ -119,33 +119,18 @@ func (r *Robot) factoriseDynamics() bool {
 	r.inertia = r.rigid
 	r.resistance = make([]float64, r.NumWheels())
 	for i, w := range r.base.Wheels {
-		addOuter(&r.inertia, w.SpinInertia, r.jacobian[i])
+		rigid.AddOuter(&r.inertia, w.SpinInertia, r.jacobian[i])
 		r.resistance[i] = r.mass * Gravity / float64(r.NumWheels()) * w.RollingFriction
 	}
 	if !dynamic {
 		return true
 	}
-	r.compliance = r.constrainedInverse(r.inertia)
+	r.compliance = rigid.ConstrainedInverse(r.inertia, r.allowed)
 	return numeric.Finite(r.compliance[:]...) && numeric.Finite(r.resistance...) && (r.compliance.Trace() > 0 || r.control.Mobility == 0)
-}
-
-// constrainedInverse returns B (Bᵀ h B)⁻¹ Bᵀ. Filling the forbidden directions
-// with the identity keeps the matrix 3×3 whatever the mobility.
-func (r *Robot) constrainedInverse(h mgl64.Mat3) mgl64.Mat3 {
-	a := r.allowed
-	return a.Mul3(a.Mul3(h).Mul3(a).Add(mgl64.Ident3().Sub(a)).Inv())
 }
 
 func (r *Robot) mustHaveBody() {
 	if r.base.Body == nil {
 		panic("model: dynamics of a robot without a body; ask NeedBody first")
 	}
-}
-
-// addOuter adds k v vᵀ to m.
-func addOuter(m *mgl64.Mat3, k float64, v Twist) {
-	xy, xw, yw := k*v.X*v.Y, k*v.X*v.Yaw, k*v.Y*v.Yaw
-	m[0], m[3], m[6] = m[0]+k*v.X*v.X, m[3]+xy, m[6]+xw
-	m[1], m[4], m[7] = m[1]+xy, m[4]+k*v.Y*v.Y, m[7]+yw
-	m[2], m[5], m[8] = m[2]+xw, m[5]+yw, m[8]+k*v.Yaw*v.Yaw
 }

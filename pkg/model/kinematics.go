@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"omnidrive/internal/numeric"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // rankTolerance is the share of a matrix's largest singular value below which
@@ -23,7 +24,7 @@ const rankTolerance = 1e-6
 func (r *Robot) WheelRates(dst []float64, v Twist) {
 	r.mustFit(dst)
 	for i, row := range r.jacobian {
-		dst[i] = row.dot(v)
+		dst[i] = rigid.Dot(row, v)
 	}
 }
 
@@ -45,7 +46,7 @@ func (r *Robot) BodyTwist(rates []float64) Twist {
 func (r *Robot) Slip(rates []float64) float64 {
 	v, sum := r.BodyTwist(rates), 0.0
 	for i, row := range r.jacobian {
-		rim := (rates[i] - row.dot(v)) * r.base.Wheels[i].Radius
+		rim := (rates[i] - rigid.Dot(row, v)) * r.base.Wheels[i].Radius
 		sum += rim * rim
 	}
 	return math.Sqrt(sum / float64(len(rates)))
@@ -53,7 +54,7 @@ func (r *Robot) Slip(rates []float64) float64 {
 
 // Allowed returns the twist nearest to v that drags no ordinary wheel
 // sideways, B Bᵀ v. Without such wheels that is v.
-func (r *Robot) Allowed(v Twist) Twist { return apply(&r.allowed, v) }
+func (r *Robot) Allowed(v Twist) Twist { return rigid.Times(&r.allowed, v) }
 
 // JacobianRow returns row i of J: wheel i's rate for a unit of vx, vy and wz.
 func (r *Robot) JacobianRow(i int) mgl64.Vec3 { return r.jacobian[i].Vec() }
@@ -61,11 +62,10 @@ func (r *Robot) JacobianRow(i int) mgl64.Vec3 { return r.jacobian[i].Vec() }
 // InverseColumn returns column i of P: the twist for a unit rate of wheel i.
 func (r *Robot) InverseColumn(i int) mgl64.Vec3 { return r.inverse[i].Vec() }
 
-// along returns the row that takes a twist to the speed, in the given
-// direction, of the body's point (x, y).
+// along is [rigid.PointRow] for a direction in radians.
 func along(x, y, direction float64) Twist {
 	sin, cos := math.Sincos(direction)
-	return Twist{cos, sin, x*sin - y*cos}
+	return rigid.PointRow(x, y, cos, sin)
 }
 
 // factoriseKinematics computes J, B Bᵀ and P, and reports whether it could.
@@ -123,7 +123,7 @@ func decompose(rows []Twist) (d decomposition, ok bool) {
 	}
 	a := mat.NewDense(len(rows), 3, nil)
 	for i, row := range rows {
-		if !numeric.Finite(row.dot(row)) {
+		if !numeric.Finite(rigid.Dot(row, row)) {
 			return d, false
 		}
 		a.SetRow(i, []float64{row.X, row.Y, row.Yaw})

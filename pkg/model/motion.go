@@ -34,18 +34,6 @@ func (v Twist) IsFinite() bool { return numeric.Finite(v.X, v.Y, v.Yaw) }
 // TwistOf is the inverse of [Twist.Vec].
 func TwistOf(v mgl64.Vec3) Twist { return Twist{v[0], v[1], v[2]} }
 
-// dot is the sum of the products of the three numbers.
-func (v Twist) dot(u Twist) float64 { return v.X*u.X + v.Y*u.Y + v.Yaw*u.Yaw }
-
-// apply returns m v without copying m, which matters in the hot paths.
-func apply(m *mgl64.Mat3, v Twist) Twist {
-	return Twist{
-		m[0]*v.X + m[3]*v.Y + m[6]*v.Yaw,
-		m[1]*v.X + m[4]*v.Y + m[7]*v.Yaw,
-		m[2]*v.X + m[5]*v.Y + m[8]*v.Yaw,
-	}
-}
-
 // A Wrench is a force (X and Y, N) and a moment about the base frame's origin
 // (Yaw, N m), in the base frame.
 type Wrench struct{ X, Y, Yaw float64 }

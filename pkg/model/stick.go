@@ -5,6 +5,8 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/floats"
+
+	"omnidrive/pkg/internal/rigid"
 )
 
 // Coulomb friction at rest is whatever holds the wheel, up to its breakaway
@@ -69,5 +71,5 @@ func (s *Simulation) wheelAccel(i int, accel []float64) float64 {
 	if s.variant != Exact {
 		return accel[i]
 	}
-	return s.robot.jacobian[i].dot(Twist{accel[0], accel[1], accel[2]})
+	return rigid.Dot(s.robot.jacobian[i], Twist{accel[0], accel[1], accel[2]})
 }

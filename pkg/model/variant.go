@@ -5,6 +5,8 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/mat"
+
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A Variant is one of the three models that Zeidis and Zimmermann (2019)
@@ -44,9 +46,9 @@ func (r *Robot) VariantTorques(dst []float64, m Variant, v Twist, swivel []float
 	}
 	r.mustHaveBody()
 	carried := r.withCasters(r.rigid, swivel)
-	r.Distribute(dst, Wrench(apply(&carried, accel)).Add(r.variantBias(m, v, swivel)))
+	r.Distribute(dst, Wrench(rigid.Times(&carried, accel)).Add(r.variantBias(m, v, swivel)))
 	for i, row := range r.jacobian {
-		dst[i] += r.base.Wheels[i].SpinInertia*row.dot(accel) + r.Friction(i, row.dot(v))
+		dst[i] += r.base.Wheels[i].SpinInertia*rigid.Dot(row, accel) + r.Friction(i, rigid.Dot(row, v))
 	}
 }
 
@@ -56,7 +58,7 @@ func (r *Robot) variantBias(m Variant, v Twist, swivel []float64) Wrench {
 		return r.Bias(v, swivel)
 	}
 	_, damping := r.biasMatrices(v, swivel)
-	return Wrench(apply(&damping, v))
+	return Wrench(rigid.Times(&damping, v))
 }
 
 // WheelMatrices is the model in the wheels' coordinates, as the papers write it:
@@ -94,9 +96,9 @@ func (r *Robot) wheelInertia(swivel []float64) *mat.Dense {
 func (r *Robot) toWheels(m mgl64.Mat3) *mat.Dense {
 	out := mat.NewDense(r.NumWheels(), r.NumWheels(), nil)
 	for j, column := range r.inverse {
-		product := apply(&m, column)
+		product := rigid.Times(&m, column)
 		for i, row := range r.inverse {
-			out.Set(i, j, row.dot(product))
+			out.Set(i, j, rigid.Dot(row, product))
 		}
 	}
 	return out
@@ -105,17 +107,16 @@ func (r *Robot) toWheels(m mgl64.Mat3) *mat.Dense {
 // biasMatrices splits [Robot.Bias] into (coriolis + damping) v.
 func (r *Robot) biasMatrices(v Twist, swivel []float64) (coriolis, damping mgl64.Mat3) {
 	r.mustFitCasters(swivel)
-	m, sx, sy := r.mass, r.rigid.At(1, 2), -r.rigid.At(0, 2)
-	coriolis = mgl64.Mat3FromRows(mgl64.Vec3{0, -m, -sx}, mgl64.Vec3{m, 0, -sy}, mgl64.Vec3{sx, sy, 0}).Mul(v.Yaw)
+	coriolis = rigid.CoriolisMatrix(r.rigid).Mul(v.Yaw)
 	for i, angle := range swivel {
 		c := &r.base.Casters[i]
 		roll, turn := c.rows(angle)
-		swivelRate := turn.dot(v) - v.Yaw
-		onRoll, onTurn := c.coupling(turn.dot(v), swivelRate)
+		swivelRate := rigid.Dot(turn, v) - v.Yaw
+		onRoll, onTurn := c.coupling(rigid.Dot(turn, v), swivelRate)
 		cross := roll.Vec().OuterProd3(turn.Vec())
 		coriolis = coriolis.Add(cross.Mul(onRoll)).Add(cross.Transpose().Mul(onTurn))
-		addOuter(&damping, c.ViscousFriction/(c.Radius*c.Radius), roll)
-		addOuter(&damping, c.SwivelFriction, turn.Sub(Twist{Yaw: 1}))
+		rigid.AddOuter(&damping, c.ViscousFriction/(c.Radius*c.Radius), roll)
+		rigid.AddOuter(&damping, c.SwivelFriction, turn.Sub(Twist{Yaw: 1}))
 	}
 	return coriolis, damping
 }

@@ -3,6 +3,7 @@ package plant
 import (
 	"math"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -33,8 +34,8 @@ func (p *Plant) tuneServo() servoGains {
 		// The largest sum of a row bounds the eigenvalues of J H⁻¹ Jᵀ, and of Pᵀ H P.
 		var yield, inertia float64
 		for j := range p.wheels {
-			yield += math.Abs(dot(p.wheels[j].row, times(&p.mobility, w.row)))
-			inertia += math.Abs(dot(p.wheels[j].column, times(&mass, w.column)))
+			yield += math.Abs(rigid.Dot(p.wheels[j].row, rigid.Times(&p.mobility, w.row)))
+			inertia += math.Abs(rigid.Dot(p.wheels[j].column, rigid.Times(&mass, w.column)))
 		}
 		lightest, heaviest = max(lightest, yield), max(heaviest, inertia)
 	}
@@ -105,7 +106,7 @@ func (p *Plant) commandRates(s *State, in *Input) bool {
 		// Wheels that cannot slip cannot meet rates that disagree, and their servos would
 		// wind up against each other for ever. Ask for the nearest rates that agree.
 		if p.config.Contact == Rolling {
-			ws.command = dot(p.wheels[i].row, asked)
+			ws.command = rigid.Dot(p.wheels[i].row, asked)
 		}
 		if ws.forward = 0; in.FeedForward != nil {
 			ws.forward, sum = in.FeedForward[i], sum+in.FeedForward[i]

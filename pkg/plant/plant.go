@@ -9,6 +9,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/pkg/gridmap"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -189,7 +190,7 @@ func (p *Plant) stiffness() float64 {
 			swivel[i] = angle
 		}
 		for _, axis := range [...]model.Twist{{X: 1}, {Y: 1}, {Yaw: 1}} {
-			rate += math.Abs(dot(axis, p.robot.Response(swivel, p.robot.Bias(axis.Scale(creep), swivel)))) / creep
+			rate += math.Abs(rigid.Dot(axis, p.robot.Response(swivel, p.robot.Bias(axis.Scale(creep), swivel)))) / creep
 		}
 	}
 	if p.config.Contact == Slip { // which treats the wheels implicitly
@@ -201,23 +202,13 @@ func (p *Plant) stiffness() float64 {
 		if p.sigmoid {
 			slope += sigmoidSlope * w.resistance
 		}
-		rate += slope * dot(w.row, times(&p.mobility, w.row))
+		rate += slope * rigid.Dot(w.row, rigid.Times(&p.mobility, w.row))
 	}
 	return rate
 }
 
 // The solvers keep twists, wrenches, impulses and the rows of Jacobians all as
 // model.Twist, whose three fields stay in registers where an array would not.
-
-func dot(a, b model.Twist) float64 { return a.X*b.X + a.Y*b.Y + a.Yaw*b.Yaw }
-
-func times(m *mgl64.Mat3, v model.Twist) model.Twist {
-	return model.Twist{
-		X:   m[0]*v.X + m[3]*v.Y + m[6]*v.Yaw,
-		Y:   m[1]*v.X + m[4]*v.Y + m[7]*v.Yaw,
-		Yaw: m[2]*v.X + m[5]*v.Y + m[8]*v.Yaw,
-	}
-}
 
 // size is the sum of v's magnitudes.
 func size(v model.Twist) float64 { return math.Abs(v.X) + math.Abs(v.Y) + math.Abs(v.Yaw) }

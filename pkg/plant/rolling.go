@@ -3,8 +3,7 @@ package plant
 import (
 	"math"
 
-	"github.com/go-gl/mathgl/mgl64"
-
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -19,17 +18,14 @@ const (
 // casterScratch is the integrators' working space for the swivel angles.
 type casterScratch struct{ at, rates, end []float64 }
 
-// factoriseRolling works out drag, swirl and gearing. With p = M v, the last element of the
-// gyroscopic wrench (-wz p₂, wz p₁, vx p₂ - vy p₁) is wz (M₂₃ vx - M₁₃ vy), so all of it is
-// wz times a matrix times v.
+// factoriseRolling works out drag, swirl and gearing.
 func (p *Plant) factoriseRolling() {
 	for i := range p.wheels {
 		row := p.wheels[i].row.Vec()
 		p.drag = p.drag.Add(p.mobility.Mul3(row.OuterProd3(row)).Mul(p.wheels[i].ViscousFriction))
 		p.gearing = max(p.gearing, row.Dot(row))
 	}
-	m := p.robot.RigidMassMatrix()
-	p.swirl = p.mobility.Mul3(mgl64.Mat3FromRows(m.Row(1).Mul(-1), m.Row(0), mgl64.Vec3{m.At(1, 2), -m.At(0, 2), 0}))
+	p.swirl = p.mobility.Mul3(rigid.CoriolisMatrix(p.robot.RigidMassMatrix()))
 }
 
 // roll plans a step without slip. It ends the step early where a wheel with Coulomb
@@ -38,7 +34,7 @@ func (p *Plant) roll(s *State, in *Input, m *motion) {
 	force, slowest := p.drive(s, in, m.h)
 	p.rungeKutta(s, force, m)
 	held := s.walls.count > 0
-	if change := m.twist.Sub(s.twist); p.dry && slowest <= stillRate*stillRate+p.gearing*dot(change, change) {
+	if change := m.twist.Sub(s.twist); p.dry && slowest <= stillRate*stillRate+p.gearing*rigid.Dot(change, change) {
 		share, resting := p.firstStop(s, m.twist)
 		if share < 1 {
 			m.h *= share
@@ -89,7 +85,7 @@ func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowes
 	for i := 0; fast && i < len(p.wheels); i++ {
 		w, ws := &p.wheels[i], &states[i]
 		asked := ws.torque
-		ws.limitBySpeed(w, rates[i]+h/2*dot(w.row, s.accel))
+		ws.limitBySpeed(w, rates[i]+h/2*rigid.Dot(w.row, s.accel))
 		force = force.Add(w.row.Scale(ws.torque - asked))
 	}
 	return force, slowest
@@ -102,15 +98,15 @@ func (p *Plant) rungeKutta(s *State, force model.Twist, m *motion) {
 		p.rungeKuttaInFull(s, force, m)
 		return
 	}
-	h, v, driven := m.h, s.twist, times(&p.mobility, force)
+	h, v, driven := m.h, s.twist, rigid.Times(&p.mobility, force)
 	var a [4]model.Twist
-	a[0] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	a[0] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
 	v = s.twist.Add(a[0].Scale(h / 2))
-	a[1] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	a[1] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
 	v = s.twist.Add(a[1].Scale(h / 2))
-	a[2] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	a[2] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
 	v = s.twist.Add(a[2].Scale(h))
-	a[3] = driven.Sub(times(&p.drag, v)).Sub(times(&p.swirl, v).Scale(v.Yaw))
+	a[3] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
 	m.combine(s, &a)
 }
 
@@ -136,7 +132,7 @@ func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 		net := force.Sub(model.Twist(p.robot.Bias(v, c.at)))
 		for j := range p.wheels {
 			w := &p.wheels[j]
-			net = net.Sub(w.row.Scale(w.ViscousFriction * dot(w.row, v)))
+			net = net.Sub(w.row.Scale(w.ViscousFriction * rigid.Dot(w.row, v)))
 		}
 		if p.sigmoid {
 			net = net.Add(p.relief(s, v))
@@ -156,7 +152,7 @@ func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 func (p *Plant) firstStop(s *State, end model.Twist) (share float64, resting bool) {
 	share = 1
 	for i := range p.wheels {
-		from, to := s.Rates[i], dot(p.wheels[i].row, end)
+		from, to := s.Rates[i], rigid.Dot(p.wheels[i].row, end)
 		switch {
 		case from*to > stillRate, p.wheels[i].stiction+s.wheels[i].added == 0:
 		case math.Abs(from) <= stillRate:
@@ -181,12 +177,12 @@ func (p *Plant) hold(s *State, m *motion) {
 		change := s.walls.resist(&v, &mobility, m.h)
 		for i := 0; p.dry && i < len(p.wheels); i++ {
 			w, ws := &p.wheels[i], &s.wheels[i]
-			response := times(&mobility, w.row).Scale(m.h)
-			yield := dot(w.row, response)
+			response := rigid.Times(&mobility, w.row).Scale(m.h)
+			yield := rigid.Dot(w.row, response)
 			if yield <= 0 {
 				continue
 			}
-			friction := clamp(ws.friction+dot(w.row, v)*(1/yield), w.stiction+ws.added)
+			friction := clamp(ws.friction+rigid.Dot(w.row, v)*(1/yield), w.stiction+ws.added)
 			correction := response.Scale(ws.friction - friction)
 			v, ws.friction = v.Add(correction), friction
 			change += size(correction)

@@ -3,6 +3,7 @@ package plant
 import (
 	"math"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -50,7 +51,7 @@ func (p *Plant) rollSmoothly(s *State, in *Input, m *motion) {
 // rateChange bounds how much a planned step changes any wheel's rate, rad/s.
 func (p *Plant) rateChange(s *State, m *motion) float64 {
 	change := m.twist.Sub(s.twist)
-	return math.Sqrt(p.gearing * dot(change, change))
+	return math.Sqrt(p.gearing * rigid.Dot(change, change))
 }
 
 // rungeKuttaSmoothly is rungeKutta with the relief added to the constant wrench.
@@ -62,8 +63,8 @@ func (p *Plant) rungeKuttaSmoothly(s *State, force model.Twist, m *motion) {
 	var a [4]model.Twist
 	v := s.twist
 	for i := range a {
-		driven := times(&p.mobility, force.Add(p.relief(s, v)))
-		stage := driven.Sub(times(&p.drag, v).Add(times(&p.swirl, v).Scale(v.Yaw)))
+		driven := rigid.Times(&p.mobility, force.Add(p.relief(s, v)))
+		stage := driven.Sub(rigid.Times(&p.drag, v).Add(rigid.Times(&p.swirl, v).Scale(v.Yaw)))
 		a[i], v = stage, s.twist.Add(stage.Scale(rungeKuttaStages[i].next*m.h))
 	}
 	m.combine(s, &a)
@@ -75,7 +76,7 @@ func (p *Plant) relief(s *State, v model.Twist) (sum model.Twist) {
 	states := s.wheels[:len(p.wheels)]
 	for i := range p.wheels {
 		w := &p.wheels[i]
-		rate, torque := dot(w.row, v), w.resistance
+		rate, torque := rigid.Dot(w.row, v), w.resistance
 		if rate < 0 {
 			rate, torque = -rate, -torque
 		}

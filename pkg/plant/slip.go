@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -35,7 +36,7 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 	for i := range s.wheels {
 		force = force.Add(p.prepareTyre(s, i, mobility, h))
 	}
-	v := s.twist.Add(times(mobility, force).Scale(h))
+	v := s.twist.Add(rigid.Times(mobility, force).Scale(h))
 
 	for again := true; again; {
 		v, bias = p.findForces(s, mobility, v, bias, h)
@@ -69,13 +70,13 @@ func (p *Plant) findForces(s *State, mobility *mgl64.Mat3, v, bias model.Twist, 
 		}
 		for i := range s.wheels {
 			correction := s.wheels[i].settle(&tyres[i], v)
-			v, change = v.Add(correction), change+dot(correction, correction)
+			v, change = v.Add(correction), change+rigid.Dot(correction, correction)
 		}
 		// Taken at the middle of the step, the gyroscopic wrench does no work.
 		next := model.Twist(p.robot.Bias(s.twist.Add(v).Scale(0.5), s.casters.at))
-		correction := times(mobility, bias.Sub(next)).Scale(h)
+		correction := rigid.Times(mobility, bias.Sub(next)).Scale(h)
 		v, bias = v.Add(correction), next
-		if !(change+dot(correction, correction) > tolerance*tolerance) {
+		if !(change+rigid.Dot(correction, correction) > tolerance*tolerance) {
 			break
 		}
 	}
@@ -99,12 +100,12 @@ func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) mo
 	ws.maxDrag = w.RollerFriction * s.Loads[i]
 	if w.RollerMass > 0 { // in each turn of the wheel, every roller is brought from rest to the speed at which it rolls
 		const spinShare = 0.4 // of a solid roller's mass, as its inertia at its rim
-		ws.maxDrag += spinShare * w.RollerMass * math.Abs(rate/(2*math.Pi)*(dot(t.across, s.twist)+t.dragArm*rate))
+		ws.maxDrag += spinShare * w.RollerMass * math.Abs(rate/(2*math.Pi)*(rigid.Dot(t.across, s.twist)+t.dragArm*rate))
 	}
 	ws.maxDrag = clamp(ws.maxDrag, ws.maxGrip)
-	ws.gripResponse, ws.dragResponse = times(mobility, t.along).Scale(h), times(mobility, t.across).Scale(h)
-	ws.gripYield, ws.dragYield = dot(t.along, ws.gripResponse), dot(t.across, ws.dragResponse)
-	ws.crossYield = dot(t.along, ws.dragResponse)
+	ws.gripResponse, ws.dragResponse = rigid.Times(mobility, t.along).Scale(h), rigid.Times(mobility, t.across).Scale(h)
+	ws.gripYield, ws.dragYield = rigid.Dot(t.along, ws.gripResponse), rigid.Dot(t.across, ws.dragResponse)
+	ws.crossYield = rigid.Dot(t.along, ws.dragResponse)
 
 	ws.follow(asDemanded, ws.demand)
 	if held := clamp(ws.demand.atRest, w.stall); ws.demand.slope == 0 && held != ws.demand.atRest {
@@ -113,7 +114,7 @@ func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) mo
 
 	damping := w.ViscousFriction
 	if p.sigmoid { // its secant, at the rate expected halfway through the step
-		halfway := max(math.Abs(rate+h/2*dot(w.row, s.accel)), 1e-6)
+		halfway := max(math.Abs(rate+h/2*rigid.Dot(w.row, s.accel)), 1e-6)
 		damping += w.resistance * model.Sigmoid.Sign(halfway) / halfway
 	}
 	// Damping acts half at the old rate and half at the new, or more at the new if it would
@@ -138,9 +139,9 @@ func (p *Plant) turnSlipping(s *State, h float64) {
 		s.Angles[i] += h / 2 * (s.Rates[i] + ws.rate)
 		s.Rates[i], s.Skids[i] = ws.rate, 0
 		if ws.sliding {
-			s.Skids[i] = math.Abs(dot(t.along, s.twist) - t.gripArm*ws.rate)
+			s.Skids[i] = math.Abs(rigid.Dot(t.along, s.twist) - t.gripArm*ws.rate)
 			if p.wheels[i].Conventional {
-				s.Skids[i] = math.Hypot(s.Skids[i], dot(t.across, s.twist))
+				s.Skids[i] = math.Hypot(s.Skids[i], rigid.Dot(t.across, s.twist))
 			}
 		}
 		traction = traction.Add(t.along.Scale(ws.grip)).Add(t.across.Scale(ws.drag))

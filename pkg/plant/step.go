@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -137,7 +138,7 @@ func (p *Plant) plan(s *State, in *Input, m *motion) bool {
 		}
 		// A blow can start a spin that is too fast for this step, and the solvers then diverge.
 		if turn := m.twist.Yaw * m.h; !(turn*turn < 4*turnPerStep*turnPerStep &&
-			dot(m.twist, m.twist) < runawaySpeed*runawaySpeed && m.spin < runawaySpin) {
+			rigid.Dot(m.twist, m.twist) < runawaySpeed*runawaySpeed && m.spin < runawaySpin) {
 			s.forgetForces()
 			if m.h /= 10; m.h < shortestStep {
 				return false
@@ -172,7 +173,7 @@ func (p *Plant) glide(s *State, in *Input, m *motion) {
 
 // moveBody takes the body through a planned step.
 func (p *Plant) moveBody(s *State, m *motion) {
-	if dot(m.twist, m.twist) < stillSpeed*stillSpeed {
+	if rigid.Dot(m.twist, m.twist) < stillSpeed*stillSpeed {
 		m.twist = model.Twist{}
 		if s.twist == m.twist {
 			m.travel = m.twist
@@ -215,6 +216,6 @@ func (p *Plant) turnRolling(s *State, travel model.Twist) {
 	angles, rates := s.Angles[:len(wheels)], s.Rates[:len(wheels)]
 	for i := range wheels {
 		row := wheels[i].row
-		angles[i], rates[i] = angles[i]+dot(row, travel), dot(row, v)
+		angles[i], rates[i] = angles[i]+rigid.Dot(row, travel), rigid.Dot(row, v)
 	}
 }

@@ -3,6 +3,7 @@ package plant
 import (
 	"math"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -27,17 +28,11 @@ func newTyre(w *wheel, carried float64) tyre {
 	sin, cos := math.Sincos(w.RollerAngle)
 	along := w.row.Scale(w.Radius * cos)
 	return tyre{
-		along: along, across: rowAt(w.X, w.Y, -along.Y, along.X),
+		along: along, across: rigid.PointRow(w.X, w.Y, -along.Y, along.X),
 		gripArm: w.Radius * cos, dragArm: w.Radius * sin, lean: sin / cos,
 		ordinary: w.Conventional, stiction: w.stiction,
 		inertia: max(w.SpinInertia, leastSpinInertia*carried*w.Radius*w.Radius),
 	}
-}
-
-// rowAt returns the row that takes a twist to the speed of the body's point (x, y) along
-// a unit vector. It is also the wrench of a unit force there.
-func rowAt(x, y, dirX, dirY float64) model.Twist {
-	return model.Twist{X: dirX, Y: dirY, Yaw: x*dirY - y*dirX}
 }
 
 type tyreState struct {
@@ -104,7 +99,7 @@ func (ws *wheelState) passLimit(w *wheel) bool {
 //	motor(w) + free(w) + dragArm drag = gripArm grip + stiction sign(w)
 func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 	grip, drag := ws.grip, ws.drag
-	along, across := dot(t.along, v), dot(t.across, v)
+	along, across := rigid.Dot(t.along, v), rigid.Dot(t.across, v)
 	net := torqueLine{ws.motor.atRest + ws.free.atRest, ws.motor.slope + ws.free.slope}
 	if !t.ordinary {
 		// The roller's drag turns the wheel too. One that grips passes that on to the body,

@@ -6,6 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/pkg/gridmap"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -89,7 +90,7 @@ func (f *feeler) row(normal point, corner bool) model.Twist {
 	if f.inward != (point{}) && (corner || normal.x*f.inward.x+normal.y*f.inward.y < 0.5) {
 		normal = f.inward
 	}
-	return rowAt(f.core.x, f.core.y, normal.x, normal.y)
+	return rigid.PointRow(f.core.x, f.core.y, normal.x, normal.y)
 }
 
 // resist is one sweep of projected Gauss-Seidel over the contacts: it changes v, the
@@ -105,12 +106,12 @@ func (w *wallState) resist(v *model.Twist, mobility *mgl64.Mat3, h float64) (cha
 
 // reach pushes, and never pulls, until row·v is at least least.
 func (c *contact) reach(v *model.Twist, mobility *mgl64.Mat3, least float64) float64 {
-	response := times(mobility, c.row)
-	yield := dot(c.row, response)
+	response := rigid.Times(mobility, c.row)
+	yield := rigid.Dot(c.row, response)
 	if yield <= 1e-9*(mobility[0]+mobility[4]) { // the wheels allow no motion this way
 		return 0
 	}
-	more := max(-c.push, (least-dot(c.row, *v))/yield)
+	more := max(-c.push, (least-rigid.Dot(c.row, *v))/yield)
 	c.push += more
 	*v = v.Add(response.Scale(more))
 	return size(response) * math.Abs(more)

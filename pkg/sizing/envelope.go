@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 )
@@ -36,7 +37,7 @@ func NewEnvelope(r *model.Robot) (*Envelope, error) {
 	for i, w := range e.wheels {
 		edges = append(edges, r.JacobianRow(i).Normalize())
 		if sin, cos := math.Sincos(w.Heading); w.Conventional { // the floor gives any force across it
-			edges = append(edges, mgl64.Vec3{-sin, cos, w.X*cos + w.Y*sin}.Normalize())
+			edges = append(edges, model.Twist(rigid.PointRow(w.X, w.Y, -sin, cos)).Vec().Normalize())
 		}
 	}
 	for i, a := range edges {

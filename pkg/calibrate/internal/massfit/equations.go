@@ -7,6 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 	"gonum.org/v1/gonum/floats"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -142,11 +143,6 @@ func (b *builder) along(motion mgl64.Vec3, sum terms, slopes []float64) equation
 // bodyTerms returns what the mass, the moments and the inertia each multiply in
 // motion·(M v' + bias(v)), given v' and wz v.
 func bodyTerms(motion, change, turn mgl64.Vec3) [Delay]float64 {
-	ax, ay, spinUp, spin := change[0]-turn[1], change[1]+turn[0], change[2], turn[2]
-	return [Delay]float64{
-		Mass:    motion.Dot(mgl64.Vec3{ax, ay, 0}),
-		MomentX: motion.Dot(mgl64.Vec3{-spin, spinUp, ay}),
-		MomentY: motion.Dot(mgl64.Vec3{-spinUp, -spin, -ax}),
-		Inertia: motion[2] * spinUp,
-	}
+	y := rigid.Regressor(change, turn)
+	return [Delay]float64{Mass: motion.Dot(y[0]), MomentX: motion.Dot(y[1]), MomentY: motion.Dot(y[2]), Inertia: motion.Dot(y[3])}
 }

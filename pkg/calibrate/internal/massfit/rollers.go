@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -23,7 +24,7 @@ func rollersOf(r *model.Robot, counts []float64) []roller {
 		}
 		// The wheel's centre moves across the roller's axis, and the rim's own motion adds to that.
 		sin, cos := math.Sincos(w.Heading + w.RollerAngle)
-		row := mgl64.Vec3{-sin, cos, w.X*cos + w.Y*sin}.Add(r.JacobianRow(i).Mul(w.Radius * math.Sin(w.RollerAngle)))
+		row := model.Twist(rigid.PointRow(w.X, w.Y, -sin, cos)).Vec().Add(r.JacobianRow(i).Mul(w.Radius * math.Sin(w.RollerAngle)))
 		resolution := 0.0
 		for j, count := range counts {
 			resolution += math.Abs(row.Dot(r.InverseColumn(j))) * count
