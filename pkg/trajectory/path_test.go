@@ -47,18 +47,26 @@ func TestSamplesGiveTheMotionBehindThem(t *testing.T) {
 		name                string
 		step, uneven, digit float64
 		pose, twist, accel  float64
+		wrapped             bool
 	}{
-		{"exact", 0.02, 0, 1e-15, 1e-10, 1e-8, 1e-5},
-		{"uneven", 0.02, 0.9, 1e-15, 1e-9, 1e-7, 1e-5},
-		{"six digits", 0.01, 0, 1e-6, 2e-6, 1e-4, 0.015},
-		{"millimetres", 0.0203, 0, 1e-3, 2e-3, 0.02, 0.15}, // plain differences would be off by up to 5
-		{"two points a second", 0.5, 0, 1e-15, 3e-4, 5e-3, 0.05},
+		{"exact", 0.02, 0, 1e-15, 1e-10, 1e-8, 1e-5, true},
+		{"uneven", 0.02, 0.9, 1e-15, 1e-9, 1e-7, 1e-5, true},
+		{"six digits", 0.01, 0, 1e-6, 2e-6, 1e-4, 0.015, true},
+		// A heading that moves by whole digits looks exact, so the rounding of 2π at a wrap would be taken for motion.
+		{"millimetres, whole digits of yaw", 0.02, 0, 1e-3, 2e-3, 0.02, 0.5, false},
+		{"millimetres", 0.0203, 0, 1e-3, 2e-3, 0.02, 0.15, true}, // plain differences would be off by up to 5
+		// The error is largest at the ends. There a quintic through six samples h apart is off by up to
+		// 16.9 h⁶/720, h⁵/6 and 137 h⁴/180, times the sixth derivative, which is 1. These are rounded down.
+		{"two points a second", 0.5, 0, 1e-15, 3e-4, 5e-3, 0.04, true},
 	} {
 		var points []trajectory.Point
 		for at := 0.0; at < 8; at += c.step * (1 + c.uneven*(2*random.Float64()-1)) {
 			p := circling(at).Pose
+			if c.wrapped {
+				p.Yaw = model.WrapAngle(p.Yaw)
+			}
 			round := func(x float64) float64 { return math.Round(x/c.digit) * c.digit }
-			points = append(points, trajectory.Point{Time: at, Pose: model.Pose{X: round(p.X), Y: round(p.Y), Yaw: round(model.WrapAngle(p.Yaw))}})
+			points = append(points, trajectory.Point{Time: at, Pose: model.Pose{X: round(p.X), Y: round(p.Y), Yaw: round(p.Yaw)}})
 		}
 		path := mustNew(t, points)
 		for at := 0.0; at <= path.End(); at += 0.013 {

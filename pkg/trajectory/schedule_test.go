@@ -49,7 +49,7 @@ func TestAScheduleKeepsTheLimitsAndIsNeverEarly(t *testing.T) {
 		if err != nil || (s.Delay() > 1e-9) != c.late {
 			t.Fatalf("%+v: the delay is %g s (%v)", c, s.Delay(), err)
 		}
-		const h = 0.05 // where the path turns back, the limit holds only over a few steps of the grid
+		const h = 0.01
 		for at := 0.0; at < s.Duration(); at += h {
 			here, pathTime := s.At(at)
 			next, _ := s.At(at + h)
