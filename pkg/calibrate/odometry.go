@@ -21,7 +21,7 @@ type Run struct {
 type Sample struct {
 	T      float64   // s
 	Angles []float64 // rad, at the wheel and unwrapped, in the robot's order
-	// Truth is the pose, in any fixed frame, of any frame that is fixed to the
+	// Truth is the ground truth: the pose, in any fixed frame, of any frame that is fixed to the
 	// robot. Its yaw may be wrapped. A run needs two or more.
 	Truth    model.Pose
 	HasTruth bool
@@ -29,7 +29,7 @@ type Sample struct {
 
 // Options change what [Odometry] fits.
 type Options struct {
-	// FixedMarker takes the truth to be that of the robot's marker, or else of
+	// FixedMarker takes the ground truth to be that of the robot's marker, or else of
 	// its base frame, and fits no offset.
 	FixedMarker bool
 }
@@ -56,7 +56,7 @@ type Result struct {
 // A Trial is odometry over one run, from its first true pose.
 type Trial struct {
 	Name string
-	// Before and After are the worst distance from the truth (m), with the robot
+	// Before and After are the worst distance from the ground truth (m), with the robot
 	// as it was given and as it was calibrated on the other runs.
 	Before, After float64
 	// The three paths, at some of the times that have a true pose.
@@ -90,12 +90,12 @@ type calibration struct {
 	parts []runPart
 	runs  int
 
-	survey  floorfit.Survey
-	problem *floorfit.Problem
-	whole   *floorfit.Fit
-	folds   []*floorfit.Fit // the k-th has not seen the parts k, k+len(folds), …
-	misses  [][]ellipseRow  // of each part
-	result  *Result
+	survey    floorfit.Survey
+	problem   *floorfit.Problem
+	whole     *floorfit.Fit
+	folds     []*floorfit.Fit // the k-th has not seen the parts k, k+len(folds), …
+	residuals [][]ellipseRow  // of each part
+	result    *Result
 }
 
 // variant returns the robot with its angles unwrapped, and with any changes.
@@ -141,7 +141,7 @@ func (c *calibration) prepare(options Options) error {
 		guess.Actual = func(v model.Twist) model.Twist { return v.Scale(scale) }
 	}
 	if c.survey.Turned != 0 && options.FixedMarker {
-		return fmt.Errorf("the truth's frame is turned by %.0f degrees from where the robot file has it, so its place cannot be taken as known", c.survey.Turned*180/math.Pi)
+		return fmt.Errorf("the ground truth's frame is turned by %.0f degrees from where the robot file has it, so its place cannot be taken as known", c.survey.Turned*180/math.Pi)
 	}
 	guess.Marker.Yaw += c.survey.Turned
 	c.problem, err = floorfit.New(ideal, stretches, guess)

@@ -35,9 +35,9 @@ func (f noiseFigures) put(n *model.Noise, m *model.Marker) {
 
 // An ellipseRow is one error of odometry, and the parts of its covariance as xx, xy, yy and yaw.
 type ellipseRow struct {
-	miss  model.Pose
-	least mgl64.Vec4    // with all figures at zero
-	each  [5]mgl64.Vec4 // what a figure of 1 adds
+	residual model.Pose
+	least    mgl64.Vec4    // with all figures at zero
+	each     [5]mgl64.Vec4 // what a figure of 1 adds
 }
 
 // judge returns the square of the Mahalanobis distance of the row's position,
@@ -47,16 +47,16 @@ func (r *ellipseRow) judge(f *noiseFigures) (square, cost float64) {
 	for k := range f {
 		v = v.Add(r.each[k].Mul(f[k] * f[k]))
 	}
-	x, y, area := r.miss.X, r.miss.Y, v[0]*v[2]-v[1]*v[1]
+	x, y, area := r.residual.X, r.residual.Y, v[0]*v[2]-v[1]*v[1]
 	square = (v[2]*x*x - 2*v[1]*x*y + v[0]*y*y) / area
 	// Student's t with 8 degrees of freedom, so that one bad run does not set the shape.
 	const freedom = 8
-	return square, math.Log(area*v[3]) + (freedom+3)*math.Log1p((square+r.miss.Yaw*r.miss.Yaw/v[3])/freedom)
+	return square, math.Log(area*v[3]) + (freedom+3)*math.Log1p((square+r.residual.Yaw*r.residual.Yaw/v[3])/freedom)
 }
 
 // fitNoise returns the noise that explains the errors on left-out runs, and sets the marker's.
 func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
-	noise, rows := c.given.Noise(), slices.Concat(c.misses...)
+	noise, rows := c.given.Noise(), slices.Concat(c.residuals...)
 	if !c.result.LeftOut || len(rows) < floorfit.Plenty {
 		given := c.given.Marker()
 		marker.PositionNoise, marker.HeadingNoise = given.PositionNoise, given.HeadingNoise
@@ -65,7 +65,7 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 		return noise
 	}
 	position, heading := c.problem.TruthNoise()
-	figures := likeliestNoise(c.misses, position, heading)
+	figures := likeliestNoise(c.residuals, position, heading)
 
 	// The likelihood gives the shape. Errors are not quite normal, so the size is set by counting.
 	scaled := func(k float64) (f noiseFigures) {
@@ -95,7 +95,7 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 }
 
 // likeliestNoise has a wide prior for the wheels' figures. The marker's are held
-// near the truth's own scatter: whatever they took over from the wheels would
+// near the ground truth's own scatter: whatever they took over from the wheels would
 // be missing from the node's covariance.
 func likeliestNoise(runs [][]ellipseRow, position, heading float64) noiseFigures {
 	usual := noiseFigures{0.01, 0.01, 0.01, math.Hypot(position, 0.002), math.Hypot(heading, 0.005)}

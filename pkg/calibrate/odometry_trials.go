@@ -19,7 +19,7 @@ const trialRows = 150
 // test runs the odometry node's own estimator over each part, before and after.
 func (c *calibration) test() error {
 	r := c.result
-	r.Trials, c.misses = make([]Trial, len(c.parts)), make([][]ellipseRow, len(c.parts))
+	r.Trials, c.residuals = make([]Trial, len(c.parts)), make([][]ellipseRow, len(c.parts))
 	errs := make([]error, len(c.parts))
 	floorfit.InParallel(len(c.parts), func(i int) { errs[i] = c.try(i) })
 	for _, t := range r.Trials {
@@ -63,12 +63,12 @@ func (c *calibration) try(part int) error {
 				row.each[k] = spread.Sub(row.least)
 			} else {
 				row.least = spread
-				row.miss = model.Pose{X: truth.X - e.Pose.X, Y: truth.Y - e.Pose.Y, Yaw: model.WrapAngle(truth.Yaw - e.Pose.Yaw)}
+				row.residual = model.Pose{X: truth.X - e.Pose.X, Y: truth.Y - e.Pose.Y, Yaw: model.WrapAngle(truth.Yaw - e.Pose.Yaw)}
 				t.PathAfter = append(t.PathAfter, e.Pose)
 			}
 		})
 	}
-	c.misses[part] = rows[1:] // the first is right by definition
+	c.residuals[part] = rows[1:] // the first is right by definition
 	return nil
 }
 

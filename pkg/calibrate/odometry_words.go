@@ -35,7 +35,7 @@ func (c *calibration) describe() {
 	}
 	if turned := c.survey.Turned; turned != 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the robot moves %.0f degrees off the way that its wheels say; this is taken as a marker that is turned "+
-			"on the robot, but if the truth is the base frame's, correct the wheels' headings", -turned*180/math.Pi))
+			"on the robot, but if the ground truth is the base frame's, correct the wheels' headings", -turned*180/math.Pi))
 	}
 	if c.fitsPoorly() {
 		r.Warnings = append(r.Warnings, "the error that is left is large for the distance driven; check the true poses, and that no wheel "+
@@ -106,7 +106,7 @@ func (c *calibration) describeMarker() []string {
 	if math.Hypot(m.X, m.Y) < 5e-4 && math.Abs(m.Yaw) < 1e-3 {
 		return nil
 	}
-	return []string{fmt.Sprintf("The truth is that of a marker at (%.3f, %.3f) m from the base frame, turned by %.1f degrees. Only replay uses that.",
+	return []string{fmt.Sprintf("The ground truth is that of a marker at (%.3f, %.3f) m from the base frame, turned by %.1f degrees. Only replay uses that.",
 		math.Round(m.X*1e3)/1e3+0, math.Round(m.Y*1e3)/1e3+0, math.Round(m.Yaw*1800/math.Pi)/10+0)}
 }
 

@@ -43,7 +43,7 @@ type Calibration struct {
 	Marker Marker
 }
 
-// A Marker is the frame whose pose a log gives as the truth: a motion-capture
+// A Marker is the frame whose pose a log gives as the ground truth: a motion-capture
 // body, a laser, or a pencil mark on the chassis.
 type Marker struct {
 	Pose          Pose    // where it sits on the robot
@@ -74,7 +74,7 @@ func (r *Robot) Noise() Noise {
 }
 
 // Marker returns the calibration's marker as seen from the base frame. Without
-// a calibration, a log's truth is taken to be that of the base frame.
+// a calibration, a log's ground truth is taken to be that of the base frame.
 func (r *Robot) Marker() Marker {
 	c, ok := valueOf(r.given.Calibration)
 	if ok && c.Marker.Pose != (Pose{}) {
@@ -198,7 +198,7 @@ func (r *Robot) floorInverts() bool {
 	for _, share := range []float64{0.01, 0.1, 0.7, 3} {
 		for k := range 125 {
 			v := r.Allowed(Twist{steps[k%5], steps[k/5%5], steps[k/25] / f.lever}).Scale(share * f.topSpeed)
-			if miss := r.Rolling(r.Actual(v)).Sub(v); !(rigid.Dot(miss, miss) <= 1e-16*rigid.Dot(v, v)) {
+			if residual := r.Rolling(r.Actual(v)).Sub(v); !(rigid.Dot(residual, residual) <= 1e-16*rigid.Dot(v, v)) {
 				return false
 			}
 		}

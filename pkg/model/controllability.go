@@ -15,7 +15,7 @@ type Reason string
 const (
 	OK             Reason = "ok"
 	Immobile       Reason = "immobile"        // the ordinary wheels allow no motion at all
-	TooFewWheels   Reason = "too_few_wheels"  // fewer wheels than freedoms
+	TooFewWheels   Reason = "too_few_wheels"  // fewer wheels than degrees of freedom
 	AxesParallel   Reason = "axes_parallel"   // the robot can slide with its wheels still
 	AxesConcurrent Reason = "axes_concurrent" // the robot can turn with its wheels still
 )
@@ -23,8 +23,8 @@ const (
 // Controllability says whether the wheels command every motion that the robot
 // can make. They do if and only if Rank equals Mobility and that is not 0.
 type Controllability struct {
-	Mobility int // the freedoms that the ordinary wheels leave: 3 without any
-	Rank     int // the freedoms that the wheels drive, rank(J B)
+	Mobility int // the degrees of freedom that the ordinary wheels leave: 3 without any
+	Rank     int // the degrees of freedom that the wheels drive, rank(J B)
 	Reason   Reason
 	// FreeTwist is a motion of unit length that no wheel resists, or zero if
 	// there is none.
@@ -44,7 +44,7 @@ func (c Controllability) Err() error {
 		return errors.New("the robot is not controllable: its ordinary wheels point different ways, so every motion drags one sideways; " +
 			"put them on one axle, or give them rollers")
 	case TooFewWheels:
-		return fmt.Errorf("the robot is not controllable: it has too few wheels for its %d freedoms, so %s; "+
+		return fmt.Errorf("the robot is not controllable: it has too few wheels for its %d degrees of freedom, so %s; "+
 			"add a wheel, or mark the wheels without rollers as conventional", c.Mobility, describeFree(free))
 	case AxesParallel:
 		return fmt.Errorf("the robot is not controllable: the axes of its rollers are all parallel, so %s; "+

@@ -63,10 +63,10 @@ func (r *Robot) Response(swivel []float64, f Wrench) Twist {
 	r.mustHaveBody()
 	r.mustFitCasters(swivel)
 	if len(swivel) == 0 {
-		return rigid.Times(&r.compliance, Twist(f))
+		return rigid.Times(&r.inverseMass, Twist(f))
 	}
-	compliance := rigid.ConstrainedInverse(r.MassMatrix(swivel), r.allowed)
-	return rigid.Times(&compliance, Twist(f))
+	inverseMass := rigid.ConstrainedInverse(r.MassMatrix(swivel), r.allowed)
+	return rigid.Times(&inverseMass, Twist(f))
 }
 
 // Bias returns the wrench that keeps the twist v constant, leaving out the
@@ -125,8 +125,8 @@ func (r *Robot) factoriseDynamics() bool {
 	if !dynamic {
 		return true
 	}
-	r.compliance = rigid.ConstrainedInverse(r.inertia, r.allowed)
-	return numeric.Finite(r.compliance[:]...) && numeric.Finite(r.resistance...) && (r.compliance.Trace() > 0 || r.control.Mobility == 0)
+	r.inverseMass = rigid.ConstrainedInverse(r.inertia, r.allowed)
+	return numeric.Finite(r.inverseMass[:]...) && numeric.Finite(r.resistance...) && (r.inverseMass.Trace() > 0 || r.control.Mobility == 0)
 }
 
 func (r *Robot) mustHaveBody() {

@@ -42,7 +42,7 @@ func (r *Robot) BodyTwist(rates []float64) Twist {
 
 // Slip returns the RMS speed at the rims (m/s) of the part of the wheel rates
 // that no rigid motion explains, w - J P w. It is zero unless there are more
-// wheels than freedoms.
+// wheels than degrees of freedom.
 func (r *Robot) Slip(rates []float64) float64 {
 	v, sum := r.BodyTwist(rates), 0.0
 	for i, row := range r.jacobian {

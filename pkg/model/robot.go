@@ -19,11 +19,11 @@ type Robot struct {
 	control  Controllability
 	floor    *floor // the calibration; nil without one
 
-	mass       float64    // of the body and wheels, kg
-	rigid      mgl64.Mat3 // M
-	inertia    mgl64.Mat3 // H without the casters
-	compliance mgl64.Mat3 // B (Bᵀ H B)⁻¹ Bᵀ without the casters
-	resistance []float64  // each wheel's rolling resistance, N m
+	mass        float64    // of the body and wheels, kg
+	rigid       mgl64.Mat3 // M
+	inertia     mgl64.Mat3 // H without the casters
+	inverseMass mgl64.Mat3 // B (Bᵀ H B)⁻¹ Bᵀ without the casters
+	resistance  []float64  // each wheel's rolling resistance, N m
 }
 
 // New checks a description and builds its model. A robot that is not

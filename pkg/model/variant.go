@@ -19,7 +19,7 @@ const (
 	// Exact is the model of [Robot.Accel] and [Robot.Torques] (their eq. 64).
 	Exact Variant = "exact"
 	// Pseudoinverse is I w' + C w + friction = τ (eq. 55). With more wheels than
-	// freedoms, its wheels drift apart as real ones could only by slipping.
+	// degrees of freedom, its wheels drift apart as real ones could only by slipping.
 	Pseudoinverse Variant = "pseudoinverse"
 	// Lagrange is the same without C w (eq. 41; Hendzel and Rykała 2017, eq.
 	// 3.28). It is the usual model in the literature, and is wrong whenever the
@@ -65,7 +65,7 @@ func (r *Robot) variantBias(m Variant, v Twist, swivel []float64) Wrench {
 //
 //	I w' + C w + D w + rolling resistance = τ
 //
-// With as many wheels as freedoms this is exact (Angeles, eq. 12.78). With more
+// With as many wheels as degrees of freedom this is exact (Angeles, eq. 12.78). With more
 // it is the [Pseudoinverse] variant.
 type WheelMatrices struct {
 	Inertia  *mat.Dense // I = Pᵀ M P + diag(spin inertia), with the casters in M

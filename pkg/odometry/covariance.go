@@ -22,9 +22,9 @@ const (
 	slipGain = 2
 )
 
-// doubt is the covariance of the pose. Position and heading take random walks
+// uncertainty is the covariance of the pose. Position and heading take random walks
 // in the distance rolled, and the heading's error bends all later travel.
-type doubt struct {
+type uncertainty struct {
 	robot *model.Robot
 	noise model.Noise
 	spin  model.Twist
@@ -39,8 +39,8 @@ type doubt struct {
 	slipping          bool
 }
 
-func newDoubt(r *model.Robot) doubt {
-	d := doubt{robot: r, noise: r.Noise(), spin: r.Spin(), slipped: make([]float64, r.NumWheels())}
+func newUncertainty(r *model.Robot) uncertainty {
+	d := uncertainty{robot: r, noise: r.Noise(), spin: r.Spin(), slipped: make([]float64, r.NumWheels())}
 	for i, w := range r.Wheels() {
 		rim := r.JacobianRow(i).Dot(d.spin.Vec()) * w.Radius
 		d.lever += rim * rim / float64(r.NumWheels())
@@ -54,13 +54,13 @@ func newDoubt(r *model.Robot) doubt {
 	return d
 }
 
-func (d *doubt) reset(covariance mgl64.Mat3) {
+func (d *uncertainty) reset(covariance mgl64.Mat3) {
 	d.covariance, d.unsummed, d.position, d.heading = covariance, model.Twist{}, 0, 0
 	clear(d.slipped)
 }
 
 // growth returns the variance that a step adds to each of x and y, and to the yaw.
-func (d *doubt) growth(step model.Twist) (position, heading float64) {
+func (d *uncertainty) growth(step model.Twist) (position, heading float64) {
 	centre := step.Sub(d.spin.Scale(step.Yaw))
 	driven, turned := math.Sqrt(centre.X*centre.X+centre.Y*centre.Y), math.Abs(step.Yaw)
 	n := &d.noise
@@ -68,7 +68,7 @@ func (d *doubt) growth(step model.Twist) (position, heading float64) {
 }
 
 // addMotion accounts for a step that took dt seconds.
-func (d *doubt) addMotion(step model.Twist, dt float64, byGyro bool) {
+func (d *uncertainty) addMotion(step model.Twist, dt float64, byGyro bool) {
 	d.unsummed = d.unsummed.Add(step)
 	due := d.unsummed.Scale(min(1, dt/travelLag))
 	d.unsummed = d.unsummed.Sub(due)
@@ -82,7 +82,7 @@ func (d *doubt) addMotion(step model.Twist, dt float64, byGyro bool) {
 
 // addSlip accounts for the wheels' disagreement, and returns its recent speed
 // (m/s). A short slip by a distance s adds (slipGain s)² in all.
-func (d *doubt) addSlip(travel []float64, dt float64, byGyro bool) float64 {
+func (d *uncertainty) addSlip(travel []float64, dt float64, byGyro bool) float64 {
 	keep := slipLag / (slipLag + dt)
 	for i := range d.slipped {
 		d.slipped[i] = (d.slipped[i] + travel[i]) * keep
@@ -99,7 +99,7 @@ func (d *doubt) addSlip(travel []float64, dt float64, byGyro bool) float64 {
 
 // carry moves the covariance by (dx, dy) in the odom frame, and adds what is
 // due as if it had arisen evenly along the way. A robot at rest adds nothing.
-func (d *doubt) carry(dx, dy float64, moved bool) {
+func (d *uncertainty) carry(dx, dy float64, moved bool) {
 	if !moved && !d.slipping {
 		return
 	}
@@ -119,7 +119,7 @@ func shifted(c mgl64.Mat3, dx, dy float64) mgl64.Mat3 {
 	return mgl64.Mat3{xx, xy, xw, xy, yy, yw, xw, yw, ww}
 }
 
-func (d *doubt) ofPose() mgl64.Mat3 {
+func (d *uncertainty) ofPose() mgl64.Mat3 {
 	c := d.covariance
 	c[0], c[4], c[8] = c[0]+leastVariance, c[4]+leastVariance, c[8]+leastVariance
 	return c
@@ -127,7 +127,7 @@ func (d *doubt) ofPose() mgl64.Mat3 {
 
 // ofTwist returns the variance of the twist v, measured over span seconds: the
 // error that one second at v would add, with the slip and the encoders' rounding.
-func (d *doubt) ofTwist(v model.Twist, slip, span float64) mgl64.Vec3 {
+func (d *uncertainty) ofTwist(v model.Twist, slip, span float64) mgl64.Vec3 {
 	position, heading := d.growth(v)
 	sliding := slipGain * slipGain * slip * slip
 	position += sliding + leastVariance

@@ -27,8 +27,8 @@ const (
 	biasBlock, biasMemory = 0.1, 20.0
 	// clearTurn (rad/s) is the least yaw rate at which the two are compared.
 	clearTurn = 0.1
-	// verdict (rad) is how far they must turn together, or apart, to settle it.
-	verdict = 0.15
+	// decisionAngle (rad) is how far they must turn together, or apart, to settle it.
+	decisionAngle = 0.15
 	// Slip can make the wheels turn up to mostScale times as fast as the robot, or as slowly. A
 	// gyro that reads under leastScale of them shows a robot that is held while its wheels spin.
 	mostScale, leastScale = 3.0, 0.03
@@ -167,7 +167,7 @@ func (g *gyro) learn(fresh block, resting bool) {
 
 // compare sets the state, and reports whether to use the gyro for this step.
 // A wheel that slips makes the two differ in size; only a wrong mounting makes
-// them turn about equally in opposite senses.
+// them turn about equally in opposite directions.
 func (g *gyro) compare(rate float64, w wheelMotion) bool {
 	contrary := false
 	if math.Abs(w.rate) > clearTurn && math.Abs(rate) > math.Abs(w.rate)/2 {
@@ -178,17 +178,17 @@ func (g *gyro) compare(rate float64, w wheelMotion) bool {
 		}
 		g.agreement = max(-1, min(1, g.agreement+evidence))
 	}
-	if g.agreement < -verdict || g.state == GyroOpposed && g.agreement < verdict {
+	if g.agreement < -decisionAngle || g.state == GyroOpposed && g.agreement < decisionAngle {
 		g.state = GyroOpposed
 		return false
 	}
 	misscaled := g.compareScale(rate, w)
-	if g.inScale < -verdict || g.state == GyroMisscaled && g.inScale < verdict {
+	if g.inScale < -decisionAngle || g.state == GyroMisscaled && g.inScale < decisionAngle {
 		g.state = GyroMisscaled
 		return false
 	}
 	g.state = GyroInUse
-	return (!contrary || g.agreement > verdict) && (!misscaled || g.inScale > verdict)
+	return (!contrary || g.agreement > decisionAngle) && (!misscaled || g.inScale > decisionAngle)
 }
 
 // compareScale gathers evidence of the gyro's scale, and reports whether this step speaks against it.

@@ -15,7 +15,7 @@ func (o *Odometer) SetMarkerPose(truth model.Pose) {
 }
 
 // MarkerEstimate is [Odometer.Estimate] in a form that compares with a log's
-// truth: the pose is the marker's, and the covariance is that of the difference
+// ground truth: the pose is the marker's, and the covariance is that of the difference
 // between the two. The twist is still the base frame's.
 func (o *Odometer) MarkerEstimate() Estimate {
 	e, m := o.Estimate(), o.robot.Marker()

@@ -7,7 +7,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/pkg/internal/joint"
-	"omnidrive/pkg/internal/pace"
+	"omnidrive/pkg/internal/twistfilter"
 	"omnidrive/pkg/model"
 )
 
@@ -62,11 +62,11 @@ type Odometer struct {
 	input   *Input // for Step
 	started bool
 
-	pace     pace.Filter
-	rest     rest
-	gyro     gyro
-	doubt    doubt
-	estimate Estimate
+	filter      twistfilter.Filter
+	rest        rest
+	gyro        gyro
+	uncertainty uncertainty
+	estimate    Estimate
 }
 
 // New returns an Odometer at the origin. Its first sample only sets where the
@@ -75,16 +75,16 @@ func New(r *model.Robot) *Odometer {
 	o := &Odometer{
 		GyroTimeout: 200 * time.Millisecond,
 		robot:       r, spin: r.Spin(), input: NewInput(r),
-		rest: newRest(r), doubt: newDoubt(r),
+		rest: newRest(r), uncertainty: newUncertainty(r),
 	}
-	o.estimate.TwistVariance = o.doubt.ofTwist(model.Twist{}, 0, math.Inf(1))
+	o.estimate.TwistVariance = o.uncertainty.ofTwist(model.Twist{}, 0, math.Inf(1))
 	return o
 }
 
 // Estimate returns the result of the samples so far.
 func (o *Odometer) Estimate() Estimate {
 	e := o.estimate
-	e.PoseCovariance = o.doubt.ofPose()
+	e.PoseCovariance = o.uncertainty.ofPose()
 	return e
 }
 
@@ -92,7 +92,7 @@ func (o *Odometer) Estimate() Estimate {
 // The wheels count on from where they are, and the gyro keeps its bias.
 func (o *Odometer) SetPose(p model.Pose, covariance mgl64.Mat3) {
 	o.estimate.Pose = p
-	o.doubt.reset(covariance)
+	o.uncertainty.reset(covariance)
 }
 
 // Step takes a sample of the wheels with the stamp t. Each wheel uses its angle
@@ -158,18 +158,18 @@ func (o *Odometer) Update(s *Sample) (report Report) {
 // move advances the pose and its covariance by the wheels' travel (rad) in dt seconds.
 func (o *Odometer) move(travel []float64, dt float64) {
 	rolled := o.robot.BodyTwist(travel)
-	step := o.robot.ActualStep(rolled, o.pace.Add(rolled, dt))
+	step := o.robot.ActualStep(rolled, o.filter.Add(rolled, dt))
 	o.rest.add(travel, dt)
 	yaw := o.gyro.turn(o.estimate.Time, o.GyroTimeout, wheelMotion{
-		dt: dt, yaw: step.Yaw, rate: o.pace.Twist().Yaw, still: o.rest.still(),
+		dt: dt, yaw: step.Yaw, rate: o.filter.Twist().Yaw, still: o.rest.still(),
 	})
 	step = o.withYaw(step, yaw)
 
 	from := o.estimate.Pose
 	o.estimate.Pose = from.Advance(step)
-	o.doubt.addMotion(rolled, dt, o.gyro.state == GyroInUse && !o.rest.still())
-	o.estimate.SteadySlip = o.doubt.addSlip(travel, dt, o.gyro.state == GyroInUse)
-	o.doubt.carry(o.estimate.Pose.X-from.X, o.estimate.Pose.Y-from.Y, step != model.Twist{})
+	o.uncertainty.addMotion(rolled, dt, o.gyro.state == GyroInUse && !o.rest.still())
+	o.estimate.SteadySlip = o.uncertainty.addSlip(travel, dt, o.gyro.state == GyroInUse)
+	o.uncertainty.carry(o.estimate.Pose.X-from.X, o.estimate.Pose.Y-from.Y, step != model.Twist{})
 }
 
 // withYaw returns v with another yaw, and the same motion of the wheels' centre.
@@ -187,5 +187,5 @@ func (o *Odometer) measureTwist(travel []float64, dt float64) {
 	lag := max(0, o.TwistLag.Seconds())
 	e.Twist = v.Add(e.Twist.Sub(v).Scale(lag / (lag + dt)))
 	e.Slip = o.robot.Slip(travel) / dt
-	e.TwistVariance = o.doubt.ofTwist(e.Twist, e.SteadySlip, dt+lag)
+	e.TwistVariance = o.uncertainty.ofTwist(e.Twist, e.SteadySlip, dt+lag)
 }

@@ -3,7 +3,7 @@ package odometry
 import (
 	"slices"
 
-	"omnidrive/pkg/internal/pace"
+	"omnidrive/pkg/internal/twistfilter"
 	"omnidrive/pkg/model"
 )
 
@@ -16,7 +16,7 @@ type Reckoner struct {
 	wrapping     []model.Joint // every wheel's, or nil if none wraps
 	calibrated   bool
 	last, travel []float64 // rad
-	pace         pace.Filter
+	filter       twistfilter.Filter
 }
 
 // NewReckoner returns a Reckoner at the origin, with the wheels at the given
@@ -46,7 +46,7 @@ func (k *Reckoner) Step(angles []float64, dt float64) {
 	}
 	step := k.robot.BodyTwist(k.travel)
 	if k.calibrated {
-		step = k.robot.ActualStep(step, k.pace.Add(step, dt))
+		step = k.robot.ActualStep(step, k.filter.Add(step, dt))
 	}
 	k.Pose = k.Pose.Advance(step)
 }

@@ -7,25 +7,25 @@ import (
 )
 
 // suspensionLag (s) is how long the loads take to follow the floor's force. It stands for
-// the give in tyres and frame, and keeps a tall robot's loads from ringing.
+// the flexing of tyres and frame, and keeps a tall robot's loads from ringing.
 const suspensionLag = 0.01
 
 // A chassis is the robot as Slip contact sees it: a rigid body that stands on its wheels
 // and casters as on equal springs, and never tips.
 type chassis struct {
-	tyres    []tyre
-	spin     mgl64.Mat3 // the part of H that is the wheels' spin
-	mobility mgl64.Mat3 // M⁻¹
-	supports []point    // the wheels, then the casters' pivots
-	weight   float64    // N
-	centre   point      // of mass
-	height   float64    // of the centre of mass, m
+	tyres       []tyre
+	spin        mgl64.Mat3 // the part of H that is the wheels' spin
+	inverseMass mgl64.Mat3 // M⁻¹
+	supports    []point    // the wheels, then the casters' pivots
+	weight      float64    // N
+	centre      point      // of mass
+	height      float64    // of the centre of mass, m
 }
 
 type point struct{ x, y float64 }
 
 func newChassis(robot *model.Robot, wheels []wheel) chassis {
-	c := chassis{mobility: robot.RigidMassMatrix().Inv()}
+	c := chassis{inverseMass: robot.RigidMassMatrix().Inv()}
 	mass := 0.0
 	add := func(m, x, y, z float64) {
 		mass += m
@@ -51,22 +51,22 @@ func newChassis(robot *model.Robot, wheels []wheel) chassis {
 	return c
 }
 
-// share sets loads (N) so that they carry the weight, and balance the moment of the
+// normalLoads sets loads (N) so that they carry the weight, and balance the moment of the
 // floor's force about the centre of mass. A support that would have to pull is lifted.
-func (c *chassis) share(loads []float64, traction model.Twist) {
+func (c *chassis) normalLoads(loads []float64, traction model.Twist) {
 	lean := c.height / c.weight
 	pressure := point{c.centre.x - lean*traction.X, c.centre.y - lean*traction.Y}
 	for i := range loads {
 		loads[i] = 1
 	}
 	for settled := false; !settled; { // each round but the last lifts a support
-		settled = c.shareAmongLoaded(loads, pressure)
+		settled = c.distributeAmongLoaded(loads, pressure)
 	}
 }
 
-// shareAmongLoaded spreads the weight, as a plane, over the supports that have a load, so
+// distributeAmongLoaded spreads the weight, as a plane, over the supports that have a load, so
 // that its centre is at pressure. It reports whether none had to be lifted.
-func (c *chassis) shareAmongLoaded(loads []float64, pressure point) bool {
+func (c *chassis) distributeAmongLoaded(loads []float64, pressure point) bool {
 	var n, xx, xy, yy float64
 	var mean point
 	for i, at := range c.supports {

@@ -32,12 +32,12 @@ func (p *Plant) tuneServo() servoGains {
 		w := &p.wheels[i]
 		lag, radius = max(lag, w.MotorLag), max(radius, w.Radius)
 		// The largest sum of a row bounds the eigenvalues of J H⁻¹ Jᵀ, and of Pᵀ H P.
-		var yield, inertia float64
+		var invMass, inertia float64
 		for j := range p.wheels {
-			yield += math.Abs(rigid.Dot(p.wheels[j].row, rigid.Times(&p.mobility, w.row)))
+			invMass += math.Abs(rigid.Dot(p.wheels[j].row, rigid.Times(&p.inverseMass, w.row)))
 			inertia += math.Abs(rigid.Dot(p.wheels[j].column, rigid.Times(&mass, w.column)))
 		}
-		lightest, heaviest = max(lightest, yield), max(heaviest, inertia)
+		lightest, heaviest = max(lightest, invMass), max(heaviest, inertia)
 	}
 	if lightest == 0 || heaviest == 0 { // the wheels cannot move the robot
 		return servoGains{}
@@ -122,8 +122,8 @@ func (g *servoGains) demand(m *motorState) torqueLine {
 
 // integrate moves the servo's integral term on by a step, unless that would wind it up.
 func (g *servoGains) integrate(m *motorState, rate, h float64) {
-	if miss := m.command - rate; !m.saturated || miss*m.limited < 0 {
-		m.integral = clamp(m.integral+g.i*miss*h, g.maxHold)
+	if rateError := m.command - rate; !m.saturated || rateError*m.limited < 0 {
+		m.integral = clamp(m.integral+g.i*rateError*h, g.maxHold)
 		m.demand, m.lost = g.demand(m), 0
 	}
 }

@@ -57,17 +57,17 @@ type Plant struct {
 	calibrated bool // its motion over the floor is not quite its wheels'
 	dry        bool // some wheel has Coulomb friction
 	sigmoid    bool // some wheel has sigmoid friction
-	// Without casters, the free acceleration is -(drag + wz swirl) v: viscous friction, and
-	// the gyroscopic term.
-	drag, swirl mgl64.Mat3
-	gearing     float64    // the greatest squared length of a row of J
-	mobility    mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
-	trail       float64    // the casters' shortest, m
-	maxStep     float64    // s
-	scrub       float64    // the tyres' torque against turning, N m
-	geared      *backlash  // nil without backlash
-	servo       servoGains
-	chassis     chassis // for Slip contact
+	// Without casters, the free acceleration is -(drag + wz coriolis) v: viscous friction, and
+	// the Coriolis term.
+	drag, coriolis mgl64.Mat3
+	gearing        float64    // the greatest squared length of a row of J
+	inverseMass    mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
+	trail          float64    // the casters' shortest, m
+	maxStep        float64    // s
+	scrub          float64    // the tyres' torque against turning, N m
+	geared         *backlash  // nil without backlash
+	servo          servoGains
+	chassis        chassis // for Slip contact
 }
 
 // A wheel is what the steps need of a [model.Wheel], worked out once.
@@ -110,12 +110,12 @@ func New(robot *model.Robot, config Config) (*Plant, error) {
 	if p.kinematic {
 		for i := range p.wheels {
 			column := robot.InverseColumn(i)
-			p.mobility = p.mobility.Add(column.OuterProd3(column))
+			p.inverseMass = p.inverseMass.Add(column.OuterProd3(column))
 		}
 		return p, nil
 	}
 
-	p.mobility = p.rollingMobility(make([]float64, robot.NumCasters()))
+	p.inverseMass = p.rollingInverseMass(make([]float64, robot.NumCasters()))
 	p.factoriseRolling()
 	p.servo = p.tuneServo()
 	if p.maxStep = min(p.maxStep, stepPerTimeConstant/p.stiffness()); !(p.maxStep >= shortestStep) {
@@ -172,8 +172,8 @@ func (p *Plant) addWheel(i int) {
 // Robot returns the robot that p was made from.
 func (p *Plant) Robot() *model.Robot { return p.robot }
 
-// rollingMobility returns B (Bᵀ H B)⁻¹ Bᵀ.
-func (p *Plant) rollingMobility(swivel []float64) mgl64.Mat3 {
+// rollingInverseMass returns B (Bᵀ H B)⁻¹ Bᵀ.
+func (p *Plant) rollingInverseMass(swivel []float64) mgl64.Mat3 {
 	return mgl64.Mat3FromCols(
 		p.robot.Response(swivel, model.Wrench{X: 1}).Vec(),
 		p.robot.Response(swivel, model.Wrench{Y: 1}).Vec(),
@@ -202,7 +202,7 @@ func (p *Plant) stiffness() float64 {
 		if p.sigmoid {
 			slope += sigmoidSlope * w.resistance
 		}
-		rate += slope * rigid.Dot(w.row, rigid.Times(&p.mobility, w.row))
+		rate += slope * rigid.Dot(w.row, rigid.Times(&p.inverseMass, w.row))
 	}
 	return rate
 }

@@ -18,14 +18,14 @@ const (
 // casterScratch is the integrators' working space for the swivel angles.
 type casterScratch struct{ at, rates, end []float64 }
 
-// factoriseRolling works out drag, swirl and gearing.
+// factoriseRolling works out drag, coriolis and gearing.
 func (p *Plant) factoriseRolling() {
 	for i := range p.wheels {
 		row := p.wheels[i].row.Vec()
-		p.drag = p.drag.Add(p.mobility.Mul3(row.OuterProd3(row)).Mul(p.wheels[i].ViscousFriction))
+		p.drag = p.drag.Add(p.inverseMass.Mul3(row.OuterProd3(row)).Mul(p.wheels[i].ViscousFriction))
 		p.gearing = max(p.gearing, row.Dot(row))
 	}
-	p.swirl = p.mobility.Mul3(rigid.CoriolisMatrix(p.robot.RigidMassMatrix()))
+	p.coriolis = p.inverseMass.Mul3(rigid.CoriolisMatrix(p.robot.RigidMassMatrix()))
 }
 
 // roll plans a step without slip. It ends the step early where a wheel with Coulomb
@@ -98,15 +98,15 @@ func (p *Plant) rungeKutta(s *State, force model.Twist, m *motion) {
 		p.rungeKuttaInFull(s, force, m)
 		return
 	}
-	h, v, driven := m.h, s.twist, rigid.Times(&p.mobility, force)
+	h, v, driven := m.h, s.twist, rigid.Times(&p.inverseMass, force)
 	var a [4]model.Twist
-	a[0] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
+	a[0] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.coriolis, v).Scale(v.Yaw))
 	v = s.twist.Add(a[0].Scale(h / 2))
-	a[1] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
+	a[1] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.coriolis, v).Scale(v.Yaw))
 	v = s.twist.Add(a[1].Scale(h / 2))
-	a[2] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
+	a[2] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.coriolis, v).Scale(v.Yaw))
 	v = s.twist.Add(a[2].Scale(h))
-	a[3] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.swirl, v).Scale(v.Yaw))
+	a[3] = driven.Sub(rigid.Times(&p.drag, v)).Sub(rigid.Times(&p.coriolis, v).Scale(v.Yaw))
 	m.combine(s, &a)
 }
 
@@ -122,7 +122,7 @@ func (m *motion) combine(s *State, a *[4]model.Twist) {
 // rungeKuttaStages holds each stage's weight, and how far into the step the next one is.
 var rungeKuttaStages = [4]struct{ weight, next float64 }{{1.0 / 6, 0.5}, {1.0 / 3, 0.5}, {1.0 / 3, 1}, {1.0 / 6, 0}}
 
-// rungeKuttaInFull is for casters, which drag and swirl cannot hold.
+// rungeKuttaInFull is for casters, which drag and coriolis cannot hold.
 func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 	c, v := &s.casters, s.twist
 	copy(c.at, s.Swivel)
@@ -171,18 +171,18 @@ func (p *Plant) firstStop(s *State, end model.Twist) (share float64, resting boo
 // them by projected Gauss-Seidel: each in turn takes the value, within its bounds, that
 // brings its own speed at the end of the step nearest to zero.
 func (p *Plant) hold(s *State, m *motion) {
-	mobility := p.wallMobility(s)
+	inverseMass := p.wallInverseMass(s)
 	v := m.twist
 	for range maxSweeps {
-		change := s.walls.resist(&v, &mobility, m.h)
+		change := s.walls.resist(&v, &inverseMass, m.h)
 		for i := 0; p.dry && i < len(p.wheels); i++ {
 			w, ws := &p.wheels[i], &s.wheels[i]
-			response := rigid.Times(&mobility, w.row).Scale(m.h)
-			yield := rigid.Dot(w.row, response)
-			if yield <= 0 {
+			response := rigid.Times(&inverseMass, w.row).Scale(m.h)
+			invMass := rigid.Dot(w.row, response)
+			if invMass <= 0 {
 				continue
 			}
-			friction := clamp(ws.friction+rigid.Dot(w.row, v)*(1/yield), w.stiction+ws.added)
+			friction := clamp(ws.friction+rigid.Dot(w.row, v)*(1/invMass), w.stiction+ws.added)
 			correction := response.Scale(ws.friction - friction)
 			v, ws.friction = v.Add(correction), friction
 			change += size(correction)

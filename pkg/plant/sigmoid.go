@@ -63,8 +63,8 @@ func (p *Plant) rungeKuttaSmoothly(s *State, force model.Twist, m *motion) {
 	var a [4]model.Twist
 	v := s.twist
 	for i := range a {
-		driven := rigid.Times(&p.mobility, force.Add(p.relief(s, v)))
-		stage := driven.Sub(rigid.Times(&p.drag, v).Add(rigid.Times(&p.swirl, v).Scale(v.Yaw)))
+		driven := rigid.Times(&p.inverseMass, force.Add(p.relief(s, v)))
+		stage := driven.Sub(rigid.Times(&p.drag, v).Add(rigid.Times(&p.coriolis, v).Scale(v.Yaw)))
 		a[i], v = stage, s.twist.Add(stage.Scale(rungeKuttaStages[i].next*m.h))
 	}
 	m.combine(s, &a)

@@ -21,25 +21,25 @@ const slipTolerance = 1e-5
 func (p *Plant) slip(s *State, in *Input, m *motion) {
 	c, h := &s.casters, m.h
 	p.timeLags(s, h)
-	mobility := &p.chassis.mobility
+	inverseMass := &p.chassis.inverseMass
 	var withCasters mgl64.Mat3
 	if len(s.Swivel) > 0 {
 		p.swing(s, c.at, s.twist, s.Swivel, h/2)
 		withCasters = p.robot.MassMatrix(c.at).Sub(p.chassis.spin).Inv()
-		mobility = &withCasters
+		inverseMass = &withCasters
 	}
-	p.chassis.share(s.Loads, s.traction)
+	p.chassis.normalLoads(s.Loads, s.traction)
 
 	// Start from the last step's forces.
 	bias := model.Twist(p.robot.Bias(s.twist.Add(s.accel.Scale(h/2)), c.at))
 	force := model.Twist(in.Push).Sub(bias)
 	for i := range s.wheels {
-		force = force.Add(p.prepareTyre(s, i, mobility, h))
+		force = force.Add(p.prepareTyre(s, i, inverseMass, h))
 	}
-	v := s.twist.Add(rigid.Times(mobility, force).Scale(h))
+	v := s.twist.Add(rigid.Times(inverseMass, force).Scale(h))
 
 	for again := true; again; {
-		v, bias = p.findForces(s, mobility, v, bias, h)
+		v, bias = p.findForces(s, inverseMass, v, bias, h)
 		again = false
 		for i := range s.wheels {
 			again = s.wheels[i].passLimit(&p.wheels[i]) || again
@@ -58,23 +58,23 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 }
 
 // findForces sweeps over the walls and wheels until their forces agree. It takes and
-// returns the end twist and the gyroscopic wrench that this includes.
-func (p *Plant) findForces(s *State, mobility *mgl64.Mat3, v, bias model.Twist, h float64) (_, _ model.Twist) {
+// returns the end twist and the Coriolis wrench that this includes.
+func (p *Plant) findForces(s *State, inverseMass *mgl64.Mat3, v, bias model.Twist, h float64) (_, _ model.Twist) {
 	tolerance, tyres := slipTolerance*size(s.twist)+stillSpeed/10, p.chassis.tyres[:len(s.wheels)]
 	for range maxSweeps {
 		change := 0.0 // the sum of the squares of the corrections
 		if s.walls.count > 0 {
 			pushed := v
-			change = s.walls.resist(&pushed, mobility, h)
+			change = s.walls.resist(&pushed, inverseMass, h)
 			v, change = pushed, change*change
 		}
 		for i := range s.wheels {
 			correction := s.wheels[i].settle(&tyres[i], v)
 			v, change = v.Add(correction), change+rigid.Dot(correction, correction)
 		}
-		// Taken at the middle of the step, the gyroscopic wrench does no work.
+		// Taken at the middle of the step, the Coriolis wrench does no work.
 		next := model.Twist(p.robot.Bias(s.twist.Add(v).Scale(0.5), s.casters.at))
-		correction := rigid.Times(mobility, bias.Sub(next)).Scale(h)
+		correction := rigid.Times(inverseMass, bias.Sub(next)).Scale(h)
 		v, bias = v.Add(correction), next
 		if !(change+rigid.Dot(correction, correction) > tolerance*tolerance) {
 			break
@@ -94,7 +94,7 @@ func (p *Plant) swing(s *State, dst []float64, v model.Twist, at []float64, h fl
 
 // prepareTyre sets up wheel i's equation for a step, and returns the wrench that its last
 // forces put on the body.
-func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) model.Twist {
+func (p *Plant) prepareTyre(s *State, i int, inverseMass *mgl64.Mat3, h float64) model.Twist {
 	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.Rates[i]
 	ws.maxGrip = p.config.FloorFriction * s.Loads[i]
 	ws.maxDrag = w.RollerFriction * s.Loads[i]
@@ -103,9 +103,9 @@ func (p *Plant) prepareTyre(s *State, i int, mobility *mgl64.Mat3, h float64) mo
 		ws.maxDrag += spinShare * w.RollerMass * math.Abs(rate/(2*math.Pi)*(rigid.Dot(t.across, s.twist)+t.dragArm*rate))
 	}
 	ws.maxDrag = clamp(ws.maxDrag, ws.maxGrip)
-	ws.gripResponse, ws.dragResponse = rigid.Times(mobility, t.along).Scale(h), rigid.Times(mobility, t.across).Scale(h)
-	ws.gripYield, ws.dragYield = rigid.Dot(t.along, ws.gripResponse), rigid.Dot(t.across, ws.dragResponse)
-	ws.crossYield = rigid.Dot(t.along, ws.dragResponse)
+	ws.gripResponse, ws.dragResponse = rigid.Times(inverseMass, t.along).Scale(h), rigid.Times(inverseMass, t.across).Scale(h)
+	ws.gripInvMass, ws.dragInvMass = rigid.Dot(t.along, ws.gripResponse), rigid.Dot(t.across, ws.dragResponse)
+	ws.crossInvMass = rigid.Dot(t.along, ws.dragResponse)
 
 	ws.follow(asDemanded, ws.demand)
 	if held := clamp(ws.demand.atRest, w.stall); ws.demand.slope == 0 && held != ws.demand.atRest {

@@ -82,7 +82,7 @@ func (p *Plant) Step(s *State, in Input, dt float64) error {
 			p.prepareLosses(s, &in)
 		}
 		if p.scrub > 0 && !p.kinematic { // no more than would halve the yaw rate within the step
-			in.Push.Yaw = push.Yaw - clamp(s.twist.Yaw/(2*m.h*p.mobility.At(2, 2)), p.scrub)
+			in.Push.Yaw = push.Yaw - clamp(s.twist.Yaw/(2*m.h*p.inverseMass.At(2, 2)), p.scrub)
 		}
 		if !p.plan(s, &in, &m) {
 			return ErrRunaway
@@ -163,7 +163,7 @@ func (p *Plant) glide(s *State, in *Input, m *motion) {
 		v = v.Add(p.wheels[i].column.Scale(s.wheels[i].command))
 	}
 	for range maxSweeps {
-		if s.walls.resist(&v, &p.mobility, m.h) < stillSpeed {
+		if s.walls.resist(&v, &p.inverseMass, m.h) < stillSpeed {
 			break
 		}
 	}

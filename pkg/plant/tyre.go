@@ -43,8 +43,8 @@ type tyreState struct {
 	// For the step being planned:
 	maxGrip, maxDrag           float64     // N
 	gripResponse, dragResponse model.Twist // the body's change of twist for 1 N
-	gripYield, dragYield       float64     // the contact's own change of speed for 1 N
-	crossYield                 float64     // its change of speed one way for 1 N the other way
+	gripInvMass, dragInvMass   float64     // inverse effective mass: the contact's own change of speed for 1 N
+	crossInvMass               float64     // its change of speed one way for 1 N the other way
 	free                       torqueLine  // the wheel's inertia and damping, as a torque at the end rate
 	motor                      torqueLine  // the motor's mean torque, on the given part of its curve
 	part                       motorPart
@@ -104,25 +104,25 @@ func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 	if !t.ordinary {
 		// The roller's drag turns the wheel too. One that grips passes that on to the body,
 		// and one that slides gives way by itself.
-		rolling, yield := across+t.lean*along, ws.dragYield+t.lean*(2*ws.crossYield+t.lean*ws.gripYield)
+		rolling, invMass := across+t.lean*along, ws.dragInvMass+t.lean*(2*ws.crossInvMass+t.lean*ws.gripInvMass)
 		limit := ws.maxDrag
 		if ws.sliding && limit > 0 {
-			rolling, yield = across+t.dragArm*ws.rate, ws.dragYield+t.dragArm*t.dragArm/net.slope
+			rolling, invMass = across+t.dragArm*ws.rate, ws.dragInvMass+t.dragArm*t.dragArm/net.slope
 			// The floor's force is against the sliding. If its part across the roller is too
 			// small to turn that, the roller skids instead.
 			if skid := math.Hypot(rolling, along-t.gripArm*ws.rate); skid > stillSpeed {
 				limit = min(limit, ws.maxGrip*math.Abs(rolling)/skid)
 			}
 		}
-		ws.drag = clamp(drag-rolling/yield, limit)
-		along += ws.crossYield * (ws.drag - drag)
+		ws.drag = clamp(drag-rolling/invMass, limit)
+		along += ws.crossInvMass * (ws.drag - drag)
 		net.atRest += t.dragArm * ws.drag
 	}
 
-	along -= ws.gripYield * grip
-	ws.holdOn(t, net, along, ws.gripYield)
+	along -= ws.gripInvMass * grip
+	ws.holdOn(t, net, along, ws.gripInvMass)
 	if t.ordinary {
-		ws.slideEitherWay(t, net, along, across-ws.dragYield*drag)
+		ws.slideEitherWay(t, net, along, across-ws.dragInvMass*drag)
 	} else {
 		left := ws.maxGrip*ws.maxGrip - ws.drag*ws.drag // the drag comes through the floor too
 		if ws.sliding = ws.grip*ws.grip > left; ws.sliding {
@@ -137,32 +137,32 @@ func (ws *wheelState) settle(t *tyre, v model.Twist) model.Twist {
 
 // holdOn finds the rate and the grip at which the contact does not slide, whatever force
 // that takes. Speed (m/s) is what the body would give the contact without that force.
-func (ws *wheelState) holdOn(t *tyre, net torqueLine, speed, yield float64) {
-	stiffness := 1 / yield
+func (ws *wheelState) holdOn(t *tyre, net torqueLine, speed, invMass float64) {
+	stiffness := 1 / invMass
 	arm := t.gripArm * stiffness
 	ws.rate = shrink(net.atRest+arm*speed, t.stiction+ws.added) / (net.slope + arm*t.gripArm)
 	ws.grip = arm*ws.rate - stiffness*speed
 }
 
 // slideEitherWay keeps an ordinary wheel's force within the circle of friction, and
-// against the direction of sliding. If the contact slides at -give times the force, that
-// is as if it held with give added to both yields; Newton's method finds the give that
+// against the direction of sliding. If the contact slides at -multiplier times the force, that
+// is as if it held with the multiplier added to both inverse effective masses; Newton's method finds the one that
 // puts the force on the circle, from below (Moré and Sorensen 1983).
 func (ws *wheelState) slideEitherWay(t *tyre, net torqueLine, along, across float64) {
-	ws.drag = -across / ws.dragYield
+	ws.drag = -across / ws.dragInvMass
 	force := math.Sqrt(ws.grip*ws.grip + ws.drag*ws.drag)
 	if ws.sliding = force > ws.maxGrip; !ws.sliding {
 		return
 	}
-	give := 0.0
+	multiplier := 0.0
 	for i := 0; i < 20 && ws.maxGrip > 0 && force > ws.maxGrip*(1+1e-9); i++ {
-		yield := ws.gripYield + give
+		invMass := ws.gripInvMass + multiplier
 		if ws.rate != 0 {
-			yield += t.gripArm * t.gripArm / net.slope
+			invMass += t.gripArm * t.gripArm / net.slope
 		}
-		give += (force/ws.maxGrip - 1) * force * force / (ws.grip*ws.grip/yield + ws.drag*ws.drag/(ws.dragYield+give))
-		ws.holdOn(t, net, along, ws.gripYield+give)
-		ws.drag = -across / (ws.dragYield + give)
+		multiplier += (force/ws.maxGrip - 1) * force * force / (ws.grip*ws.grip/invMass + ws.drag*ws.drag/(ws.dragInvMass+multiplier))
+		ws.holdOn(t, net, along, ws.gripInvMass+multiplier)
+		ws.drag = -across / (ws.dragInvMass + multiplier)
 		force = math.Sqrt(ws.grip*ws.grip + ws.drag*ws.drag)
 	}
 	if force > 0 {

@@ -96,22 +96,22 @@ func (f *feeler) row(normal point, corner bool) model.Twist {
 // resist is one sweep of projected Gauss-Seidel over the contacts: it changes v, the
 // twist at the end of a step of h seconds, so that none closes by more than its gap. It
 // returns the size of the change.
-func (w *wallState) resist(v *model.Twist, mobility *mgl64.Mat3, h float64) (change float64) {
+func (w *wallState) resist(v *model.Twist, inverseMass *mgl64.Mat3, h float64) (change float64) {
 	for i := range w.contacts[:w.count] {
 		c := &w.contacts[i]
-		change += c.reach(v, mobility, min(c.depth, 0)/h)
+		change += c.reach(v, inverseMass, min(c.depth, 0)/h)
 	}
 	return change
 }
 
 // reach pushes, and never pulls, until row·v is at least least.
-func (c *contact) reach(v *model.Twist, mobility *mgl64.Mat3, least float64) float64 {
-	response := rigid.Times(mobility, c.row)
-	yield := rigid.Dot(c.row, response)
-	if yield <= 1e-9*(mobility[0]+mobility[4]) { // the wheels allow no motion this way
+func (c *contact) reach(v *model.Twist, inverseMass *mgl64.Mat3, least float64) float64 {
+	response := rigid.Times(inverseMass, c.row)
+	invMass := rigid.Dot(c.row, response)
+	if invMass <= 1e-9*(inverseMass[0]+inverseMass[4]) { // the wheels allow no motion this way
 		return 0
 	}
-	more := max(-c.push, (least-rigid.Dot(c.row, *v))/yield)
+	more := max(-c.push, (least-rigid.Dot(c.row, *v))/invMass)
 	c.push += more
 	*v = v.Add(response.Scale(more))
 	return size(response) * math.Abs(more)
@@ -132,15 +132,15 @@ func (w *wallState) deepest() float64 {
 	return depth
 }
 
-// wallMobility returns the inverse of the mass matrix that a wall meets.
-func (p *Plant) wallMobility(s *State) mgl64.Mat3 {
+// wallInverseMass returns the inverse of the mass matrix that a wall meets.
+func (p *Plant) wallInverseMass(s *State) mgl64.Mat3 {
 	switch {
 	case p.config.Contact == Slip:
-		return p.chassis.mobility
+		return p.chassis.inverseMass
 	case len(s.Swivel) > 0 && !p.kinematic:
-		return p.rollingMobility(s.Swivel)
+		return p.rollingInverseMass(s.Swivel)
 	}
-	return p.mobility
+	return p.inverseMass
 }
 
 // separate moves the footprint out of any wall that the step from start has dented, by a
@@ -151,7 +151,7 @@ func (p *Plant) separate(s *State, start model.Pose, travel model.Twist) (total 
 	p.feel(s)
 	s.Touching = s.Touching || w.count > 0
 	for try := 0; try < tries && w.deepest() > restingDent*cell; try++ {
-		shift := w.wayOut(p.wallMobility(s))
+		shift := w.wayOut(p.wallInverseMass(s))
 		if sweep := p.outline.sweep(shift); sweep > jammedDent*cell {
 			shift = shift.Scale(jammedDent * cell / sweep)
 		}
@@ -166,12 +166,12 @@ func (p *Plant) separate(s *State, start model.Pose, travel model.Twist) (total 
 }
 
 // wayOut returns the least motion, as mass measures it, that leaves no dent.
-func (w *wallState) wayOut(mobility mgl64.Mat3) (shift model.Twist) {
+func (w *wallState) wayOut(inverseMass mgl64.Mat3) (shift model.Twist) {
 	w.release()
 	for range maxSweeps {
 		change := 0.0
 		for i := range w.contacts[:w.count] {
-			change += w.contacts[i].reach(&shift, &mobility, w.contacts[i].depth)
+			change += w.contacts[i].reach(&shift, &inverseMass, w.contacts[i].depth)
 		}
 		if change < 1e-8 {
 			break

@@ -75,14 +75,14 @@ func (c *configuration) needs(t, accel Twist, load Wrench) *mat.VecDense {
 			}
 		}
 	}
-	return mat.NewVecDense(freedoms, sum[:])
+	return mat.NewVecDense(dof, sum[:])
 }
 
 // massMatrix returns H = Σ Tₖᵀ Mₖ Tₖ.
 func (c *configuration) massMatrix() *mat.SymDense {
-	h := mat.NewSymDense(freedoms, nil)
-	for row := range freedoms {
-		for column := row; column < freedoms; column++ {
+	h := mat.NewSymDense(dof, nil)
+	for row := range dof {
+		for column := row; column < dof; column++ {
 			sum := c.plate.momentum(unitTwist(row)).power(unitTwist(column))
 			for i := range c.legs {
 				for j := range c.legs[i].links {

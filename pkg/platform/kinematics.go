@@ -66,7 +66,7 @@ type configuration struct {
 	legs  [NumLegs]placedLeg
 	// shapes holds the columns of the twist-shaping matrices T: how each leg
 	// moves for a unit of each element of the platform's twist.
-	shapes [NumLegs][freedoms]legMotion
+	shapes [NumLegs][dof]legMotion
 }
 
 func (p *Platform) at(position mgl64.Vec3, rotation mgl64.Mat3) (*configuration, error) {
@@ -76,7 +76,7 @@ func (p *Platform) at(position mgl64.Vec3, rotation mgl64.Mat3) (*configuration,
 		if c.legs[i], err = p.spec.place(leg, position, rotation); err != nil {
 			return nil, &LegError{Leg: i + 1, Err: err}
 		}
-		for k := range freedoms {
+		for k := range dof {
 			c.shapes[i][k] = c.legs[i].velocities(unitTwist(k))
 		}
 	}
@@ -104,9 +104,9 @@ func (p *Platform) held(pose Pose) (*configuration, *mat.Dense, error) {
 }
 
 func (c *configuration) jacobian() *mat.Dense {
-	a := mat.NewDense(NumLegs, freedoms, nil)
+	a := mat.NewDense(NumLegs, dof, nil)
 	for i := range NumLegs {
-		for k := range freedoms {
+		for k := range dof {
 			a.Set(i, k, c.shapes[i][k].q)
 		}
 	}

@@ -49,19 +49,19 @@ func (p Pose) turnedTo(r mgl64.Mat3) Pose {
 	return p
 }
 
-// freedoms is the number of elements in a twist.
-const freedoms = 6
+// dof is the number of degrees of freedom: the elements of a twist.
+const dof = 6
 
 func twistOf(v []float64) Twist { return Twist{mgl64.Vec3(v[:3]), mgl64.Vec3(v[3:6])} }
 
-func (t Twist) array() (v [freedoms]float64) {
+func (t Twist) array() (v [dof]float64) {
 	copy(v[:3], t.Angular[:])
 	copy(v[3:], t.Linear[:])
 	return v
 }
 
 func unitTwist(k int) Twist {
-	var v [freedoms]float64
+	var v [dof]float64
 	v[k] = 1
 	return twistOf(v[:])
 }

@@ -136,8 +136,8 @@ func (c *curve) at(t float64) (v, accel model.Twist) {
 	return v, accel.Add(model.Twist{X: v.Yaw * v.Y, Y: -v.Yaw * v.X})
 }
 
-// doubt returns how far the noise may have put the speed (m/s) of a wheel out at time t.
-func (c *curve) doubt(t float64, w model.Wheel) float64 {
+// uncertainty returns how far the noise may have put the speed (m/s) of a wheel out at time t.
+func (c *curve) uncertainty(t float64, w model.Wheel) float64 {
 	return c.x.SlopeError(t) + c.y.SlopeError(t) + c.yaw.SlopeError(t)*math.Hypot(w.X, w.Y)
 }
 
@@ -156,7 +156,7 @@ func findSkid(r *model.Robot, c *curve, samples []Sample) error {
 			top = max(top, math.Hypot(v.X, v.Y))
 		}
 		sideways := func(s Sample) float64 { return math.Abs(s.Twist.At(mount).Y) }
-		i := slices.IndexFunc(samples, func(s Sample) bool { return sideways(s) > shareOfTopSpeed*top+floor+c.doubt(s.Time, w) })
+		i := slices.IndexFunc(samples, func(s Sample) bool { return sideways(s) > shareOfTopSpeed*top+floor+c.uncertainty(s.Time, w) })
 		if i >= 0 && (found == nil || i < found.Index) {
 			found = &SkidError{i, samples[i].Time, w.Name, sideways(samples[i])}
 		}

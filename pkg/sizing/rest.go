@@ -14,7 +14,7 @@ func restFriction(r *model.Robot, c *curve, samples []Sample) {
 		for i, s := range samples {
 			rates[i] = s.Rates[k]
 		}
-		signs := signsOf(rates, func(i int) float64 { return c.doubt(samples[i].Time, w) / w.Radius })
+		signs := signsOf(rates, func(i int) float64 { return c.uncertainty(samples[i].Time, w) / w.Radius })
 		for i, s := range samples {
 			s.Torques[k] += (signs[i] - model.Coulomb.Sign(rates[i])) * r.RollingResistance(k)
 		}
@@ -22,18 +22,18 @@ func restFriction(r *model.Robot, c *curve, samples []Sample) {
 }
 
 // signsOf returns the way that a wheel turns at each sample, or 0 where it
-// rests. That is where its rate wavers within its doubt; one that merely passes
+// rests. That is where its rate wavers within its uncertainty; one that merely passes
 // through zero keeps its sign.
-func signsOf(rates []float64, doubt func(i int) float64) []float64 {
+func signsOf(rates []float64, uncertainty func(i int) float64) []float64 {
 	signs, last := make([]float64, len(rates)), len(rates)-1
 	for i, rate := range rates {
 		if math.Abs(rate) >= model.RestRate {
 			signs[i] = model.Coulomb.Sign(rate)
 		}
 	}
-	from, turns := 0, 0 // of the stretch that is in doubt
+	from, turns := 0, 0 // of the stretch that is within the uncertainty
 	for i := 0; i <= len(rates); i++ {
-		if i <= last && math.Abs(rates[i]) < doubt(i) {
+		if i <= last && math.Abs(rates[i]) < uncertainty(i) {
 			if i > 0 && i < last && (rates[i]-rates[i-1])*(rates[i+1]-rates[i]) <= 0 {
 				turns++
 			}
@@ -46,7 +46,7 @@ func signsOf(rates []float64, doubt func(i int) float64) []float64 {
 	}
 	// At a path's ends a wheel may be only just starting or stopping.
 	for _, end := range [][2]int{{0, 1}, {last, last - 1}} {
-		if math.Abs(rates[end[0]]) < model.RestRate+doubt(end[0]) {
+		if math.Abs(rates[end[0]]) < model.RestRate+uncertainty(end[0]) {
 			signs[end[0]] = signs[end[1]]
 		}
 	}

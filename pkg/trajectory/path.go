@@ -143,7 +143,7 @@ func (p *Path) At(t float64) State {
 }
 
 // Check returns an error that names the first place where the robot cannot follow the Path at
-// any pace, because ordinary wheels would have to slide sideways. Up to 2 cm of sliding pass,
+// any time scaling, because ordinary wheels would have to slide sideways. Up to 2 cm of sliding pass,
 // and a heading within 3° of the way that the Path runs: feedback makes up for those.
 func (p *Path) Check(robot *model.Robot) error {
 	const slack, skew = 0.02, 0.05 // m, rad

@@ -39,11 +39,11 @@ func fitStretch(t, y []float64, noise float64) []span {
 	var breaks []int
 	for finer := []int{0, last}; len(finer) > len(breaks); {
 		breaks = finer
-		misses := squaredMisses(leastSquares(t, y, breaks), t, y, breaks)
+		residuals := squaredResiduals(leastSquares(t, y, breaks), t, y, breaks)
 		steps := func(k int) int { return breaks[k+1] - breaks[k] }
-		bad := func(k int) bool { return misses[k] > misfit*misfit*noise*noise*float64(steps(k)+1) }
+		bad := func(k int) bool { return residuals[k] > misfit*misfit*noise*noise*float64(steps(k)+1) }
 		// A span of one step cannot be halved, but its neighbours can make room for it.
-		stuck := func(k int) bool { return k >= 0 && k < len(misses) && steps(k) == 1 && bad(k) }
+		stuck := func(k int) bool { return k >= 0 && k < len(residuals) && steps(k) == 1 && bad(k) }
 		finer = halve(breaks, func(k int) bool { return bad(k) || stuck(k-1) || stuck(k+1) })
 	}
 
@@ -52,7 +52,7 @@ func fitStretch(t, y []float64, noise float64) []span {
 	roomy := func(k int) bool { return breaks[k+1]-breaks[k] >= roomySpan }
 	inner, all := halve(breaks, func(k int) bool { return roomy(k) && k > 0 && k+2 < len(breaks) }), halve(breaks, roomy)
 	stiff, supple := leastSquares(t, y, inner), leastSquares(t, y, all)
-	if floats.Sum(squaredMisses(stiff, t, y, inner))-floats.Sum(squaredMisses(supple, t, y, all)) > significant*noise*noise {
+	if floats.Sum(squaredResiduals(stiff, t, y, inner))-floats.Sum(squaredResiduals(supple, t, y, all)) > significant*noise*noise {
 		return supple
 	}
 	return stiff
@@ -71,8 +71,8 @@ func halve(breaks []int, wanted func(k int) bool) []int {
 	return finer
 }
 
-// squaredMisses returns each span's sum of squared residuals, those at both its ends included.
-func squaredMisses(spans []span, t, y []float64, breaks []int) []float64 {
+// squaredResiduals returns each span's sum of squared residuals, those at both its ends included.
+func squaredResiduals(spans []span, t, y []float64, breaks []int) []float64 {
 	sums := make([]float64, len(spans))
 	for k := range spans {
 		for i := breaks[k]; i <= breaks[k+1]; i++ {

@@ -57,7 +57,7 @@ func choose(errorWith func(priors) float64, alike bool) priors {
 	return best
 }
 
-// validator returns a function that gives, for some priors, the worst miss of
+// validator returns a function that gives, for some priors, the worst residual of
 // each track under a fit to the others, averaged over the tracks.
 func (p *Problem) validator(tracks []*track, normals []*mat.SymDense, about []float64, deviations func(priors) []float64) func(priors) float64 {
 	folds := min(len(tracks), mostFolds)

@@ -14,14 +14,14 @@ const (
 	// outlier is the square of a true pose's residual, in standard deviations,
 	// from which it loses weight.
 	outlier = 16.0
-	// lostAfter outliers in a row, the truth has jumped or the robot was
+	// lostAfter outliers in a row, the ground truth has jumped or the robot was
 	// pushed, and the filter starts afresh.
 	lostAfter = 3
-	// An outlier by more than this (m, rad) is a fault of the truth's, not of the model's.
+	// An outlier by more than this (m, rad) is a fault of the ground truth's, not of the model's.
 	grossPosition, grossYaw = 0.08, 0.3
 )
 
-// A state is x, y and yaw of the robot, and how far (s) the truth's clock is ahead.
+// A state is x, y and yaw of the robot, and how far (s) the ground truth's clock is ahead.
 type state [4]float64
 
 func (a *state) dot(b *state) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] + a[3]*b[3] }
@@ -66,7 +66,7 @@ func (f *filter) run(t *track, arcs []model.Twist) {
 }
 
 // clean is run that also takes gross outliers out of the track, and marks where
-// its truth jumps for good. It returns how many true poses were at fault.
+// its ground truth jumps for good. It returns how many true poses were at fault.
 func (f *filter) clean(t *track, arcs []model.Twist) (faults int) {
 	f.restart(t.start, t.strides[0].speed)
 	for i := range t.strides {
@@ -144,7 +144,7 @@ func (f *filter) observe(truth model.Pose, speed model.Twist, counts bool) {
 	}
 	byMarker := [3][3]float64{{cos, -sin, 0}, {sin, cos, 0}, {0, 0, 1}}
 	noise := [3]float64{f.position * f.position, f.position * f.position, f.yaw * f.yaw}
-	miss := [3]float64{
+	innovation := [3]float64{
 		truth.X - f.x[0] - armX - h[0][3]*f.x[3],
 		truth.Y - f.x[1] - armY - h[1][3]*f.x[3],
 		model.WrapAngle(truth.Yaw - f.x[2] - f.marker.Yaw - h[2][3]*f.x[3]),
@@ -154,20 +154,20 @@ func (f *filter) observe(truth model.Pose, speed model.Twist, counts bool) {
 	square := 0.0
 	for k := range h {
 		ph := f.spread(&h[k])
-		square += miss[k] * miss[k] / (h[k].dot(&ph) + noise[k])
+		square += innovation[k] * innovation[k] / (h[k].dot(&ph) + noise[k])
 	}
-	doubt := max(1, square/outlier)
-	if f.outliers++; doubt < 2 {
+	inflation := max(1, square/outlier)
+	if f.outliers++; inflation < 2 {
 		f.outliers = 0
-	} else if math.Hypot(miss[0], miss[1]) > grossPosition || math.Abs(miss[2]) > grossYaw {
+	} else if math.Hypot(innovation[0], innovation[1]) > grossPosition || math.Abs(innovation[2]) > grossYaw {
 		f.gross = true
 	}
 
 	var moved state
 	for k := range h {
 		ph := f.spread(&h[k])
-		variance := (h[k].dot(&ph) + noise[k]) * doubt
-		residual := miss[k] - h[k].dot(&moved)
+		variance := (h[k].dot(&ph) + noise[k]) * inflation
+		residual := innovation[k] - h[k].dot(&moved)
 		moved.addScaled(residual/variance, &ph)
 		for i := range f.p {
 			f.p[i].addScaled(-ph[i]/variance, &ph)

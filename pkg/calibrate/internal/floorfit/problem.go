@@ -6,12 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"omnidrive/pkg/internal/pace"
+	"omnidrive/pkg/internal/twistfilter"
 	"omnidrive/pkg/model"
 )
 
 const (
-	// leastSpacing (s) and mostMarks thin a dense truth, whose neighbours share their errors.
+	// leastSpacing (s) and mostMarks thin a dense ground truth, whose neighbours share their errors.
 	leastSpacing, mostMarks = 0.45, 6000
 	// Plenty is the number of true poses from which the noise and the slip can be fitted.
 	Plenty = 30
@@ -75,7 +75,7 @@ func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error)
 func (p *Problem) measure(stretches []Stretch) (moving float64, marks int) {
 	var speeds, yawRates []float64
 	for _, s := range stretches {
-		var filter pace.Filter
+		var filter twistfilter.Filter
 		for _, step := range s[1:] {
 			filter.Add(p.ideal.BodyTwist(step.Travel), step.Duration)
 			if speed := p.axes.size(filter.Smooth()); speed > 1e-3 {

@@ -17,7 +17,7 @@ type scatter struct {
 
 // settle finds rough weights, and how the logs scatter about them.
 func (p *Problem) settle() {
-	// At first the wheels are trusted little, so no miss is too large to learn from.
+	// At first the wheels are trusted little, so no residual is too large to learn from.
 	p.scatter = scatter{translation: 0.1, heading: 0.1, turn: 0.1, position: 0.02, yaw: 0.03}
 	p.rough = p.converge(p.tracks, p.deviations(geometry), p.expected)
 	if marksOf(p.tracks) < Plenty {

@@ -3,7 +3,7 @@ package floorfit
 import (
 	"math"
 
-	"omnidrive/pkg/internal/pace"
+	"omnidrive/pkg/internal/twistfilter"
 	"omnidrive/pkg/model"
 )
 
@@ -32,7 +32,7 @@ type stride struct {
 
 	truth    model.Pose
 	hasTruth bool
-	jumps    bool        // the truth does not follow on from before
+	jumps    bool        // the ground truth does not follow on from before
 	speed    model.Twist // at its end
 }
 
@@ -60,7 +60,7 @@ func (p *Problem) robotWith(weights []float64) (*model.Robot, error) {
 // last. The expected robot has no slip terms.
 func (p *Problem) newTrack(s Stretch, expected *model.Robot, probes []*model.Robot, spacing float64) *track {
 	t := &track{start: s[0].Truth}
-	var filter pace.Filter
+	var filter twistfilter.Filter
 	var since, moved float64 // since the last true pose that was kept
 	var sum model.Twist      // of the open stride's steps, as they likely were
 	open := stride{effects: make([]model.Twist, len(probes))}

@@ -21,7 +21,7 @@ type window struct {
 	truth  model.Pose  // the second pose, seen from the first
 }
 
-// size returns the miss (m) that would mean that the wheels say nothing of the
+// size returns the residual (m) that would mean that the wheels say nothing of the
 // window. A long path winds, so it ends nearer than its length even then.
 func (k *window) size(scale float64) float64 {
 	const straight = 2 // m
@@ -81,7 +81,7 @@ func (w *windows) rims(travel []float64) float64 {
 	return math.Sqrt(sum / float64(len(travel)))
 }
 
-// scale returns how much further the truth goes than the wheels, whatever their
+// scale returns how much further the ground truth goes than the wheels, whatever their
 // wiring, or 1 if only long windows could tell.
 func (w *windows) scale() float64 {
 	var ratios []float64
@@ -121,30 +121,30 @@ func (w *windows) trace(wires wiring, scale float64) trace {
 	return t
 }
 
-// misfit returns the mean square of a trace's misses, each as a share of its
-// window's travel, if the truth's frame is turned by the given angle. The truth
+// misfit returns the mean square of a trace's residuals, each as a share of its
+// window's travel, if the ground truth's frame is turned by the given angle. The ground truth
 // may also sit a little off the robot's origin, at a small price.
 func (w *windows) misfit(t trace, turned float64) float64 {
 	const price, worst = 0.1, 4 // for 1 m²; for one window
-	misses, swings := make([]complex128, len(w.all)), make([]complex128, len(w.all))
+	residuals, swings := make([]complex128, len(w.all)), make([]complex128, len(w.all))
 	var offset, weight complex128
 	for i, k := range w.all {
 		size := complex(k.size(t.scale), 0)
-		misses[i] = (point(k.truth)*cmplx.Rect(1, turned) - point(t.ends[i])) / size
+		residuals[i] = (point(k.truth)*cmplx.Rect(1, turned) - point(t.ends[i])) / size
 		swings[i] = (cmplx.Rect(1, t.ends[i].Yaw) - 1) / size
-		offset, weight = offset+misses[i]*cmplx.Conj(swings[i]), weight+swings[i]*cmplx.Conj(swings[i])+price
+		offset, weight = offset+residuals[i]*cmplx.Conj(swings[i]), weight+swings[i]*cmplx.Conj(swings[i])+price
 	}
 	offset /= weight
 	sum := 0.0
 	for i, k := range w.all {
-		miss := cmplx.Abs(misses[i] - offset*swings[i])
+		residual := cmplx.Abs(residuals[i] - offset*swings[i])
 		rest := math.Hypot(w.lever*model.WrapAngle(k.truth.Yaw-t.ends[i].Yaw), t.slips[i]) / k.size(t.scale)
-		sum += min(worst, miss*miss+rest*rest)
+		sum += min(worst, residual*residual+rest*rest)
 	}
 	return sum/float64(len(w.all)) + price*real(offset*cmplx.Conj(offset))
 }
 
-// turned returns the angle by which the truth's frame seems to be turned on the robot.
+// turned returns the angle by which the ground truth's frame seems to be turned on the robot.
 func (w *windows) turned(t trace) float64 {
 	var sum complex128
 	for i, k := range w.all {

@@ -26,12 +26,12 @@ type wire struct {
 
 // A Survey is how far a robot's file is from its logs, before any fit.
 type Survey struct {
-	Scale  float64 // of the truth to the wheels; 1 unless far from it
-	Turned float64 // how much further the truth's frame is turned than the marker, rad; 0 unless far
+	Scale  float64 // of the ground truth to the wheels; 1 unless far from it
+	Turned float64 // how much further the ground truth's frame is turned than the marker, rad; 0 unless far
 }
 
 // Inspect returns an error that names the cause if no calibration should be
-// fitted to the logs: reversed or swapped wheels, or a truth of something else.
+// fitted to the logs: reversed or swapped wheels, or a ground truth of something else.
 // The robot has no calibration and no base offset.
 func Inspect(ideal *model.Robot, stretches []Stretch, marker model.Pose) (Survey, error) {
 	w := newWindows(ideal, stretches, marker)
@@ -68,14 +68,14 @@ func Inspect(ideal *model.Robot, stretches []Stretch, marker model.Pose) (Survey
 	case least < min(misfit/2, misfit-margin, hopeless) && least < 2*ifTurned+sound/10:
 		err := best.explain(ideal)
 		if ifTurned < 2*least+sound {
-			err = fmt.Errorf("%w\nIf the wheels are right, the truth's frame is turned on the robot: set robot.calibration.marker.yaw_deg to %.0f",
+			err = fmt.Errorf("%w\nIf the wheels are right, the ground truth's frame is turned on the robot: set robot.calibration.marker.yaw_deg to %.0f",
 				err, model.WrapAngle(marker.Yaw+turned)*180/math.Pi)
 		}
 		return survey, err
 	case ifTurned < min(misfit/2, hopeless):
 		survey.Turned = turned
 	case misfit > hopeless:
-		return survey, errors.New("the true poses do not follow the wheels, however those are reversed or swapped; check that the truth is " +
+		return survey, errors.New("the true poses do not follow the wheels, however those are reversed or swapped; check that the ground truth is " +
 			"this robot's, in metres and radians and on the wheels' clock, and check the robot file's layout, radius and gear_ratio")
 	}
 	return survey, nil

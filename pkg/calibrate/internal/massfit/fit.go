@@ -85,8 +85,8 @@ func (f *Fit) Error(gradient map[int]float64) float64 {
 	return math.Sqrt(max(0, mat.Inner(g, f.covariance[0], g), mat.Inner(g, f.covariance[1], g)))
 }
 
-// doubt sums up how badly the body is known. Each of its unknowns adds at most a tenth of its natural size.
-func (f *Fit) doubt() (sum float64) {
+// uncertainty sums up how badly the body is known. Each of its unknowns adds at most a tenth of its natural size.
+func (f *Fit) uncertainty() (sum float64) {
 	for place := range Delay {
 		sum += min(0.1, vague*f.Error(map[int]float64{place: 1})/f.ranges[place])
 	}
@@ -120,7 +120,7 @@ func Solve(robot *model.Robot, drives []Drive) (*Fit, error) {
 		switch {
 		case fault != nil && !errors.Is(fault, ErrTooLittle):
 			err = fault
-		case fault == nil && (best == nil || fit.doubt() < best.doubt()):
+		case fault == nil && (best == nil || fit.uncertainty() < best.uncertainty()):
 			best, fit.width = fit, width
 		}
 	}
@@ -195,7 +195,7 @@ func (p *problem) fitWidth(width float64) (fit *Fit, err error) {
 			break
 		}
 	}
-	if own, err := p.regress(equations, assumed, p.robot.NumWheels()); err == nil && own.scatter < ownFriction*fit.scatter && own.doubt() < fit.doubt() {
+	if own, err := p.regress(equations, assumed, p.robot.NumWheels()); err == nil && own.scatter < ownFriction*fit.scatter && own.uncertainty() < fit.uncertainty() {
 		return own, nil
 	}
 	return fit, nil

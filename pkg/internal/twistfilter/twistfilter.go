@@ -1,7 +1,7 @@
-// Package pace estimates a twist from the steps of encoders, in a way that
+// Package twistfilter estimates a twist from the steps of encoders, in a way that
 // does not depend on how often they are read. Odometry and its calibration
 // must agree on that estimate, so both use this one.
-package pace
+package twistfilter
 
 import (
 	"math"
