@@ -2,8 +2,8 @@
 """Cross-validate `omnidrive calibrate` on three real robots, beside their authors' calibration.
 
 The runs are from the OptiOdom data set by Ricardo Sousa, Marcelo Petry, António Moreira and Paulo
-Costa. They are no part of this project: docs/calibration.md says how to lay them out, and the one
-argument is their folder. Each run is scored by `omnidrive replay`, with a file that was calibrated
+Costa. They are no part of this project: docs/calibration.md says how to lay them out in the folder
+that OMNIDRIVE_DATA names. Each run is scored by `omnidrive replay`, with a file that was calibrated
 without it.
 """
 
@@ -18,7 +18,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gobench import ROOT, output
+import dataset
+from gobench import output
 
 FOLDS = 5
 ELLIPSE_95 = 5.991
@@ -117,14 +118,14 @@ def summary(scores: list[tuple[float, int, int]]) -> str:
 
 def main() -> None:
     """Report on each robot."""
-    data = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared" / "data"
-    if not all((data / name).is_dir() for name in GOALS):
-        print(f"skipped: {data} lacks the runs of {', '.join(GOALS)}; see docs/calibration.md")
+    robots = [runs for name in GOALS if (runs := dataset.find(name))]
+    if len(robots) < len(GOALS):
+        print(f"skipped: set OMNIDRIVE_DATA to a folder with {', '.join(GOALS)}; see docs/calibration.md")
         return
     with tempfile.TemporaryDirectory() as folder:
         scorer = Scorer(Path(folder))
-        for name in GOALS:
-            scorer.report(data.resolve() / name)
+        for runs in robots:
+            scorer.report(runs)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ contacts of its own. Ours has friction, motor limits and motor lag, and its whee
 The two take turns, and each keeps its best time.
 
 The scan is of the map that OMNIDRIVE_MAP names. By default that is Nav2's tb3_sandbox, if it is in
-../shared/data, or else our own rooms.
+$OMNIDRIVE_DATA/maps, or else our own rooms.
 """
 
 import math
@@ -17,6 +17,7 @@ from pathlib import Path
 
 import mujoco
 
+import dataset
 from gobench import ROOT, build_test, time_benchmarks
 
 ROUNDS = 15
@@ -72,8 +73,7 @@ def time_peer(model: mujoco.MjModel, axis: int) -> float:
 
 def choose_map() -> Path:
     """Return the map to scan."""
-    sandbox = ROOT.parent / "shared/data/maps/tb3_sandbox.yaml"
-    default = sandbox if sandbox.exists() else ROOT / "params/maps/rooms.yaml"
+    default = dataset.find("maps/tb3_sandbox.yaml") or ROOT / "params/maps/rooms.yaml"
     return Path(os.environ.get("OMNIDRIVE_MAP", default)).resolve()
 
 

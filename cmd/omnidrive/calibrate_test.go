@@ -13,6 +13,7 @@ import (
 	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/logs/table"
 	"omnidrive/internal/sim"
+	"omnidrive/internal/testkit/dataset"
 	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/robotfile"
 )
@@ -147,7 +148,7 @@ func TestCalibrateRealRobots(t *testing.T) {
 		published["omni3"], published["mecanum4"] = 0.118, 0.111
 	}
 	for name, bound := range published {
-		folder := filepath.Join("..", "..", "..", "shared", "data", name)
+		folder := dataset.Dir(t, name)
 		logs, _ := filepath.Glob(filepath.Join(folder, "*.csv"))
 		if len(logs) == 0 {
 			t.Skipf("%s has no runs", folder)

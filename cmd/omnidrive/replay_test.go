@@ -3,12 +3,12 @@ package main
 import (
 	"encoding/json"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"omnidrive/internal/logs/table"
+	"omnidrive/internal/testkit/dataset"
 )
 
 // Replay must give what the odometry node published, in a run with slip and a reversed, geared wheel.
@@ -56,10 +56,7 @@ func TestReplayTakesTheNodesParameters(t *testing.T) {
 }
 
 func TestReplayOfBagsThatROSRecorded(t *testing.T) {
-	const bags = "../../../shared/data/bags/"
-	if _, err := os.Stat(bags); err != nil {
-		t.Skip("other people's bags are not at", bags)
-	}
+	bags := dataset.Dir(t, "bags") + "/"
 	waffle := tempFile(t, "waffle.yaml", `/**: {ros__parameters: {robot: {layout: differential, track: 0.287,
   wheel_names: [wheel_left_joint, wheel_right_joint], wheel: {radius: 0.033}}}}`)
 	for _, truth := range []string{"/odom", "odom:base_footprint"} {

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/testkit/dataset"
 	"omnidrive/internal/testkit/reference"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
@@ -196,10 +196,7 @@ func TestOneOfSeveralControllers(t *testing.T) {
 }
 
 func TestRealSettings(t *testing.T) {
-	const folder = "../../../../shared/data/controllers/"
-	if _, err := os.Stat(folder); err != nil {
-		t.Skip("other projects' settings are not at", folder)
-	}
+	folder := dataset.Dir(t, "controllers") + "/"
 	for name, want := range map[string]formula{
 		"ridgeback_mecanum.yaml": mecanumFormula("front_left_wheel_joint", "front_right_wheel_joint",
 			"rear_left_wheel_joint", "rear_right_wheel_joint", 0.0759, 0.59, model.Pose{}),
