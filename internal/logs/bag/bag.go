@@ -2,6 +2,11 @@
 // SQLite or MCAP, a folder or one file, split or not, compressed by chunk, by
 // file or by message. A bag that a crash cut off gives the messages that are
 // whole, and a warning.
+//
+// Both storage formats are parsed here, so that the command line needs no cgo,
+// memory stays constant and a truncated file is still read. The pure-Go SQLite
+// library that was tried was too slow for replay's speed target
+// (docs/performance.md), and read nothing from a truncated file.
 package bag
 
 import (

@@ -10,6 +10,10 @@ var errOpenQuote = errors.New(`a quote (") is never closed; close it or remove i
 // split appends the cells of a line to dst, without their quotes and the space
 // around them. The cells share the line's memory. A separator of ' ' stands for
 // any run of spaces.
+//
+// encoding/csv cannot read all that people save. It rejects a space after a
+// closing quote, as in aligned columns, or with LazyQuotes merges that cell with
+// the next; and TrimLeadingSpace drops the empty cells of a tab-separated row.
 func split(dst [][]byte, line []byte, separator byte) ([][]byte, error) {
 	if separator == ' ' {
 		line = bytes.TrimSpace(line)

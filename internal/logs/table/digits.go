@@ -7,9 +7,11 @@ import (
 	"strconv"
 )
 
-// Spelling numbers is most of the cost of writing a table. appendNumber gives
-// the same text as strconv in a third of the time, since for the sizes that a
-// robot has, one exact 128-bit product is enough to find the digits.
+// Formatting floats is most of the cost of writing a table. appendNumber gives
+// the same text as strconv, faster, since for the magnitudes that a robot has,
+// one exact 128-bit product is enough to find the digits. The speed targets in
+// docs/performance.md depend on it: with strconv, replay takes 1.27 times the
+// processor time (the MCAP bag of bench/replay.py), and drive 1.05 times.
 
 // powersOfFive are those that fit in 63 bits.
 var powersOfFive = func() (powers [28]uint64) {
