@@ -14,16 +14,16 @@ import (
 	"omnidrive/pkg/model"
 )
 
-// A wanderer drives at random, and measures how far odometry strays from the truth.
-type wanderer struct {
-	*sim.Stack
+// A randomDriver drives at random, and measures how far odometry strays from the ground truth.
+type randomDriver struct {
+	*sim.Simulation
 	rng       *rand.Rand
 	command   model.Twist
 	travelled float64 // m
 	worst     float64 // m
 }
 
-func newWanderer(t *testing.T) *wanderer {
+func newRandomDriver(t *testing.T) *randomDriver {
 	t.Helper()
 	var robot paramfile.Sources
 	if err := robot.AddFile("../test/ideal_wheels.yaml"); err != nil {
@@ -37,12 +37,12 @@ func newWanderer(t *testing.T) *wanderer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &wanderer{Stack: s, rng: rand.New(rand.NewPCG(1, 2))}
+	return &randomDriver{Simulation: s, rng: rand.New(rand.NewPCG(1, 2))}
 }
 
-// wander sends commands at 20 Hz. About every other second it picks a new one, which may be a stop
+// drive sends commands at 20 Hz. About every other second it picks a new one, which may be a stop
 // or past the limits.
-func (w *wanderer) wander(t *testing.T, duration time.Duration) {
+func (w *randomDriver) drive(t *testing.T, duration time.Duration) {
 	within := func(limit float64) float64 { return limit * (2*w.rng.Float64() - 1) }
 	for i, end := 0, w.Sample.Time+duration; w.Sample.Time < end; i++ {
 		switch w.rng.IntN(1000) {
@@ -77,21 +77,21 @@ func TestSoak(t *testing.T) {
 	if os.Getenv("OMNIDRIVE_LONG") == "1" {
 		duration = 24 * time.Hour
 	}
-	w := newWanderer(t)
+	w := newRandomDriver(t)
 
-	w.wander(t, 10*time.Second)
+	w.drive(t, 10*time.Second)
 	before := liveHeap()
-	w.wander(t, duration)
+	w.drive(t, duration)
 	after := liveHeap()
 	runtime.KeepAlive(w)
-	t.Logf("%v and %.0f m: odometry at most %.2f mm from the truth; live heap from %d to %d kB",
+	t.Logf("%v and %.0f m: odometry at most %.2f mm from ground truth; live heap from %d to %d kB",
 		duration, w.travelled, w.worst*1e3, before/1000, after/1000)
 
 	if w.travelled < 0.1*duration.Seconds() {
 		t.Errorf("the robot went only %.0f m", w.travelled)
 	}
 	if !(w.worst < 0.01) {
-		t.Errorf("odometry strayed %.4f m from the truth", w.worst)
+		t.Errorf("odometry strayed %.4f m from ground truth", w.worst)
 	}
 	if after > before+100_000 {
 		t.Errorf("the live heap grew by %d bytes", after-before)
@@ -101,11 +101,11 @@ func TestSoak(t *testing.T) {
 // Diagnostics, and the controller's look at who publishes cmd_vel, allocate once a second. What
 // happens for each sample or command must not, in any of the three nodes.
 func TestSteadyPathAllocatesNothing(t *testing.T) {
-	w := newWanderer(t)
-	w.wander(t, 10*time.Second)
+	w := newRandomDriver(t)
+	w.drive(t, 10*time.Second)
 	clean := 0
 	for range 50 {
-		if testing.AllocsPerRun(1, func() { w.wander(t, 50*time.Millisecond) }) == 0 {
+		if testing.AllocsPerRun(1, func() { w.drive(t, 50*time.Millisecond) }) == 0 {
 			clean++
 		}
 	}

@@ -29,8 +29,8 @@ func newCalibrateCommand() *cobra.Command {
 calibration and noise; the rest of it, comments too, stays as it is.
 
 LOG is a ROS 2 bag, or a CSV file with the column t, each wheel's angle under
-the wheel's name, and the true x, y and yaw, blank where unknown. The truth may
-be motion capture, a SLAM pose, or a tape measure on a few rows.
+the wheel's name, and the true x, y and yaw, blank where unknown. Ground truth
+may be motion capture, a SLAM pose, or a tape measure on a few rows.
 
 Standard output gets log,before,after: each log's worst position error in
 metres, with ROBOT as it is and as calibrated on the other logs.`,
@@ -44,7 +44,7 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
 	var options calibrate.Options
 	cmd.Flags().BoolVar(&options.FixedMarker, "fixed-marker", false,
-		"fit no offset: the truth is exactly that of the base frame, or of robot.calibration.marker")
+		"fit no offset: the ground truth is exactly that of the base frame, or of robot.calibration.marker")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, all, err := loadForFit(robots, logs, args, *out, *force)
 		if err != nil {

@@ -64,7 +64,7 @@ func (f *driveFlags) run(cmd *cobra.Command, nodes *nodesLoader, args []string) 
 	if err != nil {
 		return err
 	}
-	if err := nodes.started(run.Stack); err != nil {
+	if err := nodes.started(run.Simulation); err != nil {
 		return err
 	}
 

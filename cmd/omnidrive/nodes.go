@@ -50,7 +50,7 @@ func (l *nodesLoader) load(args []string) (config sim.Config, robot *model.Robot
 }
 
 // started refuses a -p that no node took, and else passes on the nodes' warnings.
-func (l *nodesLoader) started(s *sim.Stack) error {
+func (l *nodesLoader) started(s *sim.Simulation) error {
 	if err := s.UnusedFlag(l.file.sources); err != nil {
 		return wrongCall{err}
 	}

@@ -19,7 +19,7 @@ var _ = register(newReplayCommand)
 func newReplayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replay ROBOT LOG",
-		Short: "Run odometry over a log, and compare it with the truth",
+		Short: "Run odometry over a log, and compare it with ground truth",
 		Long: `Run the odometry node's own estimator over a log, and write a row for each wheel
 sample: t,x,y,yaw,vx,vy,wz,slip,cov_xx,cov_xy,cov_yy,cov_yaw.
 

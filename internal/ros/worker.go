@@ -21,7 +21,7 @@ type Worker struct {
 // NewWorker returns a Worker that has nothing to do.
 func (n *Node) NewWorker() *Worker {
 	w := &Worker{node: n, results: make(chan any, 1)}
-	w.poll = n.EveryWall(0, w.look)
+	w.poll = n.EveryWall(0, w.checkDone)
 	w.poll.Stop()
 	return w
 }
@@ -56,7 +56,7 @@ func (w *Worker) start() {
 	}()
 }
 
-func (w *Worker) look() {
+func (w *Worker) checkDone() {
 	select {
 	case cause := <-w.results:
 		if cause != nil {

@@ -27,10 +27,10 @@ type Sample struct {
 }
 
 // SendsDuties reports whether the controller is in duty mode.
-func (s *Stack) SendsDuties() bool { return Param[string](s, Controller, "mode") == nodekit.Duty }
+func (s *Simulation) SendsDuties() bool { return Param[string](s, Controller, "mode") == nodekit.Duty }
 
 // watch keeps s.Sample up to date.
-func (s *Stack) watch() {
+func (s *Simulation) watch() {
 	n, sample := s.Operator, &s.Sample
 	sample.Truth.Yaw = Param[float64](s, Simulator, "initial_pose.yaw_deg") * math.Pi / 180
 	ros.Subscribe(n, ros.Topic{Name: "joint_states"}, func(m *msgs.JointState) {
@@ -72,7 +72,7 @@ func follow(pose *model.Pose) func(*msgs.Odometry) {
 }
 
 // SetOdometry tells the odometry node where the robot is.
-func (s *Stack) SetOdometry(pose model.Pose) {
+func (s *Simulation) SetOdometry(pose model.Pose) {
 	p := ros.NewPublisher[msgs.PoseWithCovarianceStamped](s.Operator, ros.Topic{Name: Odometry + "/set_pose"})
 	p.Msg.Pose.Pose, s.Sample.Odometry = nodekit.PoseMsg(pose), pose
 	p.Publish()

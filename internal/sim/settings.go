@@ -70,7 +70,7 @@ func withoutRobot(sections []paramfile.Section) []paramfile.Section {
 
 // UnusedFlag returns an error about the first -p flag among the sources that no
 // node took, or nil.
-func (s *Stack) UnusedFlag(sources *paramfile.Sources) error {
+func (s *Simulation) UnusedFlag(sources *paramfile.Sources) error {
 	for _, section := range sources.Sections() {
 		for _, setting := range section.Settings {
 			if section.Origin.Flag == "" || robotparams.Owns(setting.Name) && section.Node == paramfile.AllNodes {

@@ -18,9 +18,9 @@ const (
 
 const (
 	// lookPeriod is how often the controller looks at who publishes cmd_vel while none arrives.
-	// While it does, every busyLooks-th look is taken.
+	// While it does, every busyPolls-th poll is taken.
 	lookPeriod = 100 * time.Millisecond
-	busyLooks  = 10
+	busyPolls  = 10
 )
 
 var commandTopic = ros.Topic{Name: "cmd_vel", QoS: ros.QoS{BestEffort: true, Depth: 1},
@@ -31,8 +31,8 @@ type commands struct {
 	subscription *ros.Subscription
 	typeName     string
 	published    []string // the types of its publishers
-	heard        bool     // since the last look
-	looks        int
+	received     bool     // since the last poll
+	polls        int
 	holonomic    bool
 }
 
@@ -41,10 +41,10 @@ func (c *node) startCommands() {
 	c.chooseType()
 	c.EveryWall(lookPeriod, func() {
 		k := &c.commands
-		if k.looks++; !k.heard || k.looks%busyLooks == 0 {
+		if k.polls++; !k.received || k.polls%busyPolls == 0 {
 			c.chooseType()
 		}
-		k.heard = false
+		k.received = false
 	})
 }
 
@@ -109,7 +109,7 @@ func (c *node) onStamped(m *msgs.TwistStamped) {
 	case stamp == 0:
 		sent = now
 	case sent < now-timeout:
-		c.commands.heard = true
+		c.commands.received = true
 		c.health.oldCommand.Flash("refused a cmd_vel stamped %.3f s, since the time is %.3f s and cmd_vel_timeout is %g s; "+
 			"give the sender the same use_sim_time and clock as the controller", stamp.Seconds(), c.Now().Seconds(), timeout)
 		return
@@ -121,7 +121,7 @@ func (c *node) onStamped(m *msgs.TwistStamped) {
 }
 
 func (c *node) command(sent float64, m *msgs.Twist) {
-	c.commands.heard = true
+	c.commands.received = true
 	v := nodekit.TwistOf(*m)
 	if unused := m.Linear.Z + m.Angular.X + m.Angular.Y; unused-unused != 0 {
 		v.X = math.NaN() // a sender with NaN in one field cannot be trusted in the others

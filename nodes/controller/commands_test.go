@@ -77,8 +77,8 @@ func TestCommandsTimeOut(t *testing.T) {
 			r.run(0.44)
 			r.movesAt(fast)
 			r.run(0.26)
-			if math.Abs(r.truth.X-0.5) > 0.03 {
-				t.Errorf("0.75 s after the last command the speed is %g, want 0.5", r.truth.X)
+			if math.Abs(r.trueTwist.X-0.5) > 0.03 {
+				t.Errorf("0.75 s after the last command the speed is %g, want 0.5", r.trueTwist.X)
 			}
 			r.run(0.5)
 			stoppedAt := r.pose
@@ -177,8 +177,8 @@ func TestTheStopServiceBrakesAndLatches(t *testing.T) {
 		t.Error("the stop was refused")
 	}
 	r.drive(fast, 0.25)
-	if math.Abs(r.truth.X-0.5) > 0.03 {
-		t.Errorf("0.25 s into the stop the speed is %g, want 0.5", r.truth.X)
+	if math.Abs(r.trueTwist.X-0.5) > 0.03 {
+		t.Errorf("0.25 s into the stop the speed is %g, want 0.5", r.trueTwist.X)
 	}
 	r.drive(fast, 1)
 	r.movesAt(still)

@@ -13,7 +13,7 @@ const limitedFor = 0.5
 
 // health holds all that the node may have to say, in the log and in /diagnostics.
 type health struct {
-	fault, silent, unheard                *ros.Condition
+	fault, silent, unacknowledged         *ros.Condition
 	stopped, eStopped, timedOut, checking *ros.Condition
 	stalled, aliased, overridden, late    *ros.Condition
 	efforts, senders, controllers         *ros.Condition
@@ -27,7 +27,7 @@ type health struct {
 
 func (c *node) startHealth() {
 	h := &c.health
-	h.fault, h.silent, h.unheard = c.NewCondition(ros.Error), c.NewCondition(ros.Error), c.NewCondition(ros.Error)
+	h.fault, h.silent, h.unacknowledged = c.NewCondition(ros.Error), c.NewCondition(ros.Error), c.NewCondition(ros.Error)
 	for _, warning := range []**ros.Condition{
 		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways,
 		&h.oldCommand, &h.earlyCommand, &h.slowed, &h.aborted, &h.rewound,
@@ -39,8 +39,8 @@ func (c *node) startHealth() {
 	c.OnDiagnostics(c.describe)
 }
 
-// arises clears a condition that does not hold, and reports whether one that does is news.
-func arises(condition *ros.Condition, holds bool) bool {
+// risingEdge clears a condition that does not hold, and reports whether one that does is news.
+func risingEdge(condition *ros.Condition, holds bool) bool {
 	if !holds {
 		condition.Clear()
 	}
@@ -53,25 +53,25 @@ func (c *node) report() {
 	if s.Silent == "" {
 		h.silent.Clear()
 	}
-	if arises(h.fault, s.Fault != nil) {
+	if risingEdge(h.fault, s.Fault != nil) {
 		h.fault.Raise("%v; the robot is stopped until ~/clear_fault is called, or ~/stop with false", s.Fault)
 	}
-	if arises(h.unheard, s.Unheard) {
-		h.unheard.Raise("joint_states reports next to no effort, so the commands do not reach the motors, or those are switched off")
+	if risingEdge(h.unacknowledged, s.Unheard) {
+		h.unacknowledged.Raise("joint_states reports next to no effort, so the commands do not reach the motors, or those are switched off")
 	}
 	if s.EffortsIgnored && !h.efforts.Renew() {
 		h.efforts.Flash("joint_states has ceased to report efforts, although the motors work; they are ignored until they come back")
 	}
-	if arises(h.eStopped, c.stops.byTopic) {
+	if risingEdge(h.eStopped, c.stops.byTopic) {
 		h.eStopped.Raise("stopped by e_stop: braking and holding still until it is false")
 	}
-	if arises(h.stopped, c.stops.byService) {
+	if risingEdge(h.stopped, c.stops.byService) {
 		h.stopped.Raise("stopped by ~/stop: braking and holding still until it is called with false")
 	}
-	if arises(h.timedOut, s.TimedOut) {
+	if risingEdge(h.timedOut, s.TimedOut) {
 		h.timedOut.Raise("no cmd_vel within cmd_vel_timeout (%g s): braking and holding still", c.settings.CommandTimeout)
 	}
-	if arises(h.checking, s.Checking) {
+	if risingEdge(h.checking, s.Checking) {
 		h.checking.Raise("checking the wiring: each wheel is nudged in turn")
 	}
 	c.wheels.anomalies.Report(s.Anomaly, s.AnomalyWheel)
@@ -88,21 +88,21 @@ func (c *node) reportMotion(s *controller.Status) {
 	} else if s.Stalled != "" {
 		h.blocked.Clear()
 	}
-	if arises(h.stalled, s.Stalled != "") {
+	if risingEdge(h.stalled, s.Stalled != "") {
 		h.stalled.Raise("wheel %s is stalled: it has not turned for stall_timeout (%g s). The robot is blocked, the command is within the "+
 			"driver's dead band, or the motor or its encoder is off; it rests until the command goes to zero or changes", s.Stalled, c.settings.StallTimeout)
 	}
-	if arises(h.skidding, s.Skidding) {
+	if risingEdge(h.skidding, s.Skidding) {
 		h.skidding.Raise("the wheels skid or disagree, starting with %s, so the robot gains speed more gently; if the floor is slippery, set traction", s.Slipping)
 	}
 	if s.Aliased != "" && !h.aliased.Renew() {
 		h.aliased.Flash("the speed is capped: any faster, and the angle of wheel %s would wrap too often to be followed at %.0f Hz; "+
 			"check angle_wrap and gear_ratio, publish joint_states faster, or set position_feedback to false", s.Aliased, 1/s.Period)
 	}
-	if arises(h.overridden, s.Overridden) {
+	if risingEdge(h.overridden, s.Overridden) {
 		h.overridden.Raise("the robot did not stop in time, or rolls too fast, so it is braked passively")
 	}
-	if arises(h.late, s.Late) {
+	if risingEdge(h.late, s.Late) {
 		load, _ := c.control.Load()
 		h.late.Raise("the latency measures %.2f s, but latency is %g; the gains now allow for it, and will from the start if it is set",
 			load.Latency, c.settings.Latency)
@@ -110,7 +110,7 @@ func (c *node) reportMotion(s *controller.Status) {
 	if !s.Limited || s.Skidding {
 		h.unlimitedAt = c.wheels.time
 	}
-	if arises(h.limited, c.wheels.time-h.unlimitedAt > limitedFor) {
+	if risingEdge(h.limited, c.wheels.time-h.unlimitedAt > limitedFor) {
 		h.limited.Raise("the motors or the limit on traction cannot give what is asked, so the robot goes more slowly")
 	}
 }
@@ -118,8 +118,8 @@ func (c *node) reportMotion(s *controller.Status) {
 func (c *node) reportSilence() {
 	switch silent := c.health.silent; {
 	case silent.Active():
-	case c.wheels.strangers != "":
-		silent.Raise("no joint_states of the wheels, so the output is zero: %s", c.wheels.strangers)
+	case c.wheels.nameMismatch != "":
+		silent.Raise("no joint_states of the wheels, so the output is zero: %s", c.wheels.nameMismatch)
 	default:
 		silent.Raise("no new, finite sample of wheel %s on joint_states within joint_states_timeout (%g s), so the output is zero%s",
 			c.control.Status().Silent, c.settings.SampleTimeout, c.whyUnusable())

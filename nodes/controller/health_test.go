@@ -11,7 +11,7 @@ import (
 )
 
 func (r *rig) topSpeed(most *float64) func() {
-	return func() { *most = max(*most, math.Hypot(r.truth.X, r.truth.Y)) }
+	return func() { *most = max(*most, math.Hypot(r.trueTwist.X, r.trueTwist.Y)) }
 }
 
 func TestALatencyThatNobodyStatedIsNamed(t *testing.T) {

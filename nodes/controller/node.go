@@ -12,7 +12,7 @@ import (
 	"omnidrive/pkg/model"
 )
 
-// watchPeriod is how often the watchdogs look, between samples.
+// watchPeriod is how often the watchdogs run, between samples.
 const watchPeriod = 10 * time.Millisecond
 
 type node struct {
@@ -27,13 +27,13 @@ type node struct {
 	// latest is the newest sample's stamp, where /clock has yet to catch up with it.
 	latest ros.Time
 
-	wheels   wheels
-	output   output
-	commands commands
-	paths    paths
-	stops    stops
-	rivals   rivals
-	health   health
+	wheels    wheels
+	output    output
+	commands  commands
+	paths     paths
+	stops     stops
+	conflicts conflicts
+	health    health
 
 	wiringReply func(*msgs.TriggerResponse) // nil unless a check is running
 }
@@ -69,7 +69,7 @@ func Start(n *ros.Node) error {
 	c.startPaths()
 	c.startStops()
 	c.startWiring()
-	c.startRivals()
+	c.startConflictCheck()
 	n.Every(watchPeriod, c.watch)
 	n.OnRewind(c.rewind)
 	n.OnClock(c.onClock)

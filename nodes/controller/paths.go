@@ -75,7 +75,7 @@ func (c *node) readTrajectory(m *msgs.MultiDOFJointTrajectory) func() {
 	}
 }
 
-// dropIncomingPath aborts a trajectory that is still being read, for an order that came after it.
+// dropIncomingPath aborts a trajectory that is still being read, for a command that came after it.
 func (c *node) dropIncomingPath(why string) {
 	if c.paths.reader.Cancel() {
 		c.control.Refuse(errors.New(why))

@@ -60,8 +60,8 @@ func TestAHastyTrajectoryIsSlowedWithAWarning(t *testing.T) {
 	r := driving(t, "mecanum")
 	r.follow(sidestep(1))
 	r.run(1.5, func() {
-		if math.Abs(r.pose.X) > 0.002 || r.truth.Yaw > 1.55 {
-			t.Fatalf("it is at %v with the twist %v", r.pose, r.truth)
+		if math.Abs(r.pose.X) > 0.002 || r.trueTwist.Yaw > 1.55 {
+			t.Fatalf("it is at %v with the twist %v", r.pose, r.trueTwist)
 		}
 	})
 	r.says(msgs.DiagnosticStatusWarn, "too fast", "same line")

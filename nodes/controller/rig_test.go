@@ -31,7 +31,7 @@ type rig struct {
 	log     []string // the controller's
 
 	// The newest message of each topic.
-	truth     model.Twist
+	trueTwist model.Twist
 	pose      model.Pose
 	reference model.Twist
 	commands  msgs.JointState
@@ -70,7 +70,7 @@ func driving(t *testing.T, robot string, flags ...string) *rig {
 
 func (r *rig) listen() {
 	ros.Subscribe(r.user, ros.Topic{Name: "ground_truth"}, func(m *msgs.Odometry) {
-		r.truth, r.pose = nodekit.TwistOf(m.Twist.Twist), nodekit.PoseOf(m.Pose.Pose)
+		r.trueTwist, r.pose = nodekit.TwistOf(m.Twist.Twist), nodekit.PoseOf(m.Pose.Pose)
 	})
 	ros.Subscribe(r.user, ros.Topic{Name: "controller/reference"}, func(m *msgs.TwistStamped) { r.reference = nodekit.TwistOf(m.Twist) })
 	ros.Subscribe(r.user, ros.Topic{Name: "joint_commands"}, func(m *msgs.JointState) {
@@ -153,8 +153,8 @@ func (r *rig) stop(on bool) msgs.SetBoolResponse {
 
 func (r *rig) movesAt(want model.Twist) {
 	r.Helper()
-	if r.truth.Sub(want).Vec().Len() > 0.01 {
-		r.Errorf("after %v the twist is %.3f, want %.3f; the log:\n%s", r.bus.Elapsed(), r.truth, want, strings.Join(r.log, "\n"))
+	if r.trueTwist.Sub(want).Vec().Len() > 0.01 {
+		r.Errorf("after %v the twist is %.3f, want %.3f; the log:\n%s", r.bus.Elapsed(), r.trueTwist, want, strings.Join(r.log, "\n"))
 	}
 }
 
@@ -197,13 +197,13 @@ func (r *rig) diagnostic(key string) string {
 
 // gentle returns a check, for each 10 ms, that the robot neither speeds nor lunges.
 func (r *rig) gentle(topSpeed float64) func() {
-	last := r.truth
+	last := r.trueTwist
 	return func() {
 		r.Helper()
-		speed := math.Hypot(r.truth.X, r.truth.Y)
+		speed := math.Hypot(r.trueTwist.X, r.trueTwist.Y)
 		if gain := (speed - math.Hypot(last.X, last.Y)) / 0.01; speed > topSpeed || gain > 1.5 {
 			r.Fatalf("after %v the speed is %.3f m/s and grows by %.2f m/s²", r.bus.Elapsed(), speed, gain)
 		}
-		last = r.truth
+		last = r.trueTwist
 	}
 }

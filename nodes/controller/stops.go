@@ -71,7 +71,7 @@ func (c *node) onStop(request *msgs.SetBoolRequest, response *msgs.SetBoolRespon
 	default:
 		c.stops.byService = false
 		c.control.ClearFault()
-		response.Success, response.Message = true, "released; "+c.prospect()
+		response.Success, response.Message = true, "released; "+c.holdReason()
 	}
 	c.applyStops()
 }
@@ -81,13 +81,13 @@ func (c *node) onClearFault(_ *msgs.TriggerRequest, response *msgs.TriggerRespon
 	if c.control.Status().Fault != nil {
 		response.Message = "cleared; "
 	}
-	response.Message += c.prospect()
+	response.Message += c.holdReason()
 	c.control.ClearFault()
 	c.report()
 }
 
-// prospect says what still holds the robot, if anything.
-func (c *node) prospect() string {
+// holdReason says what still holds the robot, if anything.
+func (c *node) holdReason() string {
 	switch s := &c.stops; {
 	case s.ending:
 		return "the controller is shutting down"
@@ -109,5 +109,5 @@ func (c *node) beginShutdown() {
 // too, since simulated time may have stopped.
 func (c *node) atRest() bool {
 	s := c.control.Status()
-	return s.Still || s.Silent != "" || c.Steady().Sub(c.wheels.heard) > ros.Seconds(c.settings.SampleTimeout)
+	return s.Still || s.Silent != "" || c.Steady().Sub(c.wheels.lastValid) > ros.Seconds(c.settings.SampleTimeout)
 }

@@ -23,11 +23,11 @@ type wheels struct {
 	anomalies nodekit.Anomalies
 	stamp     msgs.Time // of the newest message that named a wheel
 	due       bool      // such a message has come since the last answer
-	heard     ros.Time  // when a sample last counted, on the steady clock
+	lastValid ros.Time  // when a sample last counted, on the steady clock
 	time      float64   // of the last answer, as the controller counts it
 
-	strangers string // what is wrong with the names, while no message has named a wheel
-	named     bool
+	nameMismatch string // what is wrong with the names, while no message has named a wheel
+	named        bool
 
 	// Of the newest message that named a wheel.
 	arrival     float64
@@ -55,13 +55,13 @@ func (c *node) onJoints(m *msgs.JointState) {
 		return
 	}
 	if len(readings) == 0 {
-		if !w.named && w.strangers == "" {
-			w.strangers = w.reader.Mismatch(m.Name)
+		if !w.named && w.nameMismatch == "" {
+			w.nameMismatch = w.reader.Mismatch(m.Name)
 		}
 		return
 	}
 	w.stampStands, w.unusable = m.Header.Stamp == w.stamp && w.stamp != msgs.Time{}, -1
-	w.stamp, w.due, w.named, w.strangers = m.Header.Stamp, true, true, ""
+	w.stamp, w.due, w.named, w.nameMismatch = m.Header.Stamp, true, true, ""
 
 	// A simulator's sample may overtake its /clock. Going by the stamp makes runs repeatable, and
 	// keeps the timeouts running when /clock stands although the driver does not.
@@ -82,7 +82,7 @@ func (c *node) onJoints(m *msgs.JointState) {
 		}) || counted
 	}
 	if counted {
-		w.heard = c.Steady()
+		w.lastValid = c.Steady()
 	}
 }
 

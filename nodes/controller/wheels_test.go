@@ -191,9 +191,9 @@ func TestARestartedControllerWaitsForItsCommandsToArrive(t *testing.T) {
 				relay.Msg = *m
 				relay.Publish()
 			})
-			before := r.truth.X
+			before := r.trueTwist.X
 			r.drive(v, 0.1)
-			if gain := (r.truth.X - before) / 0.1; gain > 1.5 {
+			if gain := (r.trueTwist.X - before) / 0.1; gain > 1.5 {
 				t.Errorf("%s mode, %+v: it gains %.2f m/s²", mode, c, gain)
 			}
 			r.drive(v, 1, r.gentle(0.52))
@@ -222,7 +222,7 @@ func TestCommandsThatOutlastTheClockStartFromRest(t *testing.T) {
 		r.drive(model.Twist{X: 0.5}, 3)
 		r.kill("simulator")
 		r.start("simulator")
-		r.truth = still
+		r.trueTwist = still
 		for gentle := r.gentle(0.52); r.bus.Elapsed() < 4*time.Second; {
 			r.send(model.Twist{X: 0.5})
 			r.run(0.01, gentle)

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// patience is for how long an input may be absent before the node says so.
-	patience = time.Second
+	// inputTimeout is for how long an input may be absent before the node says so.
+	inputTimeout = time.Second
 	// stuckAfter is how many repeats of a stamp in a row mean that it is stuck.
 	stuckAfter = 10
 )
@@ -23,12 +23,12 @@ type health struct {
 	gyroSilent, gyroOpposed, gyroMisscaled *ros.Condition
 	anomalies                              nodekit.Anomalies
 
-	started   bool   // there has been a sample
-	sampled   bool   // since the last check
-	strangers string // why the messages so far were of no use, if none named a wheel
-	repeats   int
-	jumps     int
-	checks    int
+	started      bool   // there has been a sample
+	sampled      bool   // since the last check
+	nameMismatch string // why the messages so far were of no use, if none named a wheel
+	repeats      int
+	jumps        int
+	checks       int
 }
 
 func (o *node) watch() {
@@ -37,15 +37,15 @@ func (o *node) watch() {
 		gyroSilent: o.NewCondition(ros.Warn), gyroOpposed: o.NewCondition(ros.Error), gyroMisscaled: o.NewCondition(ros.Error),
 		anomalies: nodekit.NewAnomalies(o.Node, o.robot),
 	}
-	o.Every(patience, o.checkSilence)
-	o.Every(patience, o.checkStamps)
+	o.Every(inputTimeout, o.checkSilence)
+	o.Every(inputTimeout, o.checkStamps)
 	o.OnDiagnostics(o.describe)
 }
 
-// noteStrangers remembers a message that named no wheel, in case none ever does.
-func (o *node) noteStrangers(names []string) {
-	if o.health.strangers == "" && !o.health.started && len(names) > 0 {
-		o.health.strangers = o.reader.Mismatch(names)
+// noteNameMismatch remembers a message that named no wheel, in case none ever does.
+func (o *node) noteNameMismatch(names []string) {
+	if o.health.nameMismatch == "" && !o.health.started && len(names) > 0 {
+		o.health.nameMismatch = o.reader.Mismatch(names)
 	}
 }
 
@@ -54,24 +54,24 @@ func (o *node) checkSilence() {
 	h.checks++
 	switch {
 	case h.sampled || h.waiting.Active():
-	case h.strangers != "" && !h.started:
-		h.waiting.Raise("no odometry: %s", h.strangers)
+	case h.nameMismatch != "" && !h.started:
+		h.waiting.Raise("no odometry: %s", h.nameMismatch)
 	default:
-		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.input.Missing()).Name, patience)
+		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.input.Missing()).Name, inputTimeout)
 	}
 	h.sampled = false
 }
 
 func (o *node) checkStamps() {
-	if wrong := o.wheelClock.audit(); wrong == "" {
+	if wrong := o.wheelClock.check(); wrong == "" {
 		o.health.misstamped.Clear()
 	} else {
 		o.health.misstamped.Raise("the stamps of joint_states %s; mend the driver's clock, check use_sim_time, or set stamp_on_arrival", wrong)
 	}
 }
 
-// review says what was wrong with a sample.
-func (o *node) review(s *odometry.Sample, report odometry.Report, e *odometry.Estimate) {
+// diagnose says what was wrong with a sample.
+func (o *node) diagnose(s *odometry.Sample, report odometry.Report, e *odometry.Estimate) {
 	h := &o.health
 	if h.started = true; !s.Doubtful() {
 		h.sampled = true
@@ -91,11 +91,11 @@ func (o *node) review(s *odometry.Sample, report odometry.Report, e *odometry.Es
 		h.slipping.Flash("the wheels disagree by more than slip_warning: one slips, or its encoder or its entry in the robot file is wrong")
 	}
 	if o.useIMU {
-		o.reviewGyro()
+		o.diagnoseGyro()
 	}
 }
 
-func (o *node) reviewGyro() {
+func (o *node) diagnoseGyro() {
 	h := &o.health
 	switch state, _ := o.odometer.GyroState(); state {
 	case odometry.GyroInUse:

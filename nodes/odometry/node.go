@@ -114,7 +114,7 @@ func (o *node) onJoints(m *msgs.JointState) {
 		return
 	}
 	if len(readings) == 0 {
-		o.noteStrangers(m.Name)
+		o.noteNameMismatch(m.Name)
 		return
 	}
 	for _, r := range readings {
@@ -136,7 +136,7 @@ func (o *node) onJoints(m *msgs.JointState) {
 	if !sample.Late() && o.output.due(ros.Time(estimate.Time), o.publishRate) {
 		o.output.publish(&estimate, o.sendTF)
 	}
-	o.review(sample, report, &estimate)
+	o.diagnose(sample, report, &estimate)
 }
 
 func (o *node) onIMU(m *msgs.Imu) {

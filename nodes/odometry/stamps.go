@@ -15,7 +15,7 @@ type stamps struct {
 	ignored bool // by stamp_on_arrival
 	wasZero bool
 
-	// The newest message, and the newest at the last audit.
+	// The newest message, and the newest at the last check.
 	last, audited instant
 }
 
@@ -32,14 +32,14 @@ func (s *stamps) of(n *ros.Node, stamp msgs.Time) ros.Time {
 	return t
 }
 
-// audit says what is wrong with the stamps since the last audit, or returns "". What a recording
+// check says what is wrong with the stamps since the last check, or returns "". What a recording
 // or a busy computer can cause is not.
-func (s *stamps) audit() string {
+func (s *stamps) check() string {
 	const farOff, mostRatio = 2 * time.Second, 30.0
 	from, to := s.audited, s.last
 	s.audited = to
 	waited := to.arrival.Sub(from.arrival)
-	if from.arrival == 0 || waited < patience/2 {
+	if from.arrival == 0 || waited < inputTimeout/2 {
 		return ""
 	}
 	before, now := from.stamp.Sub(from.arrival), to.stamp.Sub(to.arrival)

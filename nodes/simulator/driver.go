@@ -25,8 +25,8 @@ const (
 // renewed.
 type driver struct {
 	reader   *nodekit.WheelReader
-	waiting  []order // by the time that they start
-	capacity int     // of waiting; past it, a command replaces the last for its wheel
+	waiting  []wheelCommand // by the time that they start
+	capacity int            // of waiting; past it, a command replaces the last for its wheel
 
 	kind            kind
 	values, forward []float64       // in force, at the wheel; and the torques that are fed forward
@@ -35,8 +35,8 @@ type driver struct {
 	lapsed          *ros.Condition
 }
 
-// An order is one wheel's part of a command.
-type order struct {
+// A wheelCommand is one wheel's part of a command.
+type wheelCommand struct {
 	start, end     time.Duration
 	wheel          int
 	value, forward float64
@@ -91,7 +91,7 @@ func (s *simulator) command(m *msgs.JointState) {
 	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > oldestAnswer {
 		age = 0
 	}
-	o := order{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), kind: kind}
+	o := wheelCommand{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), kind: kind}
 	o.end = o.start + ros.Seconds(s.settings.commandTimeout)
 	for _, r := range readings {
 		switch o.wheel, o.value = r.Wheel, r.Torque; {
@@ -142,8 +142,8 @@ func (s *simulator) kindOf(readings []nodekit.Reading, mode string) (kind, error
 	return torques, nil
 }
 
-// add queues an order. None overtakes one that came before it.
-func (d *driver) add(o order) {
+// add queues a command. None overtakes one that came before it.
+func (d *driver) add(o wheelCommand) {
 	if n := len(d.waiting); n > 0 {
 		o.start = max(o.start, d.waiting[n-1].start)
 	}

@@ -47,8 +47,8 @@ type rig struct {
 	commands  *ros.Publisher[msgs.JointState]
 	log       *strings.Builder
 
-	joints *[]msgs.JointState
-	truths *[]msgs.Odometry
+	joints      *[]msgs.JointState
+	groundTruth *[]msgs.Odometry
 	// answer, if set, is the controller: its command goes out with each sample's stamp.
 	answer func(sample *msgs.JointState) *msgs.JointState
 }
@@ -64,7 +64,7 @@ func join(t testing.TB, bus *local.Bus, namespace string, params *paramfile.Sour
 	bus.OnLog = func(_ string, _ ros.Level, text string) { r.log.WriteString(text + "\n") }
 	r.probe = r.start("probe", nil, nil)
 	r.commands = ros.NewPublisher[msgs.JointState](r.probe, ros.Topic{Name: "joint_commands"})
-	r.joints, r.truths = record[msgs.JointState](r, "joint_states"), record[msgs.Odometry](r, "ground_truth")
+	r.joints, r.groundTruth = record[msgs.JointState](r, "joint_states"), record[msgs.Odometry](r, "ground_truth")
 	ros.Subscribe(r.probe, ros.Topic{Name: "joint_states"}, func(sample *msgs.JointState) {
 		if r.answer == nil {
 			return
@@ -130,8 +130,8 @@ func velocities(vx, vy, wz float64) *msgs.JointState {
 
 func (r *rig) run(seconds float64) { r.bus.Run(ros.Seconds(seconds)) }
 
-func (r *rig) pose() model.Pose   { return nodekit.PoseOf(last(r.truths).Pose.Pose) }
-func (r *rig) twist() model.Twist { return nodekit.TwistOf(last(r.truths).Twist.Twist) }
+func (r *rig) pose() model.Pose   { return nodekit.PoseOf(last(r.groundTruth).Pose.Pose) }
+func (r *rig) twist() model.Twist { return nodekit.TwistOf(last(r.groundTruth).Twist.Twist) }
 func (r *rig) time() float64      { return ros.TimeOf(last(r.joints).Header.Stamp).Seconds() }
 
 func (r *rig) setPose(pose model.Pose) {

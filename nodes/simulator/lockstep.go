@@ -23,13 +23,13 @@ var lockstepTopic = ros.Topic{
 
 // lockstep holds each sample back until the last one has been answered.
 type lockstep struct {
-	enabled    bool
-	unanswered bool // by our controller
-	absent     bool // it missed an answer, and is not waited for until it gives one
-	echoes     int  // how often the sample at time 0 was repeated
-	since      ros.Time
-	patience   *ros.Timer
-	missing    *ros.Condition
+	enabled     bool
+	unanswered  bool // by our controller
+	absent      bool // it missed an answer, and is not waited for until it gives one
+	echoes      int  // how often the sample at time 0 was repeated
+	since       ros.Time
+	resendTimer *ros.Timer
+	missing     *ros.Condition
 
 	// The simulator that owns the clock waits for those that follow it, too.
 	followers map[string]bool // whether each has finished with the present time
@@ -57,14 +57,14 @@ func (s *simulator) startLockstep() {
 		return
 	}
 	p.missing = n.NewCondition(ros.Warn)
-	p.patience = n.EveryWall(resendPeriod, s.remind)
+	p.resendTimer = n.EveryWall(resendPeriod, s.resend)
 	if p.source == otherClock {
 		p.leader = ros.NewPublisher[msgs.Header](n, lockstepTopic)
 		p.leader.Msg.FrameID = n.Name()
 		return
 	}
 	p.followers = map[string]bool{}
-	ros.Subscribe(n, lockstepTopic, s.hearFollower).OnDrained(s.proceed)
+	ros.Subscribe(n, lockstepTopic, s.onFollower).OnDrained(s.proceed)
 }
 
 // await starts the wait for the answers to the sample just sent.
@@ -77,7 +77,7 @@ func (s *simulator) await() {
 	for name := range l.followers {
 		l.followers[name] = false
 	}
-	l.patience.Reset(min(resendPeriod, ros.Seconds(s.settings.lockstepTimeout)))
+	l.resendTimer.Reset(min(resendPeriod, ros.Seconds(s.settings.lockstepTimeout)))
 }
 
 // answered notes that the controller has answered the latest sample.
@@ -90,8 +90,8 @@ func (s *simulator) answered() {
 	}
 }
 
-// remind repeats a sample that has no answer yet, and in the end gives up on it.
-func (s *simulator) remind() {
+// resend repeats a sample that has no answer yet, and in the end gives up on it.
+func (s *simulator) resend() {
 	p := &s.pacer
 	if p.paused {
 		p.since = s.node.Steady()
@@ -119,15 +119,15 @@ func (s *simulator) remind() {
 	s.proceed()
 }
 
-// tellLeader lets the clock move on, once all that it has passed is sampled and answered.
-func (s *simulator) tellLeader() {
+// notifyLeader lets the clock move on, once all that it has passed is sampled and answered.
+func (s *simulator) notifyLeader() {
 	if l := &s.pacer.lockstep; l.leader != nil && !l.unanswered {
 		l.leader.Msg.Stamp = s.node.Now().Stamp()
 		l.leader.Publish()
 	}
 }
 
-func (s *simulator) hearFollower(m *msgs.Header) {
+func (s *simulator) onFollower(m *msgs.Header) {
 	l := &s.pacer.lockstep
 	finished, known := l.followers[m.FrameID]
 	if !known {

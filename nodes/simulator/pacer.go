@@ -55,7 +55,7 @@ func (s *simulator) startPacer() {
 	case c.publishClock:
 		n.OwnClock()
 		p.source, p.timer = ownClock, n.EveryWall(0, s.tick)
-		s.lookForAnotherClock()
+		s.checkOtherClocks()
 		if !c.lockstep && c.realTimeFactor == 0 {
 			n.Warnf("at real_time_factor 0, no controller keeps up unless lockstep is set")
 		}
@@ -67,9 +67,9 @@ func (s *simulator) startPacer() {
 	s.startLockstep()
 }
 
-// lookForAnotherClock warns, once discovery has had its time, of a second simulator that
+// checkOtherClocks warns, once discovery has had its time, of a second simulator that
 // also publishes /clock.
-func (s *simulator) lookForAnotherClock() {
+func (s *simulator) checkOtherClocks() {
 	var timer *ros.Timer
 	timer = s.node.EveryWall(2*time.Second, func() {
 		timer.Stop()
@@ -176,7 +176,7 @@ func (s *simulator) followClock() {
 		s.sampleAt(s.now + s.period)
 		s.await()
 	}
-	s.tellLeader()
+	s.notifyLeader()
 }
 
 // followWall takes the latest sample that the wall clock has passed. The steady clock

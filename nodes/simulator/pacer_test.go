@@ -26,7 +26,7 @@ func TestThePaceChangesNothing(t *testing.T) {
 		imu, scans := record[msgs.Imu](r, "imu"), record[msgs.LaserScan](r, "scan")
 		r.answer = wobble
 		r.bus.RunUntil(time.Minute, func() bool { return len(*r.joints) > samples })
-		return r.bus.Elapsed(), []any{(*r.truths)[:samples], (*r.joints)[:samples], (*imu)[:samples], (*scans)[:samples/10]}
+		return r.bus.Elapsed(), []any{(*r.groundTruth)[:samples], (*r.joints)[:samples], (*imu)[:samples], (*scans)[:samples/10]}
 	}
 	realTime, want := run()
 	tenTimes, fast := run("real_time_factor:=10")
@@ -114,7 +114,7 @@ func TestLockstepRepeatsALostSample(t *testing.T) {
 		return efforts(float64(heard % 2))
 	}
 	r.run(2)
-	for i, truth := range *r.truths {
+	for i, truth := range *r.groundTruth {
 		r.near("the stamp", ros.TimeOf(truth.Header.Stamp).Seconds(), float64(i)*period.Seconds(), 1e-12)
 	}
 	if r.time() < 0.4 || r.time() > 0.7 || r.log.Len() > 0 {

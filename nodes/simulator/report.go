@@ -12,11 +12,11 @@ import (
 // noticeableSkid (m/s) is the least sliding that the diagnostics mention.
 const noticeableSkid = 0.01
 
-// report is what only a simulator can tell: the truth.
+// report is what only a simulator can tell: the ground truth.
 type report struct {
-	truth   *ros.Publisher[msgs.Odometry]
-	contact *ros.Publisher[msgs.Bool]
-	touched bool // a wall, since the last sample
+	groundTruth *ros.Publisher[msgs.Odometry]
+	contact     *ros.Publisher[msgs.Bool]
+	touched     bool // a wall, since the last sample
 
 	touching, sliding, failed, paused *ros.Condition
 }
@@ -24,7 +24,7 @@ type report struct {
 func (s *simulator) startReport() {
 	n := s.node
 	s.report = report{
-		truth: ros.NewPublisher[msgs.Odometry](n, ros.Topic{
+		groundTruth: ros.NewPublisher[msgs.Odometry](n, ros.Topic{
 			Name: "ground_truth", Doc: "The true pose in the `map` frame and the true twist, with each sample. Never on tf.",
 		}),
 		contact: ros.NewPublisher[msgs.Bool](n, ros.Topic{
@@ -34,7 +34,7 @@ func (s *simulator) startReport() {
 		touching: n.NewCondition(ros.Warn), sliding: n.NewCondition(ros.Warn),
 		failed: n.NewCondition(ros.Error), paused: n.NewCondition(ros.Info),
 	}
-	s.report.truth.Msg.Header.FrameID, s.report.truth.Msg.ChildFrameID = mapFrame, s.frames.Base
+	s.report.groundTruth.Msg.Header.FrameID, s.report.groundTruth.Msg.ChildFrameID = mapFrame, s.frames.Base
 	s.report.contact.Publish()
 	n.OnDiagnostics(func(add func(key, value string)) {
 		add("wall_contact", strconv.FormatBool(s.report.touching.Active()))
@@ -47,8 +47,8 @@ func (s *simulator) startReport() {
 	})
 }
 
-func (s *simulator) publishTruth() {
-	if p := s.report.truth; p.HasSubscribers() {
+func (s *simulator) publishGroundTruth() {
+	if p := s.report.groundTruth; p.HasSubscribers() {
 		p.Msg.Header.Stamp = s.stamp().Stamp()
 		p.Msg.Pose.Pose, p.Msg.Twist.Twist = nodekit.PoseMsg(s.state.Pose), nodekit.TwistMsg(s.state.Twist)
 		p.Publish()

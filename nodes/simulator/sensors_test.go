@@ -106,7 +106,7 @@ func TestVelocityIsTheDifferenceOfTheCounts(t *testing.T) {
 	r.run(1)
 	for i, m := range (*r.joints)[1:] {
 		counts := m.Position[0] * 256 / (2 * math.Pi)
-		r.near("the counts", counts, math.Round((*r.truths)[i+1].Pose.Pose.Position.X/0.05*256/(2*math.Pi)), 1e-9)
+		r.near("the counts", counts, math.Round((*r.groundTruth)[i+1].Pose.Pose.Position.X/0.05*256/(2*math.Pi)), 1e-9)
 		r.near("the velocity", m.Velocity[0], (m.Position[0]-(*r.joints)[i].Position[0])/period.Seconds(), 1e-9)
 	}
 }

@@ -136,7 +136,7 @@ func (s *simulator) sampleAt(end time.Duration) {
 		s.now = next
 	}
 	s.readIMU()
-	s.publishTruth()
+	s.publishGroundTruth()
 	s.publishJoints()
 	s.scan()
 	s.reportEvents()

@@ -46,7 +46,7 @@ func TestCruisingHasNoRipple(t *testing.T) {
 		r := join(t, &local.Bus{}, "", paramtest.Example(t, "mecanum", "contact:="+contact, "robot.wheel.radius:=0.05", "noise_scale:=0"))
 		r.hold(velocities(0.5, 0, 0))
 		r.run(3)
-		for _, truth := range (*r.truths)[200:] { // more than one turn of the wheels
+		for _, truth := range (*r.groundTruth)[200:] { // more than one turn of the wheels
 			r.near("vx", truth.Twist.Twist.Linear.X, 0.5, 1e-7)
 			r.near("wz", truth.Twist.Twist.Angular.Z, 0, 1e-7)
 		}

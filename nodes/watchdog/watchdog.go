@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	lookPeriod = 10 * time.Millisecond
+	checkPeriod = 10 * time.Millisecond
 	// Zeros are sent so often and so many times, in case some are lost.
 	zerosPeriod, zerosCount = 50 * time.Millisecond, 20
 )
@@ -27,13 +27,13 @@ type node struct {
 
 // A channel is one topic of commands.
 type channel struct {
-	name   string
-	send   func() // zeros
-	driven bool   // the last message was not all zeros
-	heard  ros.Time
-	left   int // how often zeros are still to be sent
-	next   ros.Time
-	ceased *ros.Condition
+	name         string
+	send         func() // zeros
+	driven       bool   // the last message was not all zeros
+	lastReceived ros.Time
+	left         int // how often zeros are still to be sent
+	next         ros.Time
+	ceased       *ros.Condition
 }
 
 // Start makes n the watchdog node.
@@ -48,7 +48,7 @@ func Start(n *ros.Node) error {
 		return err
 	}
 
-	w.guardJoints("joint_commands")
+	w.monitorJoints("joint_commands")
 	arrays := []string{"controller/effort_commands", "controller/velocity_commands", "controller/duty_commands"}
 	for _, name := range []string{topic, efforts} {
 		if name != "" && !slices.Contains(arrays, name) {
@@ -56,12 +56,12 @@ func Start(n *ros.Node) error {
 		}
 	}
 	for _, name := range arrays {
-		w.guardArray(name)
+		w.monitorArray(name)
 	}
-	n.Every(lookPeriod, w.look)
+	n.Every(checkPeriod, w.checkTimeouts)
 	n.OnRewind(func() {
 		for _, c := range w.channels {
-			c.heard, c.next = n.Now(), n.Now()
+			c.lastReceived, c.next = n.Now(), n.Now()
 		}
 	})
 	// A controller that got the same signal is still braking, and may yet fail.
@@ -79,7 +79,7 @@ func (w *node) newChannel(name string) (*channel, ros.Topic) {
 
 // Each publisher is made with the first message, so that no topic seems to have a sender while it has none.
 
-func (w *node) guardJoints(name string) {
+func (w *node) monitorJoints(name string) {
 	c, topic := w.newChannel(name)
 	var out *ros.Publisher[msgs.JointState]
 	ros.Subscribe(w.Node, topic, func(m *msgs.JointState) {
@@ -90,7 +90,7 @@ func (w *node) guardJoints(name string) {
 				out.Publish()
 			}
 		}
-		if w.hear(c, anyNonzero(m.Effort) || anyNonzero(m.Velocity)) {
+		if w.record(c, anyNonzero(m.Effort) || anyNonzero(m.Velocity)) {
 			z := &out.Msg
 			z.Header.FrameID = m.Header.FrameID
 			z.Name, z.Effort, z.Velocity = append(z.Name[:0], m.Name...), zeros(z.Effort, len(m.Effort)), zeros(z.Velocity, len(m.Velocity))
@@ -98,7 +98,7 @@ func (w *node) guardJoints(name string) {
 	})
 }
 
-func (w *node) guardArray(name string) {
+func (w *node) monitorArray(name string) {
 	c, topic := w.newChannel(name)
 	var out *ros.Publisher[msgs.Float64MultiArray]
 	ros.Subscribe(w.Node, topic, func(m *msgs.Float64MultiArray) {
@@ -106,7 +106,7 @@ func (w *node) guardArray(name string) {
 			out = ros.NewPublisher[msgs.Float64MultiArray](w.Node, ros.Topic{Name: name})
 			c.send = out.Publish
 		}
-		if w.hear(c, anyNonzero(m.Data)) {
+		if w.record(c, anyNonzero(m.Data)) {
 			out.Msg.Data = zeros(out.Msg.Data, len(m.Data))
 		}
 	})
@@ -119,19 +119,19 @@ func anyNonzero(values []float64) bool {
 // zeros returns n of them, in a slice that has never held anything else.
 func zeros(room []float64, n int) []float64 { return slices.Grow(room[:0], n)[:n] }
 
-// hear notes a message, and returns whether it drives the motors. Zeros may be this node's own.
-func (w *node) hear(c *channel, drives bool) bool {
-	if c.driven, c.heard = drives, w.Now(); drives {
+// record notes a message, and returns whether it drives the motors. Zeros may be this node's own.
+func (w *node) record(c *channel, drives bool) bool {
+	if c.driven, c.lastReceived = drives, w.Now(); drives {
 		c.left = 0
 		c.ceased.Clear()
 	}
 	return drives
 }
 
-func (w *node) look() {
+func (w *node) checkTimeouts() {
 	now := w.Now()
 	for _, c := range w.channels {
-		if c.driven && now.Sub(c.heard) > ros.Seconds(w.timeout) {
+		if c.driven && now.Sub(c.lastReceived) > ros.Seconds(w.timeout) {
 			c.driven, c.left, c.next = false, zerosCount, now
 			c.ceased.Flash("no command on %s for %g s, so zeros are sent: the controller is dead, frozen or out of reach", c.name, w.timeout)
 		}

@@ -19,9 +19,9 @@ type rig struct {
 	joints         *ros.Publisher[msgs.JointState]
 	array          *ros.Publisher[msgs.Float64MultiArray]
 
-	heardJoints msgs.JointState
-	heardArray  []float64
-	heard       int
+	lastJoints msgs.JointState
+	heardArray []float64
+	received   int
 }
 
 func newRig(t *testing.T) *rig {
@@ -36,7 +36,7 @@ func newRig(t *testing.T) *rig {
 	r.user = user
 	joints, array := ros.Topic{Name: "joint_commands"}, ros.Topic{Name: "/wheels/commands"}
 	r.joints, r.array = ros.NewPublisher[msgs.JointState](user, joints), ros.NewPublisher[msgs.Float64MultiArray](user, array)
-	ros.Subscribe(user, joints, func(m *msgs.JointState) { r.heardJoints, r.heard = *m, r.heard+1 })
+	ros.Subscribe(user, joints, func(m *msgs.JointState) { r.lastJoints, r.received = *m, r.received+1 })
 	ros.Subscribe(user, array, func(m *msgs.Float64MultiArray) { r.heardArray = slices.Clone(m.Data) })
 	return r
 }
@@ -52,7 +52,7 @@ func (r *rig) send(x float64, times int) {
 }
 
 func (r *rig) zeroed() bool {
-	m := &r.heardJoints
+	m := &r.lastJoints
 	return slices.Equal(m.Name, []string{"left", "right"}) && slices.Equal(m.Velocity, []float64{0, 0}) && len(m.Effort) == 0 &&
 		slices.Equal(r.heardArray, []float64{0, 0, 0})
 }
@@ -60,34 +60,34 @@ func (r *rig) zeroed() bool {
 func TestZerosFollowEachTimeThatTheCommandsCease(t *testing.T) {
 	r := newRig(t)
 	for range 2 {
-		before := r.heard
-		if r.send(2, 10); r.heard != before+10 {
-			t.Fatalf("it sent %d messages among the commands", r.heard-before-10)
+		before := r.received
+		if r.send(2, 10); r.received != before+10 {
+			t.Fatalf("it sent %d messages among the commands", r.received-before-10)
 		}
 		if r.bus.Run(120 * time.Millisecond); !r.zeroed() {
-			t.Fatalf("0.22 s after the last command, the driver has %+v and %v", r.heardJoints, r.heardArray)
+			t.Fatalf("0.22 s after the last command, the driver has %+v and %v", r.lastJoints, r.heardArray)
 		}
 		r.bus.Run(300 * time.Millisecond)
 	}
-	before := r.heard
-	if r.bus.Run(5 * time.Second); r.heard < before+5 || r.heard > before+20 {
-		t.Errorf("zeros went out %d more times; one may be lost, but another controller must get the topic back", r.heard-before)
+	before := r.received
+	if r.bus.Run(5 * time.Second); r.received < before+5 || r.received > before+20 {
+		t.Errorf("zeros went out %d more times; one may be lost, but another controller must get the topic back", r.received-before)
 	}
 }
 
 func TestZerosKeepTheirModeAndReachEveryArray(t *testing.T) {
 	for mode, topic := range map[string]string{"feedforward": "/wheels/efforts", "duty": "controller/duty_commands"} {
 		r := newRig(t)
-		var heard []float64
-		ros.Subscribe(r.user, ros.Topic{Name: topic}, func(m *msgs.Float64MultiArray) { heard = slices.Clone(m.Data) })
+		var received []float64
+		ros.Subscribe(r.user, ros.Topic{Name: topic}, func(m *msgs.Float64MultiArray) { received = slices.Clone(m.Data) })
 		array := ros.NewPublisher[msgs.Float64MultiArray](r.user, ros.Topic{Name: topic})
 		array.Msg.Data = []float64{0.5, -0.5}
 		r.joints.Msg = msgs.JointState{Header: msgs.Header{FrameID: mode}, Name: []string{"left", "right"}, Effort: array.Msg.Data}
 		array.Publish()
 		r.joints.Publish()
 		r.bus.Run(220 * time.Millisecond)
-		if m, zeros := &r.heardJoints, []float64{0, 0}; m.Header.FrameID != mode || !slices.Equal(m.Effort, zeros) || !slices.Equal(heard, zeros) {
-			t.Errorf("%s: the driver has %+v and %v", mode, m, heard)
+		if m, zeros := &r.lastJoints, []float64{0, 0}; m.Header.FrameID != mode || !slices.Equal(m.Effort, zeros) || !slices.Equal(received, zeros) {
+			t.Errorf("%s: the driver has %+v and %v", mode, m, received)
 		}
 	}
 }
@@ -96,8 +96,8 @@ func TestItIsSilentAfterAControllerThatEndedWithZeros(t *testing.T) {
 	r := newRig(t)
 	r.send(2, 3)
 	r.send(0, 1)
-	if r.bus.Run(time.Second); r.heard != 4 {
-		t.Errorf("it sent %d messages", r.heard-4)
+	if r.bus.Run(time.Second); r.received != 4 {
+		t.Errorf("it sent %d messages", r.received-4)
 	}
 }
 

@@ -46,6 +46,6 @@ func (p *Report) inPlane(top func(model.Twist) float64) func(model.Twist) float6
 	if p.Mobility == 3 {
 		return top
 	}
-	slide, turn := freedoms(p.robot)
+	slide, turn := feasibleTwists(p.robot)
 	return func(d model.Twist) float64 { return top(slide.Scale(d.X).Add(turn.Scale(d.Y))) }
 }

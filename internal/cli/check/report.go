@@ -96,7 +96,7 @@ func directions(r *model.Robot) (all []Direction) {
 	add := func(v model.Twist, name, opposite string) {
 		all = append(all, Direction{Name: name, Twist: v.Vec()}, Direction{Name: opposite, Twist: model.Twist{}.Sub(v).Vec()})
 	}
-	slide, turn := freedoms(r)
+	slide, turn := feasibleTwists(r)
 	if slide != (model.Twist{}) {
 		add(slide, "forward", "backward")
 	}
@@ -111,9 +111,9 @@ func directions(r *model.Robot) (all []Direction) {
 	return all
 }
 
-// freedoms returns the slide that is nearest to forward, and the turn on the
+// feasibleTwists returns the slide that is nearest to forward, and the turn on the
 // spot. Either is zero if the ordinary wheels forbid it.
-func freedoms(r *model.Robot) (slide, turn model.Twist) {
+func feasibleTwists(r *model.Robot) (slide, turn model.Twist) {
 	mobility, turn := r.Controllability().Mobility, r.Spin()
 	if mobility == 3 {
 		return model.Twist{X: 1}, model.Twist{Yaw: 1}

@@ -17,11 +17,11 @@ type commands struct {
 	*table.Commands
 	loop bool
 
-	stack  *sim.Stack
-	timer  *ros.Timer
-	repeat time.Duration
-	lap    time.Duration // when the present pass through the table began
-	next   int           // the first row that is not yet due
+	simulation *sim.Simulation
+	timer      *ros.Timer
+	repeat     time.Duration
+	lap        time.Duration // when the present pass through the table began
+	next       int           // the first row that is not yet due
 
 	twist model.Twist   // in force
 	since time.Duration // when pose was last brought up to date
@@ -40,14 +40,14 @@ func (c *commands) conclude(*Summary) error { return nil }
 func (c *commands) at(row int) time.Duration { return span(c.Times[0], c.Times[row]) }
 func (c *commands) end() time.Duration       { return c.at(len(c.Times) - 1) }
 
-func (c *commands) begin(s *sim.Stack) {
+func (c *commands) begin(s *sim.Simulation) {
 	timeout := ros.Seconds(sim.Param[float64](s, sim.Controller, "cmd_vel_timeout"))
-	c.stack, c.repeat = s, max(min(commandPeriod, timeout/2), time.Millisecond)
+	c.simulation, c.repeat = s, max(min(commandPeriod, timeout/2), time.Millisecond)
 	c.timer = s.Operator.EveryWall(0, c.send)
 }
 
 func (c *commands) send() {
-	now := c.stack.Bus.Elapsed()
+	now := c.simulation.Bus.Elapsed()
 	c.pose, c.since = c.poseAt(now), now
 	if c.loop && now >= c.lap+c.end() {
 		c.lap, c.next = c.lap+c.end(), 0
@@ -55,7 +55,7 @@ func (c *commands) send() {
 	for ; c.next < len(c.Times) && c.lap+c.at(c.next) <= now; c.next++ {
 		c.twist = c.Twists[c.next]
 	}
-	c.stack.Command(c.twist)
+	c.simulation.Command(c.twist)
 	switch {
 	case c.next < len(c.Times):
 		c.timer.Reset(min(c.repeat, c.lap+c.at(c.next)-now))

@@ -26,7 +26,7 @@ type Task interface {
 	// origin is the time (s) at which the task's own clock starts.
 	origin() float64
 	// begin sets the task going, before the first wheel sample.
-	begin(*sim.Stack)
+	begin(*sim.Simulation)
 	// observe sees each sample, and returns where the task wants the robot
 	// then, in the odom frame, and whether the task is over.
 	observe(*sim.Sample) (wanted model.Pose, over bool)
@@ -36,8 +36,8 @@ type Task interface {
 
 // A Run is a task and the nodes that carry it out.
 type Run struct {
-	Stack   *sim.Stack
-	Summary Summary
+	Simulation *sim.Simulation
+	Summary    Summary
 
 	task   Task
 	joints []model.Joint
@@ -59,7 +59,7 @@ func New(config sim.Config, task Task) (*Run, error) {
 			return nil, fmt.Errorf("run.csv would have two columns called %q; give that wheel another name in robot.wheel_names", name)
 		}
 	}
-	r := &Run{Stack: s, task: task, Summary: Summary{Robot: s.Robot.Name()}}
+	r := &Run{Simulation: s, task: task, Summary: Summary{Robot: s.Robot.Name()}}
 	for _, w := range s.Robot.Wheels() {
 		r.joints = append(r.joints, w.Joint)
 	}
@@ -67,7 +67,7 @@ func New(config sim.Config, task Task) (*Run, error) {
 }
 
 // columns returns the header of run.csv, and the part of it that has the torques.
-func columns(s *sim.Stack) (all, torques []string) {
+func columns(s *sim.Simulation) (all, torques []string) {
 	wheels := s.Robot.WheelNames()
 	torques = table.Prefixed("torque_", wheels)
 	all = slices.Concat([]string{"t"}, wheels, []string{"x", "y", "yaw", "gyro"}, torques,
@@ -82,7 +82,7 @@ func columns(s *sim.Stack) (all, torques []string) {
 // writes a row of run.csv to out for each wheel sample. See [Run.Conclude] for
 // whether the task succeeded.
 func (r *Run) Record(out io.Writer, duration time.Duration) error {
-	s := r.Stack
+	s := r.Simulation
 	header, torques := columns(s)
 	w := table.NewWriter(out, table.CSV, header...)
 	if s.Robot.NeedBody() != nil {
@@ -113,7 +113,7 @@ type moment struct {
 
 // simulate hands each sample to the stage, until the run is over or the stage has failed.
 func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) error {
-	now := &r.Stack.Sample
+	now := &r.Simulation.Sample
 	for over := false; !over; {
 		m := moments.Next()
 		if m == nil {
@@ -127,7 +127,7 @@ func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) 
 		m.Positions, m.Velocities, m.Efforts, m.Duties = nil, nil, nil, nil
 
 		// A row has the torques that act until the next, which only that one tells.
-		err := r.Stack.Step()
+		err := r.Simulation.Step()
 		for m.efforts = append(m.efforts[:0], now.Efforts...); len(m.efforts) < len(m.angles); {
 			m.efforts = append(m.efforts, math.NaN())
 		}

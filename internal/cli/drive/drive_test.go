@@ -39,7 +39,7 @@ func TestEachExampleDrivesTheDemoHome(t *testing.T) {
 		if err := run.Record(io.Discard, 0); err != nil {
 			t.Fatal(err)
 		}
-		end := run.Stack.Sample.Truth
+		end := run.Simulation.Sample.Truth
 		reference.Near(t, example, []float64{end.X, end.Y, end.Yaw}, []float64{0, 0, 2 * math.Pi}, 0.03)
 	}
 }
@@ -60,7 +60,7 @@ func TestTheDemoSuitsAnAxleAwayFromTheBaseFrame(t *testing.T) {
 }
 
 func TestTheNodesSteadyPathAllocatesNothing(t *testing.T) {
-	s := demoRun(t, "mecanum").Stack
+	s := demoRun(t, "mecanum").Simulation
 	second := func() {
 		for range 100 {
 			s.Command(model.Twist{X: 0.3, Y: 0.2, Yaw: 0.5})

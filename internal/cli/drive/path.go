@@ -64,7 +64,7 @@ func (p *path) prepare(c *sim.Config) {
 	}
 }
 
-func (p *path) begin(s *sim.Stack) {
+func (p *path) begin(s *sim.Simulation) {
 	s.SetOdometry(p.Poses[0])
 	ros.Subscribe(s.Operator, ros.Topic{Name: sim.Controller + "/trajectory_status"}, func(m *msgs.String) {
 		p.status, p.changed = m.Data, s.Bus.Elapsed()
@@ -85,8 +85,8 @@ func (p *path) observe(s *sim.Sample) (model.Pose, bool) {
 		p.send = nil
 	}
 	wanted := p.curve.At(min(s.Time, p.end()).Seconds()).Pose
-	miss := math.Hypot(s.Truth.X-wanted.X, s.Truth.Y-wanted.Y)
-	p.squares, p.worst, p.samples = p.squares+miss*miss, max(p.worst, miss), p.samples+1
+	trackingError := math.Hypot(s.Truth.X-wanted.X, s.Truth.Y-wanted.Y)
+	p.squares, p.worst, p.samples = p.squares+trackingError*trackingError, max(p.worst, trackingError), p.samples+1
 
 	switch {
 	case p.status == "following":

@@ -19,7 +19,7 @@ const (
 // Draw saves a picture of the run: its paths, speeds and torques.
 func (r *Run) Draw(file string) error {
 	charts := figure.Column{r.speeds()}
-	if r.Stack.Robot.NeedBody() == nil {
+	if r.Simulation.Robot.NeedBody() == nil {
 		charts = append(charts, r.torques())
 	}
 	return figure.Save(file, 1400, 700, figure.Row{r.floor(), charts})
@@ -27,7 +27,7 @@ func (r *Run) Draw(file string) error {
 
 func (r *Run) floor() *figure.Panel {
 	p, column := figure.NewFloor(r.Summary.Robot+", from above"), r.sketch.Column
-	if walls := r.Stack.Walls; walls != nil {
+	if walls := r.Simulation.Walls; walls != nil {
 		p.Walls(walls)
 	}
 	x, y, yaw := column(colTruth), column(colTruth+1), column(colTruth+2)
@@ -42,7 +42,7 @@ func (r *Run) floor() *figure.Panel {
 // it is clear of the outlines drawn so far.
 func (r *Run) outlines(p *figure.Panel, x, y, yaw []float64) {
 	const most = 40
-	robot := r.Stack.Robot
+	robot := r.Simulation.Robot
 	size := robot.Footprint()
 	gap := 1.1 * (max(size.Length, size.Width) + 2*size.Radius)
 	var drawn []model.Pose
@@ -71,7 +71,7 @@ func (r *Run) speeds() *figure.Panel {
 
 func (r *Run) torques() *figure.Panel {
 	p, t := figure.NewPanel("Wheel torques", "t (s)", "N m"), r.sketch.Column(colTime)
-	for i, name := range r.Stack.Robot.WheelNames() {
+	for i, name := range r.Simulation.Robot.WheelNames() {
 		p.Line(name, t, r.sketch.Column(colTorques+i), figure.Style{Colour: figure.Colour(i), Width: 0.9})
 	}
 	return p

@@ -15,7 +15,7 @@ type Summary struct {
 	Distance   float64 `json:"distance"`
 	PeakSpeed  float64 `json:"peak_speed"`
 	PeakTorque float64 `json:"peak_torque"`
-	// The distance between odometry and the truth.
+	// The distance between odometry and the ground truth.
 	OdometryWorst float64   `json:"odometry_error_max"`
 	OdometryFinal float64   `json:"odometry_error_final"`
 	Tracking      *Tracking `json:"tracking,omitempty"`
@@ -63,7 +63,7 @@ func (s Summary) String() string {
 	if s.PeakTorque > 0 {
 		fmt.Fprintf(&b, " and %.2f N m at a wheel", s.PeakTorque)
 	}
-	fmt.Fprintf(&b, ".\nOdometry ended %.2f mm from the truth, and was at worst %.2f mm from it.", 1e3*s.OdometryFinal, 1e3*s.OdometryWorst)
+	fmt.Fprintf(&b, ".\nOdometry ended %.2f mm from ground truth, and was at worst %.2f mm from it.", 1e3*s.OdometryFinal, 1e3*s.OdometryWorst)
 	if t := s.Tracking; t != nil {
 		fmt.Fprintf(&b, "\nThe robot was %.3f mm RMS from the path at the same time, and at worst %.3f mm.", 1e3*t.RMS, 1e3*t.Worst)
 	}

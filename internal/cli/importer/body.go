@@ -75,9 +75,9 @@ func (j *job) readBody(t *urdf.Tree, wheels, swivels []*urdf.Link) []*urdf.Link 
 	return links
 }
 
-// doubtMasses says what to check in the masses and limits of a URDF, which is
+// warnOfMasses says what to check in the masses and limits of a URDF, which is
 // often written for show or tuned for a simulator.
-func (j *job) doubtMasses(body, wheels []*urdf.Link) {
+func (j *job) warnOfMasses(body, wheels []*urdf.Link) {
 	if moving := filter(body, func(l *urdf.Link) bool { return l.Parent != nil && l.Joint.Type != "fixed" }); len(moving) > 0 && j.spec.Body != nil {
 		j.assume("the parts on the joints %s are counted in the body, at their zero positions", brief(jointNames(moving)))
 	}

@@ -80,7 +80,7 @@ func (j *job) readWheels(t *urdf.Tree, links []*urdf.Link) error {
 // readRest fills in all but the wheels from someone else's URDF, in the base frame.
 func (j *job) readRest(t *urdf.Tree, wheels []*urdf.Link) {
 	body := j.readBody(t, wheels, findSwivels(t))
-	j.doubtMasses(body, wheels)
+	j.warnOfMasses(body, wheels)
 	j.readFootprint(t, body)
 	j.findSensors(t)
 }

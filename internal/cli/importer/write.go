@@ -45,13 +45,13 @@ func (j *job) write(inputs []Input) error {
 	body := slices.Concat(paramfile.Compose(first...), []byte(blanks), paramfile.Compose(rest...))
 	body = j.withTorqueBlank(body)
 
-	var doubts []string
-	if j.Robot, doubts, err = robotfile.Parse("the imported robot", body); err != nil {
+	var warnings []string
+	if j.Robot, warnings, err = robotfile.Parse("the imported robot", body); err != nil {
 		return fmt.Errorf("%s does not make a valid robot: %w", from, err)
 	}
-	for _, doubt := range doubts {
-		_, doubt, _ = strings.Cut(doubt, ": ") // its line number is about to change
-		j.Warnings = append(j.Warnings, doubt)
+	for _, warning := range warnings {
+		_, warning, _ = strings.Cut(warning, ": ") // its line number is about to change
+		j.Warnings = append(j.Warnings, warning)
 	}
 	j.File = append(j.header(from), body...)
 	return nil

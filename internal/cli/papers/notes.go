@@ -44,7 +44,7 @@ func manyWheels() ([]Picture, error) {
 // controllability shows a layout of each kind, among them the two that the notes' criterion gets wrong.
 func controllability() ([]Picture, error) {
 	var panels figure.Row
-	var verdicts []string
+	var captions []string
 	for _, c := range []struct {
 		name   string
 		change func(i int, w *model.Wheel)
@@ -63,8 +63,8 @@ func controllability() ([]Picture, error) {
 		if err != nil {
 			return nil, err
 		}
-		verdict := fmt.Sprintf("%s: %s", c.name, r.Controllability().Reason)
-		panels, verdicts = append(panels, chart.Layout(verdict, r, false)), append(verdicts, strings.ToLower(verdict))
+		caption := fmt.Sprintf("%s: %s", c.name, r.Controllability().Reason)
+		panels, captions = append(panels, chart.Layout(caption, r, false)), append(captions, strings.ToLower(caption))
 	}
-	return []Picture{{"controllability", strings.Join(verdicts, "; "), 960, 860, figure.Column{panels[:2], panels[2:]}}}, nil
+	return []Picture{{"controllability", strings.Join(captions, "; "), 960, 860, figure.Column{panels[:2], panels[2:]}}}, nil
 }

@@ -9,7 +9,7 @@ import (
 
 const (
 	ellipses = 12
-	// A truth with fewer poses than this share of the samples is drawn as dots.
+	// Ground truth with fewer poses than this share of the samples is drawn as dots.
 	sparse = 0.05
 )
 
@@ -49,10 +49,10 @@ func (r *Result) Figure(title string) figure.Figure {
 		for i := range turned {
 			turned[i] *= degrees
 		}
-		draw(floor, "truth", r.against.Column(sketchX), r.against.Column(sketchY), style)
+		draw(floor, "ground truth", r.against.Column(sketchX), r.against.Column(sketchY), style)
 		style.Colour = figure.Red
-		draw(position, "against the truth", at, r.against.Column(sketchError), style)
-		draw(heading, "against the truth", at, turned, style)
+		draw(position, "against ground truth", at, r.against.Column(sketchError), style)
+		draw(heading, "against ground truth", at, turned, style)
 	}
 	floor.Line("odometry", x, y, figure.Style{Colour: figure.Blue})
 	floor.Dots("start", x[:1], y[:1], figure.Style{Colour: figure.Green, Width: 4})

@@ -1,5 +1,5 @@
 // Package replay runs the odometry node's estimator over a log, and compares
-// its poses with the log's truth.
+// its poses with the log's ground truth.
 package replay
 
 import (
@@ -41,7 +41,7 @@ type replay struct {
 	epoch    int64 // by which the wheels' stamps are ahead of the log's times, ns
 	result   Result
 
-	anchored bool                       // the poses are the marker's, in the truth's frame
+	anchored bool                       // the poses are the marker's, in the ground truth's frame
 	gyro     map[odometry.GyroState]int // samples in each state
 	scale    float64                    // of the gyro, when it was last found wrong
 }

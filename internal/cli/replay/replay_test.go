@@ -34,7 +34,7 @@ func circle(t float64) model.Pose {
 	return model.Pose{X: 0.5 * math.Sin(t), Y: 0.5 - 0.5*math.Cos(t), Yaw: t}
 }
 
-// writeLog writes rows at 50 Hz, with a gyro of 0.9 rad/s and the truth, if that is finite.
+// writeLog writes rows at 50 Hz, with a gyro of 0.9 rad/s and the ground truth, if that is finite.
 func writeLog(t *testing.T, rows int, truth func(t float64) model.Pose) string {
 	t.Helper()
 	var b strings.Builder
@@ -84,7 +84,7 @@ func checkPath(t *testing.T, poses []model.Pose, rows int, want func(t float64) 
 	}
 }
 
-func TestWithoutATruthThePathStartsAtTheOrigin(t *testing.T) {
+func TestWithoutGroundTruthThePathStartsAtTheOrigin(t *testing.T) {
 	const rows = 2*pipeline.BatchSize + 7
 	poses, result := run(t, testRobot(t, nil), writeLog(t, rows, unknown), Options{})
 	checkPath(t, poses, rows, circle)
@@ -93,7 +93,7 @@ func TestWithoutATruthThePathStartsAtTheOrigin(t *testing.T) {
 	}
 }
 
-func TestThePathOfTheMarkerPassesThroughALateTruth(t *testing.T) {
+func TestThePathOfTheMarkerPassesThroughLateGroundTruth(t *testing.T) {
 	marker := model.Pose{X: 0.04, Y: -0.03, Yaw: 0.2}
 	truth := func(t float64) model.Pose { return model.Pose{X: 5, Y: -1, Yaw: 1}.Compose(circle(t)).Compose(marker) }
 	path := writeLog(t, 400, func(t float64) model.Pose {

@@ -28,7 +28,7 @@ type Result struct {
 	now           float64 // s
 	worstAt       float64 // s from the start
 	squares       float64 // sum of the squared errors in position
-	inside        int     // samples whose 95 % ellipse holds the truth
+	inside        int     // samples whose 95 % ellipse holds the ground truth
 	path, against figure.Sketch
 }
 
@@ -88,7 +88,7 @@ func (r *Result) String() string {
 		r.Samples, r.Duration, r.Distance, r.End.X, r.End.Y, r.End.Yaw)
 	switch r.Compared {
 	case 0:
-		return b.String() + "no truth to compare with: that is the columns x, y and yaw of a table, or --truth for a bag"
+		return b.String() + "no ground truth to compare with: that is the columns x, y and yaw of a table, or --truth for a bag"
 	case 1:
 		return b.String() + "only one true pose, which odometry was set to: an error needs a second"
 	}

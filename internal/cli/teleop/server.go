@@ -22,8 +22,8 @@ var files embed.FS
 
 const (
 	largestRequest = 1024 // bytes
-	// patience is how long a peer may take to send its headers or accept a frame.
-	patience = 5 * time.Second
+	// peerTimeout is how long a peer may take to send its headers or accept a frame.
+	peerTimeout = 5 * time.Second
 )
 
 // Listen listens on the loopback address alone. Port 0 is any free one.
@@ -40,7 +40,7 @@ func (s *Session) Serve(ctx context.Context, listener net.Listener) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	server := &http.Server{
-		Handler: s.Handler(), ReadHeaderTimeout: patience,
+		Handler: s.Handler(), ReadHeaderTimeout: peerTimeout,
 		BaseContext: func(net.Listener) context.Context { return ctx },
 	}
 	served := make(chan error, 1)
@@ -109,7 +109,7 @@ func (s *Session) serveSocket(w http.ResponseWriter, r *http.Request) {
 	for err == nil {
 		var req request
 		if err = wsjson.Read(ctx, conn, &req); err == nil {
-			err = s.do(func() error { return s.obey(page, req) })
+			err = s.do(func() error { return s.handle(page, req) })
 		}
 	}
 	_ = s.do(func() error { s.leave(page); return nil }) // it fails only if there is no robot left to stop
@@ -119,7 +119,7 @@ func (s *Session) serveSocket(w http.ResponseWriter, r *http.Request) {
 // send writes the first message and then each of the rest, until one fails.
 func send(ctx context.Context, conn *websocket.Conn, first []byte, rest <-chan []byte) {
 	for message := first; ; {
-		limited, cancel := context.WithTimeout(ctx, patience)
+		limited, cancel := context.WithTimeout(ctx, peerTimeout)
 		err := conn.Write(limited, websocket.MessageText, message)
 		if cancel(); err != nil {
 			return

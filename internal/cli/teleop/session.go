@@ -27,18 +27,18 @@ const (
 // A Session is one simulated robot and the pages that watch it. Only the
 // goroutine in [Session.Run] touches the nodes.
 type Session struct {
-	stack *sim.Stack
-	view  *view
-	scene []byte // JSON
-	floor []byte // the map as a PNG, or nil
+	simulation *sim.Simulation
+	view       *view
+	scene      []byte // JSON
+	floor      []byte // the map as a PNG, or nil
 
 	jobs     chan func()
 	ended    chan struct{}
 	watchers map[*watcher]bool
 
-	driver *watcher // the page whose command is in force, or nil
-	wish   model.Twist
-	heard  time.Duration // from the driver, on the bus's clock
+	driver    *watcher // the page whose command is in force, or nil
+	setpoint  model.Twist
+	lastInput time.Duration // from the driver, on the bus's clock
 }
 
 // A watcher is one open page. It gets the newest frame, and misses those that
@@ -64,8 +64,8 @@ func Prepare(config *sim.Config, robot *model.Robot) {
 }
 
 // NewSession takes over nodes that have been started.
-func NewSession(s *sim.Stack) (*Session, error) {
-	session := &Session{stack: s, view: newView(s), jobs: make(chan func()), ended: make(chan struct{}), watchers: map[*watcher]bool{}}
+func NewSession(s *sim.Simulation) (*Session, error) {
+	session := &Session{simulation: s, view: newView(s), jobs: make(chan func()), ended: make(chan struct{}), watchers: map[*watcher]bool{}}
 	if err := s.Step(); err != nil {
 		return nil, err
 	}
@@ -98,7 +98,7 @@ func (s *Session) Run(ctx context.Context) error {
 
 // advance simulates for a while, and shows the result.
 func (s *Session) advance(d time.Duration) error {
-	s.stack.Bus.Run(d)
+	s.simulation.Bus.Run(d)
 	if len(s.watchers) == 0 {
 		return nil
 	}
@@ -135,16 +135,16 @@ func (s *Session) leave(w *watcher) {
 	s.steer(w, [3]float64{})
 }
 
-// obey carries out a page's request.
-func (s *Session) obey(w *watcher, r request) error {
-	simulator := s.stack.Node(sim.Simulator).Params
+// handle carries out a page's request.
+func (s *Session) handle(w *watcher, r request) error {
+	simulator := s.simulation.Node(sim.Simulator).Params
 	switch {
 	case r.Drive != nil:
 		s.steer(w, *r.Drive)
 	case r.Friction != nil:
 		return simulator.Apply(param.Change{Name: "floor_friction", Value: *r.Friction})
 	case r.Load != nil:
-		at := loadPlace(s.stack.Robot)
+		at := loadPlace(s.simulation.Robot)
 		return simulator.Apply(param.Change{Name: "payload.mass", Value: *r.Load},
 			param.Change{Name: "payload.x", Value: at.X}, param.Change{Name: "payload.y", Value: at.Y})
 	case r.Stop != nil:
@@ -164,10 +164,10 @@ func (s *Session) steer(w *watcher, shares [3]float64) {
 		}
 		return
 	}
-	limit := func(name string) float64 { return sim.Param[float64](s.stack, sim.Controller, name) }
+	limit := func(name string) float64 { return sim.Param[float64](s.simulation, sim.Controller, name) }
 	speed := limit("max_speed") / max(1, math.Hypot(shares[0], shares[1]))
-	s.wish = model.Twist{X: shares[0] * speed, Y: shares[1] * speed, Yaw: max(-1, min(shares[2], 1)) * limit("max_yaw_rate")}
-	s.driver, s.heard = w, s.stack.Bus.Elapsed()
+	s.setpoint = model.Twist{X: shares[0] * speed, Y: shares[1] * speed, Yaw: max(-1, min(shares[2], 1)) * limit("max_yaw_rate")}
+	s.driver, s.lastInput = w, s.simulation.Bus.Elapsed()
 	s.command()
 }
 
@@ -175,20 +175,20 @@ func (s *Session) steer(w *watcher, shares [3]float64) {
 func (s *Session) command() {
 	switch {
 	case s.driver == nil:
-	case s.stack.Bus.Elapsed()-s.heard > silenceLimit:
+	case s.simulation.Bus.Elapsed()-s.lastInput > silenceLimit:
 		s.release()
 	default:
-		s.stack.Command(s.wish)
+		s.simulation.Command(s.setpoint)
 	}
 }
 
 func (s *Session) release() {
 	s.driver = nil
-	s.stack.Command(model.Twist{})
+	s.simulation.Command(model.Twist{})
 }
 
 func (s *Session) stop(latch bool) error {
-	return s.stack.Bus.Call("/"+sim.Controller+"/stop", &msgs.SetBoolRequest{Data: latch}, &msgs.SetBoolResponse{})
+	return s.simulation.Bus.Call("/"+sim.Controller+"/stop", &msgs.SetBoolRequest{Data: latch}, &msgs.SetBoolResponse{})
 }
 
 // reset brakes, out of sight, and then puts the robot back where it started.
@@ -196,14 +196,14 @@ func (s *Session) stop(latch bool) error {
 func (s *Session) reset() error {
 	const longestStop = 10 * time.Second
 	s.release()
-	bus, sample := &s.stack.Bus, &s.stack.Sample
+	bus, sample := &s.simulation.Bus, &s.simulation.Sample
 	bus.RunUntil(longestStop, func() bool { return sample.Reference == model.Twist{} && sample.Twist.Vec().Len() < 1e-3 })
 	err := errors.Join(
 		bus.Call("/"+sim.Simulator+"/reset", &msgs.TriggerRequest{}, &msgs.TriggerResponse{}),
-		s.stop(false), s.stack.Step())
-	s.stack.SetOdometry(sample.Truth)
+		s.stop(false), s.simulation.Step())
+	s.simulation.SetOdometry(sample.Truth)
 	s.view.resets++
-	return errors.Join(err, s.stack.Step())
+	return errors.Join(err, s.simulation.Step())
 }
 
 // loadPlace is where the extra load rides: off centre, so that it shows.

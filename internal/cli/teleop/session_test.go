@@ -35,10 +35,10 @@ func newSession(t *testing.T, example string, flags ...string) *Session {
 func hold(t *testing.T, s *Session, w *watcher, r request) {
 	t.Helper()
 	for range 20 {
-		if err := s.obey(w, r); err != nil {
+		if err := s.handle(w, r); err != nil {
 			t.Fatal(err)
 		}
-		s.stack.Bus.Run(50 * time.Millisecond)
+		s.simulation.Bus.Run(50 * time.Millisecond)
 	}
 }
 
@@ -56,32 +56,32 @@ func TestTheRobotStopsWhenItsDriverDoes(t *testing.T) {
 		s, driver, onlooker := newSession(t, "mecanum"), &watcher{}, &watcher{}
 		hold(t, s, driver, left)
 		s.leave(onlooker)
-		if s.stack.Bus.Run(50 * time.Millisecond); math.Abs(s.stack.Sample.Twist.Y-0.5) > 0.02 {
-			t.Fatalf("while driven, the twist is %+v", s.stack.Sample.Twist)
+		if s.simulation.Bus.Run(50 * time.Millisecond); math.Abs(s.simulation.Sample.Twist.Y-0.5) > 0.02 {
+			t.Fatalf("while driven, the twist is %+v", s.simulation.Sample.Twist)
 		}
 		c.end(s, driver)
 		// From 0.5 m/s at the default 2 m/s², with a little to settle.
-		if s.stack.Bus.Run(c.brakes + 350*time.Millisecond); math.Abs(s.stack.Sample.Twist.Y) > 0.02 {
-			t.Errorf("the driver %s, and the twist is still %+v", name, s.stack.Sample.Twist)
+		if s.simulation.Bus.Run(c.brakes + 350*time.Millisecond); math.Abs(s.simulation.Sample.Twist.Y) > 0.02 {
+			t.Errorf("the driver %s, and the twist is still %+v", name, s.simulation.Sample.Twist)
 		}
 	}
 }
 
 func TestOnIceOdometryRunsAheadUntilReset(t *testing.T) {
 	s, driver := newSession(t, "mecanum"), &watcher{}
-	sample := &s.stack.Sample
+	sample := &s.simulation.Sample
 	hold(t, s, driver, request{Friction: new(0.02)})
 	hold(t, s, driver, request{Drive: &[3]float64{0.5, 0, 0}})
 	if reach := 0.02 * 9.81 / 2; sample.Truth.X > reach || sample.Odometry.X < sample.Truth.X+0.02 {
 		t.Errorf("truth %+v, which friction limits to %g m; odometry %+v", sample.Truth, reach, sample.Odometry)
 	}
-	if err := s.obey(driver, request{Reset: true}); err != nil {
+	if err := s.handle(driver, request{Reset: true}); err != nil {
 		t.Fatal(err)
 	}
-	if s.stack.Bus.Run(time.Second); math.Hypot(sample.Truth.X, sample.Odometry.X) > 2e-3 {
+	if s.simulation.Bus.Run(time.Second); math.Hypot(sample.Truth.X, sample.Odometry.X) > 2e-3 {
 		t.Errorf("after a reset: truth %+v, odometry %+v", sample.Truth, sample.Odometry)
 	}
-	if s.obey(driver, request{Load: new(-1.0)}) == nil {
+	if s.handle(driver, request{Load: new(-1.0)}) == nil {
 		t.Error("a negative load was accepted")
 	}
 }

@@ -45,7 +45,7 @@ type sceneMap struct {
 }
 
 // describe returns the scene as JSON and the map, if there is one, as a PNG.
-func describe(s *sim.Stack) (sceneJSON, mapPNG []byte, err error) {
+func describe(s *sim.Simulation) (sceneJSON, mapPNG []byte, err error) {
 	robot := s.Robot
 	out := scene{
 		Name: robot.Name(), Footprint: robot.Footprint(), Load: loadPlace(robot),
@@ -112,16 +112,16 @@ type scan struct {
 	Ranges           []int // mm; 0 where the ray met nothing
 }
 
-// A view listens to what the page shows beyond the stack's own sample.
+// A view listens to what the page shows beyond the simulation's own sample.
 type view struct {
-	stack  *sim.Stack
-	scan   *scan
-	nodes  map[string]msgs.DiagnosticStatus
-	resets int
+	simulation *sim.Simulation
+	scan       *scan
+	nodes      map[string]msgs.DiagnosticStatus
+	resets     int
 }
 
-func newView(s *sim.Stack) *view {
-	v := &view{stack: s, nodes: map[string]msgs.DiagnosticStatus{}}
+func newView(s *sim.Simulation) *view {
+	v := &view{simulation: s, nodes: map[string]msgs.DiagnosticStatus{}}
 	ros.Subscribe(s.Operator, ros.Topic{Name: "scan"}, func(m *msgs.LaserScan) {
 		v.scan = &scan{s.Sample.Truth, m.AngleMin, m.AngleIncrement, make([]int, len(m.Ranges))}
 		for i, r := range m.Ranges {
@@ -142,14 +142,14 @@ func newView(s *sim.Stack) *view {
 }
 
 func (v *view) frame() frame {
-	s := &v.stack.Sample
+	s := &v.simulation.Sample
 	f := frame{
 		Time: s.Time.Seconds(), Resets: v.resets, Truth: s.Truth, Odometry: s.Odometry, Twist: s.Twist, Reference: s.Reference,
 		Covariance: s.Covariance, Scan: v.scan, Nodes: v.nodes,
-		Friction: sim.Param[float64](v.stack, sim.Simulator, "floor_friction"),
-		Load:     sim.Param[float64](v.stack, sim.Simulator, "payload.mass"),
+		Friction: sim.Param[float64](v.simulation, sim.Simulator, "floor_friction"),
+		Load:     sim.Param[float64](v.simulation, sim.Simulator, "payload.mass"),
 	}
-	for i, w := range v.stack.Robot.Wheels() {
+	for i, w := range v.simulation.Robot.Wheels() {
 		if f.Angles = append(f.Angles, w.Joint.ToWheel(s.Positions[i])); i < len(s.Efforts) {
 			f.Torques = append(f.Torques, w.Joint.Torque(s.Efforts[i]))
 		}

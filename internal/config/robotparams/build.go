@@ -68,7 +68,7 @@ func (r *reader) readSpec() (model.Spec, error) {
 	}
 	r.readCasters(&d)
 
-	// Where a list of names is in doubt, so are the keys under those names.
+	// Where a list of names is uncertain, so are the keys under those names.
 	var unchecked []string
 	if len(d.Wheels) == 0 {
 		unchecked = append(unchecked, "wheels.")

@@ -34,7 +34,7 @@ var calibrationParts = []part{
 		length("marker.y", anyNumber, "How far it is to the left of the origin.",
 			func(c *model.Calibration) *float64 { return &c.Marker.Pose.Y }),
 		degrees("marker.yaw_deg", anyNumber, "How far it is turned counter-clockwise.",
-			func(c *model.Calibration) *float64 { return &c.Marker.Pose.Yaw }).doubted(nil), // a fitted angle may be any number
+			func(c *model.Calibration) *float64 { return &c.Marker.Pose.Yaw }).withUnitCheck(nil), // a fitted angle may be any number
 		length("marker.position_noise", notNegative, "Standard deviation of one true x or y.",
 			func(c *model.Calibration) *float64 { return &c.Marker.PositionNoise }),
 		number("marker.heading_noise", "rad", notNegative, "Standard deviation of one true yaw.",

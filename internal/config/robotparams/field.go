@@ -24,9 +24,9 @@ type Key struct {
 // the suggestions, the writer and the reference page all come from it.
 type field[T any] struct {
 	Key
-	read  func(*T, paramfile.Setting) error
-	value func(*T) any // as the file would hold it; nil for no key at all
-	doubt doubt
+	read      func(*T, paramfile.Setting) error
+	value     func(*T) any // as the file would hold it; nil for no key at all
+	unitCheck unitCheck
 }
 
 const required = "required"
@@ -37,8 +37,8 @@ func (f field[T]) absent(meaning string) field[T] {
 	return f
 }
 
-func (f field[T]) doubted(d doubt) field[T] {
-	f.doubt = d
+func (f field[T]) withUnitCheck(d unitCheck) field[T] {
+	f.unitCheck = d
 	return f
 }
 
@@ -86,12 +86,12 @@ func number[T any](name, unit string, b bound, description string, at func(*T) *
 
 // length declares a number of metres.
 func length[T any](name string, b bound, description string, at func(*T) *float64) field[T] {
-	return number(name, "m", b, description, at).doubted(millimetresFrom(10))
+	return number(name, "m", b, description, at).withUnitCheck(millimetresFrom(10))
 }
 
 // degrees declares an angle that the file gives in degrees and T holds in radians.
 func degrees[T any](name string, b bound, description string, at func(*T) *float64) field[T] {
-	f := number(name, "degrees", b, description, at).doubted(radians)
+	f := number(name, "degrees", b, description, at).withUnitCheck(radians)
 	read := f.read
 	f.read = func(t *T, s paramfile.Setting) error {
 		err := read(t, s)

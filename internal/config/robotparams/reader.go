@@ -95,8 +95,8 @@ func readFields[T any](r *reader, t *T, fields []field[T], prefixes ...string) {
 			given = true
 			if err := f.read(t, s); err != nil {
 				r.fail(err)
-			} else if v, err := s.Float(); err == nil && f.doubt != nil {
-				r.warn(s, f.doubt(v))
+			} else if v, err := s.Float(); err == nil && f.unitCheck != nil {
+				r.warn(s, f.unitCheck(v))
 			}
 		}
 		if !given && f.Default == required {
@@ -131,8 +131,8 @@ func declare[T any](r *reader, fields []field[T], prefix string) {
 
 func (r *reader) fail(err error) { r.faults = append(r.faults, err) }
 
-func (r *reader) warn(s paramfile.Setting, doubt string) {
-	if warning := s.Errorf("%s", doubt).Error(); doubt != "" && !slices.Contains(r.warnings, warning) {
+func (r *reader) warn(s paramfile.Setting, reason string) {
+	if warning := s.Errorf("%s", reason).Error(); reason != "" && !slices.Contains(r.warnings, warning) {
 		r.warnings = append(r.warnings, warning)
 	}
 }

@@ -82,7 +82,7 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 			b.torques = follow(b, jointDecoder(robot, false), topic)
 		}
 	}
-	b.truth, err = b.chooseTruth(options)
+	b.truth, err = b.chooseGroundTruth(options)
 	return err
 }
 

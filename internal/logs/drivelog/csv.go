@@ -109,7 +109,7 @@ func (c *csvSource) next(s *Sample) (age float64, ok bool) {
 		if c.options.Gyro && !math.IsNaN(row[columnGyro]) {
 			s.addGyro(t, row[columnGyro])
 		}
-		c.readTruth(row)
+		c.readGroundTruth(row)
 		stamp := Stamp(t)
 		if !c.readWheels(row) || !c.wheels.add(stamp, c.readings) {
 			continue
@@ -126,7 +126,7 @@ func (c *csvSource) next(s *Sample) (age float64, ok bool) {
 	return 0, false
 }
 
-func (c *csvSource) readTruth(row []float64) {
+func (c *csvSource) readGroundTruth(row []float64) {
 	pose := model.Pose{X: row[columnX], Y: row[columnY], Yaw: row[columnYaw]}
 	switch {
 	case pose.IsFinite():

@@ -36,7 +36,7 @@ type Options struct {
 	// ground_truth, if there is one.
 	Truth     string
 	BaseFrame string // base_link if empty
-	NeedTruth bool   // a log without a truth is an error
+	NeedTruth bool   // a log without ground truth is an error
 
 	Gyro bool   // read the gyro, if there is one
 	IMU  string // its topic
@@ -66,7 +66,7 @@ type Sample struct {
 	// Gyro holds the readings since the sample before, if asked for.
 	Gyro []GyroReading
 
-	// Truth is the true pose at T, if HasTruth. Its yaw may be wrapped. A truth
+	// Truth is the true pose at T, if HasTruth. Its yaw may be wrapped. Ground truth
 	// that is measured seldom marks one sample each time, and is not interpolated.
 	Truth    model.Pose
 	HasTruth bool
@@ -81,7 +81,7 @@ func Stamp(t float64) time.Duration { return time.Duration(math.Round(t * 1e9)) 
 // A source is a CSV file or a bag.
 type source interface {
 	// next fills s, all but its Angles, from the wheels that it was opened with, and reports whether there was a sample.
-	// The truth that it gives was measured age seconds before the sample.
+	// The ground truth that it gives was measured age seconds before the sample.
 	next(s *Sample) (age float64, ok bool)
 	err() error
 	mayHaveTruth() bool
@@ -133,7 +133,7 @@ func (r *Reader) Close() error { return r.source.close() }
 // Sample returns the current sample. The next call of Next reuses it and its slices.
 func (r *Reader) Sample() *Sample { return &r.sample }
 
-// MayHaveTruth reports whether the log has the columns or the topic of a truth.
+// MayHaveTruth reports whether the log has the columns or the topic of ground truth.
 func (r *Reader) MayHaveTruth() bool { return r.source.mayHaveTruth() }
 
 // Epoch returns what was taken off each time, in nanoseconds: the first
@@ -154,7 +154,7 @@ func (r *Reader) Next() bool {
 	}
 	r.follow()
 	if s.HasTruth && age > 0 {
-		r.carryTruth(age)
+		r.carryGroundTruth(age)
 	}
 	if s.HasTruth {
 		r.truths++
@@ -182,9 +182,9 @@ func (r *Reader) follow() {
 	}
 }
 
-// carryTruth brings a pose that was measured age seconds ago up to the sample,
+// carryGroundTruth brings a pose that was measured age seconds ago up to the sample,
 // by that part of the wheels' last step.
-func (r *Reader) carryTruth(age float64) {
+func (r *Reader) carryGroundTruth(age float64) {
 	s := &r.sample
 	switch step := s.Joints; {
 	case age <= step.Dt:
@@ -211,7 +211,7 @@ func (r *Reader) Err() error {
 
 const noTruthMet = "no true pose falls within the time of the wheel samples; record both together, on one clock"
 
-// Warnings returns what was doubtful in the log so far. Each names the file.
+// Warnings returns what was suspect in the log so far. Each names the file.
 func (r *Reader) Warnings() []string {
 	warnings := r.source.warnings()
 	add := func(warning string) { warnings = append(warnings, r.name+": "+warning) }

@@ -41,7 +41,7 @@ func checkWheels(t *testing.T, samples []Sample, want int) {
 	}
 }
 
-// checkTruth checks how many samples have a truth, and that each is the circle at the sample's own time.
+// checkTruth checks how many samples have ground truth, and that each is the circle at the sample's own time.
 func checkTruth(t *testing.T, samples []Sample, want int, tolerance float64) {
 	t.Helper()
 	n := 0
@@ -147,7 +147,7 @@ func TestEachTypeOfPose(t *testing.T) {
 	}
 }
 
-func TestASlowTruthMarksOneSampleEachTime(t *testing.T) {
+func TestSlowGroundTruthMarksOneSampleEachTime(t *testing.T) {
 	r := withWheels("/joint_states")
 	r.add("/pose", 0, poseStamped(-100)) // kept by its publisher for latecomers
 	every(0.5, 0.013, func(t float64) { r.add("/pose", t+0.8, poseStamped(t)) })
@@ -155,7 +155,7 @@ func TestASlowTruthMarksOneSampleEachTime(t *testing.T) {
 	checkTruth(t, load(t, r.save(t), model.Joint{}, Options{Truth: "/pose"}, "quaternion"), 8, 1e-9)
 }
 
-func TestATruthOnAnotherClock(t *testing.T) {
+func TestGroundTruthOnAnotherClock(t *testing.T) {
 	r := withWheels("/joint_states")
 	every(0.1, 0.013, func(t float64) {
 		m := poseStamped(t)
@@ -165,7 +165,7 @@ func TestATruthOnAnotherClock(t *testing.T) {
 	checkTruth(t, load(t, r.save(t), model.Joint{}, Options{Truth: "pose"}, "another clock"), 39, 1e-9) // the first goes to telling that
 }
 
-func TestATruthOutlivesAClockThatStartsAgain(t *testing.T) {
+func TestGroundTruthOutlivesAClockThatStartsAgain(t *testing.T) {
 	r := &recorder{}
 	every(0.02, 0, func(t float64) {
 		wheels, pose := jointState(t), poseStamped(t)
@@ -203,7 +203,7 @@ func TestTruthFromTF(t *testing.T) {
 	for _, options := range []Options{{Truth: "map"}, {Truth: "/map"}, {Truth: "tag:mast"}, {Truth: "tag", BaseFrame: "mast"}} {
 		checkTruth(t, load(t, path, model.Joint{}, options, ""), 200, 1e-9)
 	}
-	load(t, path, model.Joint{}, Options{Truth: "map", BaseFrame: "chassis"}, "so the truth is that of base_footprint")
+	load(t, path, model.Joint{}, Options{Truth: "map", BaseFrame: "chassis"}, "so the ground truth is that of base_footprint")
 	for truth, want := range map[string]string{
 		"world":                    "no such topic or tf frame.\nTopics of poses: none\nFrames on tf: base_footprint, base_link, camera, map, mast, odom, tag, wheel",
 		"tag":                      "no transform that moves joins tag and base_link",

@@ -123,7 +123,7 @@ func (b *bagSource) findChain(fixed, moving string) (*frameTree, []link, error) 
 	return tree, nil, cursor.Err()
 }
 
-// followChain returns the truth along a chain. It has a pose at each stamp of
+// followChain returns the ground truth along a chain. It has a pose at each stamp of
 // the last link that moves, usually odom to base_link. The others are
 // interpolated to that stamp, as tf2 does.
 func (b *bagSource) followChain(links []link) *track {

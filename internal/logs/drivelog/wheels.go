@@ -80,7 +80,7 @@ func (w *wheels) hold(i int, torque float64) {
 	}
 }
 
-// start makes s the gathered sample, with no truth yet.
+// start makes s the gathered sample, with no ground truth yet.
 func (w *wheels) start(s *Sample, t float64) {
 	s.T, s.Joints, s.Torques, s.HasTruth = t, w.sample, w.torques, false
 }

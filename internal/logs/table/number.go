@@ -16,8 +16,8 @@ var errNotNumber = errors.New("is not a number; write it like -12.5, with no uni
 // little over one or over a thousand, so the whole file must agree.
 type notation struct {
 	pointLine, commaLine int // the first line with a decimal point, and with a decimal comma
-	doubt                string
-	doubtLine            int // the first number like 1,234, while no other comma has settled it
+	ambiguous            string
+	ambiguousLine        int // the first number like 1,234, while no other comma has settled it
 	scratch              []byte
 }
 
@@ -81,10 +81,10 @@ func (n *notation) sawComma(cell []byte, line int) {
 	case n.commaLine == 0:
 		n.commaLine = line
 		if likeThousands.Match(cell) {
-			n.doubt, n.doubtLine = string(cell), line
+			n.ambiguous, n.ambiguousLine = string(cell), line
 		}
-	case n.doubtLine != 0 && !likeThousands.Match(cell):
-		n.doubtLine = 0
+	case n.ambiguousLine != 0 && !likeThousands.Match(cell):
+		n.ambiguousLine = 0
 	}
 }
 

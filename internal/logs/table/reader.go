@@ -127,7 +127,7 @@ func (r *Reader) Err() error {
 	return r.err
 }
 
-// Warnings returns what was doubtful in the rows so far. Each names the file.
+// Warnings returns what was suspect in the rows so far. Each names the file.
 func (r *Reader) Warnings() []string {
 	warnings := slices.Clone(r.warnings)
 	add := func(warning string) { warnings = append(warnings, r.name+": "+warning) }
@@ -167,9 +167,9 @@ func (r *Reader) checkWhole() error {
 		return fmt.Errorf("%s: there are no rows below the header; add rows of numbers", r.name)
 	}
 	// Semicolons are what a spreadsheet uses when the comma is its decimal mark.
-	if n := r.notation; n.doubtLine != 0 && r.separator != ';' {
+	if n := r.notation; n.ambiguousLine != 0 && r.separator != ';' {
 		return fmt.Errorf("%s:%d: %q is ambiguous: its comma may mark decimals or thousands; save the file with decimal points and no thousands separator",
-			r.name, n.doubtLine, n.doubt)
+			r.name, n.ambiguousLine, n.ambiguous)
 	}
 	return io.EOF
 }

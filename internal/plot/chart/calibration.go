@@ -20,7 +20,7 @@ func Calibration(r *calibrate.Result) figure.Figure {
 		t := ranked[rank]
 		floor := figure.NewFloor(fmt.Sprintf("%.40s (%d of %d)", filepath.Base(t.Name), rank+1, len(ranked)))
 		floor.Path(fmt.Sprintf("before, %.3f m", t.Before), t.PathBefore, before)
-		floor.Path("truth", t.Truth, figure.Style{Colour: figure.Black, Dashed: true})
+		floor.Path("ground truth", t.Truth, figure.Style{Colour: figure.Black, Dashed: true})
 		floor.Path(fmt.Sprintf("after, %.3f m", t.After), t.PathAfter, after)
 		paths = append(paths, floor)
 	}

@@ -78,7 +78,7 @@ func (m *member) Subscribe(name, typeName string, qos ros.QoS, in ros.Inlet) (io
 			return nil, fmt.Errorf("cannot subscribe to %s as both %s and %s", name, other.typeName, typeName)
 		}
 	}
-	s := &subscription{endpoint: endpoint{m, t, typeName, qos}, in: in, queue: make([]letter, qos.Depth)}
+	s := &subscription{endpoint: endpoint{m, t, typeName, qos}, in: in, queue: make([]queuedMessage, qos.Depth)}
 	t.subscriptions = append(t.subscriptions, s)
 	t.match()
 	for _, p := range t.publishers {

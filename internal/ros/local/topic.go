@@ -78,8 +78,8 @@ func (p *publisher) Share(m msgs.Message) bool {
 	return true
 }
 
-// A letter is a waiting message, in memory that is used again.
-type letter struct {
+// A queuedMessage is a waiting message, in memory that is used again.
+type queuedMessage struct {
 	data   []byte
 	value  msgs.Message
 	shared bool // it is value, not data
@@ -88,10 +88,10 @@ type letter struct {
 type subscription struct {
 	endpoint
 	in           ros.Inlet
-	queue        []letter // a ring
+	queue        []queuedMessage // a ring
 	first, count int
-	held         letter // the one being received, swapped out of the ring
-	listed       bool   // it is in the bus's ready list
+	held         queuedMessage // the one being received, swapped out of the ring
+	listed       bool          // it is in the bus's ready list
 	closed       bool
 }
 
@@ -100,8 +100,8 @@ func (s *subscription) enqueue(data []byte) {
 	slot.data, slot.shared = append(slot.data[:0], data...), false
 }
 
-// push adds a letter to the queue, for the caller to fill.
-func (s *subscription) push() *letter {
+// push adds a queuedMessage to the queue, for the caller to fill.
+func (s *subscription) push() *queuedMessage {
 	if s.count == len(s.queue) {
 		s.pop()
 	}

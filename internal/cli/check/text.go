@@ -18,14 +18,14 @@ func (p *Report) String() string {
 		fmt.Fprintf(&b, "The layout does not work: it is not controllable (%s).\n", p.Reason)
 		return b.String()
 	case p.Mobility == 3:
-		b.WriteString("The layout works: it is controllable, and can move any way while it turns (3 freedoms).\n")
+		b.WriteString("The layout works: it is controllable, and can move any way while it turns (3 degrees of freedom).\n")
 	case p.Mobility == 2:
-		b.WriteString("The layout works: it is controllable, and can drive and turn, but not move sideways (2 freedoms).\n")
+		b.WriteString("The layout works: it is controllable, and can drive and turn, but not move sideways (2 degrees of freedom).\n")
 	default:
 		fmt.Fprintf(&b, "The layout is controllable, but has only 1 freedom: %s.\n", p.Warning)
 	}
 	if len(p.Wheels) > p.Mobility {
-		b.WriteString("It has more wheels than freedoms, so they share the work, and odometry can see them slip.\n")
+		b.WriteString("It has more wheels than degrees of freedom, so they share the work, and odometry can see them slip.\n")
 	}
 	b.WriteString("\n")
 	p.writeDirections(&b)

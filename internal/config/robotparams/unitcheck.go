@@ -7,10 +7,10 @@ import (
 	"omnidrive/internal/config/paramfile"
 )
 
-// A doubt returns why a number is probably in the wrong unit, or "".
-type doubt func(v float64) string
+// A unitCheck returns why a number is probably in the wrong unit, or "".
+type unitCheck func(v float64) string
 
-func millimetresFrom(least float64) doubt {
+func millimetresFrom(least float64) unitCheck {
 	return func(v float64) string {
 		if math.Abs(v) < least {
 			return ""
@@ -19,7 +19,7 @@ func millimetresFrom(least float64) doubt {
 	}
 }
 
-// radians doubts a small number of degrees that is a round angle in radians.
+// radians warns of a small number of degrees that is a round angle in radians.
 func radians(v float64) string {
 	inDegrees := v / math.Pi * 180
 	for _, step := range []float64{30, 45} {
@@ -48,7 +48,7 @@ func milliseconds(v float64) string {
 	return fmt.Sprintf("%g s looks like milliseconds; if it is, write %g", v, paramfile.Round(v/1000, 12))
 }
 
-// thousands doubts a count such as 4.096, where the point may group digits.
+// thousands warns of a count such as 4.096, where the point may group digits.
 func thousands(v float64) string {
 	if v >= 20 || v == math.Trunc(v) {
 		return ""

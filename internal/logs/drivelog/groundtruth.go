@@ -118,7 +118,7 @@ func transformPose(t msgs.Transform) msgs.Pose {
 	return msgs.Pose{Position: msgs.Point(t.Translation), Orientation: t.Rotation}
 }
 
-// poseTypes are the types of topic that can be the truth.
+// poseTypes are the types of topic that can be the ground truth.
 var poseTypes = map[string]func() poseDecoder{
 	"nav_msgs/msg/Odometry": decoderOf(func(m *msgs.Odometry) (msgs.Time, msgs.Pose) {
 		return m.Header.Stamp, m.Pose.Pose
@@ -146,8 +146,8 @@ var poseTypes = map[string]func() poseDecoder{
 	}),
 }
 
-// chooseTruth returns the truth that the options name, or nil if there is none.
-func (b *bagSource) chooseTruth(options Options) (*track, error) {
+// chooseGroundTruth returns the ground truth that the options name, or nil if there is none.
+func (b *bagSource) chooseGroundTruth(options Options) (*track, error) {
 	if topic, ok := b.find(cmp.Or(options.Truth, "ground_truth"), slices.Collect(maps.Keys(poseTypes))...); ok {
 		decode := poseTypes[topic.Type]()
 		return &track{follow(b, func(m *bag.Message, e *event[placement]) (bool, error) {
@@ -163,12 +163,12 @@ func (b *bagSource) chooseTruth(options Options) (*track, error) {
 	}
 	if options.Truth == "" {
 		frames, _, err := b.findChain("", "")
-		return nil, cmp.Or(err, b.noTruth("name the true pose with --truth", frames))
+		return nil, cmp.Or(err, b.noGroundTruth("name the true pose with --truth", frames))
 	}
 	return b.chooseFrames(options)
 }
 
-// chooseFrames returns the truth that the options name on tf.
+// chooseFrames returns the ground truth that the options name on tf.
 func (b *bagSource) chooseFrames(options Options) (*track, error) {
 	fixed, moving, both := strings.Cut(options.Truth, ":")
 	if !both {
@@ -178,20 +178,20 @@ func (b *bagSource) chooseFrames(options Options) (*track, error) {
 	frames, links, err := b.findChain(fixed, moving)
 	// Without /tf_static, the tree often ends at the frame on the floor below base_link.
 	if below := path.Join(path.Dir(moving), "base_footprint"); err == nil && links == nil && !both && frames.chain(fixed, below) != nil {
-		b.notes = append(b.notes, fmt.Sprintf("tf does not lead from %s to %s, so the truth is that of %s", fixed, moving, below))
+		b.notes = append(b.notes, fmt.Sprintf("tf does not lead from %s to %s, so the ground truth is that of %s", fixed, moving, below))
 		_, links, err = b.findChain(fixed, below)
 	}
 	switch {
 	case err != nil:
 		return nil, err
 	case links == nil:
-		return nil, b.noTruth("--truth "+options.Truth+": "+b.whyNoChain(frames, options.Truth, fixed, moving), frames)
+		return nil, b.noGroundTruth("--truth "+options.Truth+": "+b.whyNoChain(frames, options.Truth, fixed, moving), frames)
 	}
 	return b.followChain(links), nil
 }
 
-// noTruth says what could be the truth.
-func (b *bagSource) noTruth(why string, frames *frameTree) error {
+// noGroundTruth says what could be the ground truth.
+func (b *bagSource) noGroundTruth(why string, frames *frameTree) error {
 	poses := b.topicsOf(slices.Collect(maps.Keys(poseTypes))...)
 	return fmt.Errorf("%s: %s.\nTopics of poses: %s\nFrames on tf: %s", b.name, why, listOrNone(poses), listOrNone(frames.names()))
 }

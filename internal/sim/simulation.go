@@ -41,13 +41,13 @@ type Config struct {
 	Log func(at time.Duration, node string, level ros.Level, text string)
 }
 
-// A Stack is the running nodes.
-type Stack struct {
+// A Simulation is the running nodes.
+type Simulation struct {
 	Bus      local.Bus
 	Operator *ros.Node    // the program's own node
 	Robot    *model.Robot // as the simulator has it
 	Walls    *gridmap.Map // the simulator's map; nil if it has none
-	// Sample is the state of things after the latest [Stack.Step].
+	// Sample is the state of things after the latest [Simulation.Step].
 	Sample Sample
 
 	nodes   []*ros.Node
@@ -56,8 +56,8 @@ type Stack struct {
 }
 
 // Start starts the nodes. Their clock stands at 0 until the first Step.
-func Start(c Config) (*Stack, error) {
-	s := &Stack{}
+func Start(c Config) (*Simulation, error) {
+	s := &Simulation{}
 	if c.Log != nil {
 		s.Bus.OnLog = func(node string, level ros.Level, text string) { c.Log(s.Bus.Elapsed(), path.Base(node), level, text) }
 	}
@@ -87,7 +87,7 @@ func Start(c Config) (*Stack, error) {
 }
 
 // checkWheels refuses a plant that lacks a joint that the controller waits for, or cannot take its torques.
-func (s *Stack) checkWheels() error {
+func (s *Simulation) checkWheels() error {
 	believed := ros.Borrow[model.Robot](s.Node(Controller))
 	have, want := s.Robot.WheelNames(), believed.WheelNames()
 	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
@@ -103,7 +103,7 @@ func (s *Stack) checkWheels() error {
 }
 
 // advertise offers cmd_vel in the type that the controller is set to take.
-func (s *Stack) advertise(sources *paramfile.Sources) {
+func (s *Simulation) advertise(sources *paramfile.Sources) {
 	topic := ros.Topic{Name: "cmd_vel"}
 	if slices.ContainsFunc(sources.For("/"+Controller), func(p paramfile.Setting) bool { return p.Name == "cmd_vel_type" && p.Text == "twist" }) {
 		p := ros.NewPublisher[msgs.Twist](s.Operator, topic)
@@ -121,10 +121,10 @@ func (s *Stack) advertise(sources *paramfile.Sources) {
 }
 
 // Command publishes a twist on cmd_vel, once.
-func (s *Stack) Command(v model.Twist) { s.command(v) }
+func (s *Simulation) Command(v model.Twist) { s.command(v) }
 
 // Step runs until the next wheel sample has been taken and answered.
-func (s *Stack) Step() error {
+func (s *Simulation) Step() error {
 	s.fresh = false
 	if !s.Bus.RunUntil(time.Minute, func() bool { return s.fresh }) {
 		return fmt.Errorf("the simulator fell silent after %v", s.Sample.Time)
@@ -133,12 +133,12 @@ func (s *Stack) Step() error {
 }
 
 // Node returns one of the three nodes by its name.
-func (s *Stack) Node(name string) *ros.Node {
+func (s *Simulation) Node(name string) *ros.Node {
 	return s.nodes[slices.IndexFunc(s.nodes, func(n *ros.Node) bool { return n.Name() == "/"+name })]
 }
 
 // Param returns the value of a node's parameter, which must have the type T.
-func Param[T any](s *Stack, node, name string) T {
+func Param[T any](s *Simulation, node, name string) T {
 	value, _ := s.Node(node).Params.Lookup(name).Value().(T)
 	return value
 }

@@ -11,25 +11,25 @@ import (
 	"omnidrive/pkg/model"
 )
 
-// rivals is the evidence that two nodes send cmd_vel at once, or two controllers drive the robot. The
+// conflicts is the evidence that two nodes send cmd_vel at once, or two controllers drive the robot. The
 // ROS graph alone is none: Nav2 has several publishers that take turns, and a node that was killed
 // stays in the graph for a while.
-type rivals struct {
+type conflicts struct {
 	last, before  model.Twist // the last two commands that differed
 	changed       float64     // when the last did, s
 	interruptions int         // in a row
 	interrupted   float64     // when the last was, s
 
-	echo        *ros.Subscription // to the output, while the graph shows another controller
-	sent, heard int               // outputs as of the last look, and messages since
+	echo           *ros.Subscription // to the output, while the graph shows another controller
+	sent, received int               // outputs as of the last check, and messages since
 }
 
-func (c *node) startRivals() { c.EveryWall(time.Second, c.lookForControllers) }
+func (c *node) startConflictCheck() { c.EveryWall(time.Second, c.checkControllers) }
 
 // noteCommand warns when the commands keep going back to what they were a moment ago, or dip to zero.
 func (c *node) noteCommand(v model.Twist) {
 	const moment, inARow, enough = 0.3, 2.5, 3 // s, s
-	r, now, zero := &c.rivals, c.now(), model.Twist{}
+	r, now, zero := &c.conflicts, c.now(), model.Twist{}
 	if v == r.last {
 		return
 	}
@@ -47,9 +47,9 @@ func (c *node) noteCommand(v model.Twist) {
 	r.last, r.before, r.changed = v, r.last, now
 }
 
-// lookForControllers warns when far more outputs go round than this node has sent.
-func (c *node) lookForControllers() {
-	r, count := &c.rivals, 0
+// checkControllers warns when far more outputs go round than this node has sent.
+func (c *node) checkControllers() {
+	r, count := &c.conflicts, 0
 	publishers := c.Publishers(outputTopic)
 	for _, p := range publishers {
 		if !isWatchdog(p.Node) {
@@ -57,13 +57,13 @@ func (c *node) lookForControllers() {
 		}
 	}
 	sent := c.output.count - r.sent
-	if arises(c.health.controllers, count > 1 && r.heard > sent+sent/4+2) {
+	if risingEdge(c.health.controllers, count > 1 && r.received > sent+sent/4+2) {
 		c.health.controllers.Raise("more than one node sends %s, so they fight over the wheels: %s; stop one, or give each robot a namespace",
 			outputTopic, strings.Join(slices.DeleteFunc(names(publishers), isWatchdog), ", "))
 	}
-	switch r.sent, r.heard = c.output.count, 0; {
+	switch r.sent, r.received = c.output.count, 0; {
 	case count > 1 && r.echo == nil:
-		r.echo = ros.Subscribe(c.Node, ros.Topic{Name: outputTopic, QoS: ros.QoS{BestEffort: true}}, func(*msgs.JointState) { r.heard++ })
+		r.echo = ros.Subscribe(c.Node, ros.Topic{Name: outputTopic, QoS: ros.QoS{BestEffort: true}}, func(*msgs.JointState) { r.received++ })
 	case count <= 1 && r.echo != nil:
 		r.echo.Close()
 		r.echo = nil

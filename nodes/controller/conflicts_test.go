@@ -31,7 +31,7 @@ func TestTwoSendersOfCommandsAreNamed(t *testing.T) {
 	}
 }
 
-func TestOneSenderThatStuttersIsNoRival(t *testing.T) {
+func TestOneSenderWithJitterIsNoConflict(t *testing.T) {
 	r := driving(t, "mecanum")
 	for range 20 {
 		r.drive(ahead, 0.1)

@@ -17,7 +17,7 @@ import (
 )
 
 // The simulator and odometry work the motion out by different roads, and must agree.
-func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
+func TestOdometryMatchesGroundTruthRoundASquare(t *testing.T) {
 	const countAtRim = 2 * math.Pi * 0.076 / 4096
 	for name, flags := range map[string]string{
 		"torque":   "",
@@ -36,8 +36,8 @@ func TestOdometryMatchesTheTruthRoundASquare(t *testing.T) {
 				if err := s.Step(); err != nil {
 					t.Fatal(err)
 				}
-				miss := s.Sample.Odometry.From(s.Sample.Truth)
-				worst = max(worst, math.Hypot(miss.X, miss.Y))
+				poseError := s.Sample.Odometry.From(s.Sample.Truth)
+				worst = max(worst, math.Hypot(poseError.X, poseError.Y))
 				farthest = max(farthest, min(s.Sample.Truth.X, s.Sample.Truth.Y))
 			}
 		}
