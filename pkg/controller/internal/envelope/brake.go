@@ -5,6 +5,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A brake is a viscous damper on each wheel, which uses that wheel's encoder and nothing else.
@@ -35,6 +36,8 @@ const (
 	// The speed decays with a time constant of brakeLag (s) plus twice the delay. That is stable
 	// under 0.45 s more delay than stated.
 	brakeLag = 0.3
+	// staleTime (s) is how soon it fades while the speed is not measured.
+	staleTime = 0.1
 	// In a period the speed must fall to fallShare, and may rise by riseShare and riseSpeed (m/s).
 	fallShare, riseShare, riseSpeed = 0.85, 1.1, 0.03
 )
@@ -44,7 +47,7 @@ func newBrake(b *chassis.Chassis) brake {
 	mass := algebra.SymOf(b.Robot.MassMatrix(make([]float64, b.Robot.NumCasters())))
 	inverse, share := b.InverseMass(&mass), float64(b.Robot.Controllability().Mobility)/float64(len(b.Wheels))
 	for _, row := range b.Rows {
-		k.inertias = append(k.inertias, share/algebra.Dot(row, inverse.Times(row)))
+		k.inertias = append(k.inertias, share/rigid.Dot(row, inverse.Times(row)))
 	}
 	return k
 }
@@ -66,8 +69,8 @@ func (b *brake) apply(out []float64, e *Envelope, in *Input) {
 		out[i] = 0
 		if b.phase == braking && i != in.Suspect && rate*b.signs[i]*w.Radius > restSpeed/10+in.Count/smoothing(in.Count) {
 			out[i] = algebra.Clamp(-b.inertias[i]/lag*rate, -w.MaxTorque.Max(), w.MaxTorque.Max())
-			if in.Span == 0 { // a speed that is not renewed is used up, so that the brake cannot reverse the robot
-				e.rates[i] -= rate * algebra.Blend(in.Dt, lag)
+			if in.Span == 0 { // on a speed that is out of date, the brake could reverse the robot
+				e.rates[i] -= rate * algebra.Blend(in.Dt, staleTime)
 			}
 		}
 	}
