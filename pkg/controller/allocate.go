@@ -5,6 +5,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // An allocator shares a wrench among the wheels. It gives the smallest torques that make the
@@ -51,7 +52,7 @@ func (a *allocator) add(f vec) (share float64) {
 		f = a.Robot.Allowed(f)
 	}
 	for range 4*len(a.Wheels) + 8 {
-		a.lean(f)
+		a.setSlopes(f)
 		step, wheel, side := a.nextBend(1 - share)
 		for i, slope := range a.slopes {
 			a.demands[i] += step * slope
@@ -68,8 +69,8 @@ func (a *allocator) add(f vec) (share float64) {
 	return share
 }
 
-// lean sets the slopes at which the demands change with the wrench f.
-func (a *allocator) lean(f vec) {
+// setSlopes sets the slopes at which the demands change with the wrench f.
+func (a *allocator) setSlopes(f vec) {
 	if !a.full {
 		for i := range a.slopes {
 			a.slopes[i] = a.Robot.InverseColumn(i).Dot(f.Vec())
@@ -87,7 +88,7 @@ func (a *allocator) lean(f vec) {
 	inverse := gram.Inverse()
 	lambda := inverse.Times(f)
 	for i, row := range a.Rows {
-		a.slopes[i] = algebra.Dot(row, lambda)
+		a.slopes[i] = rigid.Dot(row, lambda)
 	}
 }
 
@@ -101,15 +102,15 @@ func (a *allocator) nextBend(most float64) (step float64, wheel int, side int8) 
 			continue
 		}
 		b := a.bounds[i]
-		way, near, far := int8(1), b.lowest, b.highest
+		direction, near, far := int8(1), b.lowest, b.highest
 		if slope < 0 {
-			way, near, far = -1, far, near
+			direction, near, far = -1, far, near
 		}
-		end, after := far, way
+		end, after := far, direction
 		switch a.sides[i] {
-		case way:
-			end += float64(way) * hopeless * (b.highest - b.lowest)
-		case -way:
+		case direction:
+			end += float64(direction) * hopeless * (b.highest - b.lowest)
+		case -direction:
 			end, after = near, 0
 		}
 		if s := max(0, (end-a.demands[i])/slope); s < step {

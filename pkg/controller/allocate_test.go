@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"omnidrive/pkg/controller/internal/chassis"
-	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -17,14 +17,14 @@ func mostOf(rows []vec, bounds []span, f vec) float64 {
 	for _, a := range rows {
 		for _, b := range rows {
 			normal := model.TwistOf(a.Vec().Cross(b.Vec()))
-			if algebra.Dot(normal, f) < 1e-9 {
+			if rigid.Dot(normal, f) < 1e-9 {
 				continue
 			}
 			support := 0.0
 			for i, row := range rows {
-				support += max(algebra.Dot(normal, row)*bounds[i].lowest, algebra.Dot(normal, row)*bounds[i].highest)
+				support += max(rigid.Dot(normal, row)*bounds[i].lowest, rigid.Dot(normal, row)*bounds[i].highest)
 			}
-			most = min(most, support/algebra.Dot(normal, f))
+			most = min(most, support/rigid.Dot(normal, f))
 		}
 	}
 	return most
@@ -46,8 +46,8 @@ func TestTheAllocatorReachesAllThatTheWheelsCan(t *testing.T) {
 		robot := build(spec, eachWheel(func(w *model.Wheel) { w.NoLoadRate = model.AtMost(40) }))
 		a := newAllocator(chassis.New(robot))
 		a.begin(vec{X: random.Float64() * float64(k%2)}, nil)
-		way := func() float64 { return []float64{0, 1, -1, random.NormFloat64()}[random.IntN(4)] }
-		f := vec{X: way(), Y: way(), Yaw: 0.3 * way()}.Scale(2000 * random.Float64())
+		direction := func() float64 { return []float64{0, 1, -1, random.NormFloat64()}[random.IntN(4)] }
+		f := vec{X: direction(), Y: direction(), Yaw: 0.3 * direction()}.Scale(2000 * random.Float64())
 
 		want, share := min(1, mostOf(a.Rows, a.bounds, f)), a.add(f)
 		torques := make([]float64, len(a.Rows))

@@ -32,8 +32,8 @@ const (
 
 func newChatter(wheels int) chatter { return chatter{wheels: make([]washout, wheels), share: 1} }
 
-// hear takes the acceleration that feedback wants of wheel i's rim, dt seconds after the last.
-func (c *chatter) hear(i int, accel, dt float64) {
+// measure takes the acceleration that feedback wants of wheel i's rim, dt seconds after the last.
+func (c *chatter) measure(i int, accel, dt float64) {
 	blend, f := algebra.Blend(dt, 1/chatterCorner), &c.wheels[i]
 	for stage := range f.states {
 		f.states[stage] += blend * (accel - f.states[stage])
@@ -45,17 +45,17 @@ func (c *chatter) hear(i int, accel, dt float64) {
 	c.square += accel * accel
 }
 
-// adapt moves the share towards where the chatter is at most as given, once every wheel has been heard.
+// adapt moves the share towards where the chatter is at most as given, once every wheel has been measured.
 func (c *chatter) adapt(most, dt float64) {
 	const (
 		memory, swingMemory = 0.05, 0.3 // s
 		falling, rising     = 4.0, 0.7  // 1/s, at twice the chatter and at none
 		leastShare          = 0.25
 	)
-	// A blow or a shove is no oscillation, and needs all the gain that there is.
+	// An impact or a shove is no oscillation, and needs all the gain that there is.
 	c.swings *= 1 - algebra.Blend(dt, swingMemory)
-	heard := algebra.Clamp(2*c.swings-3, 1.2, 5) * most
-	c.power += algebra.Blend(dt, memory) * (min(c.square/float64(len(c.wheels)), heard*heard) - c.power)
+	ceiling := algebra.Clamp(2*c.swings-3, 1.2, 5) * most
+	c.power += algebra.Blend(dt, memory) * (min(c.square/float64(len(c.wheels)), ceiling*ceiling) - c.power)
 	c.square = 0
 	rate := 1 - math.Sqrt(c.power)/most
 	rate = min(falling*rate, rising*rate)

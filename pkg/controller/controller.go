@@ -40,8 +40,8 @@ type Controller struct {
 
 	output  []float64 // the last
 	torques []float64 // that it stands for, or that go with it in feed-forward mode, N m
-	// tamper lets a test falsify the output ahead of the envelope, as a bug in any stage might.
-	tamper func(output []float64)
+	// injectFault lets a test falsify the output ahead of the envelope, as a bug in any stage might.
+	injectFault func(output []float64)
 
 	// What the operator has asked for.
 	stopped bool
@@ -117,8 +117,8 @@ func (c *Controller) envelopeSettings() envelope.Settings {
 	}
 }
 
-// barred returns why the robot may not be driven, if it may not.
-func (c *Controller) barred() error {
+// refusal returns why the robot may not be driven, if it may not.
+func (c *Controller) refusal() error {
 	switch {
 	case c.fault != nil:
 		return c.fault
@@ -134,7 +134,7 @@ func (c *Controller) barred() error {
 // the twist is not in force. One that is not finite counts as a command to stop.
 func (c *Controller) Command(sent float64, twist model.Twist) error {
 	const largest = 1e6 // far above any limit, and safe to square
-	err := c.barred()
+	err := c.refusal()
 	if !twist.IsFinite() {
 		err = errors.New("it holds NaN or infinity, so the robot stops")
 	}
@@ -194,7 +194,7 @@ func (c *Controller) tick(now float64) {
 // Measure takes one wheel's sample, which arrived now. It reports whether the sample counts: one
 // without a finite value does not, nor one that repeats the last with the same stamp.
 func (c *Controller) Measure(now float64, s Sample) bool {
-	if c.tick(now); c.now-c.feedback.heard > c.config.SampleTimeout {
+	if c.tick(now); c.now-c.feedback.lastAccepted > c.config.SampleTimeout {
 		c.Watch(now) // the caller may have been held up for all that time
 	}
 	return c.feedback.add(c.now, s)

@@ -96,7 +96,7 @@ func (s *spinner) step() {
 	}
 	s.now += dt
 	// The wheels do what the observer expects of them.
-	from := s.observer.time - s.observer.lead()
+	from := s.observer.time - s.observer.deadTime()
 	past := s.observer.history.sum(from, from+dt)
 	s.body.Robot.WheelRates(s.rates, algebra.Plus(past.distance, dt, s.observer.twist))
 	for i, travel := range s.rates {

@@ -35,7 +35,7 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 	const (
 		lag, leak            = 0.005, 0.5 // s
 		gain, corner         = 3.0, 1.5   // the loop's bandwidth and its integral's corner, over the speed loop's bandwidth
-		mostBuzz             = 0.013      // RMS, as a share of a motor's limit
+		mostRipple           = 0.013      // RMS, as a share of a motor's limit
 		mostShare, mostAccel = 0.3, 1.5   // of a motor's limit; m/s², too little to skid a wheel that grips
 		radiusError          = 0.006      // shared among four wheels, this is one that is 2.5 % off
 	)
@@ -59,12 +59,12 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 	torque := func(i int) float64 { return -damping * (d.rates[i] + integral*bandwidth*d.angles[i]) }
 	for i := range torques {
 		wanted, most := torque(i), min(mostShare*d.Wheels[i].MaxTorque.Max(), mostAccel*model.unitTorque(i))
-		d.chatter.hear(i, wanted/model.unitTorque(i), in.dt)
+		d.chatter.measure(i, wanted/model.unitTorque(i), in.dt)
 		if given := algebra.Clamp(wanted, algebra.Clamp(bounds[i].lowest-torques[i], -most, 0), algebra.Clamp(bounds[i].highest-torques[i], 0, most)); given != wanted {
 			share = min(share, given/wanted)
 		}
 	}
-	d.chatter.adapt(min(mostChatter/2, mostBuzz*d.Wheels[0].MaxTorque.Max()/model.unitTorque(0)), in.dt) // rollers hardly stir the null space
+	d.chatter.adapt(min(mostChatter/2, mostRipple*d.Wheels[0].MaxTorque.Max()/model.unitTorque(0)), in.dt) // rollers hardly stir the null space
 	for i := range torques {
 		torques[i] += share * torque(i)
 	}

@@ -257,7 +257,7 @@ func (e *episode) addBug() {
 		most = 3 / e.Wheels[0].Radius
 	}
 	held := make([]float64, len(e.Wheels))
-	e.tamper = func(outputs []float64) {
+	e.injectFault = func(outputs []float64) {
 		if e.now < start {
 			copy(held, outputs)
 			return

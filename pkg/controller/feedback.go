@@ -47,12 +47,12 @@ type feedback struct {
 	stamp, arrival float64
 	named          []bool
 
-	due     bool // there has been a sample since the last step
-	taken   bool // next has been handed out
-	next    measurement
-	heard   float64 // when a sample was last accepted
-	breaks  float64 // how many lately said nothing of the speed
-	stepped float64 // when the last step was
+	due          bool // there has been a sample since the last step
+	taken        bool // next has been handed out
+	next         measurement
+	lastAccepted float64 // when a sample was last accepted
+	breaks       float64 // how many lately said nothing of the speed
+	stepped      float64 // when the last step was
 
 	// Each is a mean weighted by time, so that bunches and stalls count for as long as they last.
 	hold     float64 // for which an output is in force, s
@@ -69,7 +69,7 @@ func newFeedback(b *chassis.Chassis) feedback {
 	never := math.Inf(-1)
 	f := feedback{
 		Chassis: b, input: joint.NewRealTime(b.Robot), named: make([]bool, len(b.Wheels)), next: measurement{travel: make([]float64, len(b.Wheels))},
-		heard: never, stepped: never, hold: firstPeriod, interval: firstPeriod,
+		lastAccepted: never, stepped: never, hold: firstPeriod, interval: firstPeriod,
 	}
 	f.noteResolution()
 	return f
@@ -123,7 +123,7 @@ func (f *feedback) flush() {
 		f.breaks = min(f.breaks+1, mostBreaks+1)
 	}
 	if f.breaks <= mostBreaks && (s.Status == joint.Measured || !s.Anomaly.Jumped()) {
-		f.heard = f.arrival
+		f.lastAccepted = f.arrival
 	}
 	f.noteResolution()
 }
@@ -175,6 +175,6 @@ func (f *feedback) period() float64 {
 func (f *feedback) lose() { f.stepped = math.Inf(-1) }
 
 func (f *feedback) rewind(now float64) {
-	f.heard = min(f.heard, now)
+	f.lastAccepted = min(f.lastAccepted, now)
 	f.lose()
 }

@@ -35,15 +35,15 @@ type follower struct {
 	origin   float64 // when the schedule starts, on that clock
 	started  bool
 
-	time       float64 // in the schedule, at which the last output took effect
-	lead       float64 // the dead time that this allows for, s
-	pace       float64 // the time scaling: below 1 while the motors cannot keep up with the schedule
-	slowing    float64 // the deceleration that the time scaling adds, m/s²
-	nextPace   float64
-	mass       float64 // that the schedule allows for, over the file's
-	weak       bool    // the motors have fallen short of it
-	joining    bool    // the reference has been set, and the correction is to make up the difference
-	correction ramp    // the twist that removes the error of pose
+	time          float64 // in the schedule, at which the last output took effect
+	deadTime      float64 // the dead time that this allows for, s
+	timeScale     float64 // the time scaling: below 1 while the motors cannot keep up with the schedule
+	slowing       float64 // the deceleration that the time scaling adds, m/s²
+	nextTimeScale float64
+	mass          float64 // that the schedule allows for, over the file's
+	weak          bool    // the motors have fallen short of it
+	joining       bool    // the reference has been set, and the correction is to make up the difference
+	correction    ramp    // the twist that removes the error of pose
 }
 
 const (
@@ -62,7 +62,7 @@ const (
 func (c *Controller) Locate(now, stamp float64, pose model.Pose) {
 	l := &c.reference.locator
 	if pose.IsFinite() && !(l.known && stamp == l.fix.stamp) {
-		l.fix, l.pending, l.known = waymark{pose, stamp, now}, true, true
+		l.fix, l.pending, l.known = stampedPose{pose, stamp, now}, true, true
 	}
 }
 
@@ -85,7 +85,7 @@ func (c *Controller) Follow(now, origin float64, path *trajectory.Path) error {
 	case late < -onTime:
 		moving = vec{}
 	}
-	err := c.barred()
+	err := c.refusal()
 	if err == nil && from > path.End() {
 		err = fmt.Errorf("its last point was due %.3g s ago; give it a stamp of zero to start now, and check use_sim_time", from-path.End())
 	}
@@ -101,7 +101,7 @@ func (c *Controller) Follow(now, origin float64, path *trajectory.Path) error {
 		r.command = command{}
 		r.follower = follower{
 			Progress: Progress{Stage: Following, Delay: schedule.Delay()}, path: path, schedule: schedule,
-			given: c.now, origin: origin + from, pace: 1, nextPace: 1, joining: true,
+			given: c.now, origin: origin + from, timeScale: 1, nextTimeScale: 1, joining: true,
 		}
 	})
 }

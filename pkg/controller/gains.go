@@ -26,9 +26,9 @@ const (
 	disturbancePerSpeed = 1.0
 	observerPerSpeed    = 4.5
 
-	// countKick (m/s²) bounds the product of the resolution, the speed gain and the observer's,
+	// quantisationAccel (m/s²) bounds the product of the resolution, the speed gain and the observer's,
 	// and so the answer to one count. The observer gives way first, down to leastObserverPerSpeed.
-	countKick             = 0.25
+	quantisationAccel     = 0.25
 	leastObserverPerSpeed = 2.5
 	// coarsestCount (m) bounds that: a rough torque is better than a robot that does not obey.
 	coarsestCount = 0.004
@@ -42,7 +42,7 @@ const (
 // period (both s) and encoders of the given resolution (m at the rim). Damping (1/s) that acts
 // without delay, as a motor's back EMF does, makes room for as much more gain.
 func deriveGains(c *Config, delay, period, resolution, damping float64) gains {
-	speed, product := c.Bandwidth, countKick/min(resolution, coarsestCount)
+	speed, product := c.Bandwidth, quantisationAccel/min(resolution, coarsestCount)
 	if speed == 0 {
 		speed = speedPerDelay / (delay + period + unmodelledDelay)
 		speed = min(speed+min(damping, speed/3), math.Sqrt(product/leastObserverPerSpeed), mostSpeed)

@@ -5,6 +5,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A latencyEstimator measures the dead time by cross-correlation: it finds the delay at which the
@@ -26,7 +27,7 @@ type latencyEstimator struct {
 	lastSent, speed   vec                  // the means over the last bins
 	inputs            [2 * latencyBins]vec // filtered, by bin
 	excited           [2 * latencyBins]bool
-	doubts            int     // how often in a row the dead time in use has seemed wrong
+	mismatches        int     // how often in a row the dead time in use has seemed wrong
 	useful            float64 // for how much longer the motion counts, s
 	distorted         float64 // for how much longer stiction or a break may distort it, s
 
@@ -109,12 +110,12 @@ func (e *latencyEstimator) advance(now float64) {
 		// The change between two mean speeds comes from the inputs of both bins.
 		i, change := slot(e.sent.bin-1), e.asked.filter(e.planned, e.lag)
 		e.inputs[i], e.lastSent = e.sent.filter(mean.Add(e.lastSent).Scale(0.5), e.lag), mean
-		e.excited[i] = algebra.Dot(change, change) > noticeable*noticeable || algebra.Planar(e.inputs[i]) > largeSwing
+		e.excited[i] = rigid.Dot(change, change) > noticeable*noticeable || algebra.Planar(e.inputs[i]) > largeSwing
 	}
 }
 
 // measure takes a measurement and the dead time in use, and reports whether that was clearly wrong.
-func (e *latencyEstimator) measure(b *chassis.Chassis, m *measurement, lead float64) (changed bool) {
+func (e *latencyEstimator) measure(b *chassis.Chassis, m *measurement, deadTime float64) (changed bool) {
 	const sticks = 0.1 // s
 	e.advance(m.time)
 	e.lag += (max(lowPass, m.dt) - e.lag) / 8
@@ -139,7 +140,7 @@ func (e *latencyEstimator) measure(b *chassis.Chassis, m *measurement, lead floa
 		}
 		if e.useful > 0 && e.distorted < 0 {
 			if e.correlate(b, bin, y); bin%4 == 0 {
-				changed = changed || e.decide(lead)
+				changed = changed || e.decide(deadTime)
 			}
 		}
 	}
@@ -149,10 +150,10 @@ func (e *latencyEstimator) correlate(b *chassis.Chassis, bin int64, y vec) {
 	const memory = 0.7 // s
 	const kept = memory / (memory + latencyBin)
 	row, i := b.Lower(y).Scale(latencyBin), slot(bin)
-	e.yy = kept*e.yy + algebra.Dot(row, y)
+	e.yy = kept*e.yy + rigid.Dot(row, y)
 	for lag := range e.uy {
 		u := e.inputs[i]
-		e.uy[lag], e.uu[lag] = kept*e.uy[lag]+algebra.Dot(row, u), kept*e.uu[lag]+latencyBin*b.Inner(u, u)
+		e.uy[lag], e.uu[lag] = kept*e.uy[lag]+rigid.Dot(row, u), kept*e.uu[lag]+latencyBin*b.Inner(u, u)
 		if i--; i < 0 {
 			i = len(e.inputs) - 1
 		}
@@ -161,10 +162,10 @@ func (e *latencyEstimator) correlate(b *chassis.Chassis, bin int64, y vec) {
 
 // decide finds the range of delays that explain the motion about as well as the best. It takes the
 // best if the one in use is clearly outside that range, and reports whether it did.
-func (e *latencyEstimator) decide(lead float64) bool {
+func (e *latencyEstimator) decide(deadTime float64) bool {
 	const leastGain, mostGain = 0.3, 3
-	doubts, confirmations, energy := e.doubts, 2, leastEnergy
-	if e.doubts = 0; e.trusted {
+	mismatches, confirmations, energy := e.mismatches, 2, leastEnergy
+	if e.mismatches = 0; e.trusted {
 		confirmations, energy = 12, swingEnergy
 	}
 	if e.yy < leastEnergy {
@@ -191,14 +192,14 @@ func (e *latencyEstimator) decide(lead float64) bool {
 	for last < latencyBins-1 && residuals[last+1] < plausible {
 		last++
 	}
-	most, margin := float64(last)*latencyBin, latencyBin/2+lead/3
-	wrong := lead < float64(first)*latencyBin-margin || lead > most+margin
-	if wrong && e.yy > energy && residuals[min(int(lead/latencyBin+0.5), latencyBins-1)] > e.yy/4 {
-		e.doubts = doubts + 1
+	most, margin := float64(last)*latencyBin, latencyBin/2+deadTime/3
+	wrong := deadTime < float64(first)*latencyBin-margin || deadTime > most+margin
+	if wrong && e.yy > energy && residuals[min(int(deadTime/latencyBin+0.5), latencyBins-1)] > e.yy/4 {
+		e.mismatches = mismatches + 1
 	}
 	e.trusted = e.trusted || !wrong && last-first < 5
-	if wrong = e.doubts >= confirmations; wrong {
-		e.delay, e.most, e.doubts = float64(best)*latencyBin, most, 0
+	if wrong = e.mismatches >= confirmations; wrong {
+		e.delay, e.most, e.mismatches = float64(best)*latencyBin, most, 0
 	}
 	e.most = min(e.most, most)
 	return wrong

@@ -28,7 +28,7 @@ type law struct {
 	last       plan
 	wrench     vec // that held the robot or corrected it: all but the reference's acceleration
 	limited    bool
-	lack       float64 // the acceleration that the motors could not give, m/s²
+	shortfall  float64 // the acceleration that the motors could not give, m/s²
 	overridden bool    // by the envelope
 }
 
@@ -78,12 +78,12 @@ func (l *law) drag() vec {
 	if l.config.Mode.sendsRates() {
 		return vec{}
 	}
-	return l.dynamics.filedInverse.Times(l.last.biasWrench.Sub(l.last.bias))
+	return l.dynamics.nominalInverse.Times(l.last.biasWrench.Sub(l.last.bias))
 }
 
 // drive sets dst to the output for a setpoint.
 func (l *law) drive(dst []float64, s *setpoint, in *demand) outcome {
-	l.lack = 0
+	l.shortfall = 0
 	if l.config.Mode.sendsRates() {
 		return l.driveRates(dst, s, in.hold)
 	}
@@ -98,9 +98,9 @@ func (l *law) drive(dst []float64, s *setpoint, in *demand) outcome {
 func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 	d, p, h := l.dynamics, &l.last, in.hold
 	wanted := l.feedback(s, in)
-	l.listen(wanted, s, in)
+	l.adaptGain(wanted, s, in)
 	feedback, accel, share := l.limitForce(wanted, s, in)
-	feedback = feedback.Add(l.excite(s, in))
+	feedback = feedback.Add(l.ditherSignal(s, in))
 
 	p.twist = algebra.Plus(in.ahead.twist, h/2, accel)
 	p.friction, p.bias = d.friction(s.planned, algebra.Plus(s.planned, h, s.accel)), d.bias(p.twist)
@@ -116,7 +116,7 @@ func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 		most := max(0, l.config.MaxPush-l.Size(feedback))
 		if in.monitors.Raised(monitor.Unacknowledged) {
 			a := l.config.Limits.Acceleration
-			most = min(most, algebra.Clamp(unansweredMost*a-l.Size(feedback.Add(in.load).Add(accel)), 0, a/2))
+			most = min(most, algebra.Clamp(unacknowledgedMost*a-l.Size(feedback.Add(in.load).Add(accel)), 0, a/2))
 		}
 		p.stiction = l.stiction.add(dst, l.allocator.bounds, s, most, in)
 	}
@@ -136,7 +136,7 @@ func (l *law) feedback(s *setpoint, in *demand) vec {
 	if k.Raised(monitor.Unacknowledged) { // the observer takes the missing torque for a disturbance
 		disturbance, v = in.load, k.Twist()
 	}
-	if k.FreeWay() != (vec{}) { // nor is its model that of wheels which spin free
+	if k.FreeDirection() != (vec{}) { // nor is its model that of wheels which spin free
 		disturbance, v = in.load, k.Twist()
 	}
 	if in.state == supervisor.Starting {
@@ -145,11 +145,11 @@ func (l *law) feedback(s *setpoint, in *demand) vec {
 	return s.twist.Sub(v).Scale(gain).Sub(disturbance)
 }
 
-// listen lets the automatic gain control hear the acceleration that feedback wants.
-func (l *law) listen(feedback vec, s *setpoint, in *demand) {
+// adaptGain lets the automatic gain control measure the acceleration that feedback wants.
+func (l *law) adaptGain(feedback vec, s *setpoint, in *demand) {
 	const memory = 0.25 // s
 	for i := range l.Wheels {
-		l.chatter.hear(i, l.Rim(i, feedback), in.dt)
+		l.chatter.measure(i, l.Rim(i, feedback), in.dt)
 	}
 	l.drift = algebra.Plus(l.drift, algebra.Blend(in.dt, memory), in.monitors.Twist().Sub(l.drift))
 	if s.twist == (vec{}) && l.Size(l.drift) < crawl/6 && l.Size(in.ahead.disturbance) < 1 { // and nobody pushes it
@@ -159,9 +159,9 @@ func (l *law) listen(feedback vec, s *setpoint, in *demand) {
 	}
 }
 
-// While the outputs have no effect, feedback may ask for unansweredShare of the limit on acceleration,
-// and with the compensation of stiction for unansweredMost.
-const unansweredShare, unansweredMost = 1.6, 1.7
+// While the outputs have no effect, feedback may ask for unacknowledgedShare of the limit on acceleration,
+// and with the compensation of stiction for unacknowledgedMost.
+const unacknowledgedShare, unacknowledgedMost = 1.6, 1.7
 
 // limitForce bounds the acceleration that feedback wants. It returns that, the reference's own, and
 // the share of the setpoint's that this is.
@@ -171,12 +171,12 @@ const unansweredShare, unansweredMost = 1.6, 1.7
 func (l *law) limitForce(feedback vec, s *setpoint, in *demand) (bounded, accel vec, share float64) {
 	k := in.monitors
 	if k.Raised(monitor.Blocked) && in.commanded {
-		way := k.Obstacle().Way
-		over := l.Inner(feedback, way) - algebra.Clamp(-l.Inner(in.load, way), 0, l.config.MaxPush)
-		return algebra.Plus(feedback, -over, way), algebra.Plus(s.accel, -l.Inner(s.accel, way), way), 1
+		direction := k.Obstacle().Direction
+		over := l.Inner(feedback, direction) - algebra.Clamp(-l.Inner(in.load, direction), 0, l.config.MaxPush)
+		return algebra.Plus(feedback, -over, direction), algebra.Plus(s.accel, -l.Inner(s.accel, direction), direction), 1
 	}
 	if k.Raised(monitor.Unacknowledged) && in.commanded { // whenever the outputs arrive, they start the robot gently
-		share = min(1, unansweredShare*l.config.Limits.Acceleration/l.Size(feedback.Add(in.load).Add(s.accel)))
+		share = min(1, unacknowledgedShare*l.config.Limits.Acceleration/l.Size(feedback.Add(in.load).Add(s.accel)))
 		return feedback.Add(in.load).Scale(share).Sub(in.load), s.accel.Scale(share), share
 	}
 	size := l.Size(feedback)
@@ -202,11 +202,11 @@ func (l *law) limitForce(feedback vec, s *setpoint, in *demand) (bounded, accel 
 	return feedback.Scale(kept), s.accel.Scale(share), share
 }
 
-// excite returns a dither, for when the monitors need to see how the robot answers. After a slip,
+// ditherSignal returns a dither, for when the monitors need to see how the robot answers. After a slip,
 // wheels that grip again barely notice, and wheels in the air give themselves away. Without
 // acknowledgement, it tells a dead motor from a reversed one; and once the robot may be pushed no
 // more, it is all that asks the driver for an effort.
-func (l *law) excite(s *setpoint, in *demand) vec {
+func (l *law) ditherSignal(s *setpoint, in *demand) vec {
 	const slight, slowHalf = 0.35, 0.25 // m/s²; s, in which a free wheel turns by more than any backlash
 	k := in.monitors
 	half := max(0.06, 2*in.hold, 2*k.Lag())
@@ -215,11 +215,11 @@ func (l *law) excite(s *setpoint, in *demand) vec {
 		return vec{}
 	case k.Raised(monitor.Unacknowledged) && (k.Raised(monitor.Blocked) || k.Raised(monitor.Stalled)):
 		noticeable := 1.5 * k.NoticeableTorque(k.Obstacle().Wheel) / l.UnitTorque(k.Obstacle().Wheel)
-		return k.Obstacle().Way.Scale(l.dither.next(in.dt, half, 1.0/3) * max(noticeable, 1.5*l.config.Limits.Acceleration))
+		return k.Obstacle().Direction.Scale(l.dither.next(in.dt, half, 1.0/3) * max(noticeable, 1.5*l.config.Limits.Acceleration))
 	case k.Raised(monitor.Unacknowledged):
 		return l.Unit(s.goal).Scale(l.dither.next(in.dt, half, 1) * slight * min(1, l.Size(k.Twist())/(10*crawl)))
 	}
-	return k.FreeWay().Scale(l.dither.next(in.dt, max(half, slowHalf), 1) * slight)
+	return k.FreeDirection().Scale(l.dither.next(in.dt, max(half, slowHalf), 1) * slight)
 }
 
 // A dither is a rectangular wave whose mean is zero, however uneven the steps.
@@ -246,7 +246,7 @@ func (l *law) allocate(v, steady, extra vec) (wrench vec, share float64) {
 	if l.limited = all < 1; !l.limited {
 		return whole, 1
 	}
-	l.lack = (1 - all) * l.Size(l.dynamics.inverse.Times(whole))
+	l.shortfall = (1 - all) * l.Size(l.dynamics.inverse.Times(whole))
 	a.begin(v, grips)
 	if part := a.add(steady); part == 1 {
 		share = a.add(extra)

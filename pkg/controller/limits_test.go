@@ -54,13 +54,13 @@ func TestSpeedLimitsKeepTheDirection(t *testing.T) {
 
 func TestAccelerationIsTheSameAtAnyRate(t *testing.T) {
 	for _, rate := range []float64{20, 100, 1000} {
-		for _, way := range []model.Twist{{X: 1}, {Y: 1}} {
+		for _, direction := range []model.Twist{{X: 1}, {Y: 1}} {
 			r := newRig(t, build(rover()), limits(func(l *Limits) { l.Acceleration = 0.5 }))
 			r.period = 1 / rate
-			r.drive(way, 1)
-			r.movesAt(way.Scale(0.5), 0.003)
-			r.drive(way, 1)
-			r.movesAt(way, 0.003)
+			r.drive(direction, 1)
+			r.movesAt(direction.Scale(0.5), 0.003)
+			r.drive(direction, 1)
+			r.movesAt(direction, 0.003)
 		}
 	}
 }
@@ -151,7 +151,7 @@ func TestTheRampKeepsItsLimits(t *testing.T) {
 			}
 			before := r.twist
 			c.reference.command.twist = target
-			c.reference.cruise(&demand{hold: h, commanded: true, monitors: c.monitors, measurement: &measurement{}})
+			c.reference.rampSetpoint(&demand{hold: h, commanded: true, monitors: c.monitors, measurement: &measurement{}})
 			r.advance(h)
 			change := r.twist.Sub(before).Scale(1 / h)
 			gain := (algebra.Planar(r.twist) - algebra.Planar(before)) / h

@@ -5,6 +5,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -50,28 +51,28 @@ type dynamics struct {
 
 	swivel, swivelRates []float64 // the casters' estimated angles; scratch
 
-	filed, filedInverse algebra.Sym // H by the robot file, and its constrained inverse
-	added               algebra.Sym // what has been learned of its rigid part
-	inertia, inverse    algebra.Sym // with that
+	nominal, nominalInverse algebra.Sym // H by the robot file, and its constrained inverse
+	added                   algebra.Sym // what has been learned of its rigid part
+	inertia, inverse        algebra.Sym // with that
 
-	inFile   [unknowns]float64 // the file's spin inertia and losses, in the learned numbers' units
-	strength float64           // the motors' mean limit, in the units of byRolling
-	rollers  []vec             // the rows that give the speed at which each wheel's roller rolls; zero for an ordinary wheel
-	duty     bool
+	nominalValues [unknowns]float64 // the file's spin inertia and losses, in the learned numbers' units
+	strength      float64           // the motors' mean limit, in the units of byRolling
+	rollers       []vec             // the rows that give the speed at which each wheel's roller rolls; zero for an ordinary wheel
+	duty          bool
 }
 
 func newDynamics(b *chassis.Chassis, duty bool) *dynamics {
 	casters := b.Robot.NumCasters()
 	d := &dynamics{Chassis: b, duty: duty, swivel: make([]float64, casters), swivelRates: make([]float64, casters)}
-	rigid, mass := algebra.SymOf(b.Robot.RigidMassMatrix()), b.Robot.Mass()
-	x, y := rigid.YW/mass, -rigid.XW/mass
-	central := max(0, rigid.WW-mass*(x*x+y*y))
+	m, mass := algebra.SymOf(b.Robot.RigidMassMatrix()), b.Robot.Mass()
+	x, y := m.YW/mass, -m.XW/mass
+	central := max(0, m.WW-mass*(x*x+y*y))
 	arm := math.Sqrt(central * mass) // the mass times its radius of gyration
-	d.shapes = [...]algebra.Sym{rigid, {YW: arm, WW: 2 * x * arm}, {XW: -arm, WW: 2 * y * arm}, {WW: central}, {}}
+	d.shapes = [...]algebra.Sym{m, {YW: arm, WW: 2 * x * arm}, {XW: -arm, WW: 2 * y * arm}, {WW: central}, {}}
 	n := float64(len(b.Wheels))
 	for i, w := range b.Wheels {
 		d.shapes[bySpin].AddOuter(mass/n*w.Radius*w.Radius, b.Rows[i])
-		f := &d.inFile
+		f := &d.nominalValues
 		f[bySpin] += w.SpinInertia / (w.Radius * w.Radius * mass)
 		f[byRolling] += w.RollingFriction / w.Radius / n
 		f[byViscous] += w.ViscousFriction / (w.Radius * w.Radius * mass)
@@ -105,8 +106,8 @@ func (d *dynamics) sliding(i int) float64 {
 	return d.Robot.RollingResistance(i)*d.massShare() + d.learned[byRolling]*model.Gravity*d.UnitTorque(i) + d.Wheels[i].Drive.DeadBand
 }
 
-// coasting returns the deceleration by dry friction, m/s², or 0 for a robot without a body.
-func (d *dynamics) coasting() float64 {
+// frictionDeceleration returns the deceleration by dry friction, m/s², or 0 for a robot without a body.
+func (d *dynamics) frictionDeceleration() float64 {
 	if d == nil || !d.Wheels[0].MaxTorque.IsSet() {
 		return 0
 	}
@@ -124,28 +125,28 @@ func (d *dynamics) backEMF() float64 {
 
 // place works out the matrices for the casters' present angles.
 func (d *dynamics) place() {
-	d.filed = algebra.SymOf(d.Robot.MassMatrix(d.swivel))
-	d.filedInverse = d.InverseMass(&d.filed)
-	d.weigh()
+	d.nominal = algebra.SymOf(d.Robot.MassMatrix(d.swivel))
+	d.nominalInverse = d.InverseMass(&d.nominal)
+	d.updateInertia()
 }
 
-// weigh works out the matrices for the present learned numbers.
-func (d *dynamics) weigh() {
+// updateInertia works out the matrices for the present learned numbers.
+func (d *dynamics) updateInertia() {
 	d.added = algebra.Sym{}
 	for j := range bySpin {
 		d.added.Add(d.learned[j], &d.shapes[j])
 	}
-	d.inertia = d.filed
+	d.inertia = d.nominal
 	d.inertia.Add(1, &d.added)
 	d.inertia.Add(d.learned[bySpin], &d.shapes[bySpin])
 	d.inverse = d.InverseMass(&d.inertia)
 }
 
-// trail turns the casters as a displacement of the base does. No encoder gives their angles, but
+// integrateSwivel turns the casters as a displacement of the base does. No encoder gives their angles, but
 // a trailing caster forgets where it started: an error shrinks by e with each trail that it
 // rolls. One that is pushed exactly backwards would balance for ever, so each is nudged to fall
 // over as a real one does.
-func (d *dynamics) trail(step vec) {
+func (d *dynamics) integrateSwivel(step vec) {
 	if len(d.swivel) == 0 || step == (vec{}) {
 		return
 	}
@@ -165,18 +166,12 @@ func (d *dynamics) trail(step vec) {
 	d.place()
 }
 
-// coriolis returns the wrench that keeps the twist v of a rigid body with the mass matrix m constant.
-func coriolis(m *algebra.Sym, v vec) vec {
-	p := m.Times(v)
-	return vec{X: -v.Yaw * p.Y, Y: v.Yaw * p.X, Yaw: v.X*p.Y - v.Y*p.X}
-}
-
 // bias returns the wrench that keeps the twist v constant without friction, by the robot file.
 func (d *dynamics) bias(v vec) vec { return vec(d.Robot.Bias(v, d.swivel)) }
 
 // biasWrench returns the wrench that keeps the twist v constant, from the file's bias there.
 func (d *dynamics) biasWrench(v, bias vec, f *losses) vec {
-	sum := algebra.Plus(bias.Add(coriolis(&d.added, v)).Add(f.filed), 1+d.learned[byMass], f.byWeight)
+	sum := algebra.Plus(bias.Add(rigid.Coriolis(v, d.added.Times(v))).Add(f.nominal), 1+d.learned[byMass], f.byWeight)
 	for j := byRolling; j < byDelay; j++ {
 		sum = algebra.Plus(sum, d.learned[j], f.shapes[j-byRolling])
 	}
@@ -187,7 +182,7 @@ func (d *dynamics) biasWrench(v, bias vec, f *losses) vec {
 // moves at v, accelerates at a and feels the friction f. It leaves out the delay's.
 func (d *dynamics) regressor(dst *regressors, v, a vec, f *losses) {
 	for j := range bySpin {
-		dst[j] = d.shapes[j].Times(a).Add(coriolis(&d.shapes[j], v))
+		dst[j] = d.shapes[j].Times(a).Add(rigid.Coriolis(v, d.shapes[j].Times(v)))
 	}
 	dst[bySpin] = d.shapes[bySpin].Times(a)
 	dst[byMass] = dst[byMass].Add(f.byWeight)
@@ -203,7 +198,7 @@ const lightest, heaviest = 0.35, 3.0
 // prior returns the standard deviation of each number before anything is learned. What a gearbox loses
 // goes with the size of its motor, and not with the robot's weight.
 func (d *dynamics) prior(latency float64) (deviations [unknowns]float64) {
-	f := &d.inFile
+	f := &d.nominalValues
 	deviations = [unknowns]float64{
 		byMass: 0.26, byShiftX: 0.15, byShiftY: 0.15, byInertia: 0.3, bySpin: max(0.08, 0.25*f[bySpin]),
 		byRolling: max(0.01, 0.6*f[byRolling], 0.02*d.strength), byViscous: max(0.1, f[byViscous]/2), byRoller: max(0.005, f[byRoller]),
@@ -226,7 +221,7 @@ func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
 		k := math.Sqrt(most / shift)
 		n[byShiftX], n[byShiftY] = k*n[byShiftX], k*n[byShiftY]
 	}
-	f := &d.inFile
+	f := &d.nominalValues
 	n[bySpin] = algebra.Clamp(n[bySpin], (lightest-1)*f[bySpin], 1+f[bySpin])
 	n[byRolling] = algebra.Clamp(n[byRolling], -mass*f[byRolling], max(mostRolling, 0.4*d.strength))
 	n[byViscous] = algebra.Clamp(n[byViscous], -f[byViscous], mostViscous)
@@ -240,7 +235,7 @@ func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
 // load returns the learned numbers in the robot file's terms.
 func (d *dynamics) load() Load {
 	body, _ := d.Robot.Body()
-	in, n := &d.inFile, float64(len(d.Wheels))
+	in, n := &d.nominalValues, float64(len(d.Wheels))
 	// The other numbers are as they seem to a motor that drives, through its gear loss and its dead band.
 	loss := d.learned[byGearLoss] / (1 - d.learned[byGearLoss])
 	var added algebra.Sym

@@ -9,31 +9,33 @@ import (
 // odometry comes later and perhaps less often. It reckons a pose of its own from the wheels,
 // remembers where that was when odometry was measured, and adds the motion since.
 type locator struct {
-	trail  []waymark // a ring
-	newest int
-	count  int
-	frame  model.Pose // of the reckoning's origin, in the odom frame
+	integrateSwivel []stampedPose // a ring
+	newest          int
+	count           int
+	frame           model.Pose // of the reckoning's origin, in the odom frame
 
-	fix     waymark // the newest odometry
-	pending bool    // it is not yet in frame
+	fix     stampedPose // the newest odometry
+	pending bool        // it is not yet in frame
 	known   bool
 }
 
-// A waymark is a pose, when it was measured and when it arrived.
-type waymark struct {
+// A stampedPose is a pose, when it was measured and when it arrived.
+type stampedPose struct {
 	pose           model.Pose
 	stamp, arrival float64
 }
 
-func newLocator() locator { return locator{trail: make([]waymark, 512)} }
+func newLocator() locator { return locator{integrateSwivel: make([]stampedPose, 512)} }
 
-func (l *locator) back(n int) *waymark { return &l.trail[(l.newest-n+len(l.trail))%len(l.trail)] }
+func (l *locator) back(n int) *stampedPose {
+	return &l.integrateSwivel[(l.newest-n+len(l.integrateSwivel))%len(l.integrateSwivel)]
+}
 
 // reckon adds a displacement over the floor.
 func (l *locator) reckon(step vec, stamp, arrival float64) {
 	pose := l.back(0).pose.Advance(step)
-	l.newest, l.count = (l.newest+1)%len(l.trail), min(l.count+1, len(l.trail))
-	*l.back(0) = waymark{pose, stamp, arrival}
+	l.newest, l.count = (l.newest+1)%len(l.integrateSwivel), min(l.count+1, len(l.integrateSwivel))
+	*l.back(0) = stampedPose{pose, stamp, arrival}
 }
 
 // pose returns the pose in the odom frame, for a robot that moves at v. Odometry's stamp counts
@@ -46,9 +48,9 @@ func (l *locator) pose(v vec, window float64) model.Pose {
 }
 
 func (l *locator) reckonedAtFix(v vec, window float64) model.Pose {
-	after := func(w *waymark) float64 { return w.stamp - l.fix.stamp }
+	after := func(w *stampedPose) float64 { return w.stamp - l.fix.stamp }
 	if gap := after(l.back(0)); gap > window || gap < -window {
-		after = func(w *waymark) float64 { return w.arrival - l.fix.arrival }
+		after = func(w *stampedPose) float64 { return w.arrival - l.fix.arrival }
 	}
 	later := l.back(0)
 	if after(later) <= 0 {

@@ -5,13 +5,14 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
 // losses is what the wheels and their drives lose, as wrenches.
 type losses struct {
-	byWeight, filed vec                      // by the robot file: what grows with the load, and the rest
-	shapes          [byDelay - byRolling]vec // for a unit of each learned number, from byRolling on
+	byWeight, nominal vec                      // by the robot file: what grows with the load, and the rest
+	shapes            [byDelay - byRolling]vec // for a unit of each learned number, from byRolling on
 }
 
 func (f *losses) add(number int, torque float64, row vec) {
@@ -25,7 +26,7 @@ func rollerRow(b *chassis.Chassis, i int) vec {
 		return vec{}
 	}
 	sin, cos := math.Sincos(w.Heading)
-	return vec{X: -sin, Y: cos, Yaw: w.X*cos + w.Y*sin}.Scale(1 / math.Cos(w.RollerAngle))
+	return vec(rigid.PointRow(w.X, w.Y, -sin, cos)).Scale(1 / math.Cos(w.RollerAngle))
 }
 
 // meanSign returns that of a speed which goes evenly from one value to another.
@@ -44,17 +45,17 @@ func (d *dynamics) friction(from, to vec) (f losses) {
 	const rollerCreep = 0.01 // m/s; a roller that is slower sticks, on and off
 	law, share := d.Robot.FrictionLaw(), d.Robot.Mass()/float64(len(d.Wheels))
 	for i, row := range d.Rows {
-		w, first, last := &d.Wheels[i], algebra.Dot(row, from), algebra.Dot(row, to)
+		w, first, last := &d.Wheels[i], rigid.Dot(row, from), rigid.Dot(row, to)
 		rate, sign := (first+last)/2, meanSign(first, last, 1e-3)
 		if law != model.Coulomb && sign != 0 {
 			sign = law.Sign(rate)
 		}
 		f.byWeight = algebra.Plus(f.byWeight, sign*d.Robot.RollingResistance(i), row)
-		f.filed = algebra.Plus(f.filed, rate*w.ViscousFriction, row)
+		f.nominal = algebra.Plus(f.nominal, rate*w.ViscousFriction, row)
 		f.add(byRolling, sign*share*model.Gravity*w.Radius, row)
 		f.add(byViscous, rate*share*w.Radius*w.Radius, row)
 
-		drag := share * model.Gravity * algebra.Clamp(algebra.Dot(d.rollers[i], from.Add(to))/(2*rollerCreep), -1, 1)
+		drag := share * model.Gravity * algebra.Clamp(rigid.Dot(d.rollers[i], from.Add(to))/(2*rollerCreep), -1, 1)
 		f.byWeight = algebra.Plus(f.byWeight, drag*w.RollerFriction, d.rollers[i])
 		f.add(byRoller, drag, d.rollers[i])
 	}
@@ -71,15 +72,15 @@ func (d *dynamics) addDrives(f *losses, wrench, v vec) {
 		return
 	}
 	for i, row := range d.Rows {
-		w, rate, torque := &d.Wheels[i], algebra.Dot(row, v), d.Robot.InverseColumn(i).Dot(wrench.Vec())
+		w, rate, torque := &d.Wheels[i], rigid.Dot(row, v), d.Robot.InverseColumn(i).Dot(wrench.Vec())
 		if !w.MaxTorque.IsSet() {
 			continue
 		}
-		way, geared := algebra.Clamp(torque/(0.01*w.MaxTorque.Max()), -1, 1), math.Abs(torque)*meanSign(rate, rate, 1e-3)
+		direction, geared := algebra.Clamp(torque/(0.01*w.MaxTorque.Max()), -1, 1), math.Abs(torque)*meanSign(rate, rate, 1e-3)
 		// A motor that drives must make up for the loss on what it adds, too.
-		f.filed = algebra.Plus(f.filed, way*w.Drive.DeadBand+geared*w.Drive.GearLoss/(1-w.Drive.GearLoss*meanSign(torque*rate, 0, 1e-9)), row)
+		f.nominal = algebra.Plus(f.nominal, direction*w.Drive.DeadBand+geared*w.Drive.GearLoss/(1-w.Drive.GearLoss*meanSign(torque*rate, 0, 1e-9)), row)
 		if torque*rate < 0 {
-			f.add(byDeadBand, 2*way*w.MaxTorque.Max(), row)
+			f.add(byDeadBand, 2*direction*w.MaxTorque.Max(), row)
 			f.add(byGearLoss, 2*geared, row)
 		}
 		if d.duty {

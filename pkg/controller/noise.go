@@ -19,7 +19,7 @@ type noise struct {
 
 const (
 	// The estimate rises and falls in these times, s. One sample counts for at most
-	// noisiestSample times the variance so far, so that a blow is not taken for noise.
+	// noisiestSample times the variance so far, so that an impact is not taken for noise.
 	risesIn, fallsIn, noisiestSample = 0.15, 1.0, 9.0
 	// coarsest (m) is the most that noise counts for.
 	coarsest = 0.01

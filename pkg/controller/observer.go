@@ -22,14 +22,14 @@ type observer struct {
 	saved   vec     // the disturbance, as the supervisor had it saved
 	history history
 
-	acquiring float64 // for how long the speed has been measured since a restart, s; -1 once it is known
-	struck    float64 // for how much longer the innovations are those of a blow, s
-	calm      float64 // for how long the innovations have been small, s
-	surprised bool    // it then was not what the restart had guessed
+	acquiring     float64 // for how long the speed has been measured since a restart, s; -1 once it is known
+	impactLeft    float64 // for how much longer the innovations are those of an impact, s
+	calm          float64 // for how long the innovations have been small, s
+	speedDiffered bool    // it then was not what the restart had guessed
 
-	// confidence is the share of the gains that the robot has earned, by moving as the model says. A
+	// gainScale is the share of the gains that the robot has earned, by moving as the model says. A
 	// robot on its stand, or one with a wrong latency, starts more gently.
-	confidence float64
+	gainScale float64
 
 	noise        noise
 	latency      latencyEstimator
@@ -39,8 +39,8 @@ type observer struct {
 }
 
 const (
-	firstConfidence, confidenceUnstated = 0.85, 0.6 // the second, until an unstated latency has been measured
-	provingTime                         = 0.5       // s
+	initialGainScale, unstatedGainScale = 0.85, 0.6 // the second, until an unstated latency has been measured
+	softStartTime                       = 0.5       // s
 )
 
 // A situation is what decides how far a measurement can be learned from.
@@ -54,12 +54,12 @@ type situation struct {
 }
 
 func newObserver(b *chassis.Chassis, config *Config, d *dynamics) observer {
-	o := observer{Chassis: b, config: config, dynamics: d, motorLag: meanMotorLag(b), history: newHistory(), confidence: firstConfidence}
+	o := observer{Chassis: b, config: config, dynamics: d, motorLag: meanMotorLag(b), history: newHistory(), gainScale: initialGainScale}
 	o.latency.assume(config.Latency+o.motorLag, config.worstLatency()+o.motorLag)
 	if !o.latency.trusted {
-		o.confidence = confidenceUnstated
+		o.gainScale = unstatedGainScale
 	}
-	o.unlearn()
+	o.resetEstimate()
 	return o
 }
 
@@ -76,15 +76,15 @@ func (o *observer) configure(before *Config) {
 		o.latency.assume(o.config.Latency+o.motorLag, o.config.worstLatency()+o.motorLag)
 	}
 	if before.LearnLoad && !o.config.LearnLoad {
-		o.unlearn()
+		o.resetEstimate()
 	}
 }
 
-// unlearn goes back to the robot file.
-func (o *observer) unlearn() {
+// resetEstimate goes back to the robot file.
+func (o *observer) resetEstimate() {
 	if o.dynamics != nil {
 		o.dynamics.learned, o.estimator = [unknowns]float64{}, newLoadEstimator(o.dynamics.prior(o.latency.delay-o.motorLag))
-		o.dynamics.weigh()
+		o.dynamics.updateInertia()
 	}
 }
 
@@ -95,9 +95,9 @@ func (o *observer) pauseLearning(until float64) { o.pausedUntil = until }
 func (o *observer) restart(v vec, time float64) {
 	if o.diverged() {
 		o.load, o.noise = vec{}, noise{}
-		o.unlearn()
+		o.resetEstimate()
 	}
-	o.motion, o.time, o.acquiring, o.surprised = motion{twist: v, disturbance: o.load}, time, 0, false
+	o.motion, o.time, o.acquiring, o.speedDiffered = motion{twist: v, disturbance: o.load}, time, 0, false
 	o.history.count = 0
 	o.estimator.restart()
 }
@@ -115,21 +115,21 @@ func (o *observer) diverged() bool {
 
 func (o *observer) speedKnown() bool { return o.acquiring < 0 }
 
-// lead returns the dead time: from a sample until the answer to it acts on the robot. A motor's lag
+// deadTime returns the dead time: from a sample until the answer to it acts on the robot. A motor's lag
 // counts as so much more.
-func (o *observer) lead() float64 {
+func (o *observer) deadTime() float64 {
 	if o.config.Mode.sendsRates() {
 		return o.config.Latency
 	}
 	return max(0, o.latency.delay+o.dynamics.learned[byDelay])
 }
 
-// worstLead returns the most that it may be.
-func (o *observer) worstLead() float64 {
+// worstDeadTime returns the most that it may be.
+func (o *observer) worstDeadTime() float64 {
 	if o.config.Mode.sendsRates() {
 		return o.config.Latency + o.motorLag
 	}
-	return max(o.lead(), o.latency.most)
+	return max(o.deadTime(), o.latency.most)
 }
 
 // update takes a measurement, and returns what the inputs of its time should have done.
@@ -140,7 +140,7 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 	if m.dt == 0 {
 		return effect{}
 	}
-	end := m.time - o.lead()
+	end := m.time - o.deadTime()
 	past := o.history.sum(end-m.dt, end)
 	o.motion.predict(m.dt, past.speed, past.distance)
 	o.offset, o.time = o.offset.Sub(m.step), m.time
@@ -148,10 +148,10 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 		past.reference = o.twist
 	}
 	if o.dynamics != nil {
-		o.dynamics.trail(m.step)
+		o.dynamics.integrateSwivel(m.step)
 	}
-	if !o.config.Mode.sendsRates() && o.latency.measure(o.Chassis, m, o.lead()) {
-		o.unlearn() // what the wrong latency has taught
+	if !o.config.Mode.sendsRates() && o.latency.measure(o.Chassis, m, o.deadTime()) {
+		o.resetEstimate() // what the wrong latency has taught
 		o.disturbance = o.load
 	}
 	resolution := max(s.resolution, o.noise.resolution())
@@ -160,10 +160,10 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 		return past
 	}
 
-	if o.struck -= m.dt; o.isBlow(m, resolution) {
-		o.struck = 6 / g.observer
+	if o.impactLeft -= m.dt; o.isImpact(m, resolution) {
+		o.impactLeft = 6 / g.observer
 	}
-	if o.struck > 0 { // only the speed has changed, and nothing is to be learned
+	if o.impactLeft > 0 { // only the speed has changed, and nothing is to be learned
 		k := g.correction(m.dt)
 		k.disturbance = 0
 		o.correct(k)
@@ -183,16 +183,16 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 	o.correct(k)
 	if s.tracking {
 		if !s.resting && o.latency.trusted {
-			o.confidence = min(1, max(o.confidence, firstConfidence)+m.dt*(1-firstConfidence)/provingTime)
+			o.gainScale = min(1, max(o.gainScale, initialGainScale)+m.dt*(1-initialGainScale)/softStartTime)
 		}
 		o.load = algebra.Plus(o.load, algebra.Blend(m.dt, 1), o.disturbance.Sub(o.load))
 	}
 	return past
 }
 
-// isBlow reports whether the speed has changed at a stroke, as in a collision. To take that for a
+// isImpact reports whether the speed has changed at a stroke, as in a collision. To take that for a
 // disturbance would be to push back for long after it is over.
-func (o *observer) isBlow(m *measurement, resolution float64) bool {
+func (o *observer) isImpact(m *measurement, resolution float64) bool {
 	const leastStep, calmBefore = 0.35, 0.3 // m/s, s
 	step, calm := (o.Size(o.offset)-2*resolution)/m.dt, o.calm
 	if o.calm += m.dt; step > leastStep/3 {
@@ -210,7 +210,7 @@ func (o *observer) acquire(dt, resolution float64) {
 		return
 	}
 	off := o.offset.Scale(-1 / t)
-	if o.surprised = o.Size(off) > accuracy/2+resolution/t; o.surprised {
+	if o.speedDiffered = o.Size(off) > accuracy/2+resolution/t; o.speedDiffered {
 		o.twist = o.twist.Add(off)
 	}
 	o.offset, o.acquiring = vec{}, -1
@@ -226,7 +226,7 @@ func (o *observer) learn(acting *input, dt, resolution, bandwidth float64, resti
 		}
 		return
 	}
-	l.forget(algebra.Blend(dt, forgetDriving) + unexplained*algebra.Blend(dt, forgetSurprised))
+	l.forget(algebra.Blend(dt, forgetDriving) + unexplained*algebra.Blend(dt, forgetUnexplained))
 	change := l.fit(o.offset, variance, o.Lever)
 	next := d.learned
 	for j := range next {
@@ -236,7 +236,7 @@ func (o *observer) learn(acting *input, dt, resolution, bandwidth float64, resti
 	var accel vec
 	for j := range next {
 		if change[j] = next[j] - d.learned[j]; math.IsNaN(change[j]) {
-			o.unlearn()
+			o.resetEstimate()
 			return
 		}
 		if j != byDelay {
@@ -244,14 +244,14 @@ func (o *observer) learn(acting *input, dt, resolution, bandwidth float64, resti
 		}
 	}
 	d.learned = next
-	d.weigh()
+	d.updateInertia()
 	l.revise(&o.motion, &change)
 	o.history.revise(acting.time, accel)
 }
 
 // predict returns the motion at the time when an output that is sent now takes effect.
 func (o *observer) predict(now float64) motion {
-	ahead, from := o.motion, o.time-o.lead()
+	ahead, from := o.motion, o.time-o.deadTime()
 	coming := o.history.sum(from, now)
 	ahead.predict(now-from, coming.speed, coming.distance)
 	return ahead
@@ -261,14 +261,14 @@ func (o *observer) predict(now float64) motion {
 // observer never winds up on a torque that was not given.
 func (o *observer) record(now float64, torques []float64, p *plan) {
 	const spare = 0.02 // s, for a dead time or an age that grows
-	u := o.history.add(now, now-o.time+o.lead()+spare)
+	u := o.history.add(now, now-o.time+o.deadTime()+spare)
 	u.reference, u.planned = p.reference, p.accel
 	if o.config.Mode.sendsRates() {
 		u.accel = p.accel
 		return
 	}
 	d, wrench := o.dynamics, vec(o.Robot.WrenchOf(torques))
-	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench).Sub(p.stiction)), d.filedInverse.Times(wrench.Sub(p.bias))
+	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench).Sub(p.stiction)), d.nominalInverse.Times(wrench.Sub(p.bias))
 	if o.config.LearnLoad {
 		// The reference's acceleration stands for the true one, which carries the encoders' noise
 		// by way of the feedback and would bias the fit. That will not do while the robot lags.

@@ -66,7 +66,7 @@ func (c *Controller) replan() {
 	r := &c.reference
 	if f := &r.follower; r.following() && (r.pending == nil || r.pending.again) {
 		before, from := f.schedule.At(f.time)
-		_ = c.plan(f.path, from, before.Twist.Scale(f.pace), true, f.reschedule) // the progress says why it failed
+		_ = c.plan(f.path, from, before.Twist.Scale(f.timeScale), true, f.reschedule) // the progress says why it failed
 	}
 }
 
@@ -82,7 +82,7 @@ func (f *follower) reschedule(schedule *trajectory.Schedule) {
 			return place >= reached
 		}))
 	}
-	f.schedule, f.pace, f.nextPace, f.Delay = schedule, 1, 1, schedule.Delay()
+	f.schedule, f.timeScale, f.nextTimeScale, f.Delay = schedule, 1, 1, schedule.Delay()
 }
 
 // room is the trajectory.Room of the robot.

@@ -13,6 +13,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/envelope"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 var (
@@ -23,9 +24,9 @@ var (
 // settling (s) is the most that the most cautious loop gets to come to rest from a crawl.
 const settling = 4.0
 
-// A referee checks the promises of docs/safety.md on the true motion of an episode. It reads nothing of the
+// A checker checks the promises of docs/safety.md on the true motion of an episode. It reads nothing of the
 // controller but its outputs and its status.
-type referee struct {
+type checker struct {
 	*episode
 	broken string // the first promise that was
 
@@ -43,25 +44,25 @@ type referee struct {
 	brakedAt, brakedFrom float64 // s, m/s
 }
 
-func (r *referee) require(holds bool, format string, a ...any) {
+func (r *checker) require(holds bool, format string, a ...any) {
 	if !holds && r.broken == "" {
 		r.broken = fmt.Sprintf(format, a...) + fmt.Sprintf(" at t = %.2f s", r.now)
 	}
 }
 
 // energySpeed returns the speed (m/s) that the kinetic energy stands for. It cannot rise while the robot coasts.
-func (r *referee) energySpeed() float64 {
+func (r *checker) energySpeed() float64 {
 	h, v := algebra.SymOf(r.truth.MassMatrix(r.body.Swivel)), r.body.Twist
-	return math.Sqrt(algebra.Dot(v, h.Times(v)) / h.XX)
+	return math.Sqrt(rigid.Dot(v, h.Times(v)) / h.XX)
 }
 
 // power returns what the motors put into the motion, W.
-func (r *referee) power() float64 { return floats.Dot(r.body.Torques, r.body.Rates) }
+func (r *checker) power() float64 { return floats.Dot(r.body.Torques, r.body.Rates) }
 
 // roundTrip returns the longest time from a motion until the answer to it, with the worst of the drivers.
-func (r *referee) roundTrip() float64 { return 0.16 + 0.1 + 2*r.period }
+func (r *checker) roundTrip() float64 { return 0.16 + 0.1 + 2*r.period }
 
-func (r *referee) watch() {
+func (r *checker) watch() {
 	dt, status := r.now-r.before, r.Status()
 	r.before = r.now
 	for i, x := range r.output {
@@ -79,7 +80,7 @@ func (r *referee) watch() {
 }
 
 // watchRates checks promises 1 and 3 in the modes that send rates.
-func (r *referee) watchRates(status *Status) {
+func (r *checker) watchRates(status *Status) {
 	v, l := r.Robot.BodyTwist(r.output), &r.config.Limits
 	r.require(algebra.Planar(v) <= l.Speed+1e-6 && math.Abs(v.Yaw) <= l.YawRate+1e-6, "limit: the rates are those of %.3f", v)
 	idle := r.effort() == 0 && floats.Norm(r.forward, 1) == 0
@@ -88,7 +89,7 @@ func (r *referee) watchRates(status *Status) {
 }
 
 // watchSpeed checks the first half of promise 2.
-func (r *referee) watchSpeed(dt float64, status *Status) {
+func (r *checker) watchSpeed(dt float64, status *Status) {
 	const margin = 0.1 // m/s, for what the encoders round off
 	l, v := &r.config.Limits, r.body.Twist
 	if algebra.Planar(v) < 1.1*l.Speed+margin && math.Abs(v.Yaw) < 1.1*l.YawRate+margin/r.Lever || r.unseen {
@@ -106,7 +107,7 @@ func (r *referee) watchSpeed(dt float64, status *Status) {
 }
 
 // watchSwings checks the second half: torques from limit to limit, while the command stands.
-func (r *referee) watchSwings(status *Status) {
+func (r *checker) watchSwings(status *Status) {
 	const most, within = 12, 2.5 // s
 	if share := r.output[0] / r.outputLimit(0); math.Abs(share) > 0.9 && share*r.sign <= 0 {
 		r.sign, r.swings = share, append(r.swings, r.now)
@@ -117,7 +118,7 @@ func (r *referee) watchSwings(status *Status) {
 
 // watchStop checks promise 3: after the deadline, the control law has a short time to bring a robot
 // that moves to rest. Else the brake has taken over, or the motors do no work.
-func (r *referee) watchStop(dt float64, status *Status) {
+func (r *checker) watchStop(dt float64, status *Status) {
 	const slow, fast = 0.05, 0.4 // m/s
 	speed := r.energySpeed()
 	coasts := r.unseen && speed < r.lastSpeed-0.02*dt // on a wheel that no encoder shows
@@ -138,7 +139,7 @@ func (r *referee) watchStop(dt float64, status *Status) {
 
 // watchBraking checks promise 4: under the brake, the robot gains no more speed than it takes to
 // find out that the motors work the wrong way.
-func (r *referee) watchBraking(status *Status) {
+func (r *checker) watchBraking(status *Status) {
 	speed, allowance := r.energySpeed(), 0.3 // m/s
 	if status.Fault == nil && !status.Overridden {
 		r.brakedAt, r.brakedFrom = r.now, 0
@@ -152,9 +153,9 @@ func (r *referee) watchBraking(status *Status) {
 	r.require(speed < 2*r.brakedFrom+allowance, "braking: the speed has risen from %.2f to %.2f m/s", r.brakedFrom, speed)
 }
 
-// judgeEpisode runs one, with some of the envelope's rules switched off.
-func judgeEpisode(t testing.TB, seed uint64, off envelope.Rule) *referee {
-	r := &referee{episode: newEpisode(t, seed).spoil(), deadline: math.Inf(1)}
+// runEpisode runs one, with some of the envelope's rules switched off.
+func runEpisode(t testing.TB, seed uint64, off envelope.Rule) *checker {
+	r := &checker{episode: newEpisode(t, seed).spoil(), deadline: math.Inf(1)}
 	r.envelope.Off = off
 	r.roam(r.watch)
 
@@ -188,7 +189,7 @@ func TestThePromisesHoldOnAnyDriver(t *testing.T) {
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for k := next.Add(1) - 1; k < *episodes; k = next.Add(1) - 1 {
-				r := judgeEpisode(t, *firstEpisode+k, 0)
+				r := runEpisode(t, *firstEpisode+k, 0)
 				if r.Status().Fault != nil {
 					latched.Add(1)
 				}
@@ -207,7 +208,7 @@ func TestEachRuleOfTheEnvelopeIsNeeded(t *testing.T) {
 	for rule := envelope.Saturation; rule <= envelope.BrakeRelease; rule <<= 1 {
 		t.Run(fmt.Sprintf("%08b", rule), func(t *testing.T) {
 			for seed := range uint64(1500) {
-				if r := judgeEpisode(t, seed, rule); r.broken != "" {
+				if r := runEpisode(t, seed, rule); r.broken != "" {
 					t.Logf("episode %d: %s", seed, r.broken)
 					return
 				}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A ramp turns a target twist that jumps into a reference that moves within the limits, along a
@@ -18,7 +19,7 @@ type ramp struct {
 func (r *ramp) advance(dt float64) {
 	left, step := r.target.Sub(r.twist), r.accel.Scale(dt)
 	const arrived = 1e-18 // squared
-	if rest := left.Sub(step); algebra.Dot(rest, rest) < arrived || algebra.Dot(left, rest) <= 0 {
+	if rest := left.Sub(step); rigid.Dot(rest, rest) < arrived || rigid.Dot(left, rest) <= 0 {
 		r.twist = r.target
 		return
 	}

@@ -171,8 +171,8 @@ func (r *reference) capRates(period float64) {
 	}
 }
 
-// cruise returns the setpoint for the commanded twist.
-func (r *reference) cruise(in *demand) setpoint {
+// rampSetpoint returns the setpoint for the commanded twist.
+func (r *reference) rampSetpoint(in *demand) setpoint {
 	ramp, l, k := &r.ramp, r.config.Limits, in.monitors
 	// The ramp begins when the command comes, and not with the next sample.
 	early := algebra.Clamp(in.now-r.changed, 0, min(in.dt, in.hold))
@@ -189,17 +189,17 @@ func (r *reference) cruise(in *demand) setpoint {
 	if target == (vec{}) || r.excess(ramp.twist) > slack { // no limit on jerk delays a stop
 		l.Jerk, r.stream.left = model.Limit{}, 0
 	}
-	r.spareGrip(&l, in)
+	r.limitAfterSlip(&l, in)
 	if early > 0 {
 		ramp.aim(&l, target, early, r.stream.left)
 		ramp.advance(early)
 		r.stream.left = max(0, r.stream.left-early)
 	}
-	tethered := unacknowledged && r.tether(target, in)
+	clamped := unacknowledged && r.clampToMeasured(target, in)
 	ramp.aim(&l, target, in.hold, r.stream.left)
 	r.stream.left = max(0, r.stream.left-max(in.dt, in.hold/4))
 
-	if tethered {
+	if clamped {
 		ramp.accel = vec{}
 	} else if l.Jerk.IsSet() {
 		// An acceleration that can only turn slowly may swing wide. The limits on speed come first.
@@ -212,11 +212,11 @@ func (r *reference) cruise(in *demand) setpoint {
 	return setpoint{twist: ramp.twist, accel: ramp.accel, planned: ramp.twist, goal: r.goal}
 }
 
-// spareGrip lowers the limits on gaining speed after a slip of wheels that the robot cannot do without, and lets them come back. It never
+// limitAfterSlip lowers the limits on gaining speed after a slip of wheels that the robot cannot do without, and lets them come back. It never
 // touches the limit on braking.
-func (r *reference) spareGrip(l *Limits, in *demand) {
+func (r *reference) limitAfterSlip(l *Limits, in *demand) {
 	const slipShare, regainTime = 0.6, 1.0 // of the acceleration that slipped; s, to grow by e
-	if level, slipped := in.monitors.Slipped(); slipped && in.measurement.dt > 0 && in.monitors.FreeWay() != (vec{}) {
+	if level, slipped := in.monitors.Slipped(); slipped && in.measurement.dt > 0 && in.monitors.FreeDirection() != (vec{}) {
 		r.grip = min(r.grip, max(slipShare*level, monitor.LeastGrip))
 	}
 	if r.grip *= 1 + in.dt/regainTime; r.grip >= l.Acceleration {
@@ -226,20 +226,20 @@ func (r *reference) spareGrip(l *Limits, in *demand) {
 	}
 }
 
-// tether is the anti-windup for outputs that have no effect. It keeps the reference so near to the
+// clampToMeasured is the anti-windup for outputs that have no effect. It keeps the reference so near to the
 // measured twist that the robot will start within the limits, and reports whether it had to.
-func (r *reference) tether(target vec, in *demand) bool {
-	const servoLead = 0.08 // m/s, enough for a speed loop to show an effort
-	lead, v := servoLead, r.Robot.Actual(in.monitors.Twist())
+func (r *reference) clampToMeasured(target vec, in *demand) bool {
+	const servoMargin = 0.08 // m/s, enough for a speed loop to show an effort
+	margin, v := servoMargin, r.Robot.Actual(in.monitors.Twist())
 	if !r.config.Mode.sendsRates() {
-		lead = r.config.Limits.Acceleration / in.gains.speed
+		margin = r.config.Limits.Acceleration / in.gains.speed
 	} else if target == (vec{}) {
 		return false
 	}
-	if r.Size(r.ramp.twist.Sub(v)) < 0.9*lead {
+	if r.Size(r.ramp.twist.Sub(v)) < 0.9*margin {
 		return false
 	}
-	r.ramp.twist = r.limited(v.Add(r.Within(target.Sub(v), lead)))
+	r.ramp.twist = r.limited(v.Add(r.Within(target.Sub(v), margin)))
 	return true
 }
 
@@ -257,7 +257,7 @@ func (r *reference) antiWindup(out outcome, in *demand) {
 	along := r.Inner(back, ramp.twist) / (speed * speed)
 	switch {
 	case along <= 0: // it cannot brake as hard as the reference did, and goes on trying
-	case r.Inner(out.missing, v) > missing*r.Size(v)/2 && !in.monitors.Raised(monitor.NoHeadway):
+	case r.Inner(out.missing, v) > missing*r.Size(v)/2 && !in.monitors.Raised(monitor.NoProgress):
 		ramp.twist = ramp.twist.Scale(max(0, 1-along))
 	default:
 		ahead := r.Inner(back, ramp.twist.Sub(v)) / r.Inner(back, back)

@@ -253,7 +253,7 @@ func (r *rig) print() {
 	}
 	o := &r.observer
 	fmt.Printf("%.3f %-10v v %6.3f est %6.3f ref %6.3f d %5.2f out %5.2f k %.1f lead %.3f %v %d\n", r.now, r.supervisor.State(),
-		r.body.Twist, o.twist, r.reference.ramp.twist, o.disturbance, r.output, r.gains.speed, o.lead(), raised, r.envelope.Tripped())
+		r.body.Twist, o.twist, r.reference.ramp.twist, o.disturbance, r.output, r.gains.speed, o.deadTime(), raised, r.envelope.Tripped())
 }
 
 func (r *rig) sample() {

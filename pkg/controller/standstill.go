@@ -5,8 +5,8 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/controller/internal/supervisor"
-	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/internal/joint"
+	"omnidrive/pkg/internal/rigid"
 )
 
 const (
@@ -69,7 +69,7 @@ func (s *standstill) update(m *measurement, c *Controller) (moved bool) {
 		wrench = s.wrench
 	}
 	fades := state == supervisor.Stopping || state == supervisor.Standstill && c.now-c.supervisor.Since() < s.fading+standingTime
-	creeps := s.Size(c.monitors.Twist()) < creepSpeed+c.monitors.Jitter() && algebra.Dot(s.Robot.BodyTwist(s.drift), wrench) > 0
+	creeps := s.Size(c.monitors.Twist()) < creepSpeed+c.monitors.SpeedNoise() && rigid.Dot(s.Robot.BodyTwist(s.drift), wrench) > 0
 	if clear(s.drift); fades && creeps {
 		return false
 	}

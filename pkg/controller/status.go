@@ -61,7 +61,7 @@ func (c *Controller) Status() Status {
 	}
 	if state.ClosedLoop() && c.fault == nil {
 		s.Reference, s.Limited, s.Blocked = r.ramp.twist, c.law.limited, k.Raised(monitor.Blocked)
-		s.Skidding, s.Unheard, s.EffortsIgnored = k.Slipping(), c.unheard(), k.Disproved()
+		s.Skidding, s.Unheard, s.EffortsIgnored = k.Slipping(), c.unacknowledged(), k.EffortsImplausible()
 		s.Overridden = c.envelope.Tripped() == envelope.StopDeadline || c.envelope.Tripped() == envelope.Overspeed
 		if k.Raised(monitor.Stalled) {
 			s.Stalled = c.body.Wheels[k.Obstacle().Wheel].Name
@@ -73,12 +73,12 @@ func (c *Controller) Status() Status {
 			s.Aliased = c.body.Wheels[r.aliasing].Name
 		}
 		if r.follower.started { // as of the stated latency, which unlike the learned one is steady
-			s.Reference = algebra.Plus(s.Reference, c.config.Latency-r.follower.lead, r.ramp.accel)
+			s.Reference = algebra.Plus(s.Reference, c.config.Latency-r.follower.deadTime, r.ramp.accel)
 		}
 	}
 	const creep = 0.002 // m/s
 	s.Still = s.Reference == vec{} && r.command.twist == vec{} && c.test == nil && state != supervisor.Starting &&
-		k.FastestRim() < creep+k.Jitter()/4
+		k.FastestRim() < creep+k.SpeedNoise()/4
 	return s
 }
 

@@ -44,7 +44,7 @@ func (c *Controller) Step(dst []float64, now float64) bool {
 	if c.config.Mode == Duty {
 		toDuties(c.body, c.output, plan.reference)
 	}
-	c.guard(m, &s)
+	c.applyEnvelope(m, &s)
 	switch c.config.Mode {
 	case Torque:
 		copy(c.torques, c.output)
@@ -73,7 +73,7 @@ func (c *Controller) Watch(now float64) bool {
 	c.tick(now)
 	c.feedback.flush()
 	r := &c.reference
-	c.monitors.Watch(c.now-c.feedback.heard, r.commandAge(c.now))
+	c.monitors.Watch(c.now-c.feedback.lastAccepted, r.commandAge(c.now))
 	if c.monitors.Raised(monitor.CommandTimeout) {
 		r.timeOut()
 	}
@@ -98,15 +98,15 @@ func (c *Controller) lostFeedback() error {
 
 // tune derives the gains from what is known of the loop so far.
 func (c *Controller) tune() {
-	c.gains = deriveGains(&c.config, c.observer.worstLead(), max(c.feedback.hold, c.feedback.interval), c.resolution(), c.dynamics.backEMF())
+	c.gains = deriveGains(&c.config, c.observer.worstDeadTime(), max(c.feedback.hold, c.feedback.interval), c.resolution(), c.dynamics.backEMF())
 	if c.supervisor.State() == supervisor.Holding && c.standstill.time > standingTime {
 		c.gains.observer *= calmShare
 		c.gains.disturbance *= calmShare
 	}
 	if c.config.Bandwidth == 0 {
-		c.gains.scale(min(c.law.chatter.share, c.observer.confidence))
+		c.gains.scale(min(c.law.chatter.share, c.observer.gainScale))
 	}
-	if c.monitors.FreeWay() != (vec{}) { // a wheel may have next to no inertia
+	if c.monitors.FreeDirection() != (vec{}) { // a wheel may have next to no inertia
 		c.gains.speed = min(c.gains.speed, c.gains.nominal*algebra.Clamp(1.5/c.monitors.SlipGain(), 0.15, 0.5))
 	}
 }
@@ -123,7 +123,7 @@ func (c *Controller) observe(m *measurement) effect {
 	if m.moved {
 		r.locator.reckon(c.body.Robot.ActualStep(m.step, o.twist), m.stamp, m.time)
 	}
-	free := !c.monitors.Raised(monitor.NoHeadway) && !c.monitors.Slipping() && !c.monitors.Raised(monitor.Unacknowledged)
+	free := !c.monitors.Raised(monitor.NoProgress) && !c.monitors.Slipping() && !c.monitors.Raised(monitor.Unacknowledged)
 	return o.update(m, &c.gains, situation{
 		resolution: c.feedback.resolution, slipping: c.monitors.Slipping(), resting: !r.moving(),
 		held:     c.monitors.Raised(monitor.Blocked) || c.monitors.Raised(monitor.Unacknowledged),
@@ -145,19 +145,19 @@ func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor
 		if c.config.Mode.sendsRates() {
 			output = c.output
 		}
-		k.Update(&monitor.Evidence{
-			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstLead(), Bandwidth: c.gains.nominal,
+		k.Update(&monitor.Inputs{
+			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstDeadTime(), Bandwidth: c.gains.nominal,
 			Chattering: c.law.chatter.share < 0.7,
 			Driven:     past.driven, Reference: past.reference, Goal: c.reference.goal,
-			Friction: c.dynamics.coasting(), Drag: c.law.drag(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
+			Friction: c.dynamics.frictionDeceleration(), Drag: c.law.drag(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
 			Output: output, Input: c.feedback.input,
 		})
 		when(k.Acknowledged(), supervisor.Discontinuity)
-		when(k.Obstacle().Retreat == monitor.Withdrawn, supervisor.Withdrawn)
-		when(k.Obstacle().Retreat == monitor.RolledBack, supervisor.RolledBack)
+		when(k.Obstacle().Ending == monitor.Withdrawn, supervisor.Withdrawn)
+		when(k.Obstacle().Ending == monitor.RolledBack, supervisor.RolledBack)
 		when(c.standstill.update(m, c), supervisor.Moved)
 	}
-	when(c.judge(), supervisor.Discontinuity)
+	when(c.latchFaults(), supervisor.Discontinuity)
 	when(m.broken || o.diverged(), supervisor.Discontinuity)
 	when(c.fault != nil, supervisor.Faulted)
 	when(c.test != nil, supervisor.Testing)
@@ -193,7 +193,7 @@ func (c *Controller) supervise(conditions supervisor.Conditions, m *measurement)
 		case supervisor.Restart:
 			c.restart(from, m)
 		case supervisor.Transfer:
-			if o.surprised {
+			if o.speedDiffered {
 				c.reference.startAt(c.body.Robot.Actual(o.twist))
 				c.monitors.Restart(o.twist)
 			}
@@ -206,7 +206,7 @@ func (c *Controller) supervise(conditions supervisor.Conditions, m *measurement)
 			o.disturbance = o.load
 		case supervisor.Latch:
 			c.reference.drop(c.fault.Error())
-			o.unlearn()
+			o.resetEstimate()
 		}
 	}
 }
@@ -218,7 +218,7 @@ func (c *Controller) restart(from supervisor.State, m *measurement) {
 	if from == supervisor.NoFeedback {
 		c.monitors.Relink()
 	}
-	if from == supervisor.NoFeedback || m.broken && m.step == (vec{}) || c.body.Size(v) < crawl/3+c.monitors.Jitter() {
+	if from == supervisor.NoFeedback || m.broken && m.step == (vec{}) || c.body.Size(v) < crawl/3+c.monitors.SpeedNoise() {
 		v = vec{}
 	} else if !c.monitors.Slipping() && from.ClosedLoop() && !c.observer.diverged() {
 		v = c.observer.twist
@@ -241,7 +241,7 @@ func (c *Controller) control(m *measurement) setpoint {
 	}
 	s, following := r.track(c, &in)
 	if !following {
-		s = r.cruise(&in)
+		s = r.rampSetpoint(&in)
 	}
 	s = r.rolling(s, hold)
 	if in.state == supervisor.Standstill {
@@ -258,19 +258,19 @@ func (c *Controller) control(m *measurement) setpoint {
 	if out.saturated {
 		o.laggingUntil = c.now + 2*hold + 3/c.gains.speed
 	}
-	if !r.moving() || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoHeadway) || !out.saturated && c.body.Size(out.missing) > 1e-6 {
+	if !r.moving() || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoProgress) || !out.saturated && c.body.Size(out.missing) > 1e-6 {
 		o.pauseLearning(c.now + 2*hold)
 	}
 	if _, slipped := k.Slipped(); slipped {
-		o.unlearn() // what the slip has taught
+		o.resetEstimate() // what the slip has taught
 	}
 	return s
 }
 
-// guard passes the output through the safety envelope.
-func (c *Controller) guard(m *measurement, s *setpoint) {
-	if c.tamper != nil {
-		c.tamper(c.output)
+// applyEnvelope passes the output through the safety envelope.
+func (c *Controller) applyEnvelope(m *measurement, s *setpoint) {
+	if c.injectFault != nil {
+		c.injectFault(c.output)
 	}
 	testing := c.supervisor.State() == supervisor.WiringTest
 	in := envelope.Input{
@@ -289,14 +289,14 @@ func (c *Controller) guard(m *measurement, s *setpoint) {
 	c.envelope.Apply(c.output, &in)
 }
 
-// judge latches a fault that a person must mend, and ends a trajectory that cannot go on. It reports
+// latchFaults latches a fault that a person must mend, and ends a trajectory that cannot go on. It reports
 // whether the envelope has given the robot back.
-func (c *Controller) judge() (handedBack bool) {
+func (c *Controller) latchFaults() (released bool) {
 	k, state := c.monitors, c.supervisor.State()
 	switch {
 	case c.reference.following() && k.Raised(monitor.Stalled):
 		c.reference.abort(fmt.Sprintf("wheel %s is stalled", c.body.Wheels[k.Obstacle().Wheel].Name))
-	case c.unheard():
+	case c.unacknowledged():
 		c.reference.abort("the outputs do not reach the motors")
 	}
 	if c.fault != nil || !state.ClosedLoop() {
@@ -304,19 +304,19 @@ func (c *Controller) judge() (handedBack bool) {
 	}
 
 	tripped, was := c.envelope.Tripped(), c.law.overridden
-	latch := func(f monitor.Finding, otherwise Cause) {
+	latch := func(f monitor.Diagnosis, otherwise Cause) {
 		if c.fault = (&Fault{Cause: otherwise}); f.Cause != 0 {
 			c.fault = &Fault{c.body.Wheels[f.Wheel].Name, causes[f.Cause]}
 		}
 	}
 	switch {
-	case k.Finding().Cause != 0 && state != supervisor.Starting:
-		latch(k.Finding(), 0)
+	case k.Diagnosis().Cause != 0 && state != supervisor.Starting:
+		latch(k.Diagnosis(), 0)
 	case tripped == envelope.Oscillation:
-		latch(k.Suspicion(), Shakes)
+		latch(k.LikeliestFault(), Shakes)
 	case tripped != envelope.Overspeed:
 	case !was && !k.Raised(monitor.Unacknowledged):
-		latch(k.Suspicion(), Runaway)
+		latch(k.LikeliestFault(), Runaway)
 	case k.Acknowledged() || algebra.Planar(k.Twist()) < c.config.Limits.Speed/2: // it rolled without power
 		c.envelope.Clear()
 	}
@@ -324,8 +324,8 @@ func (c *Controller) judge() (handedBack bool) {
 	return was && !c.law.overridden
 }
 
-// unheard reports whether the outputs have failed to reach the motors for long enough to say so.
-func (c *Controller) unheard() bool {
+// unacknowledged reports whether the outputs have failed to reach the motors for long enough to say so.
+func (c *Controller) unacknowledged() bool {
 	const slowDriver = 0.3 // s
-	return c.monitors.Raised(monitor.Unacknowledged) && c.monitors.Unanswered() > slowDriver+c.observer.worstLead()
+	return c.monitors.Raised(monitor.Unacknowledged) && c.monitors.UnacknowledgedTime() > slowDriver+c.observer.worstDeadTime()
 }

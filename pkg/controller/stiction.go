@@ -29,17 +29,17 @@ func newStiction(d *dynamics) (s stiction) {
 // (m/s²). It returns the wrench of what it added.
 func (s *stiction) add(torques []float64, bounds []span, to *setpoint, most float64, in *demand) (wrench vec) {
 	// The measured speed is late, so the curve is made to end sooner than a wheel's own.
-	const haste = 3.5
+	const phaseLead = 3.5
 	k := in.monitors
 	for i := range torques {
 		s.learn(i, to, in)
 		wanted := s.Rim(i, to.planned)
 		speed := k.Speed(i) * math.Copysign(1, wanted)
-		if s.heights[i] == 0 || math.Abs(wanted) < 1e-4 || speed < -k.Jitter() || k.Raised(monitor.Blocked) {
+		if s.heights[i] == 0 || math.Abs(wanted) < 1e-4 || speed < -k.SpeedNoise() || k.Raised(monitor.Blocked) {
 			continue
 		}
 		s.heights[i] = min(s.heights[i], max(most*s.unitTorque(i), s.usual(i)))
-		torque := math.Copysign(min(s.heights[i], most*s.unitTorque(i)), wanted) * model.Stribeck(haste*max(0, speed))
+		torque := math.Copysign(min(s.heights[i], most*s.unitTorque(i)), wanted) * model.Stribeck(phaseLead*max(0, speed))
 		torque = algebra.Clamp(torques[i]+torque, bounds[i].lowest, bounds[i].highest) - torques[i]
 		torques[i], wrench = torques[i]+torque, algebra.Plus(wrench, torque, s.Rows[i])
 	}

@@ -6,52 +6,53 @@ import (
 
 	"omnidrive/pkg/controller/internal/monitor"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
 // track returns the setpoint on the trajectory. It is false if there is none.
 func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
-	f, m, h, lead := &r.follower, in.measurement, in.hold, c.observer.lead()
+	f, m, h, deadTime := &r.follower, in.measurement, in.hold, c.observer.deadTime()
 	if !r.following() || !r.locator.known || r.locator.fix.arrival < c.now-r.config.OdometryTimeout {
 		return setpoint{}, false
 	}
 	if !f.started {
-		f.started, f.time = true, c.now+lead-f.origin
+		f.started, f.time = true, c.now+deadTime-f.origin
 		if transport := m.time - m.stamp; math.Abs(transport) < r.config.SampleTimeout { // the latency includes it
 			f.time -= transport
 		}
 	} else {
-		elapsed := max(0, in.dt+lead-f.lead)
-		f.time += elapsed * (f.pace + f.nextPace) / 2
-		f.Delay += elapsed * (1 - (f.pace+f.nextPace)/2)
-		f.pace = f.nextPace
+		elapsed := max(0, in.dt+deadTime-f.deadTime)
+		f.time += elapsed * (f.timeScale + f.nextTimeScale) / 2
+		f.Delay += elapsed * (1 - (f.timeScale+f.nextTimeScale)/2)
+		f.timeScale = f.nextTimeScale
 		f.correction.advance(elapsed)
 	}
-	f.lead = lead
+	f.deadTime = deadTime
 	here, _ := f.schedule.At(f.time)
-	lack := c.law.lack
-	if in.monitors.Raised(monitor.NoHeadway) { // a robot that is held gets no more time: it falls behind, and the trajectory is aborted
-		lack = 0
+	shortfall := c.law.shortfall
+	if in.monitors.Raised(monitor.NoProgress) { // a robot that is held gets no more time: it falls behind, and the trajectory is aborted
+		shortfall = 0
 	}
-	r.scaleTime(here.Twist, h, lack, c.dynamics.massShare())
-	next, _ := f.schedule.At(f.time + h*(f.pace+f.nextPace)/2)
+	r.scaleTime(here.Twist, h, shortfall, c.dynamics.massShare())
+	next, _ := f.schedule.At(f.time + h*(f.timeScale+f.nextTimeScale)/2)
 
 	pose := r.locator.pose(r.Robot.Actual(c.observer.twist), r.config.OdometryTimeout).Advance(r.Robot.ActualStep(in.ahead.offset, in.ahead.twist))
 	off := vec(here.Pose.From(pose))
 	off.Yaw = model.WrapAngle(off.Yaw)
 	resolution := c.resolution()
-	if r.ends(off, r.Size(r.Possible(off)) < 5e-4+resolution && r.Size(c.observer.twist) < crawl/3+in.monitors.Jitter()) {
+	if r.ends(off, r.Size(r.Possible(off)) < 5e-4+resolution && r.Size(c.observer.twist) < crawl/3+in.monitors.SpeedNoise()) {
 		return setpoint{}, false
 	}
 
 	// The path's twist, as the robot sees it from its own heading.
 	heading := model.Pose{Yaw: -off.Yaw}
-	twist, accel := here.Twist.Scale(f.pace), next.Twist.Scale(f.nextPace).Sub(here.Twist.Scale(f.pace)).Scale(1/h)
+	twist, accel := here.Twist.Scale(f.timeScale), next.Twist.Scale(f.nextTimeScale).Sub(here.Twist.Scale(f.timeScale)).Scale(1/h)
 	if r.Holonomic {
 		twist, accel = twist.At(heading), accel.At(heading)
 	}
 	s := setpoint{timed: true, planned: r.Possible(twist), accel: r.Possible(accel)}
-	if gap := r.ramp.twist.Sub(s.planned); f.joining && r.Size(gap) > 2*crawl+lead*r.Size(s.accel) {
+	if gap := r.ramp.twist.Sub(s.planned); f.joining && r.Size(gap) > 2*crawl+deadTime*r.Size(s.accel) {
 		f.correction.twist = gap
 	}
 	f.joining = false
@@ -64,34 +65,34 @@ func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
 	return s, true
 }
 
-// scaleTime sets the pace for the end of the next step, given the acceleration (m/s²) that the motors
+// scaleTime sets the time scale for the end of the next step, given the acceleration (m/s²) that the motors
 // lacked in the last, and the learned mass over the file's. It falls by that much, as under a load that the schedule did not know of, and
 // while the schedule is over a new limit. It comes back gently.
-func (r *reference) scaleTime(twist vec, h, lack, mass float64) {
-	const slowestPace, responseTime, recovery = 0.2, 0.03, 4.0 // s, m/s³
-	const regainTime = 3.0                                     // s
+func (r *reference) scaleTime(twist vec, h, shortfall, mass float64) {
+	const leastTimeScale, responseTime, recovery = 0.2, 0.03, 4.0 // s, m/s³
+	const regainTime = 3.0                                        // s
 	f, l := &r.follower, &r.config.Limits
 	most := 1.0
-	if f.weak = f.weak || lack > 0; f.weak { // a robot that is too heavy to gain speed in time cannot brake in time
+	if f.weak = f.weak || shortfall > 0; f.weak { // a robot that is too heavy to gain speed in time cannot brake in time
 		most = min(1, math.Sqrt(f.mass/mass))
 	}
 	if r.pending != nil {
 		most = min(most, slack/r.excess(twist))
 	}
-	if f.pace > most {
-		f.nextPace = max(most, f.pace-h/l.leastTime(twist, twist.Scale(-1)))
+	if f.timeScale > most {
+		f.nextTimeScale = max(most, f.timeScale-h/l.leastTime(twist, twist.Scale(-1)))
 		return
 	}
-	if lack == 0 && f.pace == most {
-		f.slowing, f.nextPace = 0, most
+	if shortfall == 0 && f.timeScale == most {
+		f.slowing, f.nextTimeScale = 0, most
 		return
 	}
 	speed := max(r.Size(twist), crawl)
-	if f.slowing += algebra.Blend(h, responseTime) * lack; lack == 0 {
+	if f.slowing += algebra.Blend(h, responseTime) * shortfall; shortfall == 0 {
 		f.slowing -= recovery * h
 	}
 	f.slowing = algebra.Clamp(f.slowing, -speed/regainTime, speed/max(l.leastTime(twist, twist.Scale(-2)), 0.5))
-	f.nextPace = algebra.Clamp(f.pace-h*f.slowing/speed, min(slowestPace, f.pace), most)
+	f.nextTimeScale = algebra.Clamp(f.timeScale-h*f.slowing/speed, min(leastTimeScale, f.timeScale), most)
 }
 
 // ends reports whether the trajectory ends here, with the robot off its pose by off.
@@ -126,7 +127,7 @@ func (r *reference) steer(s *setpoint, off vec, gain, resolution, h float64) {
 	wanted := r.Possible(off).Scale(gain)
 	if side := r.Sideways; !r.Holonomic {
 		speed := side.Y*s.planned.X - side.X*s.planned.Y
-		turn := algebra.Clamp(speed*min(gain*gain/(3*speed*speed), steepest)*algebra.Dot(side, off), -gain/2, gain/2)
+		turn := algebra.Clamp(speed*min(gain*gain/(3*speed*speed), steepest)*rigid.Dot(side, off), -gain/2, gain/2)
 		wanted = wanted.Add(r.Possible(vec{Yaw: turn}))
 	}
 	l.Acceleration, l.Deceleration, l.YawAcceleration, l.Jerk = l.Acceleration/2, l.Deceleration/2, l.YawAcceleration/2, model.Limit{}

@@ -97,7 +97,7 @@ func (c *Controller) CheckWiring() error {
 		return errTesting
 	case c.monitors.Raised(monitor.FeedbackTimeout):
 		return fmt.Errorf("there are no samples of wheel %s", c.body.Wheels[c.feedback.input.Missing()].Name)
-	case c.reference.wanted() || c.reference.pending != nil || c.monitors.FastestRim() > crawl+c.monitors.Jitter():
+	case c.reference.wanted() || c.reference.pending != nil || c.monitors.FastestRim() > crawl+c.monitors.SpeedNoise():
 		return errors.New("the robot is being driven, or its wheels still turn; stop it first")
 	}
 	c.test, c.wiring = &wiringTest{turned: make([]float64, len(c.body.Wheels))}, nil
@@ -146,8 +146,8 @@ func (c *Controller) nudge(m *measurement) {
 	if k.mover >= 0 {
 		nudge.Encoder, nudge.Backwards = c.body.Wheels[k.mover].Name, k.turned[k.mover] < 0
 		// The impulse over the speed is the inertia, or more where there is friction.
-		speed := math.Copysign(max(math.Abs(c.monitors.Speed(k.mover)), c.monitors.Jitter()), k.turned[k.mover])
-		k.damping, k.most = 0.2/(c.observer.worstLead()+c.feedback.hold+c.monitors.Lag())*k.impulse/speed, effort
+		speed := math.Copysign(max(math.Abs(c.monitors.Speed(k.mover)), c.monitors.SpeedNoise()), k.turned[k.mover])
+		k.damping, k.most = 0.2/(c.observer.worstDeadTime()+c.feedback.hold+c.monitors.Lag())*k.impulse/speed, effort
 	}
 	k.result.Nudges = append(k.result.Nudges, nudge)
 	k.braking, k.time = true, 0

@@ -3,6 +3,7 @@ package plant
 import (
 	"github.com/go-gl/mathgl/mgl64"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -22,14 +23,14 @@ type chassis struct {
 	height      float64    // of the centre of mass, m
 }
 
-type point struct{ x, y float64 }
+type point = rigid.Point
 
 func newChassis(robot *model.Robot, wheels []wheel) chassis {
 	c := chassis{inverseMass: robot.RigidMassMatrix().Inv()}
 	mass := 0.0
 	add := func(m, x, y, z float64) {
 		mass += m
-		c.centre = point{c.centre.x + m*x, c.centre.y + m*y}
+		c.centre = point{c.centre.X + m*x, c.centre.Y + m*y}
 		c.height += m * z
 	}
 	body, _ := robot.Body()
@@ -47,7 +48,7 @@ func newChassis(robot *model.Robot, wheels []wheel) chassis {
 		c.supports = append(c.supports, point{k.X, k.Y})
 	}
 	c.weight, c.height = mass*model.Gravity, c.height/mass
-	c.centre = point{c.centre.x / mass, c.centre.y / mass}
+	c.centre = point{c.centre.X / mass, c.centre.Y / mass}
 	return c
 }
 
@@ -55,48 +56,11 @@ func newChassis(robot *model.Robot, wheels []wheel) chassis {
 // floor's force about the centre of mass. A support that would have to pull is lifted.
 func (c *chassis) normalLoads(loads []float64, traction model.Twist) {
 	lean := c.height / c.weight
-	pressure := point{c.centre.x - lean*traction.X, c.centre.y - lean*traction.Y}
+	pressure := point{c.centre.X - lean*traction.X, c.centre.Y - lean*traction.Y}
 	for i := range loads {
 		loads[i] = 1
 	}
 	for settled := false; !settled; { // each round but the last lifts a support
-		settled = c.distributeAmongLoaded(loads, pressure)
+		settled = rigid.NormalLoads(loads, c.supports, c.weight, pressure)
 	}
-}
-
-// distributeAmongLoaded spreads the weight, as a plane, over the supports that have a load, so
-// that its centre is at pressure. It reports whether none had to be lifted.
-func (c *chassis) distributeAmongLoaded(loads []float64, pressure point) bool {
-	var n, xx, xy, yy float64
-	var mean point
-	for i, at := range c.supports {
-		if loads[i] > 0 {
-			n, mean = n+1, point{mean.x + at.x, mean.y + at.y}
-			xx, xy, yy = xx+at.x*at.x, xy+at.x*at.y, yy+at.y*at.y
-		}
-	}
-	even := 1 / n
-	mean = point{mean.x * even, mean.y * even}
-	xx, xy, yy = xx-n*mean.x*mean.x, xy-n*mean.x*mean.y, yy-n*mean.y*mean.y
-
-	var tilt point
-	x, y := pressure.x-mean.x, pressure.y-mean.y
-	switch det, trace := xx*yy-xy*xy, xx+yy; {
-	case trace < 1e-12: // one support
-	case det > 1e-3*trace*trace:
-		tilt = point{(yy*x - xy*y) / det, (xx*y - xy*x) / det}
-	default: // supports in a line: something unlisted, such as a skid, keeps the robot up
-		tilt = point{(xx*x + xy*y) / (trace * trace), (xy*x + yy*y) / (trace * trace)}
-	}
-
-	settled := true
-	for i, at := range c.supports {
-		if loads[i] > 0 {
-			loads[i] = c.weight * (even + tilt.x*(at.x-mean.x) + tilt.y*(at.y-mean.y))
-			if loads[i] < 0 {
-				loads[i], settled = 0, false
-			}
-		}
-	}
-	return settled
 }

@@ -88,8 +88,8 @@ func (o *outline) overlaps(m *gridmap.Map, pose model.Pose) bool {
 // part of a square. It quarters the square until that is clear of walls, or a mere point.
 func (o *outline) covers(m *gridmap.Map, centre model.Pose, middle point, halfSide float64) bool {
 	f := &o.footprint
-	outside := math.Hypot(max(0, math.Abs(middle.x)-f.Length/2), max(0, math.Abs(middle.y)-f.Width/2)) - f.Radius
-	at := centre.Compose(model.Pose{X: middle.x, Y: middle.y})
+	outside := math.Hypot(max(0, math.Abs(middle.X)-f.Length/2), max(0, math.Abs(middle.Y)-f.Width/2)) - f.Radius
+	at := centre.Compose(model.Pose{X: middle.X, Y: middle.Y})
 	if corner := halfSide * math.Sqrt2; outside > corner || m.Clearance(at.X, at.Y) > corner {
 		return false
 	}
@@ -99,7 +99,7 @@ func (o *outline) covers(m *gridmap.Map, centre model.Pose, middle point, halfSi
 	}
 	h := halfSide / 2
 	for _, to := range [...]point{{-h, -h}, {-h, h}, {h, -h}, {h, h}} {
-		if o.covers(m, centre, point{middle.x + to.x, middle.y + to.y}, h) {
+		if o.covers(m, centre, point{middle.X + to.X, middle.Y + to.Y}, h) {
 			return true
 		}
 	}

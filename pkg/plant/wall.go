@@ -65,7 +65,7 @@ func (w *wallState) touch(m *gridmap.Map, o *outline) {
 	part := -1
 	for i := range o.feelers {
 		f := &o.feelers[i]
-		x, y := w.pose.X+cos*f.at.x-sin*f.at.y, w.pose.Y+sin*f.at.x+cos*f.at.y
+		x, y := w.pose.X+cos*f.at.X-sin*f.at.Y, w.pose.Y+sin*f.at.X+cos*f.at.Y
 		clearance := m.Clearance(x, y)
 		if w.clear = min(w.clear, clearance); clearance > 0 {
 			continue
@@ -87,10 +87,10 @@ func (w *wallState) touch(m *gridmap.Map, o *outline) {
 // row returns a contact's row, given the wall's normal in the base frame. Where a corner
 // of the wall touches, the footprint's own normal counts, so that its side slides past.
 func (f *feeler) row(normal point, corner bool) model.Twist {
-	if f.inward != (point{}) && (corner || normal.x*f.inward.x+normal.y*f.inward.y < 0.5) {
+	if f.inward != (point{}) && (corner || normal.X*f.inward.X+normal.Y*f.inward.Y < 0.5) {
 		normal = f.inward
 	}
-	return rigid.PointRow(f.core.x, f.core.y, normal.x, normal.y)
+	return rigid.PointRow(f.core.X, f.core.Y, normal.X, normal.Y)
 }
 
 // resist is one sweep of projected Gauss-Seidel over the contacts: it changes v, the

@@ -1,5 +1,5 @@
-// Package algebra is the arithmetic of planar motion: vectors and symmetric matrices over x, y and
-// yaw. Its vector is model.Twist, whose three fields stay in registers where an array would not.
+// Package algebra adds to package rigid what a control loop needs: sums of twists, filters' weights, and
+// a symmetric matrix, which is quicker to add and invert than a full one.
 package algebra
 
 import (
@@ -11,9 +11,6 @@ import (
 )
 
 type vec = model.Twist
-
-// Dot returns a · b.
-func Dot(a, b vec) float64 { return a.X*b.X + a.Y*b.Y + a.Yaw*b.Yaw }
 
 // Planar returns the length of v's x and y.
 func Planar(v vec) float64 { return math.Sqrt(v.X*v.X + v.Y*v.Y) }
@@ -43,6 +40,11 @@ type Sym struct{ XX, XY, XW, YY, YW, WW float64 }
 
 // SymOf returns the upper triangle of m.
 func SymOf(m mgl64.Mat3) Sym { return Sym{m[0], m[1], m[2], m[4], m[5], m[8]} }
+
+// Mat3 returns m in full.
+func (m *Sym) Mat3() mgl64.Mat3 {
+	return mgl64.Mat3{m.XX, m.XY, m.XW, m.XY, m.YY, m.YW, m.XW, m.YW, m.WW}
+}
 
 // Times returns m v.
 func (m *Sym) Times(v vec) vec {

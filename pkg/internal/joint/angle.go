@@ -9,7 +9,7 @@ import (
 // What a wheel's rim can do at all, beyond going on as it was. All are far above real driving,
 // since to drop true motion is worse than to pass a small leap.
 const (
-	maxLeap         = 0.25 // m, at once
+	maxStep         = 0.25 // m, at once
 	maxSpeedChange  = 15.0 // m/s
 	maxAcceleration = 50.0 // m/s²
 	leastJump       = 0.02 // m; a smaller jump passes as motion
@@ -75,7 +75,7 @@ func (s *Step) Impossible(from, to, travel float64) bool {
 	}
 	innovation := math.Abs(travel-s.Rate*s.Dt) * radius
 	span := max(math.Abs(s.Dt), s.Period)
-	if !(innovation <= maxLeap+maxSpeedChange*span) {
+	if !(innovation <= maxStep+maxSpeedChange*span) {
 		return true
 	}
 

@@ -29,7 +29,7 @@ type clock struct {
 
 	steady float64 // the evidence for the second hypothesis, from -1 to 1
 	lag    float64 // by which the last stamp was later than its reading, s
-	lead   float64 // or earlier
+	ahead  float64 // or earlier
 	age    float64 // by which its arrival was later, beyond the usual delay
 
 	drift    float64 // by which the stamps have lately gained on the arrivals, s
@@ -39,15 +39,15 @@ type clock struct {
 // A tally is a time (s) and the number of periods in it.
 type tally struct{ time, periods float64 }
 
-// A witness is what the wheels say of a step's length: its travel, projected on their last speeds.
-type witness struct {
+// A consensus is what the wheels say of a step's length: its travel, projected on their last speeds.
+type consensus struct {
 	speed      float64 // RMS at the rims, m/s
 	travel     float64 // m
 	resolution float64 // m
 }
 
 // tolerance returns by how much (m) the travel of a step may differ from the last speed's.
-func (w witness) tolerance(dt float64) float64 { return 2*w.resolution + briskAccel*dt*(dt+rateLag) }
+func (w consensus) tolerance(dt float64) float64 { return 2*w.resolution + briskAccel*dt*(dt+rateLag) }
 
 // prefersStamps reports whether a gap by the stamps may be used, given that between the arrivals.
 func (c *clock) prefersStamps(stamped, waited float64) bool {
@@ -88,7 +88,7 @@ func (c *clock) bunched(gap float64) bool { return gap < bunchShare*c.period && 
 
 // step takes the gap between two samples' stamps and between their arrivals, and returns the time
 // between the readings. All are in seconds.
-func (c *clock) step(gap, waited float64, w witness) (dt float64) {
+func (c *clock) step(gap, waited float64, w consensus) (dt float64) {
 	// The first samples may have been the end of a bunch, or have come after a pause.
 	if c.elapsed < bunchGap && gap > 8*c.period || c.closed.periods == 0 && gap < c.period/4 && gap >= bunchGap {
 		c.period, c.closed, c.open = 0, tally{}, tally{}
@@ -105,20 +105,20 @@ func (c *clock) step(gap, waited float64, w witness) (dt float64) {
 
 	dt = gap
 	if steady := periods * c.period; c.period > 0 {
-		vote := w.vote(gap, steady)
-		if bunched && (vote > -0.5 || gap <= 0) {
-			vote = 1
+		evidenceFor := w.evidenceFor(gap, steady)
+		if bunched && (evidenceFor > -0.5 || gap <= 0) {
+			evidenceFor = 1
 		}
-		switch owed := gap - c.lead; {
-		case vote+c.steady/2 <= 0.25:
-		case c.lead > leakTime, c.single > 3 && c.lag == 0 && c.lead > 2*c.period: // the period must be wrong, since time is being made up
-			c.steady, vote = 0, 0
-		case c.steady < 0.5 && c.lead > 0 && math.Abs(owed-steady) < steady/4: // one stamp was early
+		switch owed := gap - c.ahead; {
+		case evidenceFor+c.steady/2 <= 0.25:
+		case c.ahead > leakTime, c.single > 3 && c.lag == 0 && c.ahead > 2*c.period: // the period must be wrong, since time is being made up
+			c.steady, evidenceFor = 0, 0
+		case c.steady < 0.5 && c.ahead > 0 && math.Abs(owed-steady) < steady/4: // one stamp was early
 			dt = owed
 		default:
 			dt = steady
 		}
-		c.steady += (vote - math.Abs(vote)*c.steady) / 4
+		c.steady += (evidenceFor - math.Abs(evidenceFor)*c.steady) / 4
 	}
 	if dt < 0 {
 		dt = 0
@@ -126,14 +126,14 @@ func (c *clock) step(gap, waited float64, w witness) (dt float64) {
 	kept := leakTime / (leakTime + dt)
 	c.steady *= 1 - (1-kept)/16
 	c.lag, c.age = clamp((c.lag+gap-dt)*kept, 0, leakTime), clamp((c.age+waited-dt)*kept, 0, 4*leakTime)
-	c.lead = clamp(c.lead*kept+dt-max(gap, 0), 0, 2*leakTime)
+	c.ahead = clamp(c.ahead*kept+dt-max(gap, 0), 0, 2*leakTime)
 	c.elapsed += dt
 	return dt
 }
 
-// vote returns 1 if the travel clearly took the time b and not a, -1 for the reverse, and 0 if it
+// evidenceFor returns 1 if the travel clearly took the time b and not a, -1 for the reverse, and 0 if it
 // cannot tell.
-func (w witness) vote(a, b float64) float64 {
+func (w consensus) evidenceFor(a, b float64) float64 {
 	if w.travel < w.speed*b/3 {
 		return 0 // the wheels have stopped or turned back, which no timing explains
 	}

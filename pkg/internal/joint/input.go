@@ -64,8 +64,8 @@ const (
 	longestRepeat = 0.15
 	// mostOutliers in a row are held back. Then counting starts afresh.
 	mostOutliers = 8
-	// mostSuspects in a row are held back for want of a second sample that bears one out.
-	mostSuspects = 3
+	// mostCandidates in a row are held back for want of a second sample that bears one out.
+	mostCandidates = 3
 	// settling is how many samples it takes to know the rates.
 	settling = 3
 )
@@ -222,7 +222,7 @@ func (in *Input) start(arrival time.Duration) {
 }
 
 // read has each wheel work out its travel, and returns what they say together of the step's length.
-func (in *Input) read(t *timing) (w witness) {
+func (in *Input) read(t *timing) (w consensus) {
 	var speeds, products, n float64
 	for i := range in.wheels {
 		wheel := &in.wheels[i]
@@ -242,7 +242,7 @@ func (in *Input) read(t *timing) (w witness) {
 }
 
 // validate decides whether the sample is held back.
-func (in *Input) validate(t *timing, stamped float64, w witness) Status {
+func (in *Input) validate(t *timing, stamped float64, w consensus) Status {
 	s, worst, unchanged, sameStamps := &in.sample, plausible, true, true
 	for i := range in.wheels {
 		wheel := &in.wheels[i]
@@ -264,7 +264,7 @@ func (in *Input) validate(t *timing, stamped float64, w witness) Status {
 	case worst == impossible && (t.gap < -lateLimit || in.outliers == mostOutliers):
 		s.Anomaly = Restart
 		return Discontinuous
-	case worst == impossible || worst == outlier && in.outliers < mostSuspects:
+	case worst == impossible || worst == outlier && in.outliers < mostCandidates:
 		for i := range in.wheels {
 			in.wheels[i].holdBack(t)
 		}
@@ -272,14 +272,14 @@ func (in *Input) validate(t *timing, stamped float64, w witness) Status {
 		return Outlier + Status(worst-outlier)
 	case unchanged && t.gap > 0:
 		return in.validateUnchanged(t, w)
-	case worst == leap:
+	case worst == discontinuity:
 		return Discontinuous
 	}
 	return Measured
 }
 
 // validateUnchanged is validate for angles that are all as they were.
-func (in *Input) validateUnchanged(t *timing, w witness) Status {
+func (in *Input) validateUnchanged(t *timing, w consensus) Status {
 	r := &in.repeats
 	abrupt := w.speed*t.period > w.tolerance(t.period)-w.resolution && t.period > 0
 	status := Unchanged
@@ -300,7 +300,7 @@ func (in *Input) validateUnchanged(t *timing, w witness) Status {
 }
 
 // accept gives the sample its travel and its time.
-func (in *Input) accept(t *timing, stamped, waited float64, w witness) {
+func (in *Input) accept(t *timing, stamped, waited float64, w consensus) {
 	s, c := &in.sample, &in.clock
 	afresh := s.Anomaly&Restart != 0
 	deadStop := in.noteRepeats(t.gap, w)
@@ -313,7 +313,7 @@ func (in *Input) accept(t *timing, stamped, waited float64, w witness) {
 		s.Anomaly |= NewClock
 	}
 	if s.Status == Discontinuous {
-		w = witness{resolution: w.resolution}
+		w = consensus{resolution: w.resolution}
 	}
 	if deadStop {
 		s.Dt = t.gap // which says nothing of the driver's period
@@ -335,7 +335,7 @@ func (in *Input) accept(t *timing, stamped, waited float64, w witness) {
 		} else if s.Status == Discontinuous && wheel.unchanged() {
 			wheel.rate = 0
 		}
-		if s.Travel[i] = wheel.accept(s.Dt, c.period); wheel.class == leap {
+		if s.Travel[i] = wheel.accept(s.Dt, c.period); wheel.class == discontinuity {
 			s.Status = Discontinuous
 		}
 		if wheel.anomaly != 0 && s.Anomaly&(Glitch|Restart|StuckAngle) == 0 {
@@ -355,7 +355,7 @@ func (in *Input) accept(t *timing, stamped, waited float64, w witness) {
 
 // noteRepeats learns from a sample that is accepted gap seconds after the last. It reports
 // whether the unchanged angles before it were a dead stop.
-func (in *Input) noteRepeats(gap float64, w witness) (deadStop bool) {
+func (in *Input) noteRepeats(gap float64, w consensus) (deadStop bool) {
 	r := &in.repeats
 	deadStop = r.held && r.evidence < provenRepeats
 	stood := r.stood
@@ -385,7 +385,7 @@ func (in *Input) noteRepeats(gap float64, w witness) (deadStop bool) {
 // steps reports whether some wheel's angle has stepped from one stand to the next.
 func (in *Input) steps() bool {
 	for i := range in.wheels {
-		if w := &in.wheels[i]; w.anomaly&Repeats != 0 || w.class == leap {
+		if w := &in.wheels[i]; w.anomaly&Repeats != 0 || w.class == discontinuity {
 			return true
 		}
 	}

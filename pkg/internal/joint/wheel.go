@@ -44,7 +44,7 @@ type wheel struct {
 	jumped float64 // for how much longer the angle may come back, s
 	origin float64 // where it would be without that jump
 
-	suspect suspect // of the last sample, if that was held back for this wheel
+	candidate candidate // of the last sample, if that was held back for this wheel
 
 	// For the sample in hand.
 	travel  float64
@@ -57,14 +57,14 @@ type wheel struct {
 type class uint8
 
 const (
-	plausible  class = iota
-	leap             // its travel is true, but not that of this step
-	outlier          // it is outside the gate
-	impossible       // no wheel could have moved so
+	plausible     class = iota
+	discontinuity       // its travel is true, but not that of this step
+	outlier             // it is outside the gate
+	impossible          // no wheel could have moved so
 )
 
-// A suspect is a reading that the next one will judge.
-type suspect struct {
+// A candidate is a reading that the next one will judge.
+type candidate struct {
 	class     class
 	angle     float64
 	predicted float64 // the travel that was expected of it
@@ -141,20 +141,20 @@ func (w *wheel) read(t *timing) {
 		w.class = outlier
 	}
 	if w.class != plausible && w.catchesUp() {
-		w.class = leap
-	} else if w.suspect.class != plausible {
-		w.judgeSuspect(predicted, t)
+		w.class = discontinuity
+	} else if w.candidate.class != plausible {
+		w.classifyCandidate(predicted, t)
 	}
 }
 
 // comesBack takes an angle back to the count from before its last jump, if that fits better.
 func (w *wheel) comesBack(s *Step, t *timing) bool {
 	back, predicted := s.Travel(w.origin, w.reading.Angle), s.Predicted()
-	if !(math.Abs(back-predicted) < math.Abs(w.travel-predicted) && math.Abs(back)*w.Radius < maxLeap+returnTime*briskAccel) {
+	if !(math.Abs(back-predicted) < math.Abs(w.travel-predicted) && math.Abs(back)*w.Radius < maxStep+returnTime*briskAccel) {
 		return false
 	}
 	if w.travel, w.anomaly = back, Glitch; !w.passes(back, t) {
-		w.class = leap
+		w.class = discontinuity
 	}
 	return true
 }
@@ -167,9 +167,9 @@ func (w *wheel) catchesUp() bool {
 	return !s.stuck && w.travel*missed > 0 && math.Abs(w.travel) < math.Abs(missed)
 }
 
-// judgeSuspect decides, from the reading after it, what the suspect was.
-func (w *wheel) judgeSuspect(predicted float64, t *timing) {
-	k, now := &w.suspect, w.reading.Angle
+// classifyCandidate decides, from the reading after it, what the candidate was.
+func (w *wheel) classifyCandidate(predicted float64, t *timing) {
+	k, now := &w.candidate, w.reading.Angle
 	s := Step{Wheel: &w.Wheel, Rate: w.rate, Period: t.period, Dt: t.own}
 	own := s.Travel(k.angle, now)
 	offset := w.excess(w.travel-own, t.longest-t.own+t.period/2)
@@ -183,7 +183,7 @@ func (w *wheel) judgeSuspect(predicted float64, t *timing) {
 	case sameSpeed && w.standstill.time > 0 && w.standstill.time < longestRepeat && own == 0:
 		w.class, w.anomaly = plausible, Repeats // it stood for a moment, and stands again
 	case sameSpeed: // a step of the angle, with no change of speed
-		w.class = leap
+		w.class = discontinuity
 	case k.class == outlier && !w.goesOn(own, t): // another outlier
 		w.class = outlier
 	default: // the wheel has truly changed its speed that quickly
@@ -191,11 +191,11 @@ func (w *wheel) judgeSuspect(predicted float64, t *timing) {
 	}
 }
 
-// goesOn reports whether the travel after the suspect departs from the prediction as the suspect's
-// did: by as much, after a blow, or by up to three times that under a steady acceleration.
+// goesOn reports whether the travel after the candidate departs from the prediction as the candidate's
+// did: by as much, after an impact, or by up to three times that under a steady acceleration.
 func (w *wheel) goesOn(own float64, t *timing) bool {
 	predicted := w.rate * t.own
-	first := w.travel - own - w.suspect.predicted
+	first := w.travel - own - w.candidate.predicted
 	ratio := (own - predicted) / first
 	return ratio > 0.5 && ratio < 4
 }
@@ -221,7 +221,7 @@ func (w *wheel) readRate(s *Step, t *timing) {
 	if w.travel = w.reading.Rate * s.Span(); t.armed && !w.passes(w.travel, t) {
 		w.class = outlier
 	}
-	if k := &w.suspect; k.class != plausible {
+	if k := &w.candidate; k.class != plausible {
 		if w.class == plausible && math.Abs(w.reading.Rate-w.rate) < math.Abs(w.reading.Rate-k.angle) {
 			w.anomaly = Glitch
 		}
@@ -229,18 +229,18 @@ func (w *wheel) readRate(s *Step, t *timing) {
 	}
 }
 
-// holdBack keeps the reading as a suspect, if it is one.
+// holdBack keeps the reading as a candidate, if it is one.
 func (w *wheel) holdBack(t *timing) {
 	s := Step{Wheel: &w.Wheel, Rate: w.rate, Period: t.period, Dt: t.expected}
 	if t.stood {
 		s.Rate = 0
 	}
-	if w.suspect = (suspect{}); w.class < outlier {
+	if w.candidate = (candidate{}); w.class < outlier {
 		return
 	}
-	w.suspect = suspect{w.class, w.reading.Angle, s.Predicted()}
+	w.candidate = candidate{w.class, w.reading.Angle, s.Predicted()}
 	if w.byRate {
-		w.suspect.angle = w.reading.Rate
+		w.candidate.angle = w.reading.Rate
 	}
 }
 
@@ -262,7 +262,7 @@ func (w *wheel) accept(dt, period float64) float64 {
 		*s = standstill{rateBefore: w.rate, moved: s.moved || r.HasAngle && w.given.HasAngle}
 	case w.byRate:
 		if !s.stuck && s.reported != 0 {
-			w.travel, w.class = w.travel+s.reported, leap
+			w.travel, w.class = w.travel+s.reported, discontinuity
 			s.reported = 0
 		}
 		const worthSaying = 0.1 // m; less may be an encoder that is coarser than assumed
@@ -288,7 +288,7 @@ func (w *wheel) accept(dt, period float64) float64 {
 	if w.angle += w.travel; r.HasAngle && (!w.byRate || !w.hasAngle) {
 		w.angle, w.hasAngle = r.Angle, true
 	}
-	w.given, w.suspect = *r, suspect{}
+	w.given, w.candidate = *r, candidate{}
 	return w.travel
 }
 
@@ -305,5 +305,5 @@ func (w *wheel) noteCount() {
 func (w *wheel) restart() {
 	r := &w.reading
 	w.angle, w.hasAngle, w.given = r.Angle, r.HasAngle, *r
-	w.suspect, w.jumped, w.behind, w.standstill = suspect{}, 0, 0, standstill{moved: w.standstill.moved}
+	w.candidate, w.jumped, w.behind, w.standstill = candidate{}, 0, 0, standstill{moved: w.standstill.moved}
 }

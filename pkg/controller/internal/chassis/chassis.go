@@ -4,7 +4,10 @@ package chassis
 import (
 	"math"
 
+	"github.com/go-gl/mathgl/mgl64"
+
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -30,7 +33,8 @@ type Chassis struct {
 
 	// metric measures a twist by the speeds of the wheels' rims, scaled so that a translation
 	// keeps its size. It lets one threshold in metres serve for turning as well.
-	metric algebra.Sym
+	metric  algebra.Sym
+	allowed mgl64.Mat3 // B Bᵀ
 }
 
 // New returns a robot's Chassis.
@@ -44,11 +48,12 @@ func New(robot *model.Robot) *Chassis {
 		rims.AddOuter(w.Radius*w.Radius, row)
 		if w.Conventional {
 			sin, cos := math.Sincos(w.Heading)
-			b.Sideways = vec{X: -sin, Y: cos, Yaw: w.X*cos + w.Y*sin}
+			b.Sideways = rigid.PointRow(w.X, w.Y, -sin, cos)
 		}
 	}
 	for _, axis := range []vec{{X: 1}, {Y: 1}, {Yaw: 1}} {
 		b.Forbidden.AddOuter(1, axis.Sub(robot.Allowed(axis)))
+		rigid.AddOuter(&b.allowed, 1, robot.Allowed(axis))
 	}
 	largest := (rims.XX+rims.YY)/2 + math.Hypot((rims.XX-rims.YY)/2, rims.XY)
 	b.metric.Add(1/max(largest, 1e-9*rims.WW), &rims)
@@ -60,7 +65,7 @@ func New(robot *model.Robot) *Chassis {
 func (b *Chassis) Lower(v vec) vec { return b.metric.Times(v) }
 
 // Inner is the metric's inner product.
-func (b *Chassis) Inner(u, v vec) float64 { return algebra.Dot(u, b.metric.Times(v)) }
+func (b *Chassis) Inner(u, v vec) float64 { return rigid.Dot(u, b.metric.Times(v)) }
 
 // Size is the metric's length.
 func (b *Chassis) Size(v vec) float64 { return math.Sqrt(math.Abs(b.Inner(v, v))) }
@@ -82,7 +87,7 @@ func (b *Chassis) Within(v vec, most float64) vec {
 }
 
 // Rate returns the rate of wheel i at the twist v, rad/s.
-func (b *Chassis) Rate(i int, v vec) float64 { return algebra.Dot(b.Rows[i], v) }
+func (b *Chassis) Rate(i int, v vec) float64 { return rigid.Dot(b.Rows[i], v) }
 
 // Rim returns the speed of wheel i's rim at the twist v.
 func (b *Chassis) Rim(i int, v vec) float64 { return b.Rate(i, v) * b.Wheels[i].Radius }
@@ -103,7 +108,7 @@ func (b *Chassis) Possible(v vec) vec {
 	if b.Holonomic {
 		return v
 	}
-	return b.Robot.Allowed(algebra.Plus(v, -algebra.Dot(b.Sideways, v), vec{X: b.Sideways.X, Y: b.Sideways.Y}))
+	return b.Robot.Allowed(algebra.Plus(v, -rigid.Dot(b.Sideways, v), vec{X: b.Sideways.X, Y: b.Sideways.Y}))
 }
 
 // InverseMass returns B (Bᵀ h B)⁻¹ Bᵀ, which takes a wrench to an acceleration.
@@ -111,13 +116,7 @@ func (b *Chassis) InverseMass(h *algebra.Sym) algebra.Sym {
 	if b.Holonomic {
 		return h.Inverse()
 	}
-	through := func(axis vec) vec { return b.Robot.Allowed(h.Times(b.Robot.Allowed(axis))) }
-	x, y, w := through(vec{X: 1}), through(vec{Y: 1}), through(vec{Yaw: 1})
-	filled := algebra.Sym{XX: x.X, XY: x.Y, XW: x.Yaw, YY: y.Y, YW: y.Yaw, WW: w.Yaw}
-	filled.Add(1, &b.Forbidden)
-	inverse := filled.Inverse()
-	inverse.Add(-1, &b.Forbidden)
-	return inverse
+	return algebra.SymOf(rigid.ConstrainedInverse(h.Mat3(), b.allowed))
 }
 
 // UnitTorque returns the torque that gives 1 m/s² to wheel i's share of the robot's mass.

@@ -25,7 +25,7 @@ const (
 	Overspeed                     // a robot that stays too fast is braked
 	Oscillation                   // and so is one that shakes
 	StopDeadline                  // and one that does not stop in time
-	ProofOfLife                   // in a stop, a wheel keeps its torque only once its encoder has shown that it needs it
+	ProofTest                     // in a stop, a wheel keeps its torque only once its encoder has shown that it needs it
 	BrakeRelease                  // a brake that does not slow the robot lets go
 )
 
@@ -107,7 +107,7 @@ type stop struct {
 // A hold is one wheel in a stop.
 type hold struct {
 	drift, time float64 // since it last moved, m and s
-	adrift      bool    // the last sample showed motion
+	moving      bool    // the last sample showed motion
 	proven      bool    // it has moved again after standing
 }
 
@@ -157,16 +157,16 @@ func (e *Envelope) Apply(out []float64, in *Input) {
 		e.saturate(in.FeedForward, func(w *model.Wheel) float64 { return w.MaxTorque.Max() })
 	}
 	if e.settings.Rates {
-		e.guardRates(out, in)
+		e.limitRates(out, in)
 	} else {
-		e.guardTorques(out, in)
+		e.limitTorques(out, in)
 	}
 	copy(e.last, out)
 }
 
 func (e *Envelope) on(r Rule) bool { return e.Off&r == 0 }
 
-func (e *Envelope) guardRates(out []float64, in *Input) {
+func (e *Envelope) limitRates(out []float64, in *Input) {
 	if e.stop.begun = e.stop.begun && in.Stop; in.Stop && e.on(StopRamp) {
 		e.rampDown(out, in.Dt)
 	}
@@ -185,8 +185,8 @@ func idle(out []float64) bool {
 	return !slices.ContainsFunc(out, func(x float64) bool { return x != 0 })
 }
 
-// guardTorques also guards duties, by the torques that they give at the measured rates.
-func (e *Envelope) guardTorques(out []float64, in *Input) {
+// limitTorques also guards duties, by the torques that they give at the measured rates.
+func (e *Envelope) limitTorques(out []float64, in *Input) {
 	copy(e.torques, out)
 	for i := 0; e.settings.Duties && i < len(out); i++ {
 		w := &e.Wheels[i]
@@ -205,7 +205,7 @@ func (e *Envelope) guardTorques(out []float64, in *Input) {
 	}
 	if !in.Stop {
 		clear(e.holds)
-	} else if e.on(ProofOfLife) {
+	} else if e.on(ProofTest) {
 		e.testHolds(out, in)
 	}
 	if !in.Fault && e.tripped == 0 {
@@ -416,7 +416,7 @@ func (e *Envelope) watchStop(out []float64, dt float64) {
 	}
 }
 
-// testHolds is the rule ProofOfLife. An encoder that stands may have failed, and the torque that seems
+// testHolds is the rule ProofTest. An encoder that stands may have failed, and the torque that seems
 // to hold its wheel would then drive it for ever. So the torque fades, until the wheel is seen to move.
 func (e *Envelope) testHolds(out []float64, in *Input) {
 	const standing, fadesFrom, fadesIn = 0.25, 0.45, 0.5 // s
@@ -425,7 +425,7 @@ func (e *Envelope) testHolds(out []float64, in *Input) {
 		if h.time += in.Dt; in.Span > 0 {
 			h.drift += in.Travel[i] * e.Wheels[i].Radius
 			moved := math.Abs(h.drift) > in.Count/2
-			if h.adrift = moved && !h.adrift; moved && !h.adrift { // twice in a row, so it is no outlier
+			if h.moving = moved && !h.moving; moved && !h.moving { // twice in a row, so it is no outlier
 				*h = hold{proven: h.proven || h.time > standing}
 			}
 		}

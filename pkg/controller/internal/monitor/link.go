@@ -14,9 +14,9 @@ import (
 // grace period of a new link; and not once the robot has gained speed without them, or has
 // answered a dither.
 type link struct {
-	age       float64 // s
-	reports   bool    // the driver has reported a noticeable effort
-	disproved bool
+	age         float64 // s
+	reports     bool    // the driver has reported a noticeable effort
+	implausible bool
 
 	missing      float64 // for how long noticeable outputs have caused next to no effort, s
 	slowest      float64 // the least speed since then, m/s
@@ -35,18 +35,18 @@ const (
 
 // Relink is for samples that come back after a silence.
 func (s *Set) Relink() {
-	s.link = link{reports: s.link.reports, disproved: s.link.disproved && !s.link.reports}
+	s.link = link{reports: s.link.reports, implausible: s.link.implausible && !s.link.reports}
 	s.raised[Unacknowledged] = false
 }
 
 // Acknowledged reports whether the outputs have just begun to have their effect again.
 func (s *Set) Acknowledged() bool { return s.link.acknowledged }
 
-// Disproved reports whether a driver that has reported efforts now reports none, although its motors work.
-func (s *Set) Disproved() bool { return s.link.reports && s.link.disproved }
+// EffortsImplausible reports whether a driver that has reported efforts now reports none, although its motors work.
+func (s *Set) EffortsImplausible() bool { return s.link.reports && s.link.implausible }
 
-// Unanswered returns for how long (s) the outputs have caused next to no effort.
-func (s *Set) Unanswered() float64 { return s.link.missing }
+// UnacknowledgedTime returns for how long (s) the outputs have caused next to no effort.
+func (s *Set) UnacknowledgedTime() float64 { return s.link.missing }
 
 // NoticeableTorque returns the least torque (N m) that wheel i's driver should report.
 func (s *Set) NoticeableTorque(i int) float64 {
@@ -58,9 +58,9 @@ func (s *Set) NoticeableTorque(i int) float64 {
 	return 0
 }
 
-func (s *Set) checkLink(e *Evidence) {
+func (s *Set) checkLink(e *Inputs) {
 	l := &s.link
-	urged, faint, answered := s.efforts(e)
+	demanded, negligible, reported := s.efforts(e)
 	roundTrip := e.Delay + 1.5*e.Period + 0.005
 	overdue := l.missing > roundTrip
 	speed := s.Size(s.twist)
@@ -70,30 +70,30 @@ func (s *Set) checkLink(e *Evidence) {
 	if l.missing == 0 || speed < l.slowest {
 		l.slowest = speed
 	}
-	responds := speed > l.slowest+chassis.Crawl/2+s.Jitter()
-	responds = responds || s.answersDither(overdue)
+	responds := speed > l.slowest+chassis.Crawl/2+s.SpeedNoise()
+	responds = responds || s.followsDither(overdue)
 
 	l.age += e.Dt
-	l.acknowledged = overdue && answered
+	l.acknowledged = overdue && reported
 	switch {
-	case answered || !overdue && !faint:
-		l.missing, l.disproved, l.reports = 0, false, l.reports || answered
+	case reported || !overdue && !negligible:
+		l.missing, l.implausible, l.reports = 0, false, l.reports || reported
 	case e.Goal == vec{} && speed == 0 && s.FastestRim() < chassis.Crawl/3:
 		l.missing = 0
-	case urged || overdue:
+	case demanded || overdue:
 		l.missing += e.Dt
-		l.disproved = l.disproved || overdue && responds
+		l.implausible = l.implausible || overdue && responds
 	}
-	if credible := !l.disproved && (l.reports || l.age < linkGrace); credible {
+	if credible := !l.implausible && (l.reports || l.age < linkGrace); credible {
 		s.check(Unacknowledged, l.missing/roundTrip, e.Dt)
 	} else {
 		s.raised[Unacknowledged] = false
 	}
 }
 
-// answersDither reports whether the acceleration of the wheel whose torque varies most has followed
+// followsDither reports whether the acceleration of the wheel whose torque varies most has followed
 // that, either way, through several reversals.
-func (s *Set) answersDither(overdue bool) bool {
+func (s *Set) followsDither(overdue bool) bool {
 	const fit, noticeable, reversals = 0.4, 0.1, 4 // m/s²
 	l, w := &s.link, &s.wheels[0]
 	for i := range s.wheels {
@@ -111,8 +111,8 @@ func (s *Set) answersDither(overdue bool) bool {
 
 // efforts reports whether the last output was large enough to show, whether the driver reports no
 // more than noise or a speed loop at rest, and whether it clearly does as it is told.
-func (s *Set) efforts(e *Evidence) (urged, faint, answered bool) {
-	faint = true
+func (s *Set) efforts(e *Inputs) (demanded, negligible, reported bool) {
+	negligible = true
 	for i, x := range e.Output {
 		r, noticeable := joint.Last(e.Input, i), s.NoticeableTorque(i)
 		if !r.HasTorque {
@@ -121,12 +121,12 @@ func (s *Set) efforts(e *Evidence) (urged, faint, answered bool) {
 		noise, effort := noticeable/2, math.Abs(r.Torque)
 		if s.rates {
 			noise += s.Robot.RollingResistance(i)
-			urged = urged || math.Abs(x-s.speeds[i])*s.Wheels[i].Radius > chassis.Crawl/2+s.Jitter()
+			demanded = demanded || math.Abs(x-s.speeds[i])*s.Wheels[i].Radius > chassis.Crawl/2+s.SpeedNoise()
 		} else {
-			urged = urged || math.Abs(x) > noticeable
+			demanded = demanded || math.Abs(x) > noticeable
 		}
-		faint = faint && effort <= noise
-		answered = answered || effort > noise && (s.rates || effort > math.Abs(x)/2)
+		negligible = negligible && effort <= noise
+		reported = reported || effort > noise && (s.rates || effort > math.Abs(x)/2)
 	}
-	return urged, faint, answered
+	return demanded, negligible, reported
 }

@@ -15,8 +15,8 @@ import (
 
 type vec = model.Twist
 
-// Evidence is one measured step, and what was expected of it.
-type Evidence struct {
+// Inputs is one measured step, and what was expected of it.
+type Inputs struct {
 	Dt         float64   // s
 	Travel     []float64 // of each wheel, rad
 	Resolution float64   // of the encoders, with their noise, m at the rim
@@ -50,8 +50,8 @@ const (
 	TooFast
 )
 
-// A Finding is a fault that a person must mend. The zero Finding is none.
-type Finding struct {
+// A Diagnosis is a fault that a person must mend. The zero Diagnosis is none.
+type Diagnosis struct {
 	Cause Cause
 	Wheel int
 }
@@ -63,7 +63,7 @@ type Set struct {
 	thresholds [count]float64
 	timers     [count]float64
 	raised     [count]bool
-	finding    Finding
+	diagnosis  Diagnosis
 
 	signals
 	link     link
@@ -88,23 +88,23 @@ func (s *Set) SetThreshold(id ID, threshold float64) { s.thresholds[id] = thresh
 // Raised reports whether a monitor is raised.
 func (s *Set) Raised(id ID) bool { return s.raised[id] }
 
-// Finding returns the fault that the last step has shown, if any.
-func (s *Set) Finding() Finding { return s.finding }
+// Diagnosis returns the fault that the last step has shown, if any.
+func (s *Set) Diagnosis() Diagnosis { return s.diagnosis }
 
-// Suspicion returns the fault that the evidence points to, although no monitor has found one yet.
-func (s *Set) Suspicion() Finding {
+// LikeliestFault returns the fault that the evidence points to, although no monitor has found one yet.
+func (s *Set) LikeliestFault() Diagnosis {
 	if s.Slipping() && s.slip.gain > s.thresholds[WheelSpin] { // a free wheel that swings also looks reversed
-		return s.slip.finding()
+		return s.slip.diagnosis()
 	}
 	for i := range s.wheels {
 		if s.wheels[i].gained > s.thresholds[WrongWay]/2 {
-			return Finding{Reversed, i}
+			return Diagnosis{Reversed, i}
 		}
 	}
 	if s.Slipping() && s.slip.free {
-		return s.slip.finding()
+		return s.slip.diagnosis()
 	}
-	return Finding{}
+	return Diagnosis{}
 }
 
 // check takes a monitor's residual over a step of dt seconds, and reports whether it is raised.
@@ -119,10 +119,10 @@ func (s *Set) check(id ID, residual, dt float64) bool {
 	return s.raised[id]
 }
 
-// find notes a fault, unless the step has shown another already.
-func (s *Set) find(cause Cause, wheel int) {
-	if s.finding.Cause == 0 {
-		s.finding = Finding{cause, wheel}
+// diagnose notes a fault, unless the step has shown another already.
+func (s *Set) diagnose(cause Cause, wheel int) {
+	if s.diagnosis.Cause == 0 {
+		s.diagnosis = Diagnosis{cause, wheel}
 	}
 }
 
@@ -135,14 +135,14 @@ func (s *Set) Watch(silence, commandAge float64) {
 }
 
 // Update runs the others.
-func (s *Set) Update(e *Evidence) {
-	s.finding = Finding{}
+func (s *Set) Update(e *Inputs) {
+	s.diagnosis = Diagnosis{}
 	s.filter(e)
 	s.checkLink(e)
-	s.checkHeadway(e)
+	s.checkProgress(e)
 	s.checkParity(e)
 	if s.rates {
-		s.checkObedience(e)
+		s.checkSpeedDeviation(e)
 	} else {
 		s.checkDirection(e)
 		s.checkSlip(e)
@@ -154,9 +154,9 @@ func (s *Set) Update(e *Evidence) {
 func (s *Set) Restart(v vec) {
 	for i := range s.wheels {
 		w := &s.wheels[i]
-		*w = wheel{speed: s.Rim(i, v), asked: s.Rim(i, v), headway: w.headway}
+		*w = wheel{speed: s.Rim(i, v), asked: s.Rim(i, v), progress: w.progress}
 	}
-	s.driven, s.twist, s.parity, s.slip, s.finding = vec{}, v, parity{}, slip{}, Finding{}
+	s.driven, s.twist, s.parity, s.slip, s.diagnosis = vec{}, v, parity{}, slip{}, Diagnosis{}
 	s.link.slowest = math.Inf(1)
 	for id := WheelSpin; id < count; id++ {
 		s.timers[id], s.raised[id] = 0, false

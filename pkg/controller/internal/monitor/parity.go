@@ -14,8 +14,8 @@ type parity struct {
 	square   float64 // the square of the residual in wheel rates, summed over the recent past
 }
 
-// checkParity runs the monitors Disagreement, DeadEncoder and Mirrored. After a slip, less counts.
-func (s *Set) checkParity(e *Evidence) {
+// checkParity runs the monitors Disagreement, DeadEncoder and ReversedEncoder. After a slip, less counts.
+func (s *Set) checkParity(e *Inputs) {
 	const usualShare = 0.1              // of the speed
 	const regripping, fading = 0.3, 0.7 // m/s², s
 	if !s.Redundant {
@@ -27,19 +27,19 @@ func (s *Set) checkParity(e *Evidence) {
 	}
 	p.speed += algebra.Blend(e.Dt, 2*s.lag) * (slip - p.speed)
 	// Wheels that are on their way back to gripping are given the time.
-	if excess := slip - usual - usualShare*s.Fastest(e.Reference) - s.Jitter(); excess < 0 || p.speed-slip < (regripping+slip/fading)*2*s.lag {
+	if excess := slip - usual - usualShare*s.Fastest(e.Reference) - s.SpeedNoise(); excess < 0 || p.speed-slip < (regripping+slip/fading)*2*s.lag {
 		p.distance = max(0, p.distance+excess*e.Dt)
 	}
 	s.check(Disagreement, p.distance, e.Dt)
 	s.checkEncoders(e)
-	s.checkMirror(e.Dt, slip > usual)
+	s.checkReversedEncoder(e.Dt, slip > usual)
 }
 
 // spare returns the share of an error in wheel i's rate that shows in its parity residual.
 func (s *Set) spare(i int) float64 { return 1 - s.Robot.InverseColumn(i).Dot(s.Rows[i].Vec()) }
 
 // checkEncoders finds the one wheel that does not count while the others say that it turns.
-func (s *Set) checkEncoders(e *Evidence) {
+func (s *Set) checkEncoders(e *Inputs) {
 	idle, wheel := 0, 0
 	for i := range s.wheels {
 		if w := &s.wheels[i]; w.idle == 0 {
@@ -53,14 +53,14 @@ func (s *Set) checkEncoders(e *Evidence) {
 	}
 	// If nearly all stand, it is the other that spins.
 	if s.check(DeadEncoder, math.Abs(s.wheels[wheel].missed), e.Dt) && 2*idle <= len(s.wheels) {
-		s.find(Stands, wheel)
+		s.diagnose(Stands, wheel)
 	}
 }
 
-// checkMirror finds the one wheel that would agree with the others if it counted the other way: one
+// checkReversedEncoder finds the one wheel that would agree with the others if it counted the other way: one
 // whose motor and encoder are both reversed, so that it obeys itself. Only a time in which the
 // wheels disagree counts, and none of them stands: a dead encoder can make any other look reversed.
-func (s *Set) checkMirror(dt float64, disagreeing bool) {
+func (s *Set) checkReversedEncoder(dt float64, disagreeing bool) {
 	const memory = 1.0 // s
 	p := &s.parity
 	if !disagreeing && p.square < 1e-12 {
@@ -85,8 +85,8 @@ func (s *Set) checkMirror(dt float64, disagreeing bool) {
 			second = min(second, w.mirrored)
 		}
 	}
-	isolated := second > 10*least+p.square/s.thresholds[Mirrored]
-	if s.check(Mirrored, p.square/max(least, 1e-12), weight) && isolated {
-		s.find(Reversed, best)
+	isolated := second > 10*least+p.square/s.thresholds[ReversedEncoder]
+	if s.check(ReversedEncoder, p.square/max(least, 1e-12), weight) && isolated {
+		s.diagnose(Reversed, best)
 	}
 }

@@ -29,9 +29,9 @@ type wheel struct {
 	slowAccel, slowDriven float64
 	aa, ad, dd            float64
 	// What the torque does not explain of the rest, integrated once and twice with a fading memory: m/s and m.
-	straying, strayed float64
+	straying, deviation float64
 
-	headway
+	progress
 	against  float64 // the speed gained or lost against the torque, m/s
 	leaving  float64 // the recent peak of the acceleration with which it was, m/s²
 	gained   float64 // the part of that which was gained
@@ -55,8 +55,8 @@ func (g *signals) Speed(i int) float64 { return g.wheels[i].speed }
 // Lag returns the time constant of that smoothing, s.
 func (g *signals) Lag() float64 { return g.lag }
 
-// Jitter returns the speed (m/s) that one count shows as.
-func (g *signals) Jitter() float64 { return g.resolution / g.lag }
+// SpeedNoise returns the speed (m/s) that one count shows as.
+func (g *signals) SpeedNoise() float64 { return g.resolution / g.lag }
 
 // FastestRim returns the largest Speed.
 func (g *signals) FastestRim() (fastest float64) {
@@ -66,7 +66,7 @@ func (g *signals) FastestRim() (fastest float64) {
 	return fastest
 }
 
-func (s *Set) filter(e *Evidence) {
+func (s *Set) filter(e *Inputs) {
 	s.lag, s.resolution = max(leastLag, math.Sqrt(e.Resolution/countAccel)-e.Period/2), e.Resolution
 	quick, slow, rate := algebra.Blend(e.Dt, s.lag), algebra.Blend(e.Dt, 0.15+2*s.lag), 1/e.Dt
 	// The change between two mean speeds comes from the torques of both steps.
@@ -91,7 +91,7 @@ func (s *Set) filter(e *Evidence) {
 		w.ad += slow * (a*d - w.ad)
 		w.dd += slow * (d*d - w.dd)
 		w.straying += (a-d)*e.Dt - slow/2*w.straying
-		w.strayed += w.straying*e.Dt - slow/2*w.strayed
+		w.deviation += w.straying*e.Dt - slow/2*w.deviation
 	}
 	s.twist = s.Robot.BodyTwist(s.speeds)
 }

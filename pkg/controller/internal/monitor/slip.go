@@ -11,18 +11,18 @@ import (
 // A slip is no fault, since a wheel that is held to its speed grips again. Wheels that go on
 // spinning with next to no torque are one, unless the others can do without them.
 type slip struct {
-	any     bool    // there has been one
-	since   float64 // the last, s
-	fresh   bool    // the last step had one
-	count   int     // in close succession
-	gentle  int     // how many of those in close succession were at less than LeastGrip
-	gain    float64 // the most by which a wheel has answered its torque too strongly
-	level   float64 // the acceleration that the wheel's torque stood for, m/s²
-	wheel   int     // that the first of them was put down to
-	free    bool    // the robot cannot do without the wheels that spun
-	all     bool    // they were all of those that were driven
-	opposed float64 // for how much longer that wheel has since turned against its goal than with it, s
-	way     vec     // that turns the wheels in question; of Size 1
+	any       bool    // there has been one
+	since     float64 // the last, s
+	fresh     bool    // the last step had one
+	count     int     // in close succession
+	gentle    int     // how many of those in close succession were at less than LeastGrip
+	gain      float64 // the most by which a wheel has answered its torque too strongly
+	level     float64 // the acceleration that the wheel's torque stood for, m/s²
+	wheel     int     // that the first of them was put down to
+	free      bool    // the robot cannot do without the wheels that spun
+	all       bool    // they were all of those that were driven
+	opposed   float64 // for how much longer that wheel has since turned against its goal than with it, s
+	direction vec     // that turns the wheels in question; of Size 1
 }
 
 const (
@@ -50,15 +50,15 @@ func (s *Set) SlipGain() float64 { return s.slip.gain }
 // Slipped reports whether the last step had a slip, and the acceleration (m/s²) that its torque stood for.
 func (s *Set) Slipped() (level float64, slipped bool) { return s.slip.level, s.slip.fresh }
 
-// FreeWay returns the motion, of Size 1, that turns wheels which may be spinning free; or zero.
-func (s *Set) FreeWay() vec {
+// FreeDirection returns the motion, of Size 1, that turns wheels which may be spinning free; or zero.
+func (s *Set) FreeDirection() vec {
 	if p := &s.slip; s.Slipping() && p.free && (p.count > 1 || p.since < briefSlip) {
-		return s.slip.way
+		return s.slip.direction
 	}
 	return vec{}
 }
 
-func (s *Set) checkSlip(e *Evidence) {
+func (s *Set) checkSlip(e *Inputs) {
 	p := &s.slip
 	p.since, p.fresh = p.since+e.Dt, false
 	if w := &s.wheels[p.wheel]; p.any && math.Abs(w.speed) > chassis.Crawl {
@@ -84,8 +84,8 @@ func (s *Set) checkSlip(e *Evidence) {
 			p.opposed = 0
 		}
 		*p = slip{any: true, opposed: p.opposed, wheel: wheel, all: all, free: spins && (all || !s.Redundant)}
-		if p.way = s.Unit(model.TwistOf(s.Robot.InverseColumn(wheel))); all {
-			p.way = s.Unit(algebra.Plus(s.twist, 1e-3, p.way))
+		if p.direction = s.Unit(model.TwistOf(s.Robot.InverseColumn(wheel))); all {
+			p.direction = s.Unit(algebra.Plus(s.twist, 1e-3, p.direction))
 		}
 	}
 	w := &s.wheels[p.wheel]
@@ -94,20 +94,20 @@ func (s *Set) checkSlip(e *Evidence) {
 	if friction := s.Robot.RollingResistance(p.wheel) / s.UnitTorque(p.wheel); spins && p.free && (all || !s.Redundant) && e.Goal != (vec{}) && math.Abs(w.slowDriven) < LeastGrip/2+friction {
 		p.gentle++
 	}
-	if f := p.finding(); s.check(FreeSpin, float64(p.gentle), e.Dt) && !w.standing {
-		s.find(f.Cause, f.Wheel)
+	if f := p.diagnosis(); s.check(FreeSpin, float64(p.gentle), e.Dt) && !w.standing {
+		s.diagnose(f.Cause, f.Wheel)
 	}
 }
 
-// finding returns what is wrong if the wheels do spin free.
-func (p *slip) finding() Finding {
+// diagnosis returns what is wrong if the wheels do spin free.
+func (p *slip) diagnosis() Diagnosis {
 	switch {
 	case p.all:
-		return Finding{Lifted, p.wheel}
+		return Diagnosis{Lifted, p.wheel}
 	case p.opposed > 0:
-		return Finding{Reversed, p.wheel}
+		return Diagnosis{Reversed, p.wheel}
 	}
-	return Finding{SpinsFree, p.wheel}
+	return Diagnosis{SpinsFree, p.wheel}
 }
 
 // spin returns the most by which a wheel answers its torque too strongly, among those that clearly
@@ -116,7 +116,7 @@ func (s *Set) spin() (gain float64) {
 	const fit, noticeable = 0.5, 0.3 // m/s²
 	for i := range s.wheels {
 		w := &s.wheels[i]
-		if w.aa > noticeable*noticeable && w.ad*w.ad > fit*w.aa*w.dd && w.ad > gain*w.dd && math.Abs(w.strayed) > mostBacklash*s.Wheels[i].Radius {
+		if w.aa > noticeable*noticeable && w.ad*w.ad > fit*w.aa*w.dd && w.ad > gain*w.dd && math.Abs(w.deviation) > mostBacklash*s.Wheels[i].Radius {
 			gain = w.ad / w.dd
 		}
 	}
@@ -127,7 +127,7 @@ func (s *Set) spin() (gain float64) {
 // disagreement alone cannot tell which it is, so it is the wheel that has departed most from what
 // its torque should do.
 func (s *Set) isolate() (wheel int, all bool) {
-	worst, eager, driven := -1.0, 0, 0
+	worst, spinning, driven := -1.0, 0, 0
 	for i := range s.wheels {
 		if w := &s.wheels[i]; w.aa-2*w.ad+w.dd > worst {
 			wheel, worst = i, w.aa-2*w.ad+w.dd
@@ -137,9 +137,9 @@ func (s *Set) isolate() (wheel int, all bool) {
 		if w := &s.wheels[i]; w.dd > s.wheels[wheel].dd/20 || math.Abs(w.asked) > s.FastestRim()/3 {
 			driven++
 			if w.ad > 0.7*s.thresholds[WheelSpin]*w.dd && w.aa > worst/50 {
-				eager++
+				spinning++
 			}
 		}
 	}
-	return wheel, eager > 1 && eager == driven
+	return wheel, spinning > 1 && spinning == driven
 }

@@ -8,16 +8,16 @@ const (
 	FeedbackTimeout ID = iota
 	CommandTimeout
 	Unacknowledged
-	NoHeadway
+	NoProgress
 	Blocked
 	Stalled
 	WheelSpin
 	Disagreement
 	DeadEncoder
 	WrongWay
-	Mirrored
+	ReversedEncoder
 	FreeSpin
-	Disobedient
+	SpeedDeviation
 	count
 )
 
@@ -48,17 +48,17 @@ var Table = [count]Spec{
 		Threshold: 1, Unit: "round trip", Reason: "a working driver has answered by then",
 		Result: "no windup; it resumes when efforts show",
 	},
-	NoHeadway: {
-		Name: "no headway", Residual: "distance by which a standing wheel is behind, beyond three counts",
+	NoProgress: {
+		Name: "no progress", Residual: "distance by which a standing wheel is behind, beyond three counts",
 		Threshold: 5e-4, Unit: "m", Reason: "more than a tyre gives", Result: "breakaway torque",
 	},
 	Blocked: {
-		Name: "blocked", Residual: "speed that a robot without headway would have, had its encoders failed",
+		Name: "blocked", Residual: "speed that a robot without progress would have, had its encoders failed",
 		Threshold: 0.5, Unit: "m/s", Reason: "enough for stiction or a sill, and a walking pace if they have",
 		Result: "force foldback, with short retries",
 	},
 	Stalled: {
-		Name: "stalled", Residual: "time without headway", Parameter: "stall_timeout", Result: "a stop, until the command changes",
+		Name: "stalled", Residual: "time without progress", Parameter: "stall_timeout", Result: "a stop, until the command changes",
 	},
 	WheelSpin: {
 		Name: "wheel spin", Residual: "a wheel's acceleration over what its torque should give",
@@ -77,16 +77,16 @@ var Table = [count]Spec{
 		Name: "wrong way", Residual: "speed gained against the torque, and in step with it",
 		Threshold: 0.15, Unit: "m/s", Reason: "the loop has caught a shove by then", Latches: true,
 	},
-	Mirrored: {
-		Name: "mirrored", Residual: "parity residual, over what it would be with one encoder reversed",
+	ReversedEncoder: {
+		Name: "reversed encoder", Residual: "parity residual, over what it would be with one encoder reversed",
 		Threshold: 50, Unit: "times", Debounce: 0.1, Reason: "no slip is that exact", Latches: true,
 	},
 	FreeSpin: {
 		Name: "free spin", Residual: "slips in a row at next to no torque",
 		Threshold: 2, Unit: "slips", Reason: "any floor grips by then", Latches: true,
 	},
-	Disobedient: {
-		Name: "disobedient", Residual: "in velocity mode, speed past twice the command, or ten times that against it",
+	SpeedDeviation: {
+		Name: "speed deviation", Residual: "under a speed loop, speed past twice the command, or ten times that against it",
 		Threshold: 0.3, Unit: "m/s", Debounce: 0.3, Reason: "no speed loop overshoots so far", Latches: true,
 	},
 }
