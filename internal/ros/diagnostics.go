@@ -43,7 +43,7 @@ func (n *Node) startDiagnostics() {
 // SetHardwareID names the robot in the node's diagnostics.
 func (n *Node) SetHardwareID(id string) { n.health.publisher.Msg.Status[0].HardwareID = id }
 
-// OnDiagnostics has values called for each report that someone listens to.
+// OnDiagnostics has values called for each report that has a subscriber.
 func (n *Node) OnDiagnostics(values func(add func(key, value string))) {
 	n.health.values = append(n.health.values, values)
 }

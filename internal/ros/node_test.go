@@ -10,6 +10,7 @@ import (
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/internal/ros/param"
+	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/msgs"
 )
 
@@ -25,14 +26,8 @@ func newRig(t *testing.T, start func(*ros.Node) error, flags ...string) *rig {
 	t.Helper()
 	r := &rig{}
 	r.OnLog = func(_ string, _ ros.Level, text string) { r.log = append(r.log, text) }
-	var sources paramfile.Sources
-	for _, flag := range flags {
-		if err := sources.AddFlag(flag); err != nil {
-			t.Fatal(err)
-		}
-	}
 	var err error
-	if r.node, err = r.Start("node", local.Options{Params: &sources}, start); err != nil {
+	if r.node, err = r.Start("node", local.Options{Params: paramtest.File(t, "/**: {ros__parameters: {}}", flags...)}, start); err != nil {
 		t.Fatal(err)
 	}
 	if r.peer, err = r.Start("peer", local.Options{}, nil); err != nil {

@@ -79,7 +79,7 @@ func (p *Publisher[M]) Publish() {
 	}
 }
 
-// HasSubscribers reports whether anyone listens.
+// HasSubscribers reports whether the topic has a subscriber.
 func (p *Publisher[M]) HasSubscribers() bool { return p.outlet != nil && p.outlet.HasSubscribers() }
 
 // A Subscription decodes a topic's messages, and drops and counts the malformed.

@@ -25,7 +25,7 @@ func (n *Node) warnOfUnknownParameters(sources *paramfile.Sources) {
 			if n.Params.Lookup(s.Name) != nil {
 				continue
 			}
-			if near, ok := n.Params.Suggest(s.Name); ok && (own || isSlip(s.Name, near)) {
+			if near, ok := n.Params.Suggest(s.Name); ok && (own || isTypo(s.Name, near)) {
 				n.Log(Warn, s.Errorf("no such parameter, so it is ignored; did you mean %s?", near).Error())
 			} else if own {
 				n.Log(Warn, s.Errorf("no such parameter, so it is ignored; docs/nodes.md lists those that there are").Error())
@@ -43,7 +43,7 @@ func (n *Node) warnOfMissedSections(sources *paramfile.Sources) {
 	}
 	for _, s := range sections {
 		given := path.Base(s.Node)
-		if s.Origin.File != "" && !s.Matches(n.Name()) && (s.Node == "/"+name || given != name && isSlip(given, name)) {
+		if s.Origin.File != "" && !s.Matches(n.Name()) && (s.Node == "/"+name || given != name && isTypo(given, name)) {
 			n.Log(Warn, fmt.Sprintf("%v: the settings under %s do not reach %s; if they should, put them under /**/%s", s.Origin, s.Node, n.Name(), name))
 		}
 	}
@@ -54,8 +54,8 @@ func (n *Node) owns(s paramfile.Section) bool {
 	return s.Matches(n.Name()) && path.Base(s.Node) == path.Base(n.Name())
 }
 
-// isSlip reports whether a name is close to a known one, and about as long.
-func isSlip(name, known string) bool {
+// isTypo reports whether a name is close to a known one, and about as long.
+func isTypo(name, known string) bool {
 	_, near := text.Nearest(name, []string{known})
 	return near && max(len(name)-len(known), len(known)-len(name)) <= 1
 }

@@ -17,9 +17,9 @@ const (
 )
 
 const (
-	// lookPeriod is how often the controller looks at who publishes cmd_vel while none arrives.
+	// pollPeriod is how often the controller checks who publishes cmd_vel while none arrives.
 	// While it does, every busyPolls-th poll is taken.
-	lookPeriod = 100 * time.Millisecond
+	pollPeriod = 100 * time.Millisecond
 	busyPolls  = 10
 )
 
@@ -39,7 +39,7 @@ type commands struct {
 func (c *node) startCommands() {
 	c.commands.holonomic = c.robot.Controllability().Mobility == 3
 	c.chooseType()
-	c.EveryWall(lookPeriod, func() {
+	c.EveryWall(pollPeriod, func() {
 		k := &c.commands
 		if k.polls++; !k.received || k.polls%busyPolls == 0 {
 			c.chooseType()

@@ -8,8 +8,8 @@ import (
 	"omnidrive/pkg/controller"
 )
 
-// limitedFor (s) is how long the motors must be at their limit before that is worth a word.
-const limitedFor = 0.5
+// saturationDelay (s) is how long the motors must be saturated before that is reported.
+const saturationDelay = 0.5
 
 // health holds all that the node may have to say, in the log and in /diagnostics.
 type health struct {
@@ -22,7 +22,7 @@ type health struct {
 	oldCommand, earlyCommand              *ros.Condition
 	slowed, aborted, rewound, ending      *ros.Condition
 
-	unlimitedAt float64 // when the motors last had room
+	unsaturatedAt float64 // when the motors were last unsaturated
 }
 
 func (c *node) startHealth() {
@@ -39,7 +39,7 @@ func (c *node) startHealth() {
 	c.OnDiagnostics(c.describe)
 }
 
-// risingEdge clears a condition that does not hold, and reports whether one that does is news.
+// risingEdge clears a condition that does not hold, and reports whether one that does is new.
 func risingEdge(condition *ros.Condition, holds bool) bool {
 	if !holds {
 		condition.Clear()
@@ -108,9 +108,9 @@ func (c *node) reportMotion(s *controller.Status) {
 			load.Latency, c.settings.Latency)
 	}
 	if !s.Limited || s.Skidding {
-		h.unlimitedAt = c.wheels.time
+		h.unsaturatedAt = c.wheels.time
 	}
-	if risingEdge(h.limited, c.wheels.time-h.unlimitedAt > limitedFor) {
+	if risingEdge(h.limited, c.wheels.time-h.unsaturatedAt > saturationDelay) {
 		h.limited.Raise("the motors or the limit on traction cannot give what is asked, so the robot goes more slowly")
 	}
 }
@@ -133,7 +133,7 @@ func (c *node) whyUnusable() string {
 		return ""
 	case w.unusable >= 0:
 		return ": " + c.settings.feedback.Unusable(c.robot.Wheel(w.unusable).Name).Error()
-	case w.stampStands:
+	case w.stampStuck:
 		return ": the messages repeat one stamp; if the driver is sound but for that, set stamp_on_arrival"
 	}
 	return ": messages come, but lack that wheel, or its angle jumps all the time"

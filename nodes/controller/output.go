@@ -15,11 +15,11 @@ const outputTopic = "joint_commands"
 
 // output sends the wheels' commands, in the drivers' units.
 type output struct {
-	values, forward []float64 // at the wheels, in the robot file's order: the output, and the torques that are fed forward
-	fields          []field
-	order           []int   // the wheel at each place of an array
-	time            float64 // when they were last sent, as the controller counts it
-	count           int     // how often they have been
+	values, feedforward []float64 // at the wheels, in the robot file's order: the output, and the torques that are fed forward
+	fields              []field
+	order               []int   // the wheel at each place of an array
+	time                float64 // when they were last sent, as the controller counts it
+	count               int     // how often they have been
 
 	joints    *ros.Publisher[msgs.JointState]
 	reference *ros.Publisher[msgs.TwistStamped]
@@ -35,7 +35,7 @@ type field struct {
 func (c *node) startOutput() error {
 	names := c.robot.WheelNames()
 	o := &c.output
-	o.values, o.forward = make([]float64, len(names)), make([]float64, len(names))
+	o.values, o.feedforward = make([]float64, len(names)), make([]float64, len(names))
 	if !slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(c.settings.commandJoints))) {
 		return c.Params.Errorf("command_joints", "it lists %s; list each wheel once, in the driver's order: %s",
 			strings.Join(c.settings.commandJoints, ", "), strings.Join(names, ", "))
@@ -57,7 +57,7 @@ func (c *node) startOutput() error {
 	case controller.Velocity:
 		m.Velocity = c.addField(rates, o.values, model.Joint.ToDriver)
 	case controller.FeedForward:
-		m.Header.FrameID, m.Velocity, m.Effort = mode, c.addField(rates, o.values, model.Joint.ToDriver), c.addField(efforts, o.forward, model.Joint.Effort)
+		m.Header.FrameID, m.Velocity, m.Effort = mode, c.addField(rates, o.values, model.Joint.ToDriver), c.addField(efforts, o.feedforward, model.Joint.Effort)
 	case controller.Duty:
 		duties := ros.Topic{Name: "~/duty_commands", Doc: "In duty mode: the same for the duties, from -1 to 1. `reversed` applies to them, and `effort_scale` does not."}
 		m.Header.FrameID, m.Effort = mode, c.addField(duties, o.values, nodekit.SignedDuty)

@@ -23,9 +23,9 @@ const (
 
 // paths is the state of the trajectory topics.
 type paths struct {
-	status *ros.Publisher[msgs.String]
-	told   controller.Progress
-	reader *ros.Worker // of the trajectory topic
+	status   *ros.Publisher[msgs.String]
+	reported controller.Progress
+	reader   *ros.Worker // of the trajectory topic
 }
 
 func (c *node) startPaths() {
@@ -114,7 +114,7 @@ func (c *node) pathOf(m *msgs.MultiDOFJointTrajectory) (*trajectory.Path, error)
 func (c *node) reportProgress() {
 	const noticeable = 0.05 // s
 	p := c.control.Progress()
-	if p.Stage != c.paths.told.Stage {
+	if p.Stage != c.paths.reported.Stage {
 		c.publishProgress(p)
 	}
 	if slow := c.health.slowed; p.Stage != controller.Following {
@@ -125,7 +125,7 @@ func (c *node) reportProgress() {
 }
 
 func (c *node) publishProgress(p controller.Progress) {
-	c.paths.told = p
+	c.paths.reported = p
 	c.health.aborted.Clear()
 	text := [...]string{controller.Idle: "idle", controller.Following: "following", controller.Done: "done", controller.Aborted: "aborted: "}[p.Stage]
 	if p.Stage == controller.Aborted {

@@ -24,12 +24,12 @@ func (c *node) startStops() {
 		Doc: "Clears a latched fault, and leaves `~/stop` and `e_stop` as they are. Only a new command moves the robot."}, c.onClearFault)
 	c.subscribeEStop(ros.QoS{})
 	c.matchEStop()
-	c.EveryWall(lookPeriod, c.matchEStop)
+	c.EveryWall(pollPeriod, c.matchEStop)
 	c.OnShutdown(ros.Shutdown{Begin: c.beginShutdown, Done: c.atRest, End: c.sendZeros})
 }
 
-// matchEStop subscribes once more for each other kind of publisher. No one subscription hears all
-// that a reliable, a best-effort and a latched one have said.
+// matchEStop subscribes once more for each other kind of publisher. No one subscription receives all
+// that a reliable, a best-effort and a latched one have sent.
 func (c *node) matchEStop() {
 	for _, p := range c.Publishers(eStopTopic.Name) {
 		if !slices.Contains(c.stops.kinds, p.QoS) {

@@ -12,9 +12,9 @@ import (
 const (
 	// zerosPeriod is how often zeros are sent while there are no samples to answer.
 	zerosPeriod = 50 * time.Millisecond
-	// longestSilence is after how long an output is sent again, so that watchdog_node does not take a
+	// keepAlivePeriod is after how long an output is sent again, so that watchdog_node does not take a
 	// slow driver for a dead controller.
-	longestSilence = 0.12 // s
+	keepAlivePeriod = 0.12 // s
 )
 
 // wheels is the state of the joint_states subscription.
@@ -30,11 +30,11 @@ type wheels struct {
 	named        bool
 
 	// Of the newest message that named a wheel.
-	arrival     float64
-	unusable    int // a wheel without the field that is read, or -1
-	stampStands bool
+	arrival    float64
+	unusable   int // a wheel without the field that is read, or -1
+	stampStuck bool
 
-	watching  bool     // the watchdog has looked since the clock started
+	watching  bool     // the watchdog has run since the clock started
 	nextZeros ros.Time // when zeros are next due
 }
 
@@ -60,7 +60,7 @@ func (c *node) onJoints(m *msgs.JointState) {
 		}
 		return
 	}
-	w.stampStands, w.unusable = m.Header.Stamp == w.stamp && w.stamp != msgs.Time{}, -1
+	w.stampStuck, w.unusable = m.Header.Stamp == w.stamp && w.stamp != msgs.Time{}, -1
 	w.stamp, w.due, w.named, w.nameMismatch = m.Header.Stamp, true, true, ""
 
 	// A simulator's sample may overtake its /clock. Going by the stamp makes runs repeatable, and
@@ -98,7 +98,7 @@ func (c *node) answer() {
 	if !stepped && w.stamp != c.output.stamp() {
 		return
 	}
-	c.control.FeedForward(c.output.forward)
+	c.control.FeedForward(c.output.feedforward)
 	c.send(w.stamp)
 	if stepped {
 		c.publishReference(w.stamp)
@@ -110,7 +110,7 @@ func (c *node) answer() {
 func (c *node) watch() {
 	w, now := &c.wheels, c.Now()
 	if c.control.Watch(c.now()) {
-		if w.nextZeros, w.watching = 0, true; c.now()-c.output.time > longestSilence {
+		if w.nextZeros, w.watching = 0, true; c.now()-c.output.time > keepAlivePeriod {
 			c.send(c.output.stamp())
 		}
 	} else {
@@ -128,6 +128,6 @@ func (c *node) watch() {
 
 func (c *node) sendZeros() {
 	clear(c.output.values)
-	clear(c.output.forward)
+	clear(c.output.feedforward)
 	c.send(c.Now().Stamp())
 }

@@ -150,13 +150,13 @@ func (o *node) onIMU(m *msgs.Imu) {
 	}
 }
 
-// farthest (m) bounds a pose that is set, and its standard deviation, so that
+// maxDistance (m) bounds a pose that is set, and its standard deviation, so that
 // nothing computed from them can overflow.
-const farthest = 1e9
+const maxDistance = 1e9
 
 func (o *node) onSetPose(m *msgs.PoseWithCovarianceStamped) {
 	pose := nodekit.PoseOf(m.Pose.Pose)
-	if !pose.IsFinite() || math.Hypot(pose.X, pose.Y) > farthest {
+	if !pose.IsFinite() || math.Hypot(pose.X, pose.Y) > maxDistance {
 		o.Drop("~/set_pose", fmt.Errorf("its pose is (%g, %g, %g); give finite numbers, in metres", pose.X, pose.Y, pose.Yaw))
 		return
 	}

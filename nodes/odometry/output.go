@@ -96,7 +96,7 @@ func planarCovariance(full *[36]float64) (mgl64.Mat3, bool) {
 	for i := range 3 {
 		j := (i + 1) % 3
 		variance, shared := c.At(i, i), c.At(i, j)
-		if !(variance >= 0 && variance <= farthest*farthest && shared*shared <= slack*variance*c.At(j, j)) {
+		if !(variance >= 0 && variance <= maxDistance*maxDistance && shared*shared <= slack*variance*c.At(j, j)) {
 			return mgl64.Mat3{}, false
 		}
 	}

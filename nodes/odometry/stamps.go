@@ -16,7 +16,7 @@ type stamps struct {
 	wasZero bool
 
 	// The newest message, and the newest at the last check.
-	last, audited instant
+	last, checked instant
 }
 
 // An instant is a message's stamp, and the node's time when it came.
@@ -36,8 +36,8 @@ func (s *stamps) of(n *ros.Node, stamp msgs.Time) ros.Time {
 // or a busy computer can cause is not.
 func (s *stamps) check() string {
 	const farOff, mostRatio = 2 * time.Second, 30.0
-	from, to := s.audited, s.last
-	s.audited = to
+	from, to := s.checked, s.last
+	s.checked = to
 	waited := to.arrival.Sub(from.arrival)
 	if from.arrival == 0 || waited < inputTimeout/2 {
 		return ""
@@ -51,12 +51,12 @@ func (s *stamps) check() string {
 	case ratio < 1/mostRatio:
 		return fmt.Sprintf("run %.3g times as slowly as this node's clock, as when milliseconds are put in the nanoseconds, so the twist is too large", 1/ratio)
 	case now < 0:
-		return fmt.Sprintf("are %s behind this node's clock, so odom and tf look stale", roughly(-now))
+		return fmt.Sprintf("are %s behind this node's clock, so odom and tf look stale", formatDuration(-now))
 	}
-	return fmt.Sprintf("are %s ahead of this node's clock, so odom and tf seem to come from the future", roughly(now))
+	return fmt.Sprintf("are %s ahead of this node's clock, so odom and tf seem to come from the future", formatDuration(now))
 }
 
-func roughly(d time.Duration) string {
+func formatDuration(d time.Duration) string {
 	if days := d.Hours() / 24; days >= 2 {
 		return fmt.Sprintf("%.0f days", math.Round(days))
 	}

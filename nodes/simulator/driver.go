@@ -17,8 +17,8 @@ import (
 
 const (
 	never = time.Duration(math.MaxInt64)
-	// oldestAnswer is how old a command's stamp may be and still name one of our samples.
-	oldestAnswer = time.Second
+	// maxStampAge is how old a command's stamp may be and still name one of our samples.
+	maxStampAge = time.Second
 )
 
 // A driver is the motors' electronics: it delays each command, and drops one that is not
@@ -28,19 +28,19 @@ type driver struct {
 	waiting  []wheelCommand // by the time that they start
 	capacity int            // of waiting; past it, a command replaces the last for its wheel
 
-	kind            kind
-	values, forward []float64       // in force, at the wheel; and the torques that are fed forward
-	duties          []float64       // values, times the battery
-	expires         []time.Duration // never, for a wheel without a command
-	lapsed          *ros.Condition
+	kind                kind
+	values, feedforward []float64       // in force, at the wheel; and the torques that are fed forward
+	duties              []float64       // values, times the battery
+	expires             []time.Duration // never, for a wheel without a command
+	timedOut            *ros.Condition
 }
 
 // A wheelCommand is one wheel's part of a command.
 type wheelCommand struct {
-	start, end     time.Duration
-	wheel          int
-	value, forward float64
-	kind           kind
+	start, end         time.Duration
+	wheel              int
+	value, feedforward float64
+	kind               kind
 }
 
 // A kind is what a command's values are.
@@ -57,8 +57,8 @@ func (s *simulator) startDriver() {
 	s.driver = driver{
 		reader:   nodekit.NewWheelReader(s.robot),
 		capacity: 2 * n * (int(s.settings.latency*s.settings.rate) + 4),
-		values:   make([]float64, n), forward: make([]float64, n), duties: make([]float64, n), expires: make([]time.Duration, n),
-		lapsed: s.node.NewCondition(ros.Warn),
+		values:   make([]float64, n), feedforward: make([]float64, n), duties: make([]float64, n), expires: make([]time.Duration, n),
+		timedOut: s.node.NewCondition(ros.Warn),
 	}
 	s.driver.forget()
 	ros.Subscribe(s.node, ros.Topic{
@@ -88,7 +88,7 @@ func (s *simulator) command(m *msgs.JointState) {
 	}
 	// A command with no stamp, or one from another clock, answers the latest sample.
 	age := s.stamp().Sub(ros.TimeOf(m.Header.Stamp))
-	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > oldestAnswer {
+	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > maxStampAge {
 		age = 0
 	}
 	o := wheelCommand{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), kind: kind}
@@ -98,7 +98,7 @@ func (s *simulator) command(m *msgs.JointState) {
 		case kind == duties:
 			o.value = max(-1, min(r.Torque/s.robot.Wheel(r.Wheel).Joint.EffortScale, 1))
 		case kind == rates && mode == nodekit.FeedForward:
-			o.value, o.forward = r.Rate, r.Torque
+			o.value, o.feedforward = r.Rate, r.Torque
 		case kind == rates:
 			o.value = r.Rate
 		}
@@ -118,9 +118,9 @@ var (
 // kindOf returns what a command is of. Unless it names its mode, efforts win; but not if they are
 // absent, or all zero beside a velocity that is not.
 func (s *simulator) kindOf(readings []nodekit.Reading, mode string) (kind, error) {
-	efforts, velocities, pushes, moves := true, true, false, false
+	efforts, velocities, hasEffort, moves := true, true, false, false
 	for _, r := range readings {
-		efforts, pushes = efforts && r.HasTorque, pushes || r.HasTorque && r.Torque != 0
+		efforts, hasEffort = efforts && r.HasTorque, hasEffort || r.HasTorque && r.Torque != 0
 		velocities, moves = velocities && r.HasRate, moves || r.HasRate && r.Rate != 0
 	}
 	switch {
@@ -132,11 +132,11 @@ func (s *simulator) kindOf(readings []nodekit.Reading, mode string) (kind, error
 		return duties, cmp.Or(s.robot.NeedBody(), s.robot.NeedMotors())
 	case mode == nodekit.Duty:
 		return duties, errNoDuty
-	case velocities && !pushes && (moves || !efforts):
+	case velocities && !hasEffort && (moves || !efforts):
 		return rates, nil
 	case !efforts:
 		return torques, errNoCommand
-	case pushes:
+	case hasEffort:
 		return torques, s.robot.NeedBody()
 	}
 	return torques, nil
@@ -168,13 +168,13 @@ func (d *driver) update(now time.Duration) time.Duration {
 		if o.kind != d.kind {
 			d.kind = o.kind
 			clear(d.values)
-			clear(d.forward)
+			clear(d.feedforward)
 		}
-		d.values[o.wheel], d.forward[o.wheel], d.expires[o.wheel] = o.value, o.forward, o.end
+		d.values[o.wheel], d.feedforward[o.wheel], d.expires[o.wheel] = o.value, o.feedforward, o.end
 	}
 	next := never
 	if started > 0 {
-		d.lapsed.Clear()
+		d.timedOut.Clear()
 		d.waiting = d.waiting[:copy(d.waiting, d.waiting[started:])]
 	}
 	if len(d.waiting) > 0 {
@@ -185,8 +185,8 @@ func (d *driver) update(now time.Duration) time.Duration {
 			next = min(next, end)
 			continue
 		}
-		d.values[i], d.forward[i], d.expires[i] = 0, 0, never
-		d.lapsed.Raise("joint_commands was not renewed within command_timeout, so the command is now zero")
+		d.values[i], d.feedforward[i], d.expires[i] = 0, 0, never
+		d.timedOut.Raise("joint_commands was not renewed within command_timeout, so the command is now zero")
 	}
 	return next
 }
@@ -195,7 +195,7 @@ func (d *driver) update(now time.Duration) time.Duration {
 func (d *driver) input(battery float64) plant.Input {
 	switch d.kind {
 	case rates:
-		return plant.Input{Rates: d.values, FeedForward: d.forward}
+		return plant.Input{Rates: d.values, FeedForward: d.feedforward}
 	case duties:
 		return plant.Input{Duties: floats.ScaleTo(d.duties, battery, d.values)}
 	}
@@ -206,6 +206,6 @@ func (d *driver) input(battery float64) plant.Input {
 func (d *driver) forget() {
 	d.waiting, d.kind = d.waiting[:0], torques
 	for i := range d.values {
-		d.values[i], d.forward[i], d.expires[i] = 0, 0, never
+		d.values[i], d.feedforward[i], d.expires[i] = 0, 0, never
 	}
 }

@@ -17,10 +17,10 @@ const (
 )
 
 const (
-	// longestCatchUp is the most time that is simulated to follow a clock that ran ahead.
+	// maxCatchUp is the most time that is simulated to follow a clock that ran ahead.
 	// For the rest, the robot stands outside time.
-	longestCatchUp = time.Second
-	pausedPeriod   = 100 * time.Millisecond // of /clock, so that a node that starts then learns the time
+	maxCatchUp   = time.Second
+	pausedPeriod = 100 * time.Millisecond // of /clock, so that a node that starts then learns the time
 	// clockStep is the change between system and steady time that counts as a step of the clock.
 	clockStep = 20 * time.Millisecond
 )
@@ -163,7 +163,7 @@ func (s *simulator) proceed() {
 // followClock takes each sample that another simulator's clock has passed.
 func (s *simulator) followClock() {
 	p, now := &s.pacer, s.node.Now()
-	if !p.started || p.paused || now.Sub(s.stamp()) > longestCatchUp+s.period {
+	if !p.started || p.paused || now.Sub(s.stamp()) > maxCatchUp+s.period {
 		// Stamps stay at whole periods, so that robots at one rate are sampled together.
 		s.origin = now.Add(-time.Duration(now)%s.period - s.now)
 	}
@@ -190,7 +190,7 @@ func (s *simulator) followWall() {
 		return
 	}
 	behind := (steady.Sub(p.steady) - s.now).Truncate(s.period)
-	lost := max(behind-max(longestCatchUp.Truncate(s.period), s.period), 0)
+	lost := max(behind-max(maxCatchUp.Truncate(s.period), s.period), 0)
 	if p.paused {
 		lost = behind
 	}

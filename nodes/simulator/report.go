@@ -9,8 +9,8 @@ import (
 	"omnidrive/msgs"
 )
 
-// noticeableSkid (m/s) is the least sliding that the diagnostics mention.
-const noticeableSkid = 0.01
+// skidThreshold (m/s) is the least sliding that the diagnostics mention.
+const skidThreshold = 0.01
 
 // report is what only a simulator can tell: the ground truth.
 type report struct {
@@ -68,7 +68,7 @@ func (s *simulator) reportEvents() {
 		}
 	}
 	r.touched = false
-	if slices.Max(s.state.Skids) > noticeableSkid {
+	if slices.Max(s.state.Skids) > skidThreshold {
 		r.sliding.Flash("a wheel slides on the floor")
 	}
 }

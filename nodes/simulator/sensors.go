@@ -158,7 +158,7 @@ func (s *simulator) startIMU(mount model.Mount, frame string) {
 }
 
 // readIMU reads the IMU if it is due. It does so with no subscriber too, so that the noise
-// does not depend on who listens.
+// does not depend on who subscribes.
 func (s *simulator) readIMU() {
 	dt, ok := s.imu.take(s.now)
 	if !ok {
@@ -200,7 +200,7 @@ func (s *simulator) startLaser(mount model.Mount, frame string) (err error) {
 	return nil
 }
 
-// scan takes a scan, if one is due and someone listens.
+// scan takes a scan, if one is due and it has a subscriber.
 func (s *simulator) scan() {
 	l := &s.laser
 	if _, ok := l.take(s.now); !ok {

@@ -33,7 +33,7 @@ type channel struct {
 	lastReceived ros.Time
 	left         int // how often zeros are still to be sent
 	next         ros.Time
-	ceased       *ros.Condition
+	timedOut     *ros.Condition
 }
 
 // Start makes n the watchdog node.
@@ -72,7 +72,7 @@ func Start(n *ros.Node) error {
 }
 
 func (w *node) newChannel(name string) (*channel, ros.Topic) {
-	c := &channel{name: name, ceased: w.NewCondition(ros.Error)}
+	c := &channel{name: name, timedOut: w.NewCondition(ros.Error)}
 	w.channels = append(w.channels, c)
 	return c, ros.Topic{Name: name, QoS: ros.QoS{BestEffort: true}, Doc: "Watched. When it falls silent on a command that is not zero, zeros go out on it for a second."}
 }
@@ -123,7 +123,7 @@ func zeros(room []float64, n int) []float64 { return slices.Grow(room[:0], n)[:n
 func (w *node) record(c *channel, drives bool) bool {
 	if c.driven, c.lastReceived = drives, w.Now(); drives {
 		c.left = 0
-		c.ceased.Clear()
+		c.timedOut.Clear()
 	}
 	return drives
 }
@@ -133,7 +133,7 @@ func (w *node) checkTimeouts() {
 	for _, c := range w.channels {
 		if c.driven && now.Sub(c.lastReceived) > ros.Seconds(w.timeout) {
 			c.driven, c.left, c.next = false, zerosCount, now
-			c.ceased.Flash("no command on %s for %g s, so zeros are sent: the controller is dead, frozen or out of reach", c.name, w.timeout)
+			c.timedOut.Flash("no command on %s for %g s, so zeros are sent: the controller is dead, frozen or out of reach", c.name, w.timeout)
 		}
 		if c.left > 0 && now >= c.next {
 			c.left, c.next = c.left-1, now.Add(zerosPeriod)

@@ -95,7 +95,7 @@ func (r *Run) Record(out io.Writer, duration time.Duration) error {
 	r.toMap = s.Sample.Truth.Compose(s.Sample.Odometry.Inverse())
 
 	row := make([]float64, 0, len(header))
-	moments := pipeline.NewStage(func(m *moment) error {
+	moments := pipeline.NewStage(func(m *snapshot) error {
 		row = m.appendRow(row[:0])
 		r.note(m)
 		return w.Write(row...)
@@ -103,8 +103,8 @@ func (r *Run) Record(out io.Writer, duration time.Duration) error {
 	return cmp.Or(r.simulate(moments, duration), moments.Close(), w.Close())
 }
 
-// A moment is a wheel sample, kept while later ones are taken.
-type moment struct {
+// A snapshot is a wheel sample, kept while later ones are taken.
+type snapshot struct {
 	sim.Sample                      // without its slices
 	t                       float64 // on the task's clock, s
 	angles, efforts, duties []float64
@@ -112,7 +112,7 @@ type moment struct {
 }
 
 // simulate hands each sample to the stage, until the run is over or the stage has failed.
-func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) error {
+func (r *Run) simulate(moments *pipeline.Stage[snapshot], duration time.Duration) error {
 	now := &r.Simulation.Sample
 	for over := false; !over; {
 		m := moments.Next()
@@ -138,7 +138,7 @@ func (r *Run) simulate(moments *pipeline.Stage[moment], duration time.Duration) 
 	return nil
 }
 
-func (m *moment) appendRow(row []float64) []float64 {
+func (m *snapshot) appendRow(row []float64) []float64 {
 	row = append(append(row, m.t), m.angles...)
 	row = append(append(row, m.Truth.X, m.Truth.Y, m.Truth.Yaw, m.Gyro), m.efforts...)
 	row = append(row, m.Twist.X, m.Twist.Y, m.Twist.Yaw, m.Odometry.X, m.Odometry.Y, m.Odometry.Yaw,

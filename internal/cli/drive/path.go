@@ -80,7 +80,7 @@ func (p *path) begin(s *sim.Simulation) {
 }
 
 func (p *path) observe(s *sim.Sample) (model.Pose, bool) {
-	if p.send != nil { // now the controller has heard from odometry
+	if p.send != nil { // now the controller has received odometry
 		p.send()
 		p.send = nil
 	}

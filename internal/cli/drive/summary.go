@@ -31,8 +31,8 @@ type Tracking struct {
 	Worst  float64 `json:"error_max"`
 }
 
-// note adds a moment to the summary and the sketch.
-func (r *Run) note(s *moment) {
+// note adds a snapshot to the summary and the sketch.
+func (r *Run) note(s *snapshot) {
 	sum := &r.Summary
 	odometry, wanted := r.toMap.Compose(s.Odometry), r.toMap.Compose(s.wanted)
 	if s.Time > 0 {

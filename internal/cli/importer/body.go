@@ -82,7 +82,7 @@ func (j *job) warnOfMasses(body, wheels []*urdf.Link) {
 		j.assume("the parts on the joints %s are counted in the body, at their zero positions", brief(jointNames(moving)))
 	}
 	var massless []string
-	for _, l := range filter(body, func(l *urdf.Link) bool { return len(l.Shapes) > 0 && l.Lump.Mass == 0 }) {
+	for _, l := range filter(body, func(l *urdf.Link) bool { return len(l.Shapes) > 0 && l.RigidBody.Mass == 0 }) {
 		massless = append(massless, l.Name)
 	}
 	if len(massless) > 0 && j.bodyMass > 0 {

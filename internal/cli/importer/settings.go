@@ -48,8 +48,8 @@ func (j *job) readFrames(c *controller) {
 	}
 }
 
-// tightest returns the least size of the given limits, and +Inf if none is in force.
-func (c *controller) tightest(quantity string, axes []string, keys ...string) float64 {
+// minLimit returns the least size of the given limits, and +Inf if none is in force.
+func (c *controller) minLimit(quantity string, axes []string, keys ...string) float64 {
 	least := math.Inf(1)
 	for _, axis := range axes {
 		if !c.flag(axis+".has_"+quantity+"_limits", true) {
@@ -72,13 +72,13 @@ func (j *job) readLimits(c *controller) {
 		y = nil
 	}
 	both := slices.Concat(x, y)
-	speed := c.tightest("velocity", x, "max_velocity")
-	acceleration := c.tightest("acceleration", both, "max_acceleration", "max_acceleration_reverse")
-	braking := c.tightest("acceleration", both, "max_deceleration", "max_deceleration_reverse", "min_acceleration")
+	speed := c.minLimit("velocity", x, "max_velocity")
+	acceleration := c.minLimit("acceleration", both, "max_acceleration", "max_acceleration_reverse")
+	braking := c.minLimit("acceleration", both, "max_deceleration", "max_deceleration_reverse", "min_acceleration")
 	if math.IsInf(braking, 1) {
-		braking = c.tightest("acceleration", both, "max_acceleration")
+		braking = c.minLimit("acceleration", both, "max_acceleration")
 	}
-	if acceleration < c.tightest("acceleration", x, "max_acceleration") {
+	if acceleration < c.minLimit("acceleration", x, "max_acceleration") {
 		j.assume("max_acceleration is the tightest of the settings' limits, %g m/s², since it holds in every direction", acceleration)
 	}
 	var defaults []string
@@ -88,13 +88,13 @@ func (j *job) readLimits(c *controller) {
 		optional   bool
 	}{
 		{"max_speed", "m/s", speed, false},
-		{"max_reverse_speed", "m/s", c.tightest("velocity", x, "min_velocity"), true},
-		{"max_sideways_speed", "m/s", c.tightest("velocity", y, "max_velocity", "min_velocity"), true},
-		{"max_yaw_rate", "rad/s", c.tightest("velocity", yaw, "max_velocity", "min_velocity"), false},
+		{"max_reverse_speed", "m/s", c.minLimit("velocity", x, "min_velocity"), true},
+		{"max_sideways_speed", "m/s", c.minLimit("velocity", y, "max_velocity", "min_velocity"), true},
+		{"max_yaw_rate", "rad/s", c.minLimit("velocity", yaw, "max_velocity", "min_velocity"), false},
 		{"max_acceleration", "m/s²", acceleration, false},
 		{"max_deceleration", "m/s²", braking, false},
-		{"max_yaw_acceleration", "rad/s²", c.tightest("acceleration", yaw, "max_acceleration", "max_acceleration_reverse"), false},
-		{"max_jerk", "m/s³", c.tightest("jerk", both, "max_jerk"), true},
+		{"max_yaw_acceleration", "rad/s²", c.minLimit("acceleration", yaw, "max_acceleration", "max_acceleration_reverse"), false},
+		{"max_jerk", "m/s³", c.minLimit("jerk", both, "max_jerk"), true},
 	} {
 		partSpeed := l.optional && l.unit == "m/s" // may be 0, and adds nothing at or above max_speed
 		switch given := !math.IsInf(l.value, 1) && (l.value > 0 || partSpeed); {

@@ -46,7 +46,7 @@ func (j *job) fromURDF(t *urdf.Tree) error {
 	}
 	j.assume("each driver counts about its joint's axis, as the URDF has it")
 	j.readRest(t, links)
-	j.settleRollers(t, links)
+	j.inferRollers(t, links)
 
 	centre := centreOf(j.spec.Wheels)
 	measureFrom(&j.spec, centre)

@@ -188,8 +188,8 @@ func (j *job) wheelType(t *urdf.Tree, links []*urdf.Link) (kind, because string)
 	return Mecanum, "there are four or more with parallel axles"
 }
 
-// settleRollers gives the wheels their type, which a URDF does not say unless it has the rollers.
-func (j *job) settleRollers(t *urdf.Tree, links []*urdf.Link) {
+// inferRollers gives the wheels their type, which a URDF does not say unless it has the rollers.
+func (j *job) inferRollers(t *urdf.Tree, links []*urdf.Link) {
 	wheels, modelled := j.spec.Wheels, j.WheelType == ""
 	for i, l := range links {
 		angle, ok := rollerAngle(l)

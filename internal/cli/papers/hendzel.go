@@ -81,14 +81,14 @@ func hendzel() ([]Picture, error) {
 			theirs.planned.Against("13: torques", "N m", "torque_*"),
 		},
 	}, {
-		"hendzel-14-17", fmt.Sprintf("replayed open loop, the torques keep within %.0e m of the plan (the paper: 1e-05 m)", apart(made, planned)),
+		"hendzel-14-17", fmt.Sprintf("replayed open loop, the torques keep within %.0e m of the plan (the paper: 1e-05 m)", maxDistance(made, planned)),
 		1100, 800, figure.Column{
 			figure.Row{pose("14: simulated pose", made), velocity("15: simulated velocity", made)},
 			figure.Row{pose("16: error of the pose", errors), velocity("17: error of the velocity", errors)},
 		},
 	}, {
 		"hendzel-turning", fmt.Sprintf("with the body turning, the paper's torques miss by %.2f m, and exact torques by %.0e m",
-			apart(turning[1].made, turning[1].planned), apart(turning[0].made, turning[0].planned)),
+			maxDistance(turning[1].made, turning[1].planned), maxDistance(turning[0].made, turning[0].planned)),
 		900, 460, missed,
 	}}, nil
 }

@@ -128,8 +128,8 @@ func follow(r *model.Robot, m model.Variant, times []float64, at func(t float64)
 	return sizing.Follow(r, m, path)
 }
 
-// apart returns the greatest distance (m) between two traces at the same times.
-func apart(a, b *chart.Trace) (most float64) {
+// maxDistance returns the greatest distance (m) between two traces at the same times.
+func maxDistance(a, b *chart.Trace) (most float64) {
 	others := b.Poses()
 	for i, p := range a.Poses() {
 		offset := p.From(others[i])

@@ -36,7 +36,7 @@ func zeidis() ([]Picture, error) {
 	}
 	last := func(t *chart.Trace) model.Pose { return t.Poses()[len(t.Poses())-1] }
 	return []Picture{{
-		"spiral-and-circle", fmt.Sprintf("under constant torques the Lagrange model is up to %.3f m from the robot within 3 s", apart(exact, lagrange)),
+		"spiral-and-circle", fmt.Sprintf("under constant torques the Lagrange model is up to %.3f m from the robot within 3 s", maxDistance(exact, lagrange)),
 		640, 560, compared("Four Mecanum wheels under constant torques, 3 s from rest", exact, lagrange),
 	}, {
 		"zeidis-4", fmt.Sprintf("the exact model spirals inwards, to (%.4f, %.4f) m at 3 s", last(exact).X, last(exact).Y),
@@ -72,7 +72,7 @@ func wheelPair() ([]Picture, error) {
 			}
 		}
 		panels = append(panels, compared(fmt.Sprintf("Wheel pair, centre of mass %g cm ahead of the axle", 100*ahead), traces[0], traces[1]))
-		gaps = append(gaps, apart(traces[0], traces[1]))
+		gaps = append(gaps, maxDistance(traces[0], traces[1]))
 	}
 	finding := fmt.Sprintf("the Lagrange model is %.3f m out with the centre of mass on the axle, and %.3f m with it 5 cm ahead", gaps...)
 	return []Picture{{"wheel-pair", finding, 1100, 500, panels}}, nil

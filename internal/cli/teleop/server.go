@@ -68,12 +68,12 @@ func (s *Session) Handler() http.Handler {
 		}
 		_, _ = w.Write(s.floor) // a browser that has gone needs no answer
 	})
-	return guard(mux)
+	return checkOrigin(mux)
 }
 
-// guard refuses another site's page, also one that reaches this server through
+// checkOrigin refuses another site's page, also one that reaches this server through
 // a host name of its own that it has pointed at the loopback address.
-func guard(next http.Handler) http.Handler {
+func checkOrigin(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		host, origin := (&url.URL{Host: r.Host}).Hostname(), r.Header.Get("Origin")
 		if !slices.Contains([]string{"127.0.0.1", "localhost", "::1"}, host) || origin != "" && origin != "http://"+r.Host {
@@ -100,7 +100,7 @@ func (s *Session) serveSocket(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithCancel(r.Context())
 	defer cancel()
 
-	page := &watcher{frames: make(chan []byte, 1)}
+	page := &client{frames: make(chan []byte, 1)}
 	err = s.do(func() error { s.join(page); return nil })
 	go func() {
 		defer cancel()

@@ -32,18 +32,18 @@ type Session struct {
 	scene      []byte // JSON
 	floor      []byte // the map as a PNG, or nil
 
-	jobs     chan func()
-	ended    chan struct{}
-	watchers map[*watcher]bool
+	jobs    chan func()
+	ended   chan struct{}
+	clients map[*client]bool
 
-	driver    *watcher // the page whose command is in force, or nil
+	driver    *client // the page whose command is in force, or nil
 	setpoint  model.Twist
 	lastInput time.Duration // from the driver, on the bus's clock
 }
 
-// A watcher is one open page. It gets the newest frame, and misses those that
+// A client is one open page. It gets the newest frame, and misses those that
 // it is too slow for.
-type watcher struct{ frames chan []byte }
+type client struct{ frames chan []byte }
 
 // A request is a message from a page. It sets one of its fields.
 type request struct {
@@ -65,7 +65,7 @@ func Prepare(config *sim.Config, robot *model.Robot) {
 
 // NewSession takes over nodes that have been started.
 func NewSession(s *sim.Simulation) (*Session, error) {
-	session := &Session{simulation: s, view: newView(s), jobs: make(chan func()), ended: make(chan struct{}), watchers: map[*watcher]bool{}}
+	session := &Session{simulation: s, view: newView(s), jobs: make(chan func()), ended: make(chan struct{}), clients: map[*client]bool{}}
 	if err := s.Step(); err != nil {
 		return nil, err
 	}
@@ -99,11 +99,11 @@ func (s *Session) Run(ctx context.Context) error {
 // advance simulates for a while, and shows the result.
 func (s *Session) advance(d time.Duration) error {
 	s.simulation.Bus.Run(d)
-	if len(s.watchers) == 0 {
+	if len(s.clients) == 0 {
 		return nil
 	}
 	frame, err := json.Marshal(s.view.frame())
-	for w := range s.watchers {
+	for w := range s.clients {
 		select {
 		case <-w.frames:
 		default:
@@ -128,15 +128,15 @@ func (s *Session) do(job func() error) error {
 	return errors.New("the simulation has ended")
 }
 
-func (s *Session) join(w *watcher) { s.watchers[w] = true }
+func (s *Session) join(w *client) { s.clients[w] = true }
 
-func (s *Session) leave(w *watcher) {
-	delete(s.watchers, w)
+func (s *Session) leave(w *client) {
+	delete(s.clients, w)
 	s.steer(w, [3]float64{})
 }
 
 // handle carries out a page's request.
-func (s *Session) handle(w *watcher, r request) error {
+func (s *Session) handle(w *client, r request) error {
 	simulator := s.simulation.Node(sim.Simulator).Params
 	switch {
 	case r.Drive != nil:
@@ -157,7 +157,7 @@ func (s *Session) handle(w *watcher, r request) error {
 
 // steer puts a page's command in force. A page that lets go stops the robot
 // only if it was the one driving.
-func (s *Session) steer(w *watcher, shares [3]float64) {
+func (s *Session) steer(w *client, shares [3]float64) {
 	if shares == [3]float64{} {
 		if s.driver == w {
 			s.release()

@@ -32,7 +32,7 @@ func newSession(t *testing.T, example string, flags ...string) *Session {
 }
 
 // hold repeats a request, as a page does, for a second of simulated time.
-func hold(t *testing.T, s *Session, w *watcher, r request) {
+func hold(t *testing.T, s *Session, w *client, r request) {
 	t.Helper()
 	for range 20 {
 		if err := s.handle(w, r); err != nil {
@@ -46,14 +46,14 @@ var left = request{Drive: &[3]float64{0, 0.5, 0}}
 
 func TestTheRobotStopsWhenItsDriverDoes(t *testing.T) {
 	for name, c := range map[string]struct {
-		end    func(*Session, *watcher)
+		end    func(*Session, *client)
 		brakes time.Duration // at the latest
 	}{
-		"lets go":      {func(s *Session, w *watcher) { s.steer(w, [3]float64{}) }, 0},
+		"lets go":      {func(s *Session, w *client) { s.steer(w, [3]float64{}) }, 0},
 		"disconnects":  {(*Session).leave, 0},
-		"falls silent": {func(*Session, *watcher) {}, silenceLimit},
+		"falls silent": {func(*Session, *client) {}, silenceLimit},
 	} {
-		s, driver, onlooker := newSession(t, "mecanum"), &watcher{}, &watcher{}
+		s, driver, onlooker := newSession(t, "mecanum"), &client{}, &client{}
 		hold(t, s, driver, left)
 		s.leave(onlooker)
 		if s.simulation.Bus.Run(50 * time.Millisecond); math.Abs(s.simulation.Sample.Twist.Y-0.5) > 0.02 {
@@ -68,7 +68,7 @@ func TestTheRobotStopsWhenItsDriverDoes(t *testing.T) {
 }
 
 func TestOnIceOdometryRunsAheadUntilReset(t *testing.T) {
-	s, driver := newSession(t, "mecanum"), &watcher{}
+	s, driver := newSession(t, "mecanum"), &client{}
 	sample := &s.simulation.Sample
 	hold(t, s, driver, request{Friction: new(0.02)})
 	hold(t, s, driver, request{Drive: &[3]float64{0.5, 0, 0}})

@@ -71,7 +71,7 @@ func describe(s *sim.Simulation) (sceneJSON, mapPNG []byte, err error) {
 	if walls := s.Walls; walls != nil {
 		width, height := walls.Size()
 		out.Map = &sceneMap{walls.Origin(), float64(width) * walls.Resolution(), float64(height) * walls.Resolution()}
-		if mapPNG, err = paint(walls); err != nil {
+		if mapPNG, err = encodeMap(walls); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -79,8 +79,8 @@ func describe(s *sim.Simulation) (sceneJSON, mapPNG []byte, err error) {
 	return sceneJSON, mapPNG, err
 }
 
-// paint draws a map with its lowest row first, as a canvas whose y points up wants it.
-func paint(walls *gridmap.Map) ([]byte, error) {
+// encodeMap draws a map with its lowest row first, as a canvas whose y points up wants it.
+func encodeMap(walls *gridmap.Map) ([]byte, error) {
 	width, height := walls.Size()
 	picture := image.NewPaletted(image.Rect(0, 0, width, height), color.Palette{
 		gridmap.Unknown: color.Transparent, gridmap.Free: color.White, gridmap.Wall: color.NRGBA{0x2b, 0x33, 0x3d, 0xff},

@@ -39,36 +39,36 @@ func (f Frame) Angles() (roll, pitch, yaw float64) {
 	return math.Atan2(r.At(2, 1), r.At(2, 2)), pitch, math.Atan2(r.At(1, 0), r.At(0, 0))
 }
 
-// A Lump is a rigid mass.
-type Lump struct {
+// A RigidBody is a mass, its centre and its inertia.
+type RigidBody struct {
 	Mass    float64    // kg
 	Centre  mgl64.Vec3 // of mass, m
 	Inertia mgl64.Mat3 // about the centre, kg m²
 }
 
 // Sum returns the links as one rigid body, by the parallel axis theorem.
-func Sum(links []*Link) Lump {
-	var sum Lump
+func Sum(links []*Link) RigidBody {
+	var sum RigidBody
 	for _, l := range links {
-		sum.Mass += l.Lump.Mass
-		sum.Centre = sum.Centre.Add(l.Lump.Centre.Mul(l.Lump.Mass))
+		sum.Mass += l.RigidBody.Mass
+		sum.Centre = sum.Centre.Add(l.RigidBody.Centre.Mul(l.RigidBody.Mass))
 	}
 	if sum.Mass > 0 {
 		sum.Centre = sum.Centre.Mul(1 / sum.Mass)
 	}
 	for _, l := range links {
-		d := l.Lump.Centre.Sub(sum.Centre)
-		shift := mgl64.Ident3().Mul(d.Dot(d)).Sub(d.OuterProd3(d)).Mul(l.Lump.Mass)
-		sum.Inertia = sum.Inertia.Add(l.Lump.Inertia).Add(shift)
+		d := l.RigidBody.Centre.Sub(sum.Centre)
+		shift := mgl64.Ident3().Mul(d.Dot(d)).Sub(d.OuterProd3(d)).Mul(l.RigidBody.Mass)
+		sum.Inertia = sum.Inertia.Add(l.RigidBody.Inertia).Add(shift)
 	}
 	return sum
 }
 
 // About returns the moment of inertia about a unit axis through the centre of mass.
-func (l Lump) About(axis mgl64.Vec3) float64 { return axis.Dot(l.Inertia.Mul3x1(axis)) }
+func (l RigidBody) About(axis mgl64.Vec3) float64 { return axis.Dot(l.Inertia.Mul3x1(axis)) }
 
-func (l Lump) seenFrom(f Frame) Lump {
-	return Lump{l.Mass, f.then(Frame{Position: l.Centre}).Position, f.Rotation.Mul3(l.Inertia).Mul3(f.Rotation.Transpose())}
+func (l RigidBody) seenFrom(f Frame) RigidBody {
+	return RigidBody{l.Mass, f.then(Frame{Position: l.Centre}).Position, f.Rotation.Mul3(l.Inertia).Mul3(f.Rotation.Transpose())}
 }
 
 // A Shape is a piece of a link's visual or collision geometry.

@@ -30,13 +30,13 @@ type Tree struct {
 
 // A Link is a rigid part with the joint that carries it.
 type Link struct {
-	Name     string
-	Parent   *Link // nil for the root, which has no joint
-	Children []*Link
-	Joint    Joint
-	Frame    Frame
-	Lump     Lump
-	Shapes   []Shape
+	Name      string
+	Parent    *Link // nil for the root, which has no joint
+	Children  []*Link
+	Joint     Joint
+	Frame     Frame
+	RigidBody RigidBody
+	Shapes    []Shape
 }
 
 // A Joint is how a link moves on its parent.
@@ -90,7 +90,7 @@ func (t *Tree) MeasureFrom(base *Link) {
 }
 
 func (l *Link) move(f Frame) {
-	l.Frame, l.Lump, l.Joint.Axis = f.then(l.Frame), l.Lump.seenFrom(f), f.Rotation.Mul3x1(l.Joint.Axis)
+	l.Frame, l.RigidBody, l.Joint.Axis = f.then(l.Frame), l.RigidBody.seenFrom(f), f.Rotation.Mul3x1(l.Joint.Axis)
 	for i := range l.Shapes {
 		l.Shapes[i].Frame = f.then(l.Shapes[i].Frame)
 	}
@@ -174,11 +174,11 @@ func (p *parser) readLink(e *element) *Link {
 	l := &Link{Name: e.attr("name"), Frame: identity}
 	if inertial := e.first("inertial"); inertial != nil {
 		i := func(name string) float64 { return p.number(inertial.first("inertia"), name) }
-		l.Lump = Lump{
+		l.RigidBody = RigidBody{
 			Mass:    p.number(inertial.first("mass"), "value"),
 			Inertia: mgl64.Mat3{i("ixx"), i("ixy"), i("ixz"), i("ixy"), i("iyy"), i("iyz"), i("ixz"), i("iyz"), i("izz")},
 		}.seenFrom(p.frame(inertial))
-		if min(l.Lump.Mass, i("ixx"), i("iyy"), i("izz")) < 0 {
+		if min(l.RigidBody.Mass, i("ixx"), i("iyy"), i("izz")) < 0 {
 			p.failf(inertial.line, "link %q: its mass or an inertia is below 0; correct it", l.Name)
 		}
 	}

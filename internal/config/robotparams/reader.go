@@ -100,14 +100,14 @@ func readFields[T any](r *reader, t *T, fields []field[T], prefixes ...string) {
 			}
 		}
 		if !given && f.Default == required {
-			r.missing(r.likeliest(prefixes, f.Name), f.Key, "")
+			r.missing(r.placeOfMissing(prefixes, f.Name), f.Key, "")
 		}
 	}
 }
 
-// likeliest returns where a missing key belongs: with all the wheels' keys if
+// placeOfMissing returns where a missing key belongs: with all the wheels' keys if
 // no wheel has it, and else with the one wheel's.
-func (r *reader) likeliest(prefixes []string, name string) string {
+func (r *reader) placeOfMissing(prefixes []string, name string) string {
 	own := prefixes[len(prefixes)-1]
 	family, _, _ := strings.Cut(own, ".")
 	if slices.ContainsFunc(r.keys, func(key string) bool {

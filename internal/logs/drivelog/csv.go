@@ -40,7 +40,7 @@ type csvSource struct {
 	truthT   float64
 	pending  bool
 
-	partRows, partPoses tally
+	partRows, partPoses counter
 	notes               []string
 	fault               error
 }

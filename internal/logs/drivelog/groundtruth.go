@@ -23,44 +23,44 @@ import (
 // straight line. At 1 m/s², that line is at most half a millimetre off.
 const denseGap = 60 * time.Millisecond
 
-// A placement is a frame's pose in another, in space. A chain of them may pass
+// A transform is a frame's pose in another, in space. A chain of them may pass
 // through frames that are tilted, such as a camera's.
-type placement struct {
+type transform struct {
 	position mgl64.Vec3
 	rotation mgl64.Quat // of unit length
 }
 
 var errBadPose = errors.New("its position is not finite or its quaternion is not of unit length")
 
-func placementOf(p msgs.Point, q msgs.Quaternion) (placement, error) {
+func transformOf(p msgs.Point, q msgs.Quaternion) (transform, error) {
 	position, rotation := mgl64.Vec3{p.X, p.Y, p.Z}, mgl64.Quat{W: q.W, V: mgl64.Vec3{q.X, q.Y, q.Z}}
 	length := rotation.Len()
 	if !(position.Len() < math.MaxFloat32 && math.Abs(length-1) < 0.1) { // motion capture sends zeros or NaN when it loses the marker
-		return placement{}, errBadPose
+		return transform{}, errBadPose
 	}
-	return placement{position, rotation.Scale(1 / length)}, nil
+	return transform{position, rotation.Scale(1 / length)}, nil
 }
 
-func (p placement) then(q placement) placement {
-	return placement{p.position.Add(p.rotation.Rotate(q.position)), p.rotation.Mul(q.rotation)}
+func (p transform) then(q transform) transform {
+	return transform{p.position.Add(p.rotation.Rotate(q.position)), p.rotation.Mul(q.rotation)}
 }
 
-func (p placement) inverse() placement {
+func (p transform) inverse() transform {
 	back := p.rotation.Conjugate()
-	return placement{back.Rotate(p.position).Mul(-1), back}
+	return transform{back.Rotate(p.position).Mul(-1), back}
 }
 
-// towards returns the placement that is a share of the way from p to q.
-func (p placement) towards(q placement, share float64) placement {
+// lerp returns the transform that is a share of the way from p to q.
+func (p transform) lerp(q transform, share float64) transform {
 	turn := p.rotation.Conjugate().Mul(q.rotation)
 	if sine := turn.V.Len(); sine > 0 {
 		turn = mgl64.QuatRotate(2*share*math.Atan(sine/turn.W), turn.V.Mul(1/sine)) // the short way round
 	}
-	return placement{p.position.Add(q.position.Sub(p.position).Mul(share)), p.rotation.Mul(turn)}
+	return transform{p.position.Add(q.position.Sub(p.position).Mul(share)), p.rotation.Mul(turn)}
 }
 
-// planar returns the placement as seen from above.
-func (p placement) planar() model.Pose {
+// planar returns the transform as seen from above.
+func (p transform) planar() model.Pose {
 	q := p.rotation
 	return nodekit.PoseOf(msgs.Pose{
 		Position:    msgs.Point{X: p.position[0], Y: p.position[1]},
@@ -68,8 +68,8 @@ func (p placement) planar() model.Pose {
 	})
 }
 
-// A track is a placement that moves.
-type track struct{ *stream[placement] }
+// A track is a transform that moves.
+type track struct{ *stream[transform] }
 
 // poseAt returns the pose at now or, where poses are far apart, one that is new
 // since the last call, with its age.
@@ -81,17 +81,17 @@ func (t *track) poseAt(now instant) (pose model.Pose, age time.Duration, ok bool
 	return value.planar(), age, true
 }
 
-// interpolate moves on to now. It returns the placement then, with an age of
+// interpolate moves on to now. It returns the transform then, with an age of
 // zero, if those around it are at most longestGap apart. Otherwise it returns
 // the last, its age, and whether it is new.
-func (t *track) interpolate(now instant, longestGap time.Duration) (value placement, age time.Duration, fresh bool) {
+func (t *track) interpolate(now instant, longestGap time.Duration) (value transform, age time.Duration, fresh bool) {
 	for t.popDue(now) {
 		fresh = true
 	}
 	age = time.Duration(now.stamp - t.timeOf(t.last.instant, now))
 	if t.hasLast && t.hasNext && age > 0 {
 		if gap := age + time.Duration(t.timeOf(t.next.instant, now)-now.stamp); gap <= longestGap {
-			return t.last.value.towards(t.next.value, float64(age)/float64(gap)), 0, fresh
+			return t.last.value.lerp(t.next.value, float64(age)/float64(gap)), 0, fresh
 		}
 	}
 	return t.last.value, age, fresh
@@ -150,10 +150,10 @@ var poseTypes = map[string]func() poseDecoder{
 func (b *bagSource) chooseGroundTruth(options Options) (*track, error) {
 	if topic, ok := b.find(cmp.Or(options.Truth, "ground_truth"), slices.Collect(maps.Keys(poseTypes))...); ok {
 		decode := poseTypes[topic.Type]()
-		return &track{follow(b, func(m *bag.Message, e *event[placement]) (bool, error) {
+		return &track{follow(b, func(m *bag.Message, e *event[transform]) (bool, error) {
 			stamp, pose, err := decode(m.Data)
 			if e.stamp = stamp.Nanos(); err == nil {
-				e.value, err = placementOf(pose.Position, pose.Orientation)
+				e.value, err = transformOf(pose.Position, pose.Orientation)
 			}
 			return true, err
 		}, topic.Name)}, nil

@@ -278,25 +278,25 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 	return &Log{Name: path, Duties: r.wheels.duties, Samples: slices.Concat(blocks...), Warnings: r.Warnings()}, nil
 }
 
-// A tally counts the times that something was wrong.
-type tally struct {
+// A counter holds the number of times that something was wrong.
+type counter struct {
 	count int
 	first float64 // T
 }
 
-// An anomaly is a tally of one of the joint input's, with the first wheel that had it.
+// An anomaly counts one kind of fault in the joint input, with the first wheel that had it.
 type anomaly struct {
-	tally
+	counter
 	wheel int
 }
 
-func (t *tally) add(at float64) {
+func (t *counter) add(at float64) {
 	if t.count++; t.count == 1 {
 		t.first = at
 	}
 }
 
-func (t *tally) describe(epoch int64) string {
+func (t *counter) describe(epoch int64) string {
 	at := t.first + float64(epoch)/1e9
 	if t.count == 1 {
 		return fmt.Sprintf("once, at t = %.3f s", at)

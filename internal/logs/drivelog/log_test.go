@@ -47,7 +47,7 @@ func checkTruth(t *testing.T, samples []Sample, want int, tolerance float64) {
 	n := 0
 	for _, s := range samples {
 		if miss := s.Truth.From(circle(s.T)); s.HasTruth && math.Hypot(miss.X, miss.Y)+math.Abs(model.WrapAngle(miss.Yaw)) > tolerance {
-			t.Fatalf("at %g s the truth is off by %+v", s.T, miss)
+			t.Fatalf("at %g s the ground truth is off by %+v", s.T, miss)
 		} else if s.HasTruth {
 			n++
 		}
@@ -189,15 +189,15 @@ func TestTruthFromTF(t *testing.T) {
 	drift := func(t float64) model.Pose { return model.Pose{X: 1 + 0.1*t, Y: -2, Yaw: 3 + 0.1*t} }
 	base, marker := model.Pose{X: 0.1, Yaw: 0.5}, model.Pose{X: 0.2, Y: 0.1, Yaw: -1}
 	r := withWheels("/a/joint_states")
-	every(0.6, -0.1, func(t float64) { r.add("/a/tf", t-0.5, transform(t, "/map", "odom", drift(t))) })
-	r.add("/a/tf", 3.6, transform(4.1, "map", "odom", drift(4.1)))
+	every(0.6, -0.1, func(t float64) { r.add("/a/tf", t-0.5, tfMessage(t, "/map", "odom", drift(t))) })
+	r.add("/a/tf", 3.6, tfMessage(4.1, "map", "odom", drift(4.1)))
 	every(0.02, 0, func(t float64) {
-		r.add("/a/tf", t, transform(t, "odom", "base_footprint", circle(t).Compose(base.Inverse()).From(drift(t))))
-		r.add("/a/tf", t, transform(t, "base_link", "wheel", model.Pose{Yaw: t}))
-		r.add("/a/tf", t, transform(t, "camera", "tag", circle(t).Compose(marker).Inverse()))
+		r.add("/a/tf", t, tfMessage(t, "odom", "base_footprint", circle(t).Compose(base.Inverse()).From(drift(t))))
+		r.add("/a/tf", t, tfMessage(t, "base_link", "wheel", model.Pose{Yaw: t}))
+		r.add("/a/tf", t, tfMessage(t, "camera", "tag", circle(t).Compose(marker).Inverse()))
 	})
-	r.add("/a/tf_static", 0, transform(0, "base_footprint", "base_link", base))
-	r.add("/a/tf_static", 0, transform(0, "mast", "camera", marker))
+	r.add("/a/tf_static", 0, tfMessage(0, "base_footprint", "base_link", base))
+	r.add("/a/tf_static", 0, tfMessage(0, "mast", "camera", marker))
 	r.add("/a/map", 0, &msgs.String{})
 	path := r.save(t)
 	for _, options := range []Options{{Truth: "map"}, {Truth: "/map"}, {Truth: "tag:mast"}, {Truth: "tag", BaseFrame: "mast"}} {
@@ -344,7 +344,7 @@ func TestCSVFaults(t *testing.T) {
 func TestStreamingAllocatesNothing(t *testing.T) {
 	r := withWheels("/joint_states")
 	every(0.02, 0.005, func(t float64) {
-		r.add("/tf", t, transform(t, "map", "base_link", circle(t)))
+		r.add("/tf", t, tfMessage(t, "map", "base_link", circle(t)))
 		r.add("/imu", t, &msgs.Imu{Header: header(t, "imu")})
 	})
 	reader, err := Open(r.save(t), testRobot(t, model.Joint{}), Options{Truth: "map", Gyro: true})
@@ -362,8 +362,8 @@ func FuzzLog(f *testing.F) {
 	r := &recorder{}
 	for _, t := range []float64{0, 0.02, 0.04} {
 		r.add("/joint_states", t, jointState(t))
-		r.add("/tf", t, transform(t, "map", "odom", circle(t)))
-		r.add("/tf", t, transform(t, "odom", "base_link", circle(t)))
+		r.add("/tf", t, tfMessage(t, "map", "odom", circle(t)))
+		r.add("/tf", t, tfMessage(t, "odom", "base_link", circle(t)))
 		r.add("/joint_commands", t, &msgs.JointState{Name: []string{"left"}, Effort: []float64{1}})
 	}
 	r.add("/imu", 0, &msgs.Imu{})

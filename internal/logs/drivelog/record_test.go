@@ -110,7 +110,7 @@ func poseStamped(t float64) *msgs.PoseStamped {
 	return &msgs.PoseStamped{Header: header(t, "map"), Pose: nodekit.PoseMsg(circle(t))}
 }
 
-func transform(t float64, parent, child string, pose model.Pose) *msgs.TFMessage {
+func tfMessage(t float64, parent, child string, pose model.Pose) *msgs.TFMessage {
 	return &msgs.TFMessage{Transforms: []msgs.TransformStamped{
 		{Header: header(t, parent), ChildFrameID: child, Transform: nodekit.TransformMsg(nodekit.PoseMsg(pose))},
 	}}

@@ -22,7 +22,7 @@ const (
 type link struct {
 	parent, child string
 	static        bool
-	value         placement // if static, or the lead
+	value         transform // if static, or the lead
 	upwards       bool      // a chain passes it from the child to the parent
 	track         *track    // nil if value is enough
 }
@@ -48,7 +48,7 @@ func (t *frameTree) add(m *msgs.TransformStamped, static bool) bool {
 		return false
 	}
 	var err error
-	if l.value, err = placementOf(msgs.Point(m.Transform.Translation), m.Transform.Rotation); err != nil {
+	if l.value, err = transformOf(msgs.Point(m.Transform.Translation), m.Transform.Rotation); err != nil {
 		return false
 	}
 	t.links[l.child] = l
@@ -138,7 +138,7 @@ func (b *bagSource) followChain(links []link) *track {
 		}
 	}
 	decodeLead := links[lead].decoder()
-	return &track{follow(b, func(m *bag.Message, e *event[placement]) (bool, error) {
+	return &track{follow(b, func(m *bag.Message, e *event[transform]) (bool, error) {
 		if ok, err := decodeLead(m, e); !ok || err != nil {
 			return false, err
 		}
@@ -159,16 +159,16 @@ func (b *bagSource) followChain(links []link) *track {
 }
 
 // decoder picks the link's transforms out of tf.
-func (l *link) decoder() func(*bag.Message, *event[placement]) (bool, error) {
+func (l *link) decoder() func(*bag.Message, *event[transform]) (bool, error) {
 	var tf msgs.TFMessage
-	return func(m *bag.Message, e *event[placement]) (found bool, err error) {
+	return func(m *bag.Message, e *event[transform]) (found bool, err error) {
 		if err := tf.UnmarshalCDR(m.Data); err != nil {
 			return false, err
 		}
 		for i := range tf.Transforms {
 			if t := &tf.Transforms[i]; frameName(t.ChildFrameID) == l.child && frameName(t.Header.FrameID) == l.parent {
 				e.stamp, found = t.Header.Stamp.Nanos(), true
-				e.value, err = placementOf(msgs.Point(t.Transform.Translation), t.Transform.Rotation)
+				e.value, err = transformOf(msgs.Point(t.Transform.Translation), t.Transform.Rotation)
 			}
 		}
 		return found, err
@@ -176,7 +176,7 @@ func (l *link) decoder() func(*bag.Message, *event[placement]) (bool, error) {
 }
 
 // at returns the step that the chain takes along the link at now.
-func (l *link) at(now instant) (placement, bool) {
+func (l *link) at(now instant) (transform, bool) {
 	value, ok := l.value, true
 	if l.track != nil {
 		var age time.Duration

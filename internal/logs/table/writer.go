@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// An Encoding is how a Writer spells a table.
+// An Encoding is how a Writer formats a table.
 type Encoding bool
 
 // The encodings. A --json flag converts to one: Encoding(flag).
