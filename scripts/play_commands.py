@@ -8,6 +8,7 @@ Each row holds until the next. If this program is ended, the controller's timeou
 
 import csv
 import math
+import signal
 import sys
 import time
 from contextlib import suppress
@@ -46,6 +47,8 @@ def main() -> None:
         sys.exit(__doc__)
     rows = read(arguments[0])
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # so that a stop can be sent after Ctrl-C
+    # A background job of a script starts with SIGINT ignored, and Python would leave it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     publisher = rclpy.create_node("play_commands").create_publisher(Twist, "cmd_vel", 10)
     deadline = time.monotonic() + PATIENCE
     while publisher.get_subscription_count() == 0:

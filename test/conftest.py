@@ -8,7 +8,10 @@ import pytest
 if os.environ.get("OMNIDRIVE_PRIVATE_ROS") != "1":
     raise pytest.UsageError("run these tests with `make test`, or `scripts/test-ros jazzy FILE`")
 
+from harness.process import stop_passing_on_ignored_signals
 from harness.rig import Rig
+
+stop_passing_on_ignored_signals()
 
 
 @pytest.fixture

@@ -7,15 +7,17 @@ import pytest
 from geometry_msgs.msg import Twist
 
 from harness import ROOT
+from harness.process import AS_BACKGROUND_JOB
 
 pytestmark = pytest.mark.once
 
 
-def test_an_interrupt_ends_in_a_stop(rig, tmp_path):
+@pytest.mark.parametrize("prefix", [(), AS_BACKGROUND_JOB], ids=["foreground", "background"])
+def test_an_interrupt_ends_in_a_stop(rig, tmp_path, prefix):
     file = tmp_path / "commands.csv"
     file.write_text("t,vx,vy,wz\n0,0.5,0,0\n0.5,0,0.25,-1\n600,0,0,0\n")
     sent = rig.record(Twist, "cmd_vel")
-    script = [sys.executable, str(ROOT / "scripts/play_commands.py"), str(file)]
+    script = [*prefix, sys.executable, str(ROOT / "scripts/play_commands.py"), str(file)]
     player = rig.run("player", [*script, "--ros-args", "-r", f"__ns:={rig.node.get_namespace()}"])
     rig.wait(lambda: sent and sent[-1].angular.z == -1, "the second row")
     assert player.stop() == 0

@@ -3,11 +3,25 @@
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
-from signal import SIGINT, SIGKILL, SIGTERM
+from signal import SIG_IGN, SIGHUP, SIGINT, SIGKILL, SIGQUIT, SIGTERM, getsignal, signal
 
 # How long anything may take before a test fails. It is far above the usual time, so that a
 # loaded machine passes; a test that passes never waits this long.
 PATIENCE = 30.0
+
+# Before a command, this starts it as a script starts a background job.
+AS_BACKGROUND_JOB = ("sh", "-c", 'trap "" INT QUIT; exec "$@"', "-")
+
+
+def stop_passing_on_ignored_signals() -> None:
+    """Gives later children the default action for signals that this process was started to ignore.
+
+    nohup ignores SIGHUP, and a script's background job SIGINT and SIGQUIT. A child inherits
+    an ignored signal, but not a handler, so a handler that does nothing takes its place.
+    """
+    for number in SIGHUP, SIGINT, SIGQUIT:
+        if getsignal(number) == SIG_IGN:
+            signal(number, lambda *_: None)
 
 
 class Process:
