@@ -9,6 +9,7 @@ import pytest
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Transform, Vector3
 from std_msgs.msg import String
+from std_srvs.srv import SetBool
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 
 from harness.driver import (
@@ -22,6 +23,7 @@ from harness.driver import (
     stamp_of,
 )
 from harness.motion import pose_of, twist_of
+from harness.process import AS_BACKGROUND_JOB
 from harness.rig import LATCHED
 
 pytestmark = pytest.mark.once
@@ -78,7 +80,7 @@ def test_a_command_that_waited_through_a_freeze_does_not_start_the_robot(rig):
     robot.speed = None
     rig.spin(0.6)
     robot.revive("controller")
-    rig.fresh(robot.commands, 30)
+    robot.truth_after(stamp_of(rig.fresh(robot.commands, 30)))
     assert max(abs(twist_of(m)[0]) for m in robot.truth) < 0.01
 
 
@@ -97,9 +99,13 @@ def test_without_the_simulator_the_controller_sends_zeros(rig, fault):
     if fault == signal.SIGKILL:
         # The new simulator starts at x = 0, and odometry must go on from where it was. Until it has
         # found the new one it cannot know what the wheels do, so they wait.
-        robot.speed, lead = None, pose_of(robot.odom[-1])[0]
+        assert rig.call(SetBool, "controller/stop", data=True).success
+        lead = pose_of(robot.odom[-1])[0]
+    revived = time.time()
     robot.revive("simulator")
-    rig.fresh(robot.odom)
+    rig.wait(lambda: stamp_of(robot.odom[-1]) > revived, "odometry to find the simulator")
+    if fault == signal.SIGKILL:
+        assert rig.call(SetBool, "controller/stop", data=False).success
     robot.cruise()
     assert_no_lunge(robot.truth[mark:])
     assert robot.odometry_lead() == pytest.approx(lead, abs=0.01)
@@ -188,9 +194,26 @@ def test_an_interrupted_controller_brakes_and_leaves_zeros(rig, number):
     robot = Moving(rig)
     controller = robot.nodes["controller"]
     controller.may_end = True
-    while controller.status is None:  # as from someone who keeps pressing Ctrl-C
-        controller.signal(number)
-        rig.spin(0.05)
+    # As from someone who keeps pressing Ctrl-C.
+    rig.node.create_timer(0.05, lambda: controller.signal(number))
+    rig.wait(lambda: controller.status is not None, "the controller to end")
     assert controller.status == 0
-    assert abs(twist_of(rig.fresh(robot.truth, 2))[0]) < 0.02
-    assert is_slack(robot.commands[-1])
+    assert abs(twist_of(robot.truth_after(time.time()))[0]) < 0.02
+    rig.wait(lambda: is_slack(robot.commands[-1]), "zero torques as the last command")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGQUIT], ids=lambda s: s.name)
+def test_a_node_in_the_background_of_a_script_still_stops(rig, number):
+    controller = rig.start("controller", prefix=AS_BACKGROUND_JOB)
+    rig.get_parameter("controller", "mode")
+    assert controller.stop(number) == 0
+
+
+def test_a_node_under_nohup_outlives_a_hangup(rig):
+    robot = Driver(rig)
+    rig.start("simulator")
+    controller = rig.start("controller", prefix=["nohup"])
+    rig.get_parameter("controller", "mode")
+    controller.signal(signal.SIGHUP)
+    robot.cruise()
+    assert "shutting down" not in controller.log

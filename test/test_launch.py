@@ -53,7 +53,7 @@ def test_parameters_and_services(rig):
     with rig.repeating(cmd_vel, command()):
         hold(0)
 
-    assert pose_of(odom[-1])[0] > 0.2
+    rig.wait(lambda: pose_of(odom[-1])[0] > 0.2, "odom to show the travel")
     assert rig.call(Trigger, "odometry/reset").success
     rig.wait(lambda: pose_of(odom[-1]) == pytest.approx((0, 0, 0), abs=0.01), "odom to go back to 0")
     assert pose_of(truth[-1])[0] > 0.2
@@ -119,7 +119,10 @@ def test_commands_topic_carries_the_modes_numbers(rig, mode, field):
 @pytest.mark.once
 @pytest.mark.parametrize("mode", ["feedforward", "duty"])
 def test_the_simulated_robot_drives_in_the_mode(rig, mode):
-    settings = rig.sections(simulator={"lockstep": True, "real_time_factor": 3.0})
+    # The test's own commands are not in lockstep, so they must outlast a stall.
+    settings = rig.sections(
+        simulator={"lockstep": True, "real_time_factor": 3.0}, controller={"cmd_vel_timeout": 10.0}
+    )
     rig.launch("sim.launch.xml", mode=mode, params_file=settings)
     truth, named = rig.record(Odometry, "ground_truth"), rig.record(JointState, "joint_commands")
     wanted = pytest.approx((0.3, -0.2, 0.4), abs=0.01)

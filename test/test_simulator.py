@@ -78,6 +78,8 @@ def test_two_robots_share_one_clock(rig):
     assert rig.node.count_publishers("/clock") == 1
 
     assert rig.call(SetBool, f"{first}/simulator/pause", data=True).success
-    rig.wait(lambda: clock[-1] == clock[-3], "the clock to stand still")
-    now = seconds(clock[-1].clock)
-    rig.wait(lambda: newest_time(still) == now == newest_time(moving), "both robots to stop at that time")
+    rig.wait(lambda: len(clock) >= 3 and clock[-1] == clock[-3], "the clock to stand still")
+    rig.wait(
+        lambda: newest_time(still) == seconds(clock[-1].clock) == newest_time(moving),
+        "both robots to stop at that time",
+    )

@@ -68,6 +68,8 @@ def drive_square(rig, kind):
     with rig.repeating(cmd_vel, command(kind=kind)):
         rig.wait(lambda: math.hypot(*twist_of(truth[-1])) < 1e-3, "the robot to stop")
     assert max(abs(pose_of(m)[2]) for m in truth) < 0.02, "it turned, though no command said so"
+    end = stamp(truth[-1])
+    rig.wait(lambda: min(stamp(odom[-1]), stamp(tf[-1].transforms[0])) >= end, "odom and tf to catch up")
     assert_agreement(truth, odom, [transform for m in tf for transform in m.transforms])
 
 

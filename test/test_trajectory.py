@@ -47,7 +47,10 @@ def test_a_trajectory_is_followed_to_its_end(rig):
     rig.wait(lambda: statuses[-1].data not in ("idle", "following"), "the trajectory to end")
 
     assert [status.data for status in statuses] == ["idle", "following", "done"]
-    assert pose_of(rig.fresh(truths, 5)) == pytest.approx((0, 1, 0), abs=0.003)
+    # The recording may be seconds behind the status. A new subscription gets only what comes after it.
+    end = rig.fresh(rig.record(Odometry, "ground_truth"), 5)
+    assert pose_of(end) == pytest.approx((0, 1, 0), abs=0.003)
+    rig.wait(lambda: stamp_of(truths[-1]) >= stamp_of(end), "the recording to catch up")
     assert max(abs(math.hypot(x, y - 0.5) - 0.5) for x, y, _ in map(pose_of, truths)) < 0.002
     assert "too fast" in controller.log, "its yaw rate is beyond the default limit"
 
@@ -73,12 +76,12 @@ def test_no_sample_waits_while_a_long_path_is_planned(rig):
         return speed - 0.03 < math.hypot(*twist_of(driver.truth[-1])[:2]) < speed + 0.01
 
     rig.wait(lambda: moves_at(0.5), "the path's own speed")
-    first = len(driver.commands)
+    began = stamp_of(driver.truth[-1])
     for speed in 0.3, 0.2:
         assert rig.set_parameter("controller", "max_speed", speed).successful
         rig.wait(lambda speed=speed: moves_at(speed), "the new limit")
         rig.spin(2)
-    stamps = [stamp_of(m) for m in driver.commands[first:]]
+    stamps = [stamp_of(m) for m in driver.commands if stamp_of(m) >= began]
     assert max(b - a for a, b in pairwise(stamps)) < 0.1 + LATENESS
     assert [status.data for status in statuses] == ["idle", "following"]
     assert "command_timeout" not in simulator.log

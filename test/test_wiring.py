@@ -41,7 +41,7 @@ def test_senders_of_either_reliability_are_heard(rig, qos):
         rig.repeating(rig.publisher(Twist, "cmd_vel", qos), command(vx=0.2)),
     ):
         wait_for_speed(rig, commands, 0.2)
-        assert twist_of(rig.fresh(odom)) == pytest.approx((0.2, 0, 0), abs=1e-6)
+        rig.wait(lambda: odom and twist_of(odom[-1]) == pytest.approx((0.2, 0, 0), abs=1e-6), "odom's twist")
 
 
 def test_twist_and_twist_stamped_drive_in_turn(rig):

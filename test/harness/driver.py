@@ -90,6 +90,11 @@ class Driver:
             )[0]
         )
 
+    def truth_after(self, moment: float) -> Any:
+        """Waits for ground truth stamped after that system time, and returns the first such."""
+        self.rig.wait(lambda: self.truth and stamp_of(self.truth[-1]) > moment, "newer ground truth")
+        return next(m for m in self.truth if stamp_of(m) > moment)
+
     def time_to_slack(self, joints: list[Any], since: float) -> float:
         """Waits for zero torques stamped after the system time since, and returns how long after."""
 

@@ -19,7 +19,8 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
-from harness.motion import command
+from harness.motion import command, seconds
+from harness.process import PATIENCE
 from harness.rig import RELIABLE, Rig
 
 NAMES = ("front_left", "front_right", "rear_left", "rear_right")
@@ -118,11 +119,17 @@ class Hardware:
         for sent in self.quirks.deliver(self, sample):
             self._send(sent)
 
-    def finish(self) -> None:
-        """Takes the last messages, and lets the terminal go on if it was paused."""
+    def finish(self, words: str = "") -> None:
+        """Lets the terminal go on if it was paused, and waits for the last second's odom and the words."""
         os.write(self.terminal, b"\x11")
-        time.sleep(0.2)
-        self._take()
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            self._take()
+            caught_up = self.odometry and seconds(self.odometry[-1].header.stamp) > self.time - 1
+            if caught_up and words in self.log:
+                return
+            time.sleep(0.01)
+        raise AssertionError(f"waited {PATIENCE} s for odom, and for {words!r} in:\n{self.log}")
 
     def _send(self, sample: Sample) -> None:
         message = JointState(

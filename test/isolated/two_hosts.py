@@ -118,7 +118,7 @@ def test_a_lossy_link_still_tracks_a_cut_one_stops_and_a_mended_one_drives(link:
     controller.signal(signal.SIGINT)
     rig.wait(lambda: controller.status is not None, "the controller to end")
     assert controller.status == 0
-    assert abs(twist_of(rig.fresh(robot.truth))[0]) < 0.02
+    assert abs(twist_of(robot.truth_after(time.time()))[0]) < 0.02
 
 
 def test_a_listener_whose_host_vanishes_does_not_hold_up_the_loop(link: Link, rig: Rig) -> None:
