@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 
 DISTROS := jazzy kilted
 
-.PHONY: build run ros install dist test lint lint-go lint-scripts test-go bench soak clean help \
+.PHONY: build run ros install dist test test-quick lint lint-go lint-scripts test-go bench soak clean help \
 	$(DISTROS:%=ros-%) $(DISTROS:%=test-%)
 
 build: ## build/omnidrive; needs only Go
@@ -29,6 +29,9 @@ dist: build ## archives of the command line for Linux amd64 and arm64, in build/
 
 test: test-go $(DISTROS:%=test-%) lint ## everything: Go tests, tests against real ROS 2, and lint
 
+test-quick: ## a first verdict: the Go tests, without the race detector, ROS 2 or lint
+	go test ./...
+
 lint: lint-go lint-scripts ## golangci-lint with gofmt, ruff, mypy and shellcheck
 
 lint-go:
@@ -37,8 +40,10 @@ lint-go:
 lint-scripts:
 	scripts/lint-scripts
 
+# The controller starts no goroutine, and the race detector makes its sweeps many times slower.
 test-go: ## the Go tests, with the race detector
-	go test -race ./...
+	go test -race $$(go list -e ./... | grep -v '^omnidrive/pkg/controller$$')
+	go test ./pkg/controller
 
 $(DISTROS:%=test-%): test-%: build
 	scripts/test-ros $*
@@ -53,4 +58,4 @@ clean: ## remove what was built, the private ROS 2 included
 	rm -rf build
 
 help: ## this list
-	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 10
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 12

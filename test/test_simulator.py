@@ -44,6 +44,7 @@ def drive(rig, name, real_time_factor):
     return {seconds(truth.header.stamp): pose_of(truth) for truth in truths}
 
 
+@pytest.mark.once
 def test_lockstep_repeats_a_run_exactly(rig):
     fast = drive(rig, "fast", 0.0)
     paced = drive(rig, "paced", 4.0)

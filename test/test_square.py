@@ -34,6 +34,7 @@ def test_sim_launch(rig, kind):
     drive_square(rig, kind)
 
 
+@pytest.mark.once
 @pytest.mark.parametrize(("kind", "mode"), [(Twist, "velocity"), (TwistStamped, "torque")])
 def test_robot_launch(rig, kind, mode):
     """A simulator, started apart, stands in for the motors: on wall time, then on its own clock."""

@@ -14,6 +14,8 @@ from harness.driver import LATENESS, Driver, stamp_of
 from harness.motion import pose_of, twist_of
 from harness.rig import LATCHED
 
+pytestmark = pytest.mark.once
+
 SECONDS, RATE = 5, 20
 
 
@@ -55,7 +57,6 @@ def test_a_trajectory_is_followed_to_its_end(rig):
     assert "too fast" in controller.log, "its yaw rate is beyond the default limit"
 
 
-@pytest.mark.once
 def test_no_sample_waits_while_a_long_path_is_planned(rig):
     """Planning takes over a second, for which the simulator would be left without a command."""
     rig.start("odometry")
