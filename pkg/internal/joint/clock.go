@@ -1,6 +1,10 @@
 package joint
 
-import "math"
+import (
+	"math"
+
+	"omnidrive/pkg/internal/algebra"
+)
 
 const (
 	// A gap under bunchShare of the period, and under bunchGap (s), is one within a bunch, which
@@ -56,7 +60,7 @@ func (c *clock) prefersStamps(stamped, waited float64) bool {
 
 // compare notes how the stamps of a step kept pace with its arrivals.
 func (c *clock) compare(stamped, waited float64) {
-	c.drift = clamp((c.drift+stamped-waited)/(1+waited), -2*mostDrift, 2*mostDrift)
+	c.drift = algebra.Clamp((c.drift+stamped-waited)/(1+waited), -2*mostDrift, 2*mostDrift)
 	switch size := math.Abs(c.drift); {
 	case size > mostDrift || c.drifting > 0 && size > mostDrift/2:
 		if c.drifting == 0 && c.elapsed < 1 {
@@ -125,8 +129,8 @@ func (c *clock) step(gap, waited float64, w consensus) (dt float64) {
 	}
 	kept := leakTime / (leakTime + dt)
 	c.steady *= 1 - (1-kept)/16
-	c.lag, c.age = clamp((c.lag+gap-dt)*kept, 0, leakTime), clamp((c.age+waited-dt)*kept, 0, 4*leakTime)
-	c.ahead = clamp(c.ahead*kept+dt-max(gap, 0), 0, 2*leakTime)
+	c.lag, c.age = algebra.Clamp((c.lag+gap-dt)*kept, 0, leakTime), algebra.Clamp((c.age+waited-dt)*kept, 0, 4*leakTime)
+	c.ahead = algebra.Clamp(c.ahead*kept+dt-max(gap, 0), 0, 2*leakTime)
 	c.elapsed += dt
 	return dt
 }
@@ -137,7 +141,7 @@ func (w consensus) evidenceFor(a, b float64) float64 {
 	if w.travel < w.speed*b/3 {
 		return 0 // the wheels have stopped or turned back, which no timing explains
 	}
-	missA, missB, tolerance := w.travel-w.speed*a, w.travel-w.speed*b, w.tolerance(clamp(a, 0, b))
+	missA, missB, tolerance := w.travel-w.speed*a, w.travel-w.speed*b, w.tolerance(algebra.Clamp(a, 0, b))
 	return (missA*missA - missB*missB) / (missA*missA + missB*missB + tolerance*tolerance)
 }
 
@@ -158,15 +162,4 @@ func (c *clock) count(gap, periods float64, bunched bool) {
 	} else {
 		c.period = c.open.time / c.open.periods
 	}
-}
-
-// clamp is quicker than min and max, which must mind NaN.
-func clamp(x, lowest, highest float64) float64 {
-	switch {
-	case x < lowest:
-		return lowest
-	case x > highest:
-		return highest
-	}
-	return x
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/model"
 )
 
@@ -252,7 +253,7 @@ func (w *wheel) accept(dt, period float64) float64 {
 		w.travel, w.rate = r.Rate*step.Span(), r.Rate
 	} else if w.class == plausible && dt > 0 {
 		innovation := w.travel - w.rate*dt
-		w.noise += (clamp(math.Abs(innovation), 0, 2*w.noise+w.count+leastGate/w.Radius) - w.noise) / 16
+		w.noise += (algebra.Clamp(math.Abs(innovation), 0, 2*w.noise+w.count+leastGate/w.Radius) - w.noise) / 16
 		w.rate += innovation / (dt + rateLag)
 		w.noteCount()
 	}
