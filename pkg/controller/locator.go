@@ -9,10 +9,10 @@ import (
 // odometry comes later and perhaps less often. It reckons a pose of its own from the wheels,
 // remembers where that was when odometry was measured, and adds the motion since.
 type locator struct {
-	integrateSwivel []stampedPose // a ring
-	newest          int
-	count           int
-	frame           model.Pose // of the reckoning's origin, in the odom frame
+	recent []stampedPose // a ring
+	newest int
+	count  int
+	frame  model.Pose // of the reckoning's origin, in the odom frame
 
 	fix     stampedPose // the newest odometry
 	pending bool        // it is not yet in frame
@@ -25,16 +25,16 @@ type stampedPose struct {
 	stamp, arrival float64
 }
 
-func newLocator() locator { return locator{integrateSwivel: make([]stampedPose, 512)} }
+func newLocator() locator { return locator{recent: make([]stampedPose, 512)} }
 
 func (l *locator) back(n int) *stampedPose {
-	return &l.integrateSwivel[(l.newest-n+len(l.integrateSwivel))%len(l.integrateSwivel)]
+	return &l.recent[(l.newest-n+len(l.recent))%len(l.recent)]
 }
 
 // reckon adds a displacement over the floor.
 func (l *locator) reckon(step vec, stamp, arrival float64) {
 	pose := l.back(0).pose.Advance(step)
-	l.newest, l.count = (l.newest+1)%len(l.integrateSwivel), min(l.count+1, len(l.integrateSwivel))
+	l.newest, l.count = (l.newest+1)%len(l.recent), min(l.count+1, len(l.recent))
 	*l.back(0) = stampedPose{pose, stamp, arrival}
 }
 

@@ -66,8 +66,8 @@ func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
 }
 
 // scaleTime sets the time scale for the end of the next step, given the acceleration (m/s²) that the motors
-// lacked in the last, and the learned mass over the file's. It falls by that much, as under a load that the schedule did not know of, and
-// while the schedule is over a new limit. It comes back gently.
+// lacked in the last, and the learned mass over the file's. It falls by that much, as under a load that
+// the schedule did not know of, and while the schedule is over a new limit. It comes back gently.
 func (r *reference) scaleTime(twist vec, h, shortfall, mass float64) {
 	const leastTimeScale, responseTime, recovery = 0.2, 0.03, 4.0 // s, m/s³
 	const regainTime = 3.0                                        // s
