@@ -66,7 +66,7 @@ class Rover:
         self.rigid = np.diag([self.mass, self.mass, case.inertia + case.mass * (x * x + y * y) + wheels])
         self.rigid[2, :2] = self.rigid[:2, 2] = -case.mass * y, case.mass * x
         self.inertia = self.rigid + SPIN_INERTIA * JACOBIAN.T @ JACOBIAN
-        self.compliance = np.linalg.inv(self.inertia)
+        self.inverse_mass = np.linalg.inv(self.inertia)
 
     def friction(self, rates: Array) -> Array:
         """Return the torque that each wheel loses."""
@@ -77,7 +77,7 @@ class Rover:
         (vx, vy, wz), (px, py, _) = twists.T, (twists @ self.rigid).T
         bias = np.column_stack([-wz * py, wz * px, vx * py - vy * px])
         net: Array = (torques - self.friction(twists @ JACOBIAN.T)) @ JACOBIAN - bias
-        return net @ self.compliance
+        return net @ self.inverse_mass
 
 
 def rotate(vectors: Array, angles: Array) -> Array:

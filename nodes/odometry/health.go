@@ -73,7 +73,7 @@ func (o *node) checkStamps() {
 // diagnose says what was wrong with a sample.
 func (o *node) diagnose(s *odometry.Sample, report odometry.Report, e *odometry.Estimate) {
 	h := &o.health
-	if h.started = true; !s.Doubtful() {
+	if h.started = true; !s.Rejected() {
 		h.sampled = true
 		h.waiting.Clear()
 	}

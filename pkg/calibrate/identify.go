@@ -33,7 +33,7 @@ type Dynamics struct {
 	Unexplained float64
 	// Trace compares the torques over time.
 	Trace []TorquePoint
-	// Warnings say what makes the result doubtful.
+	// Warnings say what makes the result uncertain.
 	Warnings []string
 }
 

@@ -65,7 +65,7 @@ func (c *calibration) isUnknown(match func(floorfit.Term) bool) bool {
 }
 
 func (c *calibration) describeScales() []string {
-	const doubtful = 1.25
+	const suspicious = 1.25
 	var parts, far []string
 	for _, axis := range slices.Sorted(maps.Keys(c.whole.Scales)) {
 		if c.isUnknown(func(t floorfit.Term) bool { return t.Group == floorfit.Scale && t.To == axis }) {
@@ -73,7 +73,7 @@ func (c *calibration) describeScales() []string {
 		}
 		scale, words := c.whole.Scales[axis], motionWords[axis]
 		parts = append(parts, fmt.Sprintf("%.4f %s %s", scale, words.unit, words.name))
-		if scale > doubtful || scale < 1/doubtful {
+		if scale > suspicious || scale < 1/suspicious {
 			far = append(far, words.name)
 		}
 	}

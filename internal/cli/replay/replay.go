@@ -98,7 +98,7 @@ func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
 	s, found := r.log.Sample(), false
 	for more := true; more; more = !found && r.log.Next() {
 		r.step(s)
-		found = s.HasTruth && !s.Joints.Doubtful()
+		found = s.HasTruth && !s.Joints.Rejected()
 	}
 	if err := r.log.Err(); err != nil {
 		return nil, err
@@ -136,7 +136,7 @@ func (r *replay) run(w *table.Writer) error {
 		if to.Joints == nil {
 			to.Joints = new(odometry.Sample)
 		}
-		to.T, to.Truth, to.HasTruth, to.Gyro = from.T, from.Truth, from.HasTruth && !from.Joints.Doubtful(), append(to.Gyro[:0], from.Gyro...)
+		to.T, to.Truth, to.HasTruth, to.Gyro = from.T, from.Truth, from.HasTruth && !from.Joints.Rejected(), append(to.Gyro[:0], from.Gyro...)
 		travel := append(to.Joints.Travel[:0], from.Joints.Travel...)
 		*to.Joints = *from.Joints
 		to.Joints.Travel = travel

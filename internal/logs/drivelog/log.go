@@ -257,7 +257,7 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 	const blockSize = 4096
 	var blocks [][]Sample
 	for n := 0; r.Next(); {
-		if r.sample.Joints.Doubtful() {
+		if r.sample.Joints.Rejected() {
 			continue
 		}
 		if n == MaxKept(robot) {

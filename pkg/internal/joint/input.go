@@ -51,8 +51,8 @@ type Sample struct {
 	Wheel   int           // the one that the status or the anomaly is about
 }
 
-// Doubtful reports whether the sample was held back for an angle that is wrong, or out of date.
-func (s *Sample) Doubtful() bool {
+// Rejected reports whether the sample was held back for an angle that is wrong, or out of date.
+func (s *Sample) Rejected() bool {
 	return s.Status > Discontinuous && s.Status != Unchanged && s.Status != Duplicate
 }
 
