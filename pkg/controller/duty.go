@@ -22,8 +22,7 @@ func toDuties(b *chassis.Chassis, values []float64, v vec) {
 // toTorques sets dst to the torques that duties give at the twist v.
 func toTorques(b *chassis.Chassis, dst, duties []float64, v vec) {
 	for i, duty := range duties {
-		w := &b.Wheels[i]
-		dst[i] = w.Stall() * (duty - b.Rate(i, v)/w.NoLoadRate.Max())
+		dst[i] = b.DutyTorque(i, duty, b.Rate(i, v))
 	}
 }
 

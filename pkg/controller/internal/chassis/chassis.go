@@ -123,3 +123,9 @@ func (b *Chassis) InverseMass(h *algebra.Sym) algebra.Sym {
 func (b *Chassis) UnitTorque(i int) float64 {
 	return b.Robot.Mass() / float64(len(b.Wheels)) * b.Wheels[i].Radius
 }
+
+// DutyTorque returns the torque that a duty gives wheel i's motor at a rate (rad/s).
+func (b *Chassis) DutyTorque(i int, duty, rate float64) float64 {
+	w := &b.Wheels[i]
+	return w.Stall() * (duty - rate/w.NoLoadRate.Max())
+}

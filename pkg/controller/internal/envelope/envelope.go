@@ -188,9 +188,10 @@ func idle(out []float64) bool {
 // limitTorques also guards duties, by the torques that they give at the measured rates.
 func (e *Envelope) limitTorques(out []float64, in *Input) {
 	copy(e.torques, out)
-	for i := 0; e.settings.Duties && i < len(out); i++ {
-		w := &e.Wheels[i]
-		e.torques[i] = w.Stall() * (out[i] - e.rates[i]/w.NoLoadRate.Max())
+	if e.settings.Duties {
+		for i, duty := range out {
+			e.torques[i] = e.DutyTorque(i, duty, e.rates[i])
+		}
 	}
 	if e.on(Overspeed) {
 		e.watchSpeed(out, in.Dt)
@@ -352,7 +353,10 @@ func (e *Envelope) watchSpeed(out []float64, dt float64) {
 	for i, torque := range e.torques {
 		power += torque * e.Rate(i, way)
 	}
-	for i := 0; power > 0 && i < len(out); i++ {
+	if !(power > 0) {
+		return
+	}
+	for i := range out {
 		most := 0.0
 		if e.settings.Duties { // a little less than it takes to coast
 			most = 0.8 * math.Abs(e.rates[i]) / e.Wheels[i].NoLoadRate.Max()

@@ -19,7 +19,7 @@ type Obstacle struct {
 	Ending    Ending  // how the last step ended it, if it did
 }
 
-// A Ending is how a robot has left an obstacle behind, other than by overcoming it.
+// An Ending is how a robot has left an obstacle behind, other than by overcoming it.
 type Ending uint8
 
 // The ways.
