@@ -1,6 +1,7 @@
 package ros
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -40,10 +41,8 @@ func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*N
 	n.startDiagnostics()
 	err := start(n)
 	// A bad parameter comes first: the node's own error may only follow from it.
-	for _, err := range []error{n.Params.Err(), err, errors.Join(n.faults...)} {
-		if err != nil {
-			return nil, err
-		}
+	if err := cmp.Or(n.Params.Err(), err, errors.Join(n.faults...)); err != nil {
+		return nil, err
 	}
 	n.started = true
 	n.warnOfUnknownParameters(sources)

@@ -40,7 +40,7 @@ func ReadFile(path string, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = f.Close() }()
+	defer f.Close()
 	data, err := io.ReadAll(io.LimitReader(f, limit+1))
 	if err != nil {
 		return nil, pathError(path, err)
@@ -175,10 +175,10 @@ func openFile(path string) (*os.File, error) {
 // pathError words err as "path: cause", without the name of the system call or
 // of a temporary file.
 func pathError(path string, err error) error {
-	if pe := (*fs.PathError)(nil); errors.As(err, &pe) {
+	if pe, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pe.Err
 	}
-	if le := (*os.LinkError)(nil); errors.As(err, &le) {
+	if le, ok := errors.AsType[*os.LinkError](err); ok {
 		err = le.Err
 	}
 	return fmt.Errorf("%s: %w", path, err)

@@ -2,6 +2,7 @@ package paramfile
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -71,10 +72,7 @@ func plan(f *file, changes []Change) ([]Change, state) {
 	want, kept := stateOf(f), map[[2]string]bool{}
 	for i := range changes {
 		c := &changes[i]
-		if c.Node == "" {
-			c.Node = AllNodes
-		}
-		c.Node = absolute(c.Node)
+		c.Node = absolute(cmp.Or(c.Node, AllNodes))
 		if c.Value == nil {
 			continue
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -161,12 +162,9 @@ func (f *file) readNodes(parent *entry, node string, depth int) error {
 
 // mentionsParameters reports whether ros__parameters is written anywhere under n.
 func mentionsParameters(n *yaml.Node) bool {
-	for _, child := range n.Content {
-		if strings.EqualFold(child.Value, parametersKey) || mentionsParameters(child) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(n.Content, func(child *yaml.Node) bool {
+		return strings.EqualFold(child.Value, parametersKey) || mentionsParameters(child)
+	})
 }
 
 func (f *file) strayKey(e *entry, node string) error {

@@ -75,6 +75,11 @@ type Sources struct {
 	sections []Section
 }
 
+// Add adds sections that were taken from other Sources, or made by a program.
+func (s *Sources) Add(sections ...Section) {
+	s.sections = append(slices.Clip(s.sections), sections...)
+}
+
 // AddFile adds a parameter file.
 func (s *Sources) AddFile(path string) error {
 	data, err := text.ReadFile(path, MaxFileSize)
@@ -90,7 +95,7 @@ func (s *Sources) AddBytes(name string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	s.sections = append(slices.Clip(s.sections), f.sections...)
+	s.Add(f.sections...)
 	return nil
 }
 
@@ -111,7 +116,7 @@ func (s *Sources) AddFlag(flag string) error {
 	if err != nil {
 		return err
 	}
-	s.sections = append(slices.Clip(s.sections), Section{Node: node, Origin: origin, Settings: settings})
+	s.Add(Section{Node: node, Origin: origin, Settings: settings})
 	return nil
 }
 

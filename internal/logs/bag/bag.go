@@ -103,10 +103,10 @@ func Open(path string) (*Bag, error) {
 func (b *Bag) readTopics(p *part) ([]Topic, error) {
 	s, closer, err := p.open()
 	if err != nil {
-		return nil, p.wrap(err)
+		return nil, withPath(p.path, err)
 	}
 	topics, err := s.topics()
-	return topics, p.wrap(errors.Join(err, closer()))
+	return topics, withPath(p.path, errors.Join(err, closer()))
 }
 
 // Topics returns the bag's topics, sorted by name.
@@ -169,12 +169,12 @@ func (c *Cursor) Next() *Message {
 			return &c.message
 		case errors.Is(err, errCutOff), errors.Is(err, io.EOF):
 			if p.cutOff || errors.Is(err, errCutOff) {
-				c.bag.warn(p.wrap(errCutOff))
+				c.bag.warn(withPath(p.path, errCutOff))
 			}
-			c.err = p.wrap(c.leavePart())
+			c.err = withPath(p.path, c.leavePart())
 			c.part++
 		default:
-			c.err = p.wrap(err)
+			c.err = withPath(p.path, err)
 		}
 	}
 	return nil

@@ -67,7 +67,7 @@ func (b *Bag) listFiles(path string) ([]string, error) {
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return nil, (&part{path: path}).wrap(err)
+		return nil, withPath(path, err)
 	case info.Name() == metadataName:
 		path = filepath.Dir(path)
 	case !info.IsDir():
@@ -117,7 +117,7 @@ func (b *Bag) listedFiles(folder string) []string {
 func numberedFiles(folder string) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return nil, (&part{path: folder}).wrap(err)
+		return nil, withPath(folder, err)
 	}
 	var found [][]string // the file's name, the bag's name, the number
 	for _, entry := range entries {
@@ -151,15 +151,15 @@ type part struct {
 	cutOff   bool     // the compressed file ended too soon
 }
 
-// wrap puts the file's name before an error.
-func (p *part) wrap(err error) error {
+// withPath puts a file's name before an error.
+func withPath(path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == p.path {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == path {
 		err = pathErr.Err
 	}
-	return fmt.Errorf("%s: %w", p.path, err)
+	return fmt.Errorf("%s: %w", path, err)
 }
 
 // open returns the file's contents, and the function that closes what it opened.

@@ -39,16 +39,11 @@ func ReadCommands(path string) (*Commands, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.Commands(), nil
-}
-
-// Commands converts a table that was read with CommandsFormat.
-func (t *Table) Commands() *Commands {
 	c := &Commands{Times: t.Columns[0], Twists: make([]model.Twist, len(t.Lines)), Warnings: t.Warnings}
 	for i := range c.Twists {
 		c.Twists[i] = model.Twist{X: t.Columns[1][i], Y: t.Columns[2][i], Yaw: t.Columns[3][i]}
 	}
-	return c
+	return c, nil
 }
 
 // ReadPath reads a file with the columns t, x, y and yaw.

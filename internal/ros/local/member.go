@@ -117,7 +117,7 @@ func (m *member) leave() {
 		t.match()
 		for _, s := range slices.Clone(t.subscriptions) {
 			if s.owner == m {
-				s.close()
+				_ = s.Close() // it cannot fail
 			}
 		}
 	}

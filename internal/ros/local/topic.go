@@ -145,12 +145,8 @@ func (s *subscription) drain() {
 }
 
 func (s *subscription) Close() error {
-	s.close()
-	return nil
-}
-
-func (s *subscription) close() {
 	s.closed = true
 	s.topic.subscriptions = slices.DeleteFunc(s.topic.subscriptions, func(other *subscription) bool { return other == s })
 	s.topic.match()
+	return nil
 }

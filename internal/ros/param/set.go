@@ -81,7 +81,7 @@ func (s *Set) add(p *Param) {
 func (s *Set) setting(name string) (paramfile.Setting, bool) {
 	i := slices.IndexFunc(s.given, func(g paramfile.Setting) bool { return g.Name == name })
 	if i < 0 {
-		return paramfile.Setting{}, false
+		return paramfile.Setting{Name: name}, false
 	}
 	return s.given[i], true
 }
@@ -92,10 +92,8 @@ func (s *Set) Err() error { return errors.Join(s.faults...) }
 // Errorf returns an error about a parameter that starts with its name, and with
 // the file and line that gave it, if one did.
 func (s *Set) Errorf(name, format string, args ...any) error {
-	if setting, ok := s.setting(name); ok {
-		return setting.Errorf(format, args...)
-	}
-	return fmt.Errorf("%s: %w", name, fmt.Errorf(format, args...))
+	setting, _ := s.setting(name)
+	return setting.Errorf(format, args...)
 }
 
 // Given returns the settings that the node started with.

@@ -8,8 +8,9 @@ package spline
 import (
 	"errors"
 	"fmt"
-	"math"
 	"sort"
+
+	"omnidrive/internal/numeric"
 )
 
 // degree is that of the polynomial pieces. Samples h apart then give the second derivative to
@@ -93,7 +94,7 @@ func check(t, y []float64) error {
 		return errors.New("there are no samples")
 	}
 	for i := range t {
-		if sum := t[i] + y[i]; math.IsNaN(sum) || math.IsInf(sum, 0) {
+		if !numeric.Finite(t[i] + y[i]) {
 			return fmt.Errorf("sample %d is not a finite number", i+1)
 		}
 		if i > 0 && t[i] <= t[i-1] {
