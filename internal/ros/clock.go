@@ -31,7 +31,7 @@ func (n *Node) startClock() {
 // SimTime reports whether use_sim_time is on.
 func (n *Node) SimTime() bool { return n.clock.simulated }
 
-// Now returns the node's time. Simulated time is 0 until /clock speaks.
+// Now returns the node's time. Simulated time is 0 until the first message on /clock.
 func (n *Node) Now() Time {
 	if n.clock.simulated {
 		return n.clock.last
@@ -39,7 +39,7 @@ func (n *Node) Now() Time {
 	return n.transport.Wall()
 }
 
-// Steady returns a wall time that only goes forward, from any origin.
+// Steady returns a monotonic wall time, from any origin.
 func (n *Node) Steady() Time { return n.transport.Steady() }
 
 // OwnClock stops listening to /clock, for the node that is the source of
@@ -52,7 +52,7 @@ func (n *Node) OwnClock() {
 
 // SetClock sets the simulated time.
 func (n *Node) SetClock(now Time) {
-	n.observe(now)
+	n.updateTime(now)
 	for _, f := range n.clock.onChange {
 		f()
 	}
@@ -61,11 +61,11 @@ func (n *Node) SetClock(now Time) {
 // OnClock has f called whenever the simulated time is set.
 func (n *Node) OnClock(f func()) { n.clock.onChange = append(n.clock.onChange, f) }
 
-// OnRewind has f called when the node's time has gone backwards, as when a
+// OnRewind has f called after a backward time jump, as when a
 // simulator restarts, a bag loops or the system clock is stepped.
 func (n *Node) OnRewind(f func()) { n.clock.onRewind = append(n.clock.onRewind, f) }
 
-func (n *Node) observe(now Time) {
+func (n *Node) updateTime(now Time) {
 	// A clock may begin anywhere, as a bag's does. The time up to there has not passed.
 	began, rewound := n.clock.last == 0, now < n.clock.last
 	if n.clock.last = now; !began && !rewound {
@@ -85,7 +85,7 @@ func (n *Node) observe(now Time) {
 }
 
 // A Timer calls a function at a fixed rate, without drift. Calls that it is too
-// late for are left out, not made up.
+// late for are skipped.
 type Timer struct {
 	node      *Node
 	call      func()
@@ -101,7 +101,7 @@ func (n *Node) Every(period time.Duration, f func()) *Timer {
 }
 
 // EveryWall calls f each period of wall time. With a period of 0 that is once
-// in each turn of the node's loop.
+// in each iteration of the node's loop.
 func (n *Node) EveryWall(period time.Duration, f func()) *Timer { return n.newTimer(period, f, false) }
 
 func (n *Node) newTimer(period time.Duration, f func(), simulated bool) *Timer {
@@ -127,7 +127,7 @@ func (t *Timer) Stop() { t.stopped = true }
 // Tick makes the timers' calls that are due. It is for transports.
 func (n *Node) Tick() {
 	if !n.clock.simulated {
-		n.observe(n.transport.Wall())
+		n.updateTime(n.transport.Wall())
 	}
 	steady := n.Steady()
 	for _, t := range n.timers {

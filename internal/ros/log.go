@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// quietFor is how long the log keeps quiet about a thing that it has said, so
-// that a flood of bad messages is no flood in the log.
-const quietFor = 5 * time.Second
+// throttlePeriod is how long a repeated log line is suppressed, so
+// that a flood of bad messages does not flood the log.
+const throttlePeriod = 5 * time.Second
 
 // Infof writes to the log. Like Warnf and Errorf, it writes one format at most
 // once in five seconds of wall time, whatever the arguments.
@@ -24,7 +24,7 @@ func (n *Node) Log(level Level, text string) { n.transport.Log(level, text) }
 
 func (n *Node) logf(level Level, format string, args ...any) {
 	now := n.Steady()
-	if last, ok := n.logged[format]; ok && now.Sub(last) < quietFor {
+	if last, ok := n.logged[format]; ok && now.Sub(last) < throttlePeriod {
 		return
 	}
 	n.logged[format] = now

@@ -19,15 +19,15 @@ type Node struct {
 
 	transport Transport
 	started   bool
-	faults    []error
+	errs      []error
 	ports     []Port
-	loaded    []any
+	shared    []any
 
-	clock    clock
-	timers   []*Timer
-	health   health
-	logged   map[string]Time // when each format was last logged
-	shutdown shutdown
+	clock       clock
+	timers      []*Timer
+	diagnostics diagnostics
+	logged      map[string]Time // when each format was last logged
+	shutdown    shutdown
 }
 
 // Start makes a node on a transport, with its parameters from sources, and has
@@ -41,7 +41,7 @@ func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*N
 	n.startDiagnostics()
 	err := start(n)
 	// A bad parameter comes first: the node's own error may only follow from it.
-	if err := cmp.Or(n.Params.Err(), err, errors.Join(n.faults...)); err != nil {
+	if err := cmp.Or(n.Params.Err(), err, errors.Join(n.errs...)); err != nil {
 		return nil, err
 	}
 	n.started = true
@@ -54,13 +54,13 @@ func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*N
 func (n *Node) Name() string { return n.transport.Name() }
 
 // Lend lets a program in the same process use something immutable that the node has loaded, such
-// as its robot, without loading it again. A node lends one thing of each type.
-func (n *Node) Lend(thing any) { n.loaded = append(n.loaded, thing) }
+// as its robot, without loading it again. A node lends one value of each type.
+func (n *Node) Lend(value any) { n.shared = append(n.shared, value) }
 
 // Borrow returns the T that a node lends, or nil.
 func Borrow[T any](n *Node) *T {
-	for _, thing := range n.loaded {
-		if t, ok := thing.(*T); ok {
+	for _, value := range n.shared {
+		if t, ok := value.(*T); ok {
 			return t
 		}
 	}
@@ -75,7 +75,7 @@ func (n *Node) fail(err error) bool {
 	case n.started:
 		n.Errorf("%v", err)
 	default:
-		n.faults = append(n.faults, err)
+		n.errs = append(n.errs, err)
 	}
 	return true
 }

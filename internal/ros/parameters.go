@@ -33,10 +33,10 @@ func (n *Node) ServeParameters() {
 	for _, p := range n.Params.List() {
 		event.NewParameters = append(event.NewParameters, msgs.Parameter{Name: p.Name, Value: s.value(p.Name)})
 	}
-	s.announce(event)
+	s.publishEvent(event)
 }
 
-func (s *parameterServer) announce(event msgs.ParameterEvent) {
+func (s *parameterServer) publishEvent(event msgs.ParameterEvent) {
 	event.Stamp, event.Node = s.node.Now().Stamp(), s.node.Name()
 	s.events.Msg = event
 	s.events.Publish()
@@ -149,7 +149,7 @@ func (s *parameterServer) apply(parameters ...msgs.Parameter) msgs.SetParameters
 		event.ChangedParameters = append(event.ChangedParameters, msgs.Parameter{Name: p.Name, Value: s.value(p.Name)})
 	}
 	if len(parameters) > 0 {
-		s.announce(event)
+		s.publishEvent(event)
 	}
 	return msgs.SetParametersResult{Successful: true}
 }

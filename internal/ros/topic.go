@@ -26,8 +26,8 @@ type Port struct {
 // Ports returns the connections that the node has made.
 func (n *Node) Ports() []Port { return n.ports }
 
-// open records a connection and returns its quality of service.
-func (n *Node) open(t Topic, kind, typeName string) QoS {
+// addPort records a connection and returns its quality of service.
+func (n *Node) addPort(t Topic, kind, typeName string) QoS {
 	if t.QoS.Depth == 0 {
 		t.QoS.Depth = DefaultDepth
 	}
@@ -48,39 +48,39 @@ type message[M any] interface {
 type Publisher[M any] struct {
 	Msg M
 
-	node   *Node
-	name   string
-	codec  msgs.Message // &Msg
-	outlet Outlet
-	sharer Sharer // the outlet, if it is one
-	buffer []byte
+	node         *Node
+	name         string
+	codec        msgs.Message // &Msg
+	sender       Sender
+	intraProcess IntraProcessSender // the sender, if it is one
+	buffer       []byte
 }
 
 // NewPublisher advertises a topic: ros.NewPublisher[msgs.Odometry](n, topic).
 func NewPublisher[M any, P message[M]](n *Node, t Topic) *Publisher[M] {
 	p := &Publisher[M]{node: n, name: t.Name}
 	p.codec = P(&p.Msg)
-	outlet, err := n.transport.Advertise(t.Name, p.codec.TypeName(), n.open(t, "out", p.codec.TypeName()))
+	sender, err := n.transport.Advertise(t.Name, p.codec.TypeName(), n.addPort(t, "out", p.codec.TypeName()))
 	if !n.fail(err) {
-		p.outlet = outlet
-		p.sharer, _ = outlet.(Sharer)
+		p.sender = sender
+		p.intraProcess, _ = sender.(IntraProcessSender)
 	}
 	return p
 }
 
 // Publish sends Msg.
 func (p *Publisher[M]) Publish() {
-	if p.outlet == nil || p.sharer != nil && p.sharer.Share(p.codec) {
+	if p.sender == nil || p.intraProcess != nil && p.intraProcess.SendIntraProcess(p.codec) {
 		return
 	}
 	p.buffer = p.codec.AppendCDR(p.buffer[:0])
-	if err := p.outlet.Send(p.buffer); err != nil {
+	if err := p.sender.Send(p.buffer); err != nil {
 		p.node.Errorf("cannot publish on %s: %v", p.name, err)
 	}
 }
 
 // HasSubscribers reports whether the topic has a subscriber.
-func (p *Publisher[M]) HasSubscribers() bool { return p.outlet != nil && p.outlet.HasSubscribers() }
+func (p *Publisher[M]) HasSubscribers() bool { return p.sender != nil && p.sender.HasSubscribers() }
 
 // A Subscription decodes a topic's messages, and drops and counts the malformed.
 type Subscription struct {
@@ -97,18 +97,18 @@ type Subscription struct {
 func Subscribe[M any, P message[M]](n *Node, t Topic, handle func(P)) *Subscription {
 	m := P(new(M))
 	s := &Subscription{node: n, name: t.Name, codec: m, handle: func(m msgs.Message) { handle(m.(P)) }}
-	closer, err := n.transport.Subscribe(t.Name, m.TypeName(), n.open(t, "in", m.TypeName()), s)
+	closer, err := n.transport.Subscribe(t.Name, m.TypeName(), n.addPort(t, "in", m.TypeName()), s)
 	if !n.fail(err) {
 		s.closer = closer
 	}
 	return s
 }
 
-// OnDrained has act called after each run of messages, when no more wait. A
+// OnDrained has act called after each batch of messages, when no more wait. A
 // node that must never act on a backlog stores each message and acts here.
 func (s *Subscription) OnDrained(act func()) { s.drained = act }
 
-// Receive implements [Inlet].
+// Receive implements [Receiver].
 func (s *Subscription) Receive(data []byte) {
 	if s.node.Finished() {
 		return
@@ -120,14 +120,14 @@ func (s *Subscription) Receive(data []byte) {
 	s.handle(s.codec)
 }
 
-// Take implements [Inlet].
-func (s *Subscription) Take(m msgs.Message) {
+// ReceiveIntraProcess implements [Receiver].
+func (s *Subscription) ReceiveIntraProcess(m msgs.Message) {
 	if !s.node.Finished() {
 		s.handle(m)
 	}
 }
 
-// Drained implements [Inlet].
+// Drained implements [Receiver].
 func (s *Subscription) Drained() {
 	if s.drained != nil && !s.node.Finished() {
 		s.drained()
@@ -158,7 +158,7 @@ func Serve[Q, R any, PQ message[Q], PR message[R]](n *Node, t Topic, handle func
 // then or from a later callback.
 func ServeLater[Q any, PQ message[Q], PR msgs.Message](n *Node, t Topic, handle func(request PQ, reply func(PR))) {
 	typeName := strings.TrimSuffix(PQ(new(Q)).TypeName(), "_Request")
-	n.open(t, "service", typeName)
+	n.addPort(t, "service", typeName)
 	n.fail(n.transport.Serve(t.Name, typeName, func(data []byte, reply func([]byte)) {
 		request := PQ(new(Q))
 		if err := request.UnmarshalCDR(data); err != nil {

@@ -24,12 +24,12 @@ type Transport interface {
 	Name() string
 	// Wall returns the system time, which may jump.
 	Wall() Time
-	// Steady returns a time that only goes forward, from any origin.
+	// Steady returns a monotonic time, from any origin.
 	Steady() Time
 
-	Advertise(topic, typeName string, qos QoS) (Outlet, error)
+	Advertise(topic, typeName string, qos QoS) (Sender, error)
 	// Subscribe and closing a subscription may be called from any callback.
-	Subscribe(topic, typeName string, qos QoS, in Inlet) (io.Closer, error)
+	Subscribe(topic, typeName string, qos QoS, in Receiver) (io.Closer, error)
 	// Serve has handle called with each request. It may keep reply and call it
 	// later, once.
 	Serve(name, typeName string, handle func(request []byte, reply func(response []byte))) error
@@ -46,30 +46,30 @@ type Endpoint struct {
 	QoS        QoS // without its depth
 }
 
-// A Stepper is a Transport whose time stands while a node works, so that no work delays it.
-type Stepper interface{ Steps() }
+// A DiscreteEventTransport is a Transport whose clock stops during callbacks, so they take no time.
+type DiscreteEventTransport interface{ DiscreteEvent() }
 
-// An Outlet is a transport's end of a publisher.
-type Outlet interface {
+// A Sender is a transport's end of a publisher.
+type Sender interface {
 	// Send publishes a message in CDR. It does not keep data.
 	Send(data []byte) error
 	// HasSubscribers must be cheap enough to ask before each message.
 	HasSubscribers() bool
 }
 
-// A Sharer is an Outlet within one process, which need not encode every message.
-type Sharer interface {
-	// Share publishes a copy of m if it can, and reports whether it did.
-	Share(m msgs.Message) bool
+// An IntraProcessSender is a Sender within one process, which need not serialise every message.
+type IntraProcessSender interface {
+	// SendIntraProcess publishes a copy of m if it can, and reports whether it did.
+	SendIntraProcess(m msgs.Message) bool
 }
 
-// An Inlet is a node's end of a subscription.
-type Inlet interface {
+// A Receiver is a node's end of a subscription.
+type Receiver interface {
 	// Receive takes one message in CDR. It does not keep data.
 	Receive(data []byte)
-	// Take is Receive for a message that was shared. It stays as it is until the next.
-	Take(m msgs.Message)
-	// Drained follows each run of messages: when no more wait or, in a flood,
+	// ReceiveIntraProcess is Receive for a message that was not serialised. m is valid until the next call.
+	ReceiveIntraProcess(m msgs.Message)
+	// Drained follows each batch of messages: when no more wait or, in a flood,
 	// when the transport turns to its other work.
 	Drained()
 }

@@ -10,11 +10,11 @@ import (
 )
 
 // ROS ignores a setting that fits nothing. Here that may be a limit on speed,
-// so a node speaks up about one that was probably meant for it.
+// so a node warns of one that was probably meant for it.
 
-// warnOfUnknownParameters mentions each unknown name in the node's own
+// warnOfUnknownParameters warns of each unknown name in the node's own
 // sections. A setting for every node may well be another's, so there it
-// mentions only a slip of the pen.
+// warns only of a typo.
 func (n *Node) warnOfUnknownParameters(sources *paramfile.Sources) {
 	for _, section := range sources.Sections() {
 		if !section.Matches(n.Name()) {
@@ -34,8 +34,8 @@ func (n *Node) warnOfUnknownParameters(sources *paramfile.Sources) {
 	}
 }
 
-// warnOfMissedSections mentions a file's section that misses the node by a
-// slip of the pen, or by lacking its namespace, unless another is its own.
+// warnOfMissedSections warns of a file's section that misses the node by a
+// typo, or by lacking its namespace, unless another is its own.
 func (n *Node) warnOfMissedSections(sources *paramfile.Sources) {
 	sections, name := sources.Sections(), path.Base(n.Name())
 	if slices.ContainsFunc(sections, func(s paramfile.Section) bool { return s.Origin.File != "" && n.owns(s) }) {

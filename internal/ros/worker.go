@@ -7,8 +7,8 @@ import (
 	"omnidrive/msgs"
 )
 
-// A Worker does slow work beside the node's goroutine, so that the node goes on answering. It does one
-// job at a time, and only the newest counts.
+// A Worker runs slow jobs on a background goroutine, so that the node stays responsive. It runs one
+// job at a time, and a new job supersedes the last.
 type Worker struct {
 	node    *Node
 	poll    *Timer
@@ -27,9 +27,9 @@ func (n *Node) NewWorker() *Worker {
 }
 
 // Do runs work on another goroutine, and then done on the node's. It takes the place of any
-// earlier job, whose done is never called. On a [Stepper], both run at once.
+// earlier job, whose done is never called. On a [DiscreteEventTransport], both run before Do returns.
 func (w *Worker) Do(work, done func()) {
-	if _, steps := w.node.transport.(Stepper); steps {
+	if _, ok := w.node.transport.(DiscreteEventTransport); ok {
 		work()
 		done()
 		return
@@ -39,7 +39,7 @@ func (w *Worker) Do(work, done func()) {
 	}
 }
 
-// Cancel drops the job in hand, and reports whether there was one.
+// Cancel drops the current job, and reports whether there was one.
 func (w *Worker) Cancel() bool {
 	dropped := w.done != nil
 	w.work, w.done = nil, nil
@@ -74,42 +74,42 @@ func (w *Worker) checkDone() {
 	}
 }
 
-// SubscribeInBackground is [Subscribe] for messages that take long to decode and digest. A Worker,
-// which it returns, decodes each and calls digest. What that returns then runs on the node's goroutine.
-func SubscribeInBackground[M any, P message[M]](n *Node, t Topic, digest func(P) func()) *Worker {
-	in := &slowInlet{Worker: n.NewWorker(), name: t.Name}
-	in.fresh = func() msgs.Message { return P(new(M)) }
-	in.digest = func(m msgs.Message) func() { return digest(m.(P)) }
-	typeName := in.fresh().TypeName()
-	_, err := n.transport.Subscribe(t.Name, typeName, n.open(t, "in", typeName), in)
+// SubscribeInBackground is [Subscribe] for messages that take long to decode and process. A Worker,
+// which it returns, decodes each and calls process. What that returns then runs on the node's goroutine.
+func SubscribeInBackground[M any, P message[M]](n *Node, t Topic, process func(P) func()) *Worker {
+	in := &backgroundReceiver{Worker: n.NewWorker(), name: t.Name}
+	in.newMessage = func() msgs.Message { return P(new(M)) }
+	in.process = func(m msgs.Message) func() { return process(m.(P)) }
+	typeName := in.newMessage().TypeName()
+	_, err := n.transport.Subscribe(t.Name, typeName, n.addPort(t, "in", typeName), in)
 	n.fail(err)
 	return in.Worker
 }
 
-// A slowInlet is the [Inlet] of SubscribeInBackground.
-type slowInlet struct {
+// A backgroundReceiver is the [Receiver] of SubscribeInBackground.
+type backgroundReceiver struct {
 	*Worker
-	name   string
-	fresh  func() msgs.Message
-	digest func(msgs.Message) func()
+	name       string
+	newMessage func() msgs.Message
+	process    func(msgs.Message) func()
 }
 
-func (in *slowInlet) Receive(data []byte) {
+func (in *backgroundReceiver) Receive(data []byte) {
 	if in.node.Finished() {
 		return
 	}
 	data = slices.Clone(data)
 	var act func()
 	in.Do(func() {
-		m := in.fresh()
+		m := in.newMessage()
 		if err := m.UnmarshalCDR(data); err != nil {
 			act = func() { in.node.Drop(in.name, err) }
 		} else {
-			act = in.digest(m)
+			act = in.process(m)
 		}
 	}, func() { act() })
 }
 
-func (in *slowInlet) Take(m msgs.Message) { in.Receive(m.AppendCDR(nil)) }
+func (in *backgroundReceiver) ReceiveIntraProcess(m msgs.Message) { in.Receive(m.AppendCDR(nil)) }
 
-func (in *slowInlet) Drained() {}
+func (in *backgroundReceiver) Drained() {}

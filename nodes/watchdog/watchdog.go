@@ -1,7 +1,7 @@
 // Package watchdog is the watchdog node. It runs beside the motor driver, and sends zeros when the
 // controller's commands cease: many drivers hold their last command for ever.
 //
-// It needs no robot file. It answers each topic in the shape of the last message that it saw there.
+// It needs no robot file. The zeros on each topic have the layout of the last message seen there.
 package watchdog
 
 import (
@@ -31,8 +31,8 @@ type channel struct {
 	send         func() // zeros
 	driven       bool   // the last message was not all zeros
 	lastReceived ros.Time
-	left         int // how often zeros are still to be sent
-	next         ros.Time
+	zerosLeft    int // how often zeros are still to be sent
+	nextSend     ros.Time
 	timedOut     *ros.Condition
 }
 
@@ -61,7 +61,7 @@ func Start(n *ros.Node) error {
 	n.Every(checkPeriod, w.checkTimeouts)
 	n.OnRewind(func() {
 		for _, c := range w.channels {
-			c.lastReceived, c.next = n.Now(), n.Now()
+			c.lastReceived, c.nextSend = n.Now(), n.Now()
 		}
 	})
 	// A controller that got the same signal is still braking, and may yet fail.
@@ -116,13 +116,13 @@ func anyNonzero(values []float64) bool {
 	return slices.ContainsFunc(values, func(x float64) bool { return x != 0 })
 }
 
-// zeros returns n of them, in a slice that has never held anything else.
-func zeros(room []float64, n int) []float64 { return slices.Grow(room[:0], n)[:n] }
+// zeros returns n zeros, in a slice that has never held anything else.
+func zeros(buffer []float64, n int) []float64 { return slices.Grow(buffer[:0], n)[:n] }
 
 // record notes a message, and returns whether it drives the motors. Zeros may be this node's own.
 func (w *node) record(c *channel, drives bool) bool {
 	if c.driven, c.lastReceived = drives, w.Now(); drives {
-		c.left = 0
+		c.zerosLeft = 0
 		c.timedOut.Clear()
 	}
 	return drives
@@ -132,11 +132,11 @@ func (w *node) checkTimeouts() {
 	now := w.Now()
 	for _, c := range w.channels {
 		if c.driven && now.Sub(c.lastReceived) > ros.Seconds(w.timeout) {
-			c.driven, c.left, c.next = false, zerosCount, now
+			c.driven, c.zerosLeft, c.nextSend = false, zerosCount, now
 			c.timedOut.Flash("no command on %s for %g s, so zeros are sent: the controller is dead, frozen or out of reach", c.name, w.timeout)
 		}
-		if c.left > 0 && now >= c.next {
-			c.left, c.next = c.left-1, now.Add(zerosPeriod)
+		if c.zerosLeft > 0 && now >= c.nextSend {
+			c.zerosLeft, c.nextSend = c.zerosLeft-1, now.Add(zerosPeriod)
 			c.send()
 		}
 	}

@@ -186,8 +186,8 @@ func (r *Reader) text() []byte {
 // intern returns b as a string. A short one that was seen since the last garbage collection is not
 // allocated again, so a topic on which senders take turns, each with its own names, makes no garbage.
 func intern(b []byte) string {
-	const longest = 4096
-	if len(b) > longest {
+	const maxLength = 4096
+	if len(b) > maxLength {
 		return string(b)
 	}
 	return unique.Make(string(b)).Value()

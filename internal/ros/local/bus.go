@@ -23,14 +23,14 @@ type Bus struct {
 	// OnLog, if set, gets every line that a node logs.
 	OnLog func(node string, level ros.Level, text string)
 
-	now      ros.Time
-	members  []*member
-	topics   map[string]*topic
-	services map[string]service
-	ready    []*subscription // those with messages waiting, in the order that they came
-	spare    []*subscription // storage for ready
-	// unsettled is set when a node got messages, which may have made a timer due.
-	unsettled bool
+	now          ros.Time
+	participants []*participant
+	topics       map[string]*topic
+	services     map[string]service
+	ready        []*subscription // those with messages waiting, in the order that they came
+	spare        []*subscription // storage for ready
+	// delivered is set when a node got messages, which may have made a timer due.
+	delivered bool
 }
 
 // Options are what --ros-args would give a node.
@@ -49,22 +49,22 @@ func (b *Bus) Start(name string, opts Options, start func(*ros.Node) error) (*ro
 	if start == nil {
 		start = func(*ros.Node) error { return nil }
 	}
-	m := &member{bus: b, name: path.Join("/", opts.Namespace, name), remap: opts.Remap, known: map[string]*topic{}}
-	node, err := ros.Start(m, opts.Params, start)
+	p := &participant{bus: b, name: path.Join("/", opts.Namespace, name), remap: opts.Remap, resolved: map[string]*topic{}}
+	node, err := ros.Start(p, opts.Params, start)
 	if err != nil {
-		m.leave()
+		p.close()
 		return nil, err
 	}
-	m.node, b.members = node, append(b.members, m)
+	p.node, b.participants = node, append(b.participants, p)
 	return node, nil
 }
 
 // Kill removes a node without warning, as SIGKILL would. For SIGINT, call the
 // node's BeginShutdown and run the bus.
 func (b *Bus) Kill(node *ros.Node) {
-	if i := slices.IndexFunc(b.members, func(m *member) bool { return m.node == node }); i >= 0 {
-		b.members[i].leave()
-		b.members = slices.Delete(slices.Clone(b.members), i, i+1) // the loop may be ranging over the old slice
+	if i := slices.IndexFunc(b.participants, func(p *participant) bool { return p.node == node }); i >= 0 {
+		b.participants[i].close()
+		b.participants = slices.Delete(slices.Clone(b.participants), i, i+1) // the loop may be ranging over the old slice
 	}
 }
 
@@ -77,15 +77,15 @@ func (b *Bus) Run(d time.Duration) { b.RunUntil(d, nil) }
 
 // RunUntil is Run that ends early, and returns true, as soon as done does.
 func (b *Bus) RunUntil(d time.Duration, done func() bool) bool {
-	// Nodes that never rest, such as a simulator in lockstep at full speed, get
-	// this many turns before the clock moves on all the same.
-	const turnsAtOnce, busyStep = 16, 100 * time.Microsecond
+	// Nodes that are never idle, such as a simulator in lockstep at full speed, get
+	// this many iterations before the clock moves on all the same.
+	const maxSpins, busyStep = 16, 100 * time.Microsecond
 
 	end := b.now.Add(d)
 	for {
 		idle := time.Duration(0)
-		for turn := 0; turn < turnsAtOnce && idle == 0; turn++ {
-			idle = b.turn()
+		for i := 0; i < maxSpins && idle == 0; i++ {
+			idle = b.spinOnce()
 		}
 		if done != nil && done() {
 			return true
@@ -100,29 +100,29 @@ func (b *Bus) RunUntil(d time.Duration, done func() bool) bool {
 	}
 }
 
-// turn gives each node its messages and then its timers, and returns how long
+// spinOnce gives each node its messages and then its timers, and returns how long
 // nothing more will happen.
-func (b *Bus) turn() time.Duration {
-	const longestChain = 8
-	for _, m := range b.members {
-		for range longestChain {
+func (b *Bus) spinOnce() time.Duration {
+	const maxChain = 8
+	for _, p := range b.participants {
+		for range maxChain {
 			if len(b.ready) == 0 {
 				break
 			}
 			b.deliver()
 		}
-		m.node.Tick()
+		p.node.Tick()
 	}
-	if len(b.ready) > 0 || b.unsettled {
-		b.unsettled = false
+	if len(b.ready) > 0 || b.delivered {
+		b.delivered = false
 		return 0
 	}
 	idle := time.Hour
-	for _, m := range b.members {
-		if m.node.Finished() {
-			b.Kill(m.node)
+	for _, p := range b.participants {
+		if p.node.Finished() {
+			b.Kill(p.node)
 		} else {
-			idle = min(idle, m.node.Idle())
+			idle = min(idle, p.node.Idle())
 		}
 	}
 	return idle
@@ -135,7 +135,7 @@ func (b *Bus) deliver() {
 	for _, s := range batch {
 		s.drain()
 	}
-	b.spare, b.unsettled = batch, true
+	b.spare, b.delivered = batch, true
 }
 
 // Call calls a service by its full name, and runs the bus until it answers or

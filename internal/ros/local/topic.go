@@ -23,19 +23,19 @@ func (b *Bus) topic(name string) *topic {
 	return b.topics[name]
 }
 
-// match connects each publisher to the subscriptions that it suits.
+// match connects each publisher to the subscriptions that are compatible with it.
 func (t *topic) match() {
 	t.endpoints = nil
 	for _, p := range t.publishers {
 		t.endpoints = append(t.endpoints, ros.Endpoint{
 			Node: p.owner.name, Type: p.typeName, QoS: ros.QoS{BestEffort: p.qos.BestEffort, TransientLocal: p.qos.TransientLocal},
 		})
-		p.readers = slices.DeleteFunc(slices.Clone(t.subscriptions), func(s *subscription) bool { return !p.reaches(s) })
+		p.readers = slices.DeleteFunc(slices.Clone(t.subscriptions), func(s *subscription) bool { return !p.compatible(s) })
 	}
 }
 
 type endpoint struct {
-	owner    *member
+	owner    *participant
 	topic    *topic
 	typeName string
 	qos      ros.QoS
@@ -48,9 +48,9 @@ type publisher struct {
 	history [][]byte // for late subscribers, if transient local
 }
 
-// reaches follows DDS: a subscription gets nothing from a publisher of another
+// compatible follows DDS: a subscription gets nothing from a publisher of another
 // type, or from one that offers less than it asks for.
-func (p *publisher) reaches(s *subscription) bool {
+func (p *publisher) compatible(s *subscription) bool {
 	return p.typeName == s.typeName && (s.qos.BestEffort || !p.qos.BestEffort) && (p.qos.TransientLocal || !s.qos.TransientLocal)
 }
 
@@ -66,8 +66,8 @@ func (p *publisher) Send(data []byte) error {
 	return nil
 }
 
-// Share implements [ros.Sharer].
-func (p *publisher) Share(m msgs.Message) bool {
+// SendIntraProcess implements [ros.IntraProcessSender].
+func (p *publisher) SendIntraProcess(m msgs.Message) bool {
 	if p.qos.TransientLocal || p.copy == nil && len(p.readers) > 0 {
 		return false
 	}
@@ -87,11 +87,11 @@ type queuedMessage struct {
 
 type subscription struct {
 	endpoint
-	in           ros.Inlet
+	receiver     ros.Receiver
 	queue        []queuedMessage // a ring
 	first, count int
-	held         queuedMessage // the one being received, swapped out of the ring
-	listed       bool          // it is in the bus's ready list
+	current      queuedMessage // the one being received, swapped out of the ring
+	queued       bool          // it is in the bus's ready list
 	closed       bool
 }
 
@@ -110,8 +110,8 @@ func (s *subscription) push() *queuedMessage {
 	}
 	slot := &s.queue[s.wrap(s.first+s.count)]
 	s.count++
-	if bus := s.owner.bus; !s.listed {
-		s.listed, bus.ready = true, append(bus.ready, s)
+	if bus := s.owner.bus; !s.queued {
+		s.queued, bus.ready = true, append(bus.ready, s)
 	}
 	return slot
 }
@@ -128,19 +128,19 @@ func (s *subscription) pop() {
 }
 
 func (s *subscription) drain() {
-	s.listed = false
+	s.queued = false
 	waiting := s.count
 	for i := 0; i < waiting && s.count > 0 && !s.closed; i++ {
-		s.held, s.queue[s.first] = s.queue[s.first], s.held
+		s.current, s.queue[s.first] = s.queue[s.first], s.current
 		s.pop()
-		if s.held.shared {
-			s.in.Take(s.held.value)
+		if s.current.shared {
+			s.receiver.ReceiveIntraProcess(s.current.value)
 		} else {
-			s.in.Receive(s.held.data)
+			s.receiver.Receive(s.current.data)
 		}
 	}
 	if waiting > 0 && !s.closed {
-		s.in.Drained()
+		s.receiver.Drained()
 	}
 }
 

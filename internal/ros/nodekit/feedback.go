@@ -46,14 +46,14 @@ func (f *Feedback) Unusable(wheel string) error {
 	return fmt.Errorf("it has no usable %s for %q, and position_feedback is %s", field, wheel, f.position)
 }
 
-// Anomalies tells the user what the joint input has worked round.
+// Anomalies tells the user which anomalies the joint input has corrected.
 type Anomalies struct {
 	robot      *model.Robot
 	kinds      []odometry.Anomaly
 	conditions []*ros.Condition
 }
 
-// NewAnomalies returns Anomalies that has nothing to say yet.
+// NewAnomalies returns Anomalies with none reported yet.
 func NewAnomalies(n *ros.Node, robot *model.Robot) Anomalies {
 	a := Anomalies{robot: robot, kinds: (^odometry.Anomaly(0)).Each()}
 	for range a.kinds {

@@ -11,7 +11,7 @@ import (
 
 var errNoGyro = errors.New("it has no angular velocity: the first entry of that covariance is -1")
 
-// YawRate returns what an IMU says of the turn about the base frame's z (rad/s),
+// YawRate returns the angular rate that an IMU measures about the base frame's z (rad/s),
 // given how the robot has it mounted. Without a mounting, it is level.
 func YawRate(robot *model.Robot, m *msgs.Imu) (float64, error) {
 	if m.AngularVelocityCovariance[0] == -1 {

@@ -84,12 +84,12 @@ func pick(values []float64, k int, unit float64) (float64, bool) {
 	return 0, false
 }
 
-// Mismatch says, for a node that waits in vain, which joints it wants and
+// Mismatch says, for a node that has seen none of its wheels, which joints it wants and
 // which ones a message named.
 func (r *WheelReader) Mismatch(names []string) string {
-	const most = 8
-	if len(names) > most {
-		names = append(slices.Clone(names[:most]), "…")
+	const maxNames = 8
+	if len(names) > maxNames {
+		names = append(slices.Clone(names[:maxNames]), "…")
 	}
 	return fmt.Sprintf("the wheels are %s, but joint_states names %s; set robot.wheel_names to the joints' names",
 		strings.Join(r.names, ", "), strings.Join(names, ", "))

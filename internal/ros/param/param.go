@@ -51,7 +51,7 @@ func (r Range) OrNoLimit() Range {
 	return r
 }
 
-func (r Range) holds(x float64) bool {
+func (r Range) contains(x float64) bool {
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return r.Optional && x > 0
 	}
@@ -132,7 +132,7 @@ func (p *Param) accept(value any) (any, error) {
 }
 
 func (p *Param) checkNumber(x float64) error {
-	if p.Range.holds(x) {
+	if p.Range.contains(x) {
 		return nil
 	}
 	unit := ""

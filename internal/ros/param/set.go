@@ -17,7 +17,7 @@ type Set struct {
 	params   []*Param
 	byName   map[string]*Param
 	onChange []func() error
-	faults   []error
+	errs     []error
 }
 
 // NewSet returns a Set whose parameters start from the given settings.
@@ -63,9 +63,9 @@ func declare[T any](s *Set, v *T, spec Spec, read func(paramfile.Setting) (T, er
 	}
 	value, err := read(setting)
 	if err != nil {
-		s.faults = append(s.faults, err)
+		s.errs = append(s.errs, err)
 	} else if _, err := p.accept(value); err != nil {
-		s.faults = append(s.faults, setting.Errorf("%v", err))
+		s.errs = append(s.errs, setting.Errorf("%v", err))
 	} else {
 		*v = value
 	}
@@ -87,7 +87,7 @@ func (s *Set) setting(name string) (paramfile.Setting, bool) {
 }
 
 // Err returns all that was wrong with the starting values declared so far.
-func (s *Set) Err() error { return errors.Join(s.faults...) }
+func (s *Set) Err() error { return errors.Join(s.errs...) }
 
 // Errorf returns an error about a parameter that starts with its name, and with
 // the file and line that gave it, if one did.

@@ -24,19 +24,19 @@ typedef struct {
   uint32_t ready; // a bit for each group of sources that may have data; also a futex
 } od_node;
 
-// An od_bell sets one bit of a node's ready mask, from any thread.
+// An od_notifier sets one bit of a node's ready mask, from any thread.
 typedef struct {
   od_node *node;
   uint32_t bit;
-} od_bell;
+} od_notifier;
 
 od_error od_fail(rcl_ret_t ret);
 od_error od_context_open(od_node **out, int argc, char **argv);
 od_error od_node_open(od_node *n, const char *name);
 od_error od_node_close(od_node *n);
 void od_log(od_node *n, int severity, const char *text);
-void od_ring(od_node *n, uint32_t bits);
-void od_on_data(const void *bell, size_t count);
+void od_notify(od_node *n, uint32_t bits);
+void od_on_data(const void *user_data, size_t count);
 uint32_t od_wait(od_node *n, int64_t timeout_ns);
 
 // discovery.c
@@ -63,7 +63,7 @@ typedef struct {
 
 typedef struct {
   rcl_subscription_t handle;
-  od_bell bell;
+  od_notifier notifier;
   rcl_serialized_message_t taken;
 } od_subscription;
 
@@ -89,21 +89,21 @@ void od_publishers_free(rcl_topic_endpoint_info_array_t *publishers);
 
 // service.c
 
-// One half of a service: its type support, and the introspection that lays out its C struct.
+// A request or response type: its type support, and the introspection that lays out its C struct.
 typedef struct {
   const void *support, *introspection;
-} od_half;
+} od_message_type;
 
 typedef struct {
   rcl_service_t handle;
-  od_bell bell;
-  od_half request, response;
+  od_notifier notifier;
+  od_message_type request, response;
   rcl_serialized_message_t taken;
   rmw_request_id_t caller; // of the request in taken
 } od_service;
 
-od_error od_service_open(od_node *n, od_service **out, const void *type, od_half request, od_half response,
-                         const char *name, uint32_t bit);
+od_error od_service_open(od_node *n, od_service **out, const void *type, od_message_type request,
+                         od_message_type response, const char *name, uint32_t bit);
 od_error od_service_close(od_service *s);
 od_taken od_take_request(od_service *s);
 od_error od_respond(od_service *s, rmw_request_id_t caller, uint8_t *data, size_t size);

@@ -31,12 +31,12 @@ func avoidSharedMemory(c *C.od_node) (undo func(), why error) {
 	}
 
 	var peers []string
-	switch reach := C.od_discovery_range(c); {
-	case reach == C.OD_RANGE_OFF:
+	switch scope := C.od_discovery_range(c); {
+	case scope == C.OD_RANGE_OFF:
 		return undo, nil
-	case reach == C.OD_RANGE_UNKNOWN && os.Getenv("ROS_LOCALHOST_ONLY") == "1":
+	case scope == C.OD_RANGE_UNKNOWN && os.Getenv("ROS_LOCALHOST_ONLY") == "1":
 		return undo, errors.New("ROS_LOCALHOST_ONLY makes it")
-	case reach == C.OD_RANGE_LOCALHOST:
+	case scope == C.OD_RANGE_LOCALHOST:
 		var peer C.od_address
 		for C.od_static_peer(c, C.size_t(len(peers)), &peer) {
 			if peer.text[0] == 0 {
@@ -46,7 +46,7 @@ func avoidSharedMemory(c *C.od_node) (undo func(), why error) {
 		}
 		peers = append(peers, "127.0.0.1")
 	}
-	if undo, why = offerProfile(profile(peers), peers != nil); why == nil && peers != nil {
+	if undo, why = installProfile(profile(peers), peers != nil); why == nil && peers != nil {
 		C.od_leave_discovery_to_profile(c)
 	}
 	return undo, why
@@ -85,9 +85,9 @@ func usersSetting() string {
 	return ""
 }
 
-// offerProfile puts a profile where Fast DDS looks for one. If the profile is what confines the
+// installProfile puts a profile where Fast DDS looks for one. If the profile is what confines the
 // node, a Fast DDS that fails to read it is left with no way to the network at all.
-func offerProfile(text string, confines bool) (undo func(), err error) {
+func installProfile(text string, confines bool) (undo func(), err error) {
 	variable := profileVariable()
 	if variable == "" {
 		return func() {}, errors.New("its version is unknown")
@@ -125,13 +125,13 @@ func offerProfile(text string, confines bool) (undo func(), err error) {
 // process or this one leaves before the answer is handled. ROS 2 matches types by name and has no
 // use for them, so that service is off. Fast DDS 2 ignores the property.
 func profile(peers []string) string {
-	var reach, discovery string
+	var peerRange, discovery string
 	if peers != nil {
 		var list strings.Builder
 		for _, address := range peers {
 			list.WriteString("<locator><udpv4><address>" + address + "</address></udpv4></locator>")
 		}
-		reach = "<maxInitialPeersRange>32</maxInitialPeersRange>"
+		peerRange = "<maxInitialPeersRange>32</maxInitialPeersRange>"
 		discovery = `<builtin>
         <metatrafficUnicastLocatorList><locator/></metatrafficUnicastLocatorList>
         <initialPeersList>` + list.String() + `</initialPeersList>
@@ -146,7 +146,7 @@ func profile(peers []string) string {
       <sendBufferSize>1048576</sendBufferSize>
       <receiveBufferSize>524288</receiveBufferSize>
       <non_blocking_send>true</non_blocking_send>
-      ` + reach + `
+      ` + peerRange + `
     </transport_descriptor>
   </transport_descriptors>
   <participant profile_name="omnidrive" is_default_profile="true">

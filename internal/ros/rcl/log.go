@@ -17,8 +17,8 @@ import (
 const (
 	// logQueue is how many lines may wait to be written.
 	logQueue = 1024
-	// logLimit is how long a node that ends waits for one of them.
-	logLimit = 500 * time.Millisecond
+	// logTimeout is how long a node that ends waits for one of them.
+	logTimeout = 500 * time.Millisecond
 )
 
 // A logger writes a node's log on a goroutine of its own. A write to a paused terminal or a full
@@ -73,7 +73,7 @@ func (l *logger) finish() bool {
 		select {
 		case <-l.done:
 			return true
-		case <-time.After(logLimit):
+		case <-time.After(logTimeout):
 			if l.written.Load() == before {
 				return false
 			}

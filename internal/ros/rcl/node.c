@@ -117,16 +117,16 @@ void od_log(od_node *n, int severity, const char *text) {
 // each call, and then asks each for data. The middleware's threads set a bit instead, and the
 // node sleeps on the mask of those bits.
 
-void od_ring(od_node *n, uint32_t bits) {
+void od_notify(od_node *n, uint32_t bits) {
   if (__atomic_fetch_or(&n->ready, bits, __ATOMIC_ACQ_REL) == 0) {
     syscall(SYS_futex, &n->ready, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);
   }
 }
 
-void od_on_data(const void *bell, size_t count) {
+void od_on_data(const void *user_data, size_t count) {
   (void)count;
-  const od_bell *b = bell;
-  od_ring(b->node, b->bit);
+  const od_notifier *notifier = user_data;
+  od_notify(notifier->node, notifier->bit);
 }
 
 // od_wait returns the bits set since the last call, after waiting up to timeout_ns for one.

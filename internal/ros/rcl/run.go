@@ -24,7 +24,7 @@ const gcPercent = 25
 func Main(name string, start func(*ros.Node) error) {
 	// The handlers stay until the process ends, so that a second signal cannot cut the braking short.
 	ctx, _ := signal.NotifyContext(context.Background(), stopSignals()...)
-	context.AfterFunc(ctx, func() { endAfterStopLimit(name) })
+	context.AfterFunc(ctx, func() { exitAfterStopTimeout(name) })
 	signal.Ignore(syscall.SIGPIPE) // whoever read the log may be gone
 
 	if os.Getenv("GOGC") == "" {
@@ -70,7 +70,7 @@ func run(ctx context.Context, name string, args []string, start func(*ros.Node) 
 	if err != nil {
 		return err
 	}
-	err = t.guard(func() (err error) {
+	err = t.catchPanic(func() (err error) {
 		t.node, err = ros.Start(t, &a.parameters, func(n *ros.Node) error {
 			if err := start(n); err != nil {
 				return err
@@ -110,9 +110,9 @@ func (t *transport) spin(ctx context.Context) error {
 	}()
 
 	n := t.node
-	err := t.guard(func() error {
+	err := t.catchPanic(func() error {
 		for !n.Finished() {
-			t.turn(n.Idle())
+			t.spinOnce(n.Idle())
 			if ctx.Err() != nil {
 				n.BeginShutdown()
 			}
@@ -120,16 +120,16 @@ func (t *transport) spin(ctx context.Context) error {
 		}
 		return nil
 	})
-	err = errors.Join(err, t.guard(func() error {
+	err = errors.Join(err, t.catchPanic(func() error {
 		n.Finish()
 		return nil
 	}))
-	t.seeDelivered()
+	t.flushFinal()
 	return err
 }
 
-// guard calls f, and turns a panic into an error.
-func (t *transport) guard(f func() error) (err error) {
+// catchPanic calls f, and turns a panic into an error.
+func (t *transport) catchPanic(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			t.Log(debugLevel, string(debug.Stack()))

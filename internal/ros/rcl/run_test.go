@@ -55,7 +55,7 @@ func started(t *testing.T, args []string, start func(*ros.Node)) *transport {
 
 func turnUntil(t *testing.T, tr *transport, what string, done func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); tr.turn(10 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); !done(); tr.spinOnce(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("still waiting for %s", what)
 		}
@@ -114,7 +114,7 @@ func TestSlowMessagesLeaveTurnsShortAndStillMakeOneRun(t *testing.T) {
 		ros.Subscribe(n, reliable, func(*msgs.Twist) {
 			received++
 			receivedInTurn++
-			time.Sleep(2 * longestTurn)
+			time.Sleep(2 * spinBudget)
 		}).OnDrained(func() { runs = append(runs, received) })
 	})
 	turnUntil(t, tr, "a match", out.HasSubscribers)
@@ -148,7 +148,7 @@ func TestSubscriptionClosesInItsOwnCallback(t *testing.T) {
 	out.Publish()
 	out.Publish()
 	turnUntil(t, tr, "the subscription's end", func() bool { return !out.HasSubscribers() })
-	if tr.turn(0); received != 1 {
+	if tr.spinOnce(0); received != 1 {
 		t.Errorf("received %d messages, want 1", received)
 	}
 }
@@ -190,7 +190,7 @@ func TestPanicStillSendsTheLastMessage(t *testing.T) {
 		n.OnShutdown(ros.Shutdown{End: func() { say("stop") }})
 		n.EveryWall(time.Millisecond, func() {
 			say("go")
-			if listener.turn(0); last == "go" {
+			if listener.spinOnce(0); last == "go" {
 				panic("a bug")
 			}
 		})

@@ -16,25 +16,25 @@
 static __typeof__(rmw_serialize) *serialize;
 static __typeof__(rmw_deserialize) *deserialize;
 
-static const rosidl_typesupport_introspection_c__MessageMembers *layout(od_half half) {
-  return ((const rosidl_message_type_support_t *)half.introspection)->data;
+static const rosidl_typesupport_introspection_c__MessageMembers *layout(od_message_type type) {
+  return ((const rosidl_message_type_support_t *)type.introspection)->data;
 }
 
-static void *new_struct(od_half half) {
-  void *value = calloc(1, layout(half)->size_of_);
+static void *new_struct(od_message_type type) {
+  void *value = calloc(1, layout(type)->size_of_);
   if (value) {
-    layout(half)->init_function(value, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
+    layout(type)->init_function(value, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
   }
   return value;
 }
 
-static void free_struct(od_half half, void *value) {
-  layout(half)->fini_function(value);
+static void free_struct(od_message_type type, void *value) {
+  layout(type)->fini_function(value);
   free(value);
 }
 
-od_error od_service_open(od_node *n, od_service **out, const void *type, od_half request, od_half response,
-                         const char *name, uint32_t bit) {
+od_error od_service_open(od_node *n, od_service **out, const void *type, od_message_type request,
+                         od_message_type response, const char *name, uint32_t bit) {
   if (!serialize || !deserialize) {
     serialize = dlsym(RTLD_DEFAULT, "rmw_serialize");
     deserialize = dlsym(RTLD_DEFAULT, "rmw_deserialize");
@@ -46,7 +46,7 @@ od_error od_service_open(od_node *n, od_service **out, const void *type, od_half
   if (!s) {
     return od_fail(RCL_RET_BAD_ALLOC);
   }
-  *s = (od_service){.handle = rcl_get_zero_initialized_service(), .bell = {n, bit}, request, response};
+  *s = (od_service){.handle = rcl_get_zero_initialized_service(), .notifier = {n, bit}, request, response};
   rcl_service_options_t options = rcl_service_get_default_options();
   options.qos.depth = 1000; // as rclcpp and rclpy queue parameter requests
   od_error error = od_fail(rmw_serialized_message_init(&s->taken, 1024, &options.allocator));
@@ -54,7 +54,7 @@ od_error od_service_open(od_node *n, od_service **out, const void *type, od_half
     error = od_fail(rcl_service_init(&s->handle, &n->node, type, name, &options));
   }
   if (!error) {
-    error = od_fail(rcl_service_set_on_new_request_callback(&s->handle, od_on_data, &s->bell));
+    error = od_fail(rcl_service_set_on_new_request_callback(&s->handle, od_on_data, &s->notifier));
   }
   if (error) {
     free(od_service_close(s));
@@ -65,7 +65,7 @@ od_error od_service_open(od_node *n, od_service **out, const void *type, od_half
 }
 
 od_error od_service_close(od_service *s) {
-  od_error error = od_fail(rcl_service_fini(&s->handle, &s->bell.node->node));
+  od_error error = od_fail(rcl_service_fini(&s->handle, &s->notifier.node->node));
   free(od_fail(rmw_serialized_message_fini(&s->taken)));
   free(s);
   return error;

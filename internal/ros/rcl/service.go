@@ -39,8 +39,8 @@ func (t *transport) Serve(name, typeName string, handle func(request []byte, rep
 	if err != nil {
 		return err
 	}
-	requestType, requestErr := loadHalf(typeName + "_Request")
-	responseType, responseErr := loadHalf(typeName + "_Response")
+	requestType, requestErr := loadMessageType(typeName + "_Request")
+	responseType, responseErr := loadMessageType(typeName + "_Response")
 	if err := errors.Join(requestErr, responseErr); err != nil {
 		return err
 	}
@@ -56,18 +56,18 @@ func (t *transport) Serve(name, typeName string, handle func(request []byte, rep
 	return nil
 }
 
-func loadHalf(typeName string) (C.od_half, error) {
+func loadMessageType(typeName string) (C.od_message_type, error) {
 	support, err := typeSupport("c", "message", typeName)
 	if err != nil {
-		return C.od_half{}, err
+		return C.od_message_type{}, err
 	}
 	introspection, err := typeSupport("introspection_c", "message", typeName)
-	return C.od_half{support: support, introspection: introspection}, err
+	return C.od_message_type{support: support, introspection: introspection}, err
 }
 
-// poll takes one request a turn, so that wheel data waits for no more than one.
+// poll takes one request in each iteration, so that wheel data waits for no more than one.
 func (s *service) poll(ready C.uint32_t) {
-	if ready&s.c.bell.bit == 0 {
+	if ready&s.c.notifier.bit == 0 {
 		return
 	}
 	taken := C.od_take_request(s.c)
@@ -77,7 +77,7 @@ func (s *service) poll(ready C.uint32_t) {
 	if taken.data == nil {
 		return
 	}
-	C.od_ring(s.t.c, s.c.bell.bit) // another may wait
+	C.od_notify(s.t.c, s.c.notifier.bit) // another may wait
 	caller := s.c.caller
 	s.handle(bytesOf(taken), func(data []byte) {
 		select {

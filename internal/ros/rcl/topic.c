@@ -40,7 +40,7 @@ od_error od_publish(rcl_publisher_t *p, uint8_t *data, size_t size) {
   return od_fail(rcl_publish_serialized_message(p, &message, NULL));
 }
 
-// od_subscriber_count returns how many subscriptions match p. In doubt, there is one.
+// od_subscriber_count returns how many subscriptions match p. If the query fails, it returns 1.
 size_t od_subscriber_count(rcl_publisher_t *p) {
   size_t count = 0;
   if (rcl_publisher_get_subscription_count(p, &count) != RCL_RET_OK) {
@@ -70,7 +70,7 @@ od_error od_subscription_open(od_node *n, od_subscription **out, const void *typ
     error = od_fail(rcl_subscription_init(&s->handle, &n->node, type, topic, &options));
   }
   if (!error) {
-    error = od_fail(rcl_subscription_set_on_new_message_callback(&s->handle, od_on_data, &s->bell));
+    error = od_fail(rcl_subscription_set_on_new_message_callback(&s->handle, od_on_data, &s->notifier));
   }
   if (error) {
     free(od_subscription_close(s));
@@ -81,7 +81,7 @@ od_error od_subscription_open(od_node *n, od_subscription **out, const void *typ
 }
 
 od_error od_subscription_close(od_subscription *s) {
-  od_error error = od_fail(rcl_subscription_fini(&s->handle, &s->bell.node->node));
+  od_error error = od_fail(rcl_subscription_fini(&s->handle, &s->notifier.node->node));
   free(od_fail(rmw_serialized_message_fini(&s->taken)));
   free(s);
   return error;

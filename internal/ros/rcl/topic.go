@@ -20,26 +20,26 @@ import (
 // again for what the network lost, and Fast DDS discards the unread messages of a publisher that
 // has gone. So they are sent several times, with a pause after each.
 const (
-	farewellRepeats = 5
-	farewellPause   = 20 * time.Millisecond
-	farewellLimit   = 500 * time.Millisecond // in all, with the wait for reliable subscribers to acknowledge
+	finalRepeats = 5
+	finalPause   = 20 * time.Millisecond
+	flushTimeout = 500 * time.Millisecond // in all, with the wait for reliable subscribers to acknowledge
 )
 
-// longestTurn is how long into a turn a subscription may go on taking messages.
-const longestTurn = 5 * time.Millisecond
+// spinBudget is how long into an iteration of the loop a subscription may go on taking messages.
+const spinBudget = 5 * time.Millisecond
 
 func cQoS(q ros.QoS) C.od_qos {
 	return C.od_qos{depth: C.size_t(q.Depth), reliable: C.bool(!q.BestEffort), transient_local: C.bool(q.TransientLocal)}
 }
 
-// An outlet is an rcl publisher.
-type outlet struct {
-	t        *transport
-	c        *C.rcl_publisher_t
-	farewell []byte // the last message sent while the node finished
+// A publisher is an rcl publisher.
+type publisher struct {
+	t     *transport
+	c     *C.rcl_publisher_t
+	final []byte // the last message sent while the node finished
 }
 
-func (t *transport) Advertise(topic, typeName string, qos ros.QoS) (ros.Outlet, error) {
+func (t *transport) Advertise(topic, typeName string, qos ros.QoS) (ros.Sender, error) {
 	support, err := typeSupport("c", "message", typeName)
 	if err != nil {
 		return nil, err
@@ -50,55 +50,55 @@ func (t *transport) Advertise(topic, typeName string, qos ros.QoS) (ros.Outlet, 
 	if err := check(C.od_publisher_open(t.c, &c, support, texts.add(topic), cQoS(qos))); err != nil {
 		return nil, fmt.Errorf("cannot advertise %s as %s: %w", topic, typeName, err)
 	}
-	o := &outlet{t: t, c: c}
-	t.outlets = append(t.outlets, o)
-	return o, nil
+	p := &publisher{t: t, c: c}
+	t.publishers = append(t.publishers, p)
+	return p, nil
 }
 
-func (o *outlet) Send(data []byte) error {
-	if o.t.node != nil && o.t.node.Finished() {
-		o.farewell = slices.Clone(data)
+func (p *publisher) Send(data []byte) error {
+	if p.t.node != nil && p.t.node.Finished() {
+		p.final = slices.Clone(data)
 	}
-	return check(C.od_publish(o.c, (*C.uint8_t)(unsafe.SliceData(data)), C.size_t(len(data))))
+	return check(C.od_publish(p.c, (*C.uint8_t)(unsafe.SliceData(data)), C.size_t(len(data))))
 }
 
-func (o *outlet) HasSubscribers() bool { return C.od_subscriber_count(o.c) > 0 }
+func (p *publisher) HasSubscribers() bool { return C.od_subscriber_count(p.c) > 0 }
 
-// seeDelivered does what can be done to get the node's last messages to their subscribers.
-func (t *transport) seeDelivered() {
-	deadline := time.Now().Add(farewellLimit)
-	parting := slices.DeleteFunc(slices.Clone(t.outlets), func(o *outlet) bool {
-		return o.farewell == nil || !o.HasSubscribers()
+// flushFinal does what can be done to get the node's last messages to their subscribers.
+func (t *transport) flushFinal() {
+	deadline := time.Now().Add(flushTimeout)
+	pending := slices.DeleteFunc(slices.Clone(t.publishers), func(p *publisher) bool {
+		return p.final == nil || !p.HasSubscribers()
 	})
-	if len(parting) == 0 {
+	if len(pending) == 0 {
 		return
 	}
-	for range farewellRepeats {
-		for _, o := range parting {
-			if err := o.Send(o.farewell); err != nil {
+	for range finalRepeats {
+		for _, p := range pending {
+			if err := p.Send(p.final); err != nil {
 				t.node.Errorf("cannot send the last message: %v", err)
 			}
 		}
-		time.Sleep(farewellPause)
+		time.Sleep(finalPause)
 	}
-	for _, o := range parting {
-		if !C.od_wait_acknowledged(o.c, C.int64_t(max(time.Until(deadline), 0))) {
-			t.Log(debugLevel, "not every subscriber acknowledged the last message on "+C.GoString(C.rcl_publisher_get_topic_name(o.c)))
+	for _, p := range pending {
+		if !C.od_wait_acknowledged(p.c, C.int64_t(max(time.Until(deadline), 0))) {
+			t.Log(debugLevel, "not every subscriber acknowledged the last message on "+C.GoString(C.rcl_publisher_get_topic_name(p.c)))
 		}
 	}
 }
 
 // A subscription is an rcl subscription.
 type subscription struct {
-	t     *transport
-	c     *C.od_subscription // nil once closed
-	topic string
-	qos   ros.QoS
-	inlet ros.Inlet
-	run   int // messages received since the inlet was last told Drained
+	t        *transport
+	c        *C.od_subscription // nil once closed
+	topic    string
+	qos      ros.QoS
+	receiver ros.Receiver
+	batch    int // messages received since the receiver was last told Drained
 }
 
-func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Inlet) (io.Closer, error) {
+func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Receiver) (io.Closer, error) {
 	support, err := typeSupport("c", "message", typeName)
 	if err != nil {
 		return nil, err
@@ -109,44 +109,44 @@ func (t *transport) Subscribe(topic, typeName string, qos ros.QoS, in ros.Inlet)
 	if err := check(C.od_subscription_open(t.c, &c, support, texts.add(topic), cQoS(qos), t.nextBit())); err != nil {
 		return nil, fmt.Errorf("cannot subscribe to %s as %s: %w", topic, typeName, err)
 	}
-	s := &subscription{t: t, c: c, topic: topic, qos: qos, inlet: in}
+	s := &subscription{t: t, c: c, topic: topic, qos: qos, receiver: in}
 	t.sources = append(t.sources, s)
 	return s, nil
 }
 
-// poll hands over messages until the run ends, which is when none waits or after one full queue.
-// Whatever is left then came during the run, and has set the bit again. A run of messages that are
-// slow to handle goes on in the next turn. So no flood starves timers or other topics.
+// poll hands over messages until the batch ends, which is when none waits or after one full queue.
+// Whatever is left then came during the batch, and has set the bit again. A batch of messages that are
+// slow to handle goes on in the next iteration. So no flood starves timers or other topics.
 func (s *subscription) poll(ready C.uint32_t) {
-	if s.c == nil || ready&s.c.bell.bit == 0 {
+	if s.c == nil || ready&s.c.notifier.bit == 0 {
 		return
 	}
-	for first := true; s.run < s.qos.Depth && s.c != nil; first = false {
-		if !first && s.t.Steady().Sub(s.t.woke) > longestTurn {
-			C.od_ring(s.t.c, s.c.bell.bit)
+	for first := true; s.batch < s.qos.Depth && s.c != nil; first = false {
+		if !first && s.t.Steady().Sub(s.t.woke) > spinBudget {
+			C.od_notify(s.t.c, s.c.notifier.bit)
 			return
 		}
 		taken := C.od_take(s.c)
 		if taken.error != nil {
 			s.t.drop(s.topic, taken.error)
 		}
-		if taken.data == nil || s.outdated(taken) {
+		if taken.data == nil || s.stale(taken) {
 			break
 		}
-		s.run++
-		s.inlet.Receive(bytesOf(taken))
+		s.batch++
+		s.receiver.Receive(bytesOf(taken))
 	}
-	if s.run > 0 && s.c != nil {
-		s.run = 0
-		s.inlet.Drained()
+	if s.batch > 0 && s.c != nil {
+		s.batch = 0
+		s.receiver.Drained()
 	}
 }
 
-// outdated reports whether a message waited through a freeze, on a topic of which only the present
+// stale reports whether a message waited through a suspension, on a topic of which only the present
 // value counts. A Twist has no stamp by which the node could tell, and would start the robot. The
 // publisher's clock may differ from ours, but at worst that costs one message.
-func (s *subscription) outdated(taken C.od_taken) bool {
-	return s.t.thawing && s.qos.BestEffort && s.qos.Depth == 1 && s.t.Wall().Sub(ros.Time(taken.sent)).Abs() > frozenAfter
+func (s *subscription) stale(taken C.od_taken) bool {
+	return s.t.resuming && s.qos.BestEffort && s.qos.Depth == 1 && s.t.Wall().Sub(ros.Time(taken.sent)).Abs() > suspendThreshold
 }
 
 func (s *subscription) Close() error {

@@ -27,37 +27,38 @@ const debugLevel = ros.Level(msgs.LogDebug)
 // wakeBit is the bit of the ready mask that ends a wait for the sake of no source.
 const wakeBit C.uint32_t = 1 << 31
 
-// While a process is frozen, as by SIGSTOP or a debugger, messages pile up in its sockets, out of
-// reach of any queue's depth. On waking, the node would race the middleware through them and take
-// each for the newest. So after a turn that is frozenAfter late, it lets the middleware go first.
+// While a process is suspended, as by SIGSTOP or a debugger, messages pile up in its sockets, out of
+// reach of any queue's depth. On resuming, the node would race the middleware through them and take
+// each for the newest. So after a wait that ends suspendThreshold late, it lets the
+// middleware go first.
 const (
-	frozenAfter = 200 * time.Millisecond
-	thawTime    = 20 * time.Millisecond
+	suspendThreshold = 200 * time.Millisecond
+	resumeDelay      = 20 * time.Millisecond
 )
 
 // To Go's scheduler, a goroutine that only ever waits in C is one that never stops running. After
 // 10 ms it is preempted at any point, perhaps between a sample and its answer, and the runtime's
-// monitor goes back to polling every 20 µs. Yielding sooner, between turns, avoids both.
+// monitor goes back to polling every 20 µs. Yielding sooner, between iterations, avoids both.
 const yieldPeriod = 5 * time.Millisecond
 
-// Fast DDS, if built for a glibc before 2.30, spins for ever when it is closed while it handles news
-// of another process, as when several stop at once. This limit is part of stopLimit.
-const leaveLimit = 2 * time.Second
+// Fast DDS, if built for a glibc before 2.30, spins for ever when it is closed while it handles the
+// discovery of another process, as when several stop at once. This timeout is part of stopTimeout.
+const closeTimeout = 2 * time.Second
 
 // A transport is one rcl node in a context of its own. It implements [ros.Transport].
 type transport struct {
-	*logger // nil until the node is open
-	c       *C.od_node
-	name    string
-	origin  time.Time
-	node    *ros.Node // nil until it has started
-	outlets []*outlet
-	sources []source // in the order of their making; replaced, never changed, on removal
-	bits    int      // how many were handed out
+	*logger    // nil until the node is open
+	c          *C.od_node
+	name       string
+	origin     time.Time
+	node       *ros.Node // nil until it has started
+	publishers []*publisher
+	sources    []source // in the order of their making; replaced, never changed, on removal
+	bits       int      // how many were handed out
 
-	woke    ros.Time // when the last wait ended, on the steady clock
-	yielded ros.Time // when the loop last passed through Go's scheduler
-	thawing bool     // this turn is the first after a freeze
+	woke     ros.Time // when the last wait ended, on the steady clock
+	yielded  ros.Time // when the loop last passed through Go's scheduler
+	resuming bool     // this iteration is the first after a suspension
 }
 
 // A source is a subscription or a service.
@@ -92,46 +93,46 @@ func open(name string, args []string) (*transport, error) {
 	return t, nil
 }
 
-// close leaves the ROS graph and frees all that the transport holds, or gives up after leaveLimit.
+// close leaves the ROS graph and frees all that the transport holds, or gives up after closeTimeout.
 func (t *transport) close() error {
-	left := make(chan error, 1)
-	go func() { left <- t.leave() }()
+	done := make(chan error, 1)
+	go func() { done <- t.destroy() }()
 	select {
-	case err := <-left:
+	case err := <-done:
 		return err
-	case <-time.After(leaveLimit):
-		return fmt.Errorf("the middleware did not finish within %v; ending without it", leaveLimit)
+	case <-time.After(closeTimeout):
+		return fmt.Errorf("the middleware did not finish within %v; ending without it", closeTimeout)
 	}
 }
 
-func (t *transport) leave() error {
+func (t *transport) destroy() error {
 	if t.logger != nil && !t.finish() {
 		return nil // the blocked write still uses the node, and nobody would read a message
 	}
-	var faults []error
+	var errs []error
 	for _, s := range t.sources {
-		faults = append(faults, s.Close())
+		errs = append(errs, s.Close())
 	}
-	for _, o := range t.outlets {
-		faults = append(faults, check(C.od_publisher_close(t.c, o.c)))
+	for _, p := range t.publishers {
+		errs = append(errs, check(C.od_publisher_close(t.c, p.c)))
 	}
-	return errors.Join(append(faults, check(C.od_node_close(t.c)))...)
+	return errors.Join(append(errs, check(C.od_node_close(t.c)))...)
 }
 
 func (t *transport) Name() string     { return t.name }
 func (t *transport) Wall() ros.Time   { return ros.Time(time.Now().UnixNano()) }
 func (t *transport) Steady() ros.Time { return ros.Time(time.Since(t.origin)) }
 
-// turn waits up to idle for data, and hands the node what has come.
-func (t *transport) turn(idle time.Duration) {
+// spinOnce waits up to idle for data, and hands the node what has come.
+func (t *transport) spinOnce(idle time.Duration) {
 	if t.woke.Sub(t.yielded) > yieldPeriod {
 		t.yielded = t.woke
 		runtime.Gosched()
 	}
 	ready := C.od_wait(t.c, C.int64_t(idle))
 	now := t.Steady()
-	if t.thawing = t.woke != 0 && now.Sub(t.woke) > idle+frozenAfter; t.thawing {
-		time.Sleep(thawTime)
+	if t.resuming = t.woke != 0 && now.Sub(t.woke) > idle+suspendThreshold; t.resuming {
+		time.Sleep(resumeDelay)
 		ready, now = ready|C.od_wait(t.c, 0), t.Steady()
 	}
 	t.woke = now
@@ -140,8 +141,8 @@ func (t *transport) turn(idle time.Duration) {
 	}
 }
 
-// wake ends the wait of the present or the next turn. Any goroutine may call it.
-func (t *transport) wake() { C.od_ring(t.c, wakeBit) }
+// wake ends the wait of the current or the next iteration. Any goroutine may call it.
+func (t *transport) wake() { C.od_notify(t.c, wakeBit) }
 
 // nextBit returns the bit of the ready mask for a new source. Sources that come to share one
 // cost each other only a take that finds nothing.
@@ -150,7 +151,7 @@ func (t *transport) nextBit() C.uint32_t {
 	return 1 << (t.bits % 31)
 }
 
-// remove forgets a source, without disturbing a turn that is under way.
+// remove forgets a source, without disturbing an iteration that is under way.
 func (t *transport) remove(s source) {
 	t.sources = slices.DeleteFunc(slices.Clone(t.sources), func(other source) bool { return other == s })
 }
@@ -159,14 +160,14 @@ func (t *transport) remove(s source) {
 func (t *transport) drop(name string, e C.od_error) { t.node.Drop(name, check(e)) }
 
 // typeSupport loads what describes a type such as std_srvs/srv/Trigger to the middleware. The
-// flavour is "c" or "introspection_c", and the kind is "message" or "service".
-func typeSupport(flavour, kind, typeName string) (unsafe.Pointer, error) {
+// variant is "c" or "introspection_c", and the kind is "message" or "service".
+func typeSupport(variant, kind, typeName string) (unsafe.Pointer, error) {
 	var texts cStrings
 	defer texts.free()
 	rosPackage := path.Dir(path.Dir(typeName))
-	library := fmt.Sprintf("lib%s__rosidl_typesupport_%s.so", rosPackage, flavour)
+	library := fmt.Sprintf("lib%s__rosidl_typesupport_%s.so", rosPackage, variant)
 	symbol := fmt.Sprintf("rosidl_typesupport_%s__get_%s_type_support_handle__%s",
-		flavour, kind, strings.ReplaceAll(typeName, "/", "__"))
+		variant, kind, strings.ReplaceAll(typeName, "/", "__"))
 	var support unsafe.Pointer
 	if err := check(C.od_type_support(&support, texts.add(library), texts.add(symbol))); err != nil {
 		return nil, fmt.Errorf("cannot load %s: %w; install the ROS 2 package %s, and source its setup file", typeName, err, rosPackage)
