@@ -7,27 +7,27 @@ import "strings"
 // known one, or the reverse, counts as close: "heading" finds "heading_deg".
 // Of equally close words the first wins.
 func Nearest(word string, known []string) (string, bool) {
-	const longest, shortestPart = 256, 3
+	const maxLength, minSubstring = 256, 3
 	word = strings.ToLower(word)
-	if len(word) > longest {
+	if len(word) > maxLength {
 		return "", false
 	}
-	allowed := min(1+len(word)/4, 4, len(word)-1)
-	best, least := "", -1
+	maxDistance := min(1+len(word)/4, 4, len(word)-1)
+	best, bestDistance := "", -1
 	for _, k := range known {
 		lower := strings.ToLower(k)
 		d := editDistance([]rune(word), []rune(lower))
-		part := min(len(word), len(lower)) >= shortestPart &&
+		substring := min(len(word), len(lower)) >= minSubstring &&
 			(strings.Contains(lower, word) || strings.Contains(word, lower))
-		if (d <= allowed || part) && (least < 0 || d < least) {
-			best, least = k, d
+		if (d <= maxDistance || substring) && (bestDistance < 0 || d < bestDistance) {
+			best, bestDistance = k, d
 		}
 	}
-	return best, least >= 0
+	return best, bestDistance >= 0
 }
 
-// editDistance counts the insertions, deletions, changes and swaps of
-// neighbours that turn a into b.
+// editDistance counts the insertions, deletions, substitutions and adjacent transpositions
+// that turn a into b: the restricted Damerau-Levenshtein distance.
 func editDistance(a, b []rune) int {
 	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
@@ -37,11 +37,11 @@ func editDistance(a, b []rune) int {
 		older, old, row = old, row, older
 		row[0] = i
 		for j := 1; j <= len(b); j++ {
-			change := old[j-1]
+			substitution := old[j-1]
 			if a[i-1] != b[j-1] {
-				change++
+				substitution++
 			}
-			row[j] = min(change, old[j]+1, row[j-1]+1)
+			row[j] = min(substitution, old[j]+1, row[j-1]+1)
 			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
 				row[j] = min(row[j], older[j-2]+1)
 			}

@@ -77,18 +77,18 @@ func NewReader(r io.Reader) io.Reader {
 	in := bufio.NewReaderSize(r, 64<<10)
 	head, err := in.Peek(4)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return failedReader{err}
+		return errorReader{err}
 	}
 	r = in
 	if wide := wideEncoding(head); wide != nil {
 		r = wide.NewDecoder().Reader(in)
 	}
-	return transform.NewReader(r, &cleaner{})
+	return transform.NewReader(r, &normaliser{})
 }
 
-type failedReader struct{ err error }
+type errorReader struct{ err error }
 
-func (r failedReader) Read([]byte) (int, error) { return 0, r.err }
+func (r errorReader) Read([]byte) (int, error) { return 0, r.err }
 
 // wideEncoding recognises UTF-16 and UTF-32 from a file's first four bytes.
 func wideEncoding(head []byte) encoding.Encoding {
@@ -109,13 +109,13 @@ func wideEncoding(head []byte) encoding.Encoding {
 	return nil
 }
 
-// cleaner turns CR and CRLF into LF and stray bytes into UTF-8. It drops every
+// normaliser turns CR and CRLF into LF and stray bytes into UTF-8. It drops every
 // byte-order mark, since files that were joined have them in the middle.
-type cleaner struct{ afterCR bool }
+type normaliser struct{ afterCR bool }
 
-func (c *cleaner) Reset() { c.afterCR = false }
+func (c *normaliser) Reset() { c.afterCR = false }
 
-func (c *cleaner) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
+func (c *normaliser) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err error) {
 	for nSrc < len(src) {
 		rest := src[nSrc:]
 		if len(dst)-nDst < utf8.UTFMax {

@@ -10,20 +10,20 @@ import (
 // The shape of a composed file, in columns.
 const (
 	commentColumn = 38
-	longestLine   = 110
+	maxLineLength = 110
 )
 
-// A branch is a key of a file that is being composed.
-type branch struct {
+// A treeNode is a key of a file that is being composed.
+type treeNode struct {
 	key      string
 	change   Change // of a leaf
-	children []*branch
+	children []*treeNode
 }
 
 // Compose returns a new parameter file that sets the changes' values, in the
 // order of first mention and with their comments aligned. Removals are ignored.
 func Compose(changes ...Change) []byte {
-	var root branch
+	var root treeNode
 	for _, c := range changes {
 		if c.Value == nil {
 			continue
@@ -41,17 +41,17 @@ func Compose(changes ...Change) []byte {
 	return out
 }
 
-func (b *branch) child(key string) *branch {
-	if i := slices.IndexFunc(b.children, func(c *branch) bool { return c.key == key }); i >= 0 {
+func (b *treeNode) child(key string) *treeNode {
+	if i := slices.IndexFunc(b.children, func(c *treeNode) bool { return c.key == key }); i >= 0 {
 		return b.children[i]
 	}
-	b.children = append(b.children, &branch{key: key})
+	b.children = append(b.children, &treeNode{key: key})
 	return b.children[len(b.children)-1]
 }
 
-func (b *branch) appendLines(out []byte, depth int) []byte {
+func (b *treeNode) appendLines(out []byte, depth int) []byte {
 	line := strings.Repeat("  ", depth) + FormatKey(b.key) + ":"
-	if value, ok := b.inline(); ok && (len(b.children) == 0 || depth > 1 && len(line+value) < longestLine) {
+	if value, ok := b.inline(); ok && (len(b.children) == 0 || depth > 1 && len(line+value) < maxLineLength) {
 		line += " " + value
 		if comment := strings.Join(strings.Fields(b.change.Comment), " "); comment != "" {
 			line = fmt.Sprintf("%-*s  # %s", commentColumn-2, line, comment)
@@ -66,7 +66,7 @@ func (b *branch) appendLines(out []byte, depth int) []byte {
 }
 
 // inline returns b's value on one line, if it is a leaf or a few leaves without comments.
-func (b *branch) inline() (string, bool) {
+func (b *treeNode) inline() (string, bool) {
 	if len(b.children) == 0 {
 		return Format(b.change.Value), true
 	}

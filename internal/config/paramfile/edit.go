@@ -117,7 +117,7 @@ func cutName(name, prefix string) (string, bool) {
 	return rest, rest == "" || rest[0] == '.' || prefix == ""
 }
 
-// repairs returns changes that respell the values which only we can read.
+// repairs returns changes that rewrite the values which this package reads but rcl does not.
 func (f *file) repairs() []Change {
 	var out []Change
 	for _, e := range f.entries {

@@ -26,7 +26,7 @@ func needsLayout(n *yaml.Node) bool {
 // without aliases, and without the entries that hold no parameter.
 func (f *file) layOut() (*file, error) {
 	all, copies := &yaml.Node{Kind: yaml.MappingNode}, map[*entry]*yaml.Node{}
-	bare := func(n *yaml.Node) *yaml.Node {
+	shallowCopy := func(n *yaml.Node) *yaml.Node {
 		c := *unalias(n)
 		c.Anchor, c.Content = "", nil
 		if n.Kind == yaml.AliasNode {
@@ -34,19 +34,19 @@ func (f *file) layOut() (*file, error) {
 		}
 		return &c
 	}
-	var place func(e *entry) *yaml.Node
-	place = func(e *entry) *yaml.Node {
+	var copyEntry func(e *entry) *yaml.Node
+	copyEntry = func(e *entry) *yaml.Node {
 		if e.parent == nil {
 			return all
 		}
 		if copies[e] != nil {
 			return copies[e]
 		}
-		into, key := place(e.parent), bare(e.key)
+		into, key := copyEntry(e.parent), shallowCopy(e.key)
 		if e.node != "" && e.name == "" {
 			key.Value = parametersKey
 		}
-		copies[e] = bare(e.value)
+		copies[e] = shallowCopy(e.value)
 		into.Content = append(into.Content, key, copies[e])
 		return copies[e]
 	}
@@ -54,9 +54,9 @@ func (f *file) layOut() (*file, error) {
 		if e.setting == nil {
 			continue
 		}
-		value := place(e)
+		value := copyEntry(e)
 		for _, item := range e.value.Content {
-			value.Content = append(value.Content, bare(item))
+			value.Content = append(value.Content, shallowCopy(item))
 		}
 	}
 	var out bytes.Buffer

@@ -17,7 +17,7 @@ const parametersKey = "ros__parameters"
 // A file is a parameter file, or one value, while and after it is read.
 type file struct {
 	origin   Origin // with a line only if all of it is on that one
-	source   []byte // cleaned
+	source   []byte // normalised
 	roots    []*yaml.Node
 	sections []Section
 	entries  []*entry          // those from ros__parameters down, in order
@@ -35,14 +35,14 @@ type entry struct {
 	setting    *Setting   // nil if the value is a mapping
 }
 
-// top returns an entry that stands for a whole document.
-func top(root *yaml.Node) *entry { return &entry{key: root, value: root} }
+// documentEntry returns an entry that stands for a whole document.
+func documentEntry(root *yaml.Node) *entry { return &entry{key: root, value: root} }
 
 func openYAML(name string, data []byte) (*file, error) {
 	if err := text.CheckSize(name, data, MaxFileSize); err != nil {
 		return nil, err
 	}
-	f := &file{origin: Origin{File: name}, source: clean(data), lines: map[[2]string]int{}}
+	f := &file{origin: Origin{File: name}, source: normalise(data), lines: map[[2]string]int{}}
 	if xmlStart.Match(f.source) {
 		return nil, fmt.Errorf("%s: is XML, not YAML; to make a robot file from a URDF, run omnidrive import on it", name)
 	}
@@ -64,7 +64,7 @@ func parseFile(name string, data []byte) (*file, error) {
 		return nil, err
 	}
 	for _, root := range f.roots {
-		if err := f.readNodes(top(root), "", 0); err != nil {
+		if err := f.readNodes(documentEntry(root), "", 0); err != nil {
 			return nil, err
 		}
 	}
@@ -85,7 +85,7 @@ func parsePlain(name string, data []byte, prepare func(root *yaml.Node)) ([]Sett
 	f.sections = []Section{{}}
 	for _, root := range f.roots {
 		prepare(root)
-		if err := f.readValue(top(root), "", 0); err != nil {
+		if err := f.readValue(documentEntry(root), "", 0); err != nil {
 			return nil, err
 		}
 	}
@@ -103,7 +103,7 @@ func ParseValue(origin Origin, name, value string) ([]Setting, error) {
 		return []Setting{{Name: name, Value: value, Text: value, Origin: origin}}, nil
 	}
 	f := &file{origin: origin, sections: []Section{{}}, lines: map[[2]string]int{}}
-	err = f.readValue(top(roots[0]), name, 0)
+	err = f.readValue(documentEntry(roots[0]), name, 0)
 	return f.sections[0].Settings, cmp.Or(err, f.sections[0].conflict)
 }
 
@@ -151,7 +151,7 @@ func (f *file) readNodes(parent *entry, node string, depth int) error {
 			err = f.readNodes(e, node+"/"+e.word, depth+1)
 		case e.value.Anchor == "" && (depth > 0 || !isEmpty(e.value)):
 			// With an anchor, the entry is there only to be used further down.
-			err = f.strayKey(e, node)
+			err = f.misplacedKeyError(e, node)
 		}
 		if err != nil {
 			return err
@@ -167,7 +167,7 @@ func mentionsParameters(n *yaml.Node) bool {
 	})
 }
 
-func (f *file) strayKey(e *entry, node string) error {
+func (f *file) misplacedKeyError(e *entry, node string) error {
 	for _, part := range append(segments(node), e.word) {
 		if _, ok := text.Nearest(part, []string{parametersKey}); ok && len(part) >= len("parameters") {
 			return f.errorf(e.key, "%s: is under %s; spell that %s, with two underscores", e.word, quote(part), parametersKey)
@@ -192,7 +192,7 @@ func (f *file) readSection(e *entry, node string, depth int) error {
 	return f.readValue(e, "", depth)
 }
 
-// readValue adds the settings in p's value to the last section.
+// readValue adds the settings in e's value to the last section.
 func (f *file) readValue(e *entry, name string, depth int) error {
 	e.node, e.name = f.sections[len(f.sections)-1].Node, name
 	f.entries = append(f.entries, e)

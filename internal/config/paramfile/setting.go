@@ -56,9 +56,9 @@ func (s Setting) Float() (float64, error) {
 	case int64:
 		return float64(v), nil
 	case string:
-		return s.typedNumber(v)
+		return s.parseNumber(v)
 	}
-	return 0, s.Errorf("%s is not a number; give one such as 0.5", s.shown())
+	return 0, s.Errorf("%s is not a number; give one such as 0.5", s.describe())
 }
 
 // Int returns the setting as a whole number; 4096.0 is one.
@@ -68,7 +68,7 @@ func (s Setting) Int() (int64, error) {
 	}
 	v, err := s.Float()
 	if err == nil && (v != math.Trunc(v) || math.Abs(v) > 1<<53) {
-		err = s.Errorf("%s is not a whole number; give one", s.shown())
+		err = s.Errorf("%s is not a whole number; give one", s.describe())
 	}
 	return int64(v), err
 }
@@ -81,7 +81,7 @@ func (s Setting) Bool() (bool, error) {
 	}
 	b, ok := v.(bool)
 	if !ok {
-		return false, s.Errorf("%s is neither true nor false; give one of those", s.shown())
+		return false, s.Errorf("%s is neither true nor false; give one of those", s.describe())
 	}
 	return b, nil
 }
@@ -101,7 +101,7 @@ func (s Setting) Word() (string, error) {
 // Words returns the items of a list as they were written.
 func (s Setting) Words() ([]string, error) {
 	if !s.isList() {
-		return nil, s.Errorf("%s is not a list; write it in brackets, such as [a, b]", s.shown())
+		return nil, s.Errorf("%s is not a list; write it in brackets, such as [a, b]", s.describe())
 	}
 	if words, ok := s.Value.([]string); ok {
 		return words, nil
@@ -118,13 +118,13 @@ func (s Setting) Floats() ([]float64, error) {
 		return v, nil
 	}
 	if !s.isList() {
-		return nil, s.Errorf("%s is not a list; write it in brackets, such as [0.0, 1.5]", s.shown())
+		return nil, s.Errorf("%s is not a list; write it in brackets, such as [0.0, 1.5]", s.describe())
 	}
 	words, _ := s.Words()
 	out := make([]float64, len(words))
 	for i, word := range words {
 		var err error
-		if out[i], err = s.typedNumber(word); err != nil {
+		if out[i], err = s.parseNumber(word); err != nil {
 			return nil, err
 		}
 	}
@@ -139,7 +139,7 @@ func (s Setting) isList() bool {
 	return false
 }
 
-func (s Setting) shown() string {
+func (s Setting) describe() string {
 	if word, err := s.Word(); err == nil {
 		return quote(word)
 	}
@@ -157,8 +157,8 @@ var (
 	minusSigns     = strings.NewReplacer("\u2212", "-", "\u2013", "-")
 )
 
-// typedNumber reads a number that YAML took for a string.
-func (s Setting) typedNumber(word string) (float64, error) {
+// parseNumber reads a number that YAML took for a string.
+func (s Setting) parseNumber(word string) (float64, error) {
 	number := minusSigns.Replace(strings.TrimSpace(word))
 	if maybeThousands.MatchString(number) {
 		return 0, s.Errorf("the comma in %s may mark decimals or thousands; write %s or %s",

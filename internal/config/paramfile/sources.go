@@ -124,8 +124,8 @@ func (s *Sources) AddFlag(flag string) error {
 func (s *Sources) Sections() []Section { return slices.Clone(s.sections) }
 
 // Check returns an error if a file sets a parameter twice in the sections for
-// one of the nodes with the given full names. Other nodes' sections are their
-// own affair: published Nav2 files have such keys.
+// one of the nodes with the given full names. Other nodes' sections are not
+// checked: published Nav2 files have such keys.
 func (s *Sources) Check(fullNodeNames ...string) error {
 	for _, section := range s.sections {
 		if section.conflict != nil && slices.ContainsFunc(fullNodeNames, section.Matches) {

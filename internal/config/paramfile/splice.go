@@ -15,7 +15,7 @@ import (
 
 // splice returns the source with one planned change made.
 func (f *file) splice(c Change) []byte {
-	var holder *entry // the deepest mapping that a new key could go in
+	var parent *entry // the deepest mapping that a new key could go in
 	for _, e := range f.entries {
 		switch {
 		case e.node != c.Node:
@@ -24,45 +24,45 @@ func (f *file) splice(c Change) []byte {
 		case e.setting != nil && e.name == c.Name:
 			return f.replace(e, Format(c.Value))
 		case e.setting == nil && (e.name == "" || strings.HasPrefix(c.Name, e.name+".")):
-			if holder == nil || len(e.name) > len(holder.name) {
-				holder = e
+			if parent == nil || len(e.name) > len(parent.name) {
+				parent = e
 			}
 		}
 	}
-	if holder != nil {
-		rest := strings.TrimPrefix(c.Name[len(holder.name):], ".")
-		return f.insert(holder.value, strings.Split(rest, "."), c)
+	if parent != nil {
+		rest := strings.TrimPrefix(c.Name[len(parent.name):], ".")
+		return f.insert(parent.value, strings.Split(rest, "."), c)
 	}
 	keys := append([]string{c.Node, parametersKey}, strings.Split(c.Name, ".")...)
 	if len(f.roots) > 0 {
 		return f.insert(f.roots[len(f.roots)-1], keys, c)
 	}
-	return append(withLineEnd(f.source), Compose(c)...)
+	return append(withNewline(f.source), Compose(c)...)
 }
 
-func withLineEnd(source []byte) []byte {
+func withNewline(source []byte) []byte {
 	if len(source) > 0 && source[len(source)-1] != '\n' {
 		return append(source, '\n')
 	}
 	return source
 }
 
-func (f *file) cut(from, to int, with string) []byte {
+func (f *file) replaceRange(from, to int, with string) []byte {
 	return slices.Concat(f.source[:from], []byte(with), f.source[max(from, to):])
 }
 
 func (f *file) replace(e *entry, value string) []byte {
 	if e.value.Kind == yaml.SequenceNode && !isFlow(e.value) {
-		return f.cut(f.end(e.key), f.end(e.value), ": "+value)
+		return f.replaceRange(f.end(e.key), f.end(e.value), ": "+value)
 	}
-	return f.cut(f.start(e.value), f.end(e.value), value)
+	return f.replaceRange(f.start(e.value), f.end(e.value), value)
 }
 
 // insert adds nested keys with c's value to the end of a mapping.
 func (f *file) insert(m *yaml.Node, keys []string, c Change) []byte {
 	if !isFlow(m) {
 		at := f.lineEnd(f.end(m))
-		return f.cut(at, at, blockLines(m.Content[0].Column-1, keys, c))
+		return f.replaceRange(at, at, blockLines(m.Content[0].Column-1, keys, c))
 	}
 	added := Format(c.Value)
 	for i, key := range slices.Backward(keys) {
@@ -71,10 +71,10 @@ func (f *file) insert(m *yaml.Node, keys []string, c Change) []byte {
 		}
 	}
 	if len(m.Content) == 0 {
-		return f.cut(f.start(m), f.end(m), "{"+added+"}")
+		return f.replaceRange(f.start(m), f.end(m), "{"+added+"}")
 	}
 	at := f.end(m.Content[len(m.Content)-1])
-	return f.cut(at, at, ", "+added)
+	return f.replaceRange(at, at, ", "+added)
 }
 
 // blockLines returns nested keys and c's value, each line after a line end.
@@ -105,7 +105,7 @@ func (f *file) remove(e *entry) []byte {
 	case i > 0:
 		from = f.end(siblings[i-1])
 	}
-	return f.cut(from, to, "")
+	return f.replaceRange(from, to, "")
 }
 
 func isFlow(n *yaml.Node) bool { return n.Style&yaml.FlowStyle != 0 }

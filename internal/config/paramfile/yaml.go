@@ -27,14 +27,14 @@ var (
 
 	// YAML also ends lines at the last three, which would put our line numbers
 	// out of step with an editor's.
-	oddSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "",
+	unicodeSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "",
 		"\u0085", " ", "\u2028", " ", "\u2029", " ")
 )
 
-// clean undoes what editors, word processors and web pages do to YAML. Every
+// normalise undoes what editors, word processors and web pages do to YAML. Every
 // line keeps its number.
-func clean(data []byte) []byte {
-	data = []byte(oddSpaces.Replace(string(text.Decode(data))))
+func normalise(data []byte) []byte {
+	data = []byte(unicodeSpaces.Replace(string(text.Decode(data))))
 	data = bytes.TrimRight(data, "\x00\x1a")
 	data = curlyQuoted.ReplaceAll(data, []byte(`$1"$2"`))
 	data = blankLine.ReplaceAll(data, nil)
@@ -50,7 +50,7 @@ func clean(data []byte) []byte {
 	return data
 }
 
-// parseDocuments returns the root of each document in cleaned data that has one.
+// parseDocuments returns the root of each document in normalised data that has one.
 func parseDocuments(name string, data []byte) ([]*yaml.Node, error) {
 	if bytes.IndexByte(data, 0) >= 0 {
 		return nil, fmt.Errorf("%s: is not a text file; give a YAML file", name)

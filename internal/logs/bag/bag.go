@@ -26,7 +26,7 @@ import (
 // large as their chunk, or in SQLite any size.
 const (
 	maxMessage = cdr.MaxSize
-	maxChunk   = 64 << 20 // of MCAP, unpacked
+	maxChunk   = 64 << 20 // of MCAP, decompressed
 	maxTopics  = 1 << 16
 )
 
@@ -51,13 +51,13 @@ type store interface {
 }
 
 type scanner interface {
-	// next returns io.EOF at the end, and errCutOff at an end that came too soon.
+	// next returns io.EOF at the end, and errTruncated at an end that came too soon.
 	next(m *Message) error
 	// position is how many of the file's bytes have been passed.
 	position() int64
 }
 
-var errCutOff = errors.New("is cut off, as by a crash; only the messages that are whole are read")
+var errTruncated = errors.New("is cut off, as by a crash; only the messages that are whole are read")
 
 // A Bag is an open bag. It is not safe for concurrent use.
 type Bag struct {
@@ -79,10 +79,10 @@ func Open(path string) (*Bag, error) {
 	for i, path := range paths {
 		p := &part{path: path}
 		topics, err := b.readTopics(p)
-		if errors.Is(err, errCutOff) && i > 0 {
+		if errors.Is(err, errTruncated) && i > 0 {
 			b.warn(errors.Join(err, p.close())) // the recorder died as it began this file
 			continue
-		} else if errors.Is(err, errCutOff) {
+		} else if errors.Is(err, errTruncated) {
 			err = fmt.Errorf("%s: is cut off before its first message; record it again", path)
 		}
 		if err != nil {
@@ -141,15 +141,15 @@ func (b *Bag) Close() error {
 // A Cursor passes once over some topics' messages, in the order in which they
 // were written. Any number of cursors may read one bag, each at its own pace.
 type Cursor struct {
-	bag      *Bag
-	names    []string
-	part     int
-	scanner  scanner
-	closer   func() error
-	message  Message
-	zstd     *zstd.Decoder
-	unpacked []byte
-	err      error
+	bag          *Bag
+	names        []string
+	part         int
+	scanner      scanner
+	closer       func() error
+	message      Message
+	zstd         *zstd.Decoder
+	decompressed []byte
+	err          error
 }
 
 // Read returns a cursor over the named topics.
@@ -167,11 +167,11 @@ func (c *Cursor) Next() *Message {
 		switch {
 		case err == nil:
 			return &c.message
-		case errors.Is(err, errCutOff), errors.Is(err, io.EOF):
-			if p.cutOff || errors.Is(err, errCutOff) {
-				c.bag.warn(withPath(p.path, errCutOff))
+		case errors.Is(err, errTruncated), errors.Is(err, io.EOF):
+			if p.truncated || errors.Is(err, errTruncated) {
+				c.bag.warn(withPath(p.path, errTruncated))
 			}
-			c.err = withPath(p.path, c.leavePart())
+			c.err = withPath(p.path, c.closePart())
 			c.part++
 		default:
 			c.err = withPath(p.path, err)
@@ -193,31 +193,31 @@ func (c *Cursor) read(p *part) error {
 	}
 	// No CDR message starts as a zstd frame does, so the metadata, which a crash loses, is not needed.
 	if bytes.HasPrefix(c.message.Data, []byte(zstdMagic)) {
-		return c.unpackMessage()
+		return c.decompressMessage()
 	}
 	return nil
 }
 
-func (c *Cursor) unpackMessage() (err error) {
+func (c *Cursor) decompressMessage() (err error) {
 	if c.zstd == nil {
 		if c.zstd, err = newZstd(maxMessage); err != nil {
 			return err
 		}
 	}
-	if c.unpacked, err = c.zstd.DecodeAll(c.message.Data, c.unpacked[:0]); err != nil {
+	if c.decompressed, err = c.zstd.DecodeAll(c.message.Data, c.decompressed[:0]); err != nil {
 		return fmt.Errorf("a compressed message on %s is damaged or over %d MiB (%v); record it again", c.names[c.message.Topic], maxMessage>>20, err) //nolint:errorlint // its EOF is not the bag's
 	}
-	c.message.Data = c.unpacked
+	c.message.Data = c.decompressed
 	return nil
 }
 
 // Close ends the pass early, and frees the cursor's file and memory.
 func (c *Cursor) Close() error {
 	c.part = len(c.bag.parts)
-	return c.leavePart()
+	return c.closePart()
 }
 
-func (c *Cursor) leavePart() error {
+func (c *Cursor) closePart() error {
 	closer := c.closer
 	c.scanner, c.closer = nil, nil
 	if closer == nil {

@@ -26,9 +26,9 @@ const (
 )
 
 const (
-	metadataName = "metadata.yaml"
-	maxMetadata  = 4 << 20
-	maxUnpacked  = 64 << 30 // bytes on disk from one compressed file
+	metadataName    = "metadata.yaml"
+	maxMetadata     = 4 << 20
+	maxDecompressed = 64 << 30 // bytes on disk from one compressed file
 )
 
 // partName matches the files of a bag, and takes out the bag's name and the file's number.
@@ -145,10 +145,10 @@ func numberedFiles(folder string) ([]string, error) {
 
 // A part is one file of a bag. It is open only while it is read, since a bag may have thousands.
 type part struct {
-	path     string
-	size     int64
-	unpacked *os.File // a nameless temporary copy, if the file is compressed as a whole
-	cutOff   bool     // the compressed file ended too soon
+	path         string
+	size         int64
+	decompressed *os.File // a nameless temporary copy, if the file is compressed as a whole
+	truncated    bool     // the compressed file ended too soon
 }
 
 // withPath puts a file's name before an error.
@@ -164,8 +164,8 @@ func withPath(path string, err error) error {
 
 // open returns the file's contents, and the function that closes what it opened.
 func (p *part) open() (store, func() error, error) {
-	if p.unpacked != nil {
-		s, err := newStore(p.unpacked, p.size, nil)
+	if p.decompressed != nil {
+		s, err := newStore(p.decompressed, p.size, nil)
 		return s, func() error { return nil }, err
 	}
 	file, err := os.Open(p.path)
@@ -173,19 +173,19 @@ func (p *part) open() (store, func() error, error) {
 		return nil, nil, err
 	}
 	if strings.HasPrefix(head(file), zstdMagic) {
-		if err := errors.Join(p.unpack(file), file.Close()); err != nil {
+		if err := errors.Join(p.decompress(file), file.Close()); err != nil {
 			return nil, nil, err
 		}
 		return p.open()
 	}
 	closer := file.Close
-	var log io.ReaderAt
-	if logFile, err := os.Open(p.path + "-wal"); err == nil {
-		log, closer = logFile, func() error { return errors.Join(file.Close(), logFile.Close()) }
+	var wal io.ReaderAt
+	if walFile, err := os.Open(p.path + "-wal"); err == nil {
+		wal, closer = walFile, func() error { return errors.Join(file.Close(), walFile.Close()) }
 	}
 	var s store
 	if p.size, err = file.Seek(0, io.SeekEnd); err == nil {
-		s, err = newStore(file, p.size, log)
+		s, err = newStore(file, p.size, wal)
 	}
 	if err != nil {
 		return nil, nil, errors.Join(err, closer())
@@ -193,52 +193,52 @@ func (p *part) open() (store, func() error, error) {
 	return s, closer, nil
 }
 
-// unpack copies a compressed file to disk, as rosbag2 does, since SQLite cannot be read in one pass.
-func (p *part) unpack(file *os.File) error {
-	const largestWindow = 128 << 20 // that of zstd's highest level
-	decoder, err := newZstd(largestWindow)
+// decompress copies a compressed file to disk, as rosbag2 does, since SQLite cannot be read in one pass.
+func (p *part) decompress(file *os.File) error {
+	const maxWindow = 128 << 20 // that of zstd's highest level
+	decoder, err := newZstd(maxWindow)
 	if err != nil {
 		return err
 	}
 	if err := decoder.Reset(file); err != nil {
 		return err
 	}
-	if p.unpacked, err = os.CreateTemp("", "omnidrive-bag-"); err == nil {
-		err = os.Remove(p.unpacked.Name())
+	if p.decompressed, err = os.CreateTemp("", "omnidrive-bag-"); err == nil {
+		err = os.Remove(p.decompressed.Name())
 	}
 	if err == nil {
-		p.size, err = io.Copy(p.unpacked, io.LimitReader(decoder, maxUnpacked+1))
+		p.size, err = io.Copy(p.decompressed, io.LimitReader(decoder, maxDecompressed+1))
 	}
 	_, onDisk := errors.AsType[*fs.PathError](err)
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		p.cutOff = true
+		p.truncated = true
 	case onDisk:
 		return fmt.Errorf("cannot unpack it: %w; set TMPDIR to a folder with room", err)
 	case err != nil:
 		return fmt.Errorf("cannot unpack it: %w; copy or record it again", err)
-	case p.size > maxUnpacked:
-		return fmt.Errorf("unpacks to more than %d GiB; unpack it with zstd -d", maxUnpacked>>30)
+	case p.size > maxDecompressed:
+		return fmt.Errorf("unpacks to more than %d GiB; unpack it with zstd -d", maxDecompressed>>30)
 	}
 	return nil
 }
 
 func (p *part) close() error {
-	if p.unpacked == nil {
+	if p.decompressed == nil {
 		return nil
 	}
-	return p.unpacked.Close()
+	return p.decompressed.Close()
 }
 
-// newStore reads a file in the format that its first bytes show. log is SQLite's write-ahead log, or nil.
-func newStore(file io.ReaderAt, size int64, log io.ReaderAt) (store, error) {
+// newStore reads a file in the format that its first bytes show. wal is SQLite's write-ahead log, or nil.
+func newStore(file io.ReaderAt, size int64, wal io.ReaderAt) (store, error) {
 	switch start := head(file); {
 	case strings.HasPrefix(start, mcapMagic):
 		return &mcapFile{file: file, size: size}, nil
 	case start == sqliteMagic:
-		return openSQLite(file, size, log)
+		return openSQLite(file, size, wal)
 	case strings.HasPrefix(mcapMagic, start), strings.HasPrefix(sqliteMagic, start):
-		return nil, errCutOff
+		return nil, errTruncated
 	case strings.HasPrefix(start, ros1Magic):
 		return nil, errors.New("is a ROS 1 bag; convert it to ROS 2 with rosbags-convert")
 	}

@@ -19,9 +19,9 @@ const (
 	opChunk   = 0x06
 	opDataEnd = 0x0f
 
-	recordHead = 1 + 8
-	footerSize = recordHead + 20 + len(mcapMagic)
-	maxName    = 1024 // bytes in the name of a topic or a type
+	recordHeaderSize = 1 + 8
+	footerSize       = recordHeaderSize + 20 + len(mcapMagic)
+	maxName          = 1024 // bytes in the name of a topic or a type
 )
 
 var errShortRecord = errors.New("a record is shorter than its fields")
@@ -34,7 +34,7 @@ type mcapFile struct {
 }
 
 // summary returns where the summary starts (0 if there is none), and whether the file has its footer.
-func (f *mcapFile) summary() (start int64, whole bool) {
+func (f *mcapFile) summary() (start int64, hasFooter bool) {
 	var footer [footerSize]byte
 	if f.size < int64(len(mcapMagic)+footerSize) {
 		return 0, false
@@ -45,7 +45,7 @@ func (f *mcapFile) summary() (start int64, whole bool) {
 	if footer[0] != opFooter || string(footer[footerSize-len(mcapMagic):]) != mcapMagic {
 		return 0, false
 	}
-	return int64(min(binary.LittleEndian.Uint64(footer[recordHead:]), uint64(f.size))), true
+	return int64(min(binary.LittleEndian.Uint64(footer[recordHeaderSize:]), uint64(f.size))), true
 }
 
 func (f *mcapFile) topics() ([]Topic, error) {
@@ -62,7 +62,7 @@ func (f *mcapFile) topics() ([]Topic, error) {
 func (f *mcapFile) topicsFrom(start int64) ([]Topic, error) {
 	s := f.scannerAt(start, nil)
 	err := s.next(nil) // wants no message, so it runs to the end
-	if errors.Is(err, io.EOF) || (errors.Is(err, errCutOff) && len(s.channels) > 0) {
+	if errors.Is(err, io.EOF) || (errors.Is(err, errTruncated) && len(s.channels) > 0) {
 		err = nil
 	}
 	return slices.Collect(maps.Values(s.channels)), err
@@ -73,9 +73,9 @@ func (f *mcapFile) scan(names []string) scanner {
 }
 
 func (f *mcapFile) scannerAt(start int64, names []string) *mcapScanner {
-	_, whole := f.summary()
+	_, hasFooter := f.summary()
 	return &mcapScanner{
-		mcapFile: f, whole: whole, names: names, offset: start,
+		mcapFile: f, hasFooter: hasFooter, names: names, offset: start,
 		in:      bufio.NewReaderSize(io.NewSectionReader(f.file, start, f.size-start), 64<<10),
 		schemas: map[uint16]string{}, channels: map[uint16]Topic{},
 	}
@@ -83,20 +83,20 @@ func (f *mcapFile) scannerAt(start int64, names []string) *mcapScanner {
 
 type mcapScanner struct {
 	*mcapFile
-	whole  bool // the file has its footer, so a fault is damage and not a crash
-	names  []string
-	in     *bufio.Reader
-	offset int64 // of the next record outside chunks
-	start  int64 // of the current one
+	hasFooter bool // so a fault is damage and not a crash
+	names     []string
+	in        *bufio.Reader
+	offset    int64 // of the next record outside chunks
+	start     int64 // of the current one
 
 	schemas  map[uint16]string
 	channels map[uint16]Topic
 	wanted   []int // by channel: 1 + the index among names, or 0
 
-	buffer   []byte
-	records  []byte // what is left of the current chunk
-	cutChunk bool   // the current chunk is the last, and is not whole
-	unpacker unpacker
+	buffer         []byte
+	records        []byte // what is left of the current chunk
+	chunkTruncated bool   // the current chunk is the last, and is not whole
+	decompressor   decompressor
 }
 
 func (s *mcapScanner) position() int64 { return s.offset }
@@ -110,8 +110,8 @@ func (s *mcapScanner) next(m *Message) error {
 		f := fields{rest: content}
 		switch op {
 		case opFooter, opDataEnd:
-			if !s.whole {
-				return errCutOff
+			if !s.hasFooter {
+				return errTruncated
 			}
 			return io.EOF
 		case opSchema:
@@ -129,10 +129,10 @@ func (s *mcapScanner) next(m *Message) error {
 				}
 			}
 		case 0:
-			return s.fault(errors.New("a record has no code"))
+			return s.corruptionError(errors.New("a record has no code"))
 		}
 		if f.short {
-			return s.fault(errShortRecord)
+			return s.corruptionError(errShortRecord)
 		}
 	}
 }
@@ -150,10 +150,10 @@ func (s *mcapScanner) addChannel(f *fields) {
 	}
 }
 
-// fault words what is wrong at the current record.
-func (s *mcapScanner) fault(cause error) error {
-	if !s.whole {
-		return errCutOff
+// corruptionError describes what is wrong at the current record.
+func (s *mcapScanner) corruptionError(cause error) error {
+	if !s.hasFooter {
+		return errTruncated
 	}
 	return fmt.Errorf("is damaged at byte %d: %v; copy it again, or rescue it with `mcap recover`", s.start, cause) //nolint:errorlint // its EOF is not the file's
 }
@@ -162,8 +162,8 @@ func (s *mcapScanner) fault(cause error) error {
 // of one that is of no use may be missing.
 func (s *mcapScanner) record() (op byte, content []byte, err error) {
 	for len(s.records) == 0 {
-		if s.cutChunk {
-			return 0, nil, errCutOff
+		if s.chunkTruncated {
+			return 0, nil, errTruncated
 		}
 		if op, content, err = s.outerRecord(); op != opChunk || err != nil {
 			return op, content, err
@@ -173,7 +173,7 @@ func (s *mcapScanner) record() (op byte, content []byte, err error) {
 	op = f.take(1)[0]
 	content = f.take(f.uint64())
 	if f.short {
-		return 0, nil, s.fault(errShortRecord)
+		return 0, nil, s.corruptionError(errShortRecord)
 	}
 	s.records = f.rest
 	return op, content, nil
@@ -181,48 +181,48 @@ func (s *mcapScanner) record() (op byte, content []byte, err error) {
 
 func (s *mcapScanner) outerRecord() (op byte, content []byte, err error) {
 	s.start = s.offset
-	head, err := s.in.Peek(recordHead)
+	head, err := s.in.Peek(recordHeaderSize)
 	if err != nil {
-		return 0, nil, s.fault(io.ErrUnexpectedEOF)
+		return 0, nil, s.corruptionError(io.ErrUnexpectedEOF)
 	}
 	op, length := head[0], binary.LittleEndian.Uint64(head[1:])
-	left := uint64(s.size - s.offset - recordHead)
-	if length > left && (op != opChunk || s.whole) {
-		return 0, nil, s.fault(errors.New("a record runs past the end of the file"))
+	left := uint64(s.size - s.offset - recordHeaderSize)
+	if length > left && (op != opChunk || s.hasFooter) {
+		return 0, nil, s.corruptionError(errors.New("a record runs past the end of the file"))
 	}
-	s.cutChunk, length = length > left, min(length, left)
+	s.chunkTruncated, length = length > left, min(length, left)
 	keep := uint64(0)
 	switch op {
 	case opChunk:
-		err = s.loadChunk(io.NewSectionReader(s.file, s.offset+recordHead, int64(length)))
+		err = s.loadChunk(io.NewSectionReader(s.file, s.offset+recordHeaderSize, int64(length)))
 	case opSchema, opChannel:
 		keep = min(length, 4*maxName) // the names come first
 	case opMessage:
-		keep, err = s.keptOfMessage(length)
+		keep, err = s.bytesNeeded(length)
 	}
 	if err != nil {
 		return 0, nil, err
 	}
-	s.buffer = slices.Grow(s.buffer[:0], recordHead+int(keep))
+	s.buffer = slices.Grow(s.buffer[:0], recordHeaderSize+int(keep))
 	if keep > 0 {
-		content = s.buffer[:recordHead+keep]
+		content = s.buffer[:recordHeaderSize+keep]
 		if _, err := io.ReadFull(s.in, content); err != nil {
-			return 0, nil, s.fault(err)
+			return 0, nil, s.corruptionError(err)
 		}
 		s.offset += int64(len(content))
-		content = content[recordHead:]
+		content = content[recordHeaderSize:]
 	}
-	s.skipTo(s.start + recordHead + int64(length))
+	s.skipTo(s.start + recordHeaderSize + int64(length))
 	return op, content, nil
 }
 
-// keptOfMessage returns how much of the message record ahead is needed: only its channel, unless that is wanted.
-func (s *mcapScanner) keptOfMessage(length uint64) (uint64, error) {
-	head, err := s.in.Peek(recordHead + 2)
+// bytesNeeded returns how much of the message record ahead is needed: only its channel, unless that is wanted.
+func (s *mcapScanner) bytesNeeded(length uint64) (uint64, error) {
+	head, err := s.in.Peek(recordHeaderSize + 2)
 	if err != nil {
-		return 0, s.fault(errShortRecord)
+		return 0, s.corruptionError(errShortRecord)
 	}
-	channel := int(binary.LittleEndian.Uint16(head[recordHead:]))
+	channel := int(binary.LittleEndian.Uint16(head[recordHeaderSize:]))
 	switch {
 	case channel >= len(s.wanted) || s.wanted[channel] == 0:
 		return min(length, 2), nil

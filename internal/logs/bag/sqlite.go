@@ -32,8 +32,8 @@ var (
 
 var errNotABag = errors.New("is an SQLite database without rosbag2's tables of topics and messages; give a ROS 2 bag")
 
-func openSQLite(file io.ReaderAt, size int64, log io.ReaderAt) (store, error) {
-	p, err := newPager(file, size, log)
+func openSQLite(file io.ReaderAt, size int64, wal io.ReaderAt) (store, error) {
+	p, err := newPager(file, size, wal)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func openSQLite(file io.ReaderAt, size int64, log io.ReaderAt) (store, error) {
 		name := func(v value) string { return string(v.data[:min(len(v.data), maxName)]) }
 		db.byID[id] = Topic{Name: name(row[1]), Type: name(row[2])}
 	})
-	if errors.Is(err, errCutOff) && len(db.byID) > 0 {
+	if errors.Is(err, errTruncated) && len(db.byID) > 0 {
 		err = nil
 	}
 	return db, err
@@ -85,14 +85,14 @@ func (db *sqliteFile) eachRow(root uint32, visit func(id int64, row []value)) er
 			return err
 		}
 		if c.size > maxMessage {
-			return errCutOff
+			return errTruncated
 		}
 		payload, err := walk.payload(c)
 		if err != nil {
 			return err
 		}
 		if _, ok := parseRecord(row[:], payload); !ok {
-			return errCutOff
+			return errTruncated
 		}
 		visit(c.id, row[:])
 	}
@@ -107,7 +107,7 @@ func (db *sqliteFile) scan(names []string) scanner {
 	s := &sqliteScanner{walker: db.walk(db.messages), names: names}
 	for id, topic := range db.byID {
 		if i := slices.Index(names, topic.Name); i >= 0 {
-			s.ids, s.places = append(s.ids, id), append(s.places, i)
+			s.ids, s.indices = append(s.ids, id), append(s.indices, i)
 		}
 	}
 	return s
@@ -115,10 +115,10 @@ func (db *sqliteFile) scan(names []string) scanner {
 
 type sqliteScanner struct {
 	*walker
-	names  []string
-	ids    []int64 // of the wanted topics
-	places []int   // of each among names
-	last   int64   // the id of the last message seen
+	names   []string
+	ids     []int64 // of the wanted topics
+	indices []int   // of each among names
+	last    int64   // the id of the last message seen
 }
 
 func (s *sqliteScanner) next(m *Message) error {
@@ -131,10 +131,10 @@ func (s *sqliteScanner) next(m *Message) error {
 			}
 		}
 		switch {
-		case errors.Is(err, errCutOff):
+		case errors.Is(err, errTruncated):
 			s.salvage()
-		case errors.Is(err, io.EOF) && (s.salvaging || s.short):
-			return errCutOff
+		case errors.Is(err, io.EOF) && (s.salvaging || s.truncated):
+			return errTruncated
 		case err != nil:
 			return err
 		}
@@ -146,8 +146,8 @@ func (s *sqliteScanner) take(m *Message, c cell) (bool, error) {
 	var row [4]value
 	// The topic and the time always lie in the row's own page, so a large message costs nothing to skip.
 	known, whole := parseRecord(row[:], c.local)
-	if known < 3 || row[0].kind != 0 || !row[1].isInteger() || !row[2].isInteger() || row[3].kind < firstBlob {
-		return false, errCutOff
+	if known < 3 || row[0].serialType != 0 || !row[1].isInteger() || !row[2].isInteger() || row[3].serialType < firstBlob {
+		return false, errTruncated
 	}
 	if s.salvaging && c.id <= s.last {
 		return false, nil
@@ -157,7 +157,7 @@ func (s *sqliteScanner) take(m *Message, c cell) (bool, error) {
 	if i < 0 {
 		return false, nil
 	}
-	m.Topic, m.Received = s.places[i], row[2].integer()
+	m.Topic, m.Received = s.indices[i], row[2].integer()
 	if !whole {
 		if c.size > maxMessage {
 			return false, errTooLarge(s.names[m.Topic], c.size)
@@ -167,7 +167,7 @@ func (s *sqliteScanner) take(m *Message, c cell) (bool, error) {
 			return false, err
 		}
 		if _, whole = parseRecord(row[:], payload); !whole {
-			return false, errCutOff
+			return false, errTruncated
 		}
 	}
 	m.Data = row[3].data
@@ -176,18 +176,20 @@ func (s *sqliteScanner) take(m *Message, c cell) (bool, error) {
 
 // A value is one column of a row.
 type value struct {
-	kind uint64 // SQLite's serial type: 0 is NULL
-	data []byte
+	serialType uint64 // 0 is NULL
+	data       []byte
 }
 
-const firstBlob = 12 // this kind and those above it are blobs and text
+const firstBlob = 12 // this serial type and those above it are blobs and text
 
 var fixedSizes = [firstBlob]uint64{0, 1, 2, 3, 4, 6, 8, 8}
 
-func (v value) isInteger() bool { return (1 <= v.kind && v.kind <= 6) || v.kind == 8 || v.kind == 9 }
+func (v value) isInteger() bool {
+	return (1 <= v.serialType && v.serialType <= 6) || v.serialType == 8 || v.serialType == 9
+}
 
 func (v value) integer() int64 {
-	if v.kind == 9 {
+	if v.serialType == 9 {
 		return 1
 	}
 	if len(v.data) == 0 {
@@ -214,12 +216,12 @@ func parseRecord(row []value, payload []byte) (known int, whole bool) {
 	body := fields{rest: payload[size:]}
 	for i := range row {
 		if len(header.rest) > 0 {
-			row[i].kind = header.varint()
+			row[i].serialType = header.varint()
 		}
-		if kind := row[i].kind; kind >= firstBlob {
-			row[i].data = body.take((kind - firstBlob) / 2)
+		if serialType := row[i].serialType; serialType >= firstBlob {
+			row[i].data = body.take((serialType - firstBlob) / 2)
 		} else {
-			row[i].data = body.take(fixedSizes[kind])
+			row[i].data = body.take(fixedSizes[serialType])
 		}
 		if !body.short && !header.short {
 			known++

@@ -66,9 +66,9 @@ func filled(cells [][]byte) int {
 	return n
 }
 
-// isRemark reports whether a line is a comment, or the fence around a table
+// isComment reports whether a line is a comment, or the fence around a table
 // that was copied from Markdown. A spreadsheet's error, such as #REF!, is neither.
-func isRemark(line []byte) bool {
+func isComment(line []byte) bool {
 	if len(line) > 0 && line[0] == '#' {
 		for _, failure := range [...]string{"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NAME?", "#NULL!", "####"} {
 			if bytes.HasPrefix(line, []byte(failure)) && len(bytes.Trim(line, "# ")) > 0 {

@@ -26,13 +26,13 @@ type clock struct {
 	guessed string // the unit, if only the size of the numbers told it
 }
 
-// seconds converts a time of value v, spelt as plain, in units of the given size.
-func (c *clock) seconds(v float64, plain []byte, size float64) (float64, error) {
+// seconds converts a time of value v, spelt as plain, in units of scale seconds.
+func (c *clock) seconds(v float64, plain []byte, scale float64) (float64, error) {
 	if !c.started {
-		c.start(v, plain, size)
+		c.start(v, plain, scale)
 	}
 	if c.epoch == 0 {
-		return v / math.Round(1/size), nil
+		return v / math.Round(1/scale), nil
 	}
 	if math.Abs(v)*math.Pow10(c.digits-9) > lastEpoch || v < 0 {
 		return 0, errTimeRange
@@ -42,14 +42,14 @@ func (c *clock) seconds(v float64, plain []byte, size float64) (float64, error) 
 
 func (c *clock) since(ns int64) float64 { return float64(ns-c.epoch) / 1e9 }
 
-func (c *clock) start(v float64, plain []byte, size float64) {
+func (c *clock) start(v float64, plain []byte, scale float64) {
 	c.started = true
 	for i, unit := range [...]string{"", "milliseconds", "microseconds", "nanoseconds"} {
-		unitSize := math.Pow10(-3 * i)
-		if (size == 1 || size == unitSize) && IsEpoch(v*unitSize) {
+		unitScale := math.Pow10(-3 * i)
+		if (scale == 1 || scale == unitScale) && IsEpoch(v*unitScale) {
 			c.digits = 9 - 3*i
 			c.epoch = nanoseconds(v, plain, c.digits)
-			if size == 1 {
+			if scale == 1 {
 				c.guessed = unit
 			}
 			return

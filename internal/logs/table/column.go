@@ -64,10 +64,10 @@ var angleUnits = map[string]float64{
 	"rad": 1, "radian": 1, "radians": 1, "deg": degree, "degree": degree, "degrees": degree, "°": degree,
 }
 
-// units gives, for each kind, its SI unit and the size of each unit that a header may name.
+// units gives, for each kind, its SI unit and the scale factor of each unit that a header may name.
 var units = map[Kind]struct {
-	si    string
-	sizes map[string]float64
+	si     string
+	scales map[string]float64
 }{
 	Number:   {si: "SI units"},
 	Time:     {"s", map[string]float64{"s": 1, "sec": 1, "seconds": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9}},
@@ -80,16 +80,16 @@ var units = map[Kind]struct {
 	Share:    {"shares of 1, or %", map[string]float64{"%": 1e-2, "percent": 1e-2}},
 }
 
-var unitNoise = strings.NewReplacer(" ", "", "·", "", "*", "", ".", "", "(", "", ")", "", "[", "", "]", "")
+var unitPunctuation = strings.NewReplacer(" ", "", "·", "", "*", "", ".", "", "(", "", ")", "", "[", "", "]", "")
 
-// size returns one of the named unit in SI. No unit means SI.
-func (k Kind) size(unit string) (float64, bool) {
-	unit = unitNoise.Replace(strings.ToLower(unit))
+// scale returns the factor that converts the named unit to SI. No unit means SI.
+func (k Kind) scale(unit string) (float64, bool) {
+	unit = unitPunctuation.Replace(strings.ToLower(unit))
 	if unit == "" || unit == "-" {
 		return 1, true
 	}
-	size, ok := units[k].sizes[unit]
-	return size, ok
+	scale, ok := units[k].scales[unit]
+	return scale, ok
 }
 
 // splitUnit takes "yaw (deg)" or "x [m]" apart.

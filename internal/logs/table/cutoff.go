@@ -29,9 +29,9 @@ func (t *tail) add(cell []byte) {
 	t.rows++
 }
 
-// looksCut reports whether cell is shorter than a fixed number of decimals
-// allows, or far shorter than its varying forerunners.
-func (t *tail) looksCut(cell []byte) bool {
+// looksTruncated reports whether cell is shorter than a fixed number of decimals
+// allows, or far shorter than the cells before it, if those vary.
+func (t *tail) looksTruncated(cell []byte) bool {
 	fewest, most := slices.Min(t.decimals[:]), slices.Max(t.decimals[:])
 	if fewest != most {
 		fewest -= 4

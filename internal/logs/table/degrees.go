@@ -5,13 +5,13 @@ import (
 	"math"
 )
 
-// fastestTurn is more than any wheeled robot turns, in rad/s, and slow in degrees a second.
-const fastestTurn = 10
+// maxYawRate is more than any wheeled robot turns, in rad/s, and slow in degrees a second.
+const maxYawRate = 10
 
 // A DegreeCheck watches a series of angles that should be in radians for signs
 // that they are in degrees. A Reader runs one on each Heading column.
 type DegreeCheck struct {
-	// MaxRate is the fastest believable change, in rad/s.
+	// MaxRate is the fastest plausible change, in rad/s.
 	MaxRate float64
 
 	n, moving, fast, wraps int

@@ -24,14 +24,14 @@ var powersOfFive = func() (powers [28]uint64) {
 
 // appendNumber appends the fewest digits that read back as the finite v.
 func appendNumber(b []byte, v float64) []byte {
-	size := math.Abs(v)
-	if size == 0 {
+	magnitude := math.Abs(v)
+	if magnitude == 0 {
 		return append(b, '0')
 	}
-	if size < 1e-9 || size >= 1e15 {
+	if magnitude < 1e-9 || magnitude >= 1e15 {
 		return strconv.AppendFloat(b, v, 'e', -1, 64)
 	}
-	digits, places, ok := shortest(size)
+	digits, places, ok := shortest(magnitude)
 	if !ok {
 		return strconv.AppendFloat(b, v, 'f', -1, 64)
 	}
@@ -56,11 +56,11 @@ func shortest(v float64) (digits uint64, places int, ok bool) {
 	if fraction == 0 {
 		return 0, 0, false
 	}
-	halvings := 1023 + fractionBits - int(raw>>fractionBits) // v = mantissa / 2^halvings
-	places = halvings*78913>>18 + 1                          // 78913/2^18 is log10(2)
+	negExponent := 1023 + fractionBits - int(raw>>fractionBits) // v = mantissa / 2^negExponent
+	places = negExponent*78913>>18 + 1                          // 78913/2^18 is log10(2)
 
 	// In units of 2^-shift, the scaled v is high:low, and half the gap is five.
-	five, shift := powersOfFive[places], uint(halvings-places+1)&63
+	five, shift := powersOfFive[places], uint(negExponent-places+1)&63
 	high, low := bits.Mul64(2*(fraction|1<<fractionBits), five)
 	whole, rest := high<<(64-shift)|low>>shift, low&(1<<shift-1)
 

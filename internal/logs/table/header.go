@@ -22,7 +22,7 @@ type header struct {
 	preferred bool
 }
 
-// matches returns the places of the titles that name a column: those spelt
+// matches returns the indices of the titles that name a column: those spelt
 // exactly so or, if there are none, those in another case or with a unit.
 func (h *header) matches(name string) []int {
 	var exact, loose []int
@@ -93,20 +93,20 @@ func (r *Reader) useHeader(h header) error {
 	r.separator, r.titles, r.columns, r.preferred = h.separator, h.titles, h.columns, h.preferred
 	for i := range r.columns {
 		c := &r.columns[i]
-		places := h.matches(c.Name)
-		if len(places) == 0 {
+		indices := h.matches(c.Name)
+		if len(indices) == 0 {
 			continue
 		}
-		if len(places) > 1 {
-			return r.Errorf("columns %d and %d are both called %q; rename or remove one", places[0]+1, places[1]+1, c.Name)
+		if len(indices) > 1 {
+			return r.Errorf("columns %d and %d are both called %q; rename or remove one", indices[0]+1, indices[1]+1, c.Name)
 		}
-		c.place = places[0]
+		c.index = indices[0]
 		for _, other := range r.columns[:i] {
-			if other.place == c.place {
-				return r.Errorf("column %q would have to hold both %q and %q; give them different names", h.titles[c.place], other.Name, c.Name)
+			if other.index == c.index {
+				return r.Errorf("column %q would have to hold both %q and %q; give them different names", h.titles[c.index], other.Name, c.Name)
 			}
 		}
-		if title := h.titles[c.place]; title != c.Name {
+		if title := h.titles[c.index]; title != c.Name {
 			_, unit := splitUnit(title)
 			if err := r.setUnit(c, unit); err != nil {
 				return err
@@ -117,12 +117,12 @@ func (r *Reader) useHeader(h header) error {
 }
 
 func (r *Reader) setUnit(c *column, unit string) error {
-	size, ok := c.Kind.size(unit)
+	scale, ok := c.Kind.scale(unit)
 	if !ok {
 		return r.Errorf("column %q: the unit %s is not one that it can have; give it in %s", c.Name, quote(unit), units[c.Kind].si)
 	}
-	if size != 1 {
-		c.size = size
+	if scale != 1 {
+		c.scale = scale
 	}
 	return nil
 }
@@ -131,11 +131,11 @@ func (r *Reader) setUnit(c *column, unit string) error {
 func (r *Reader) isUnitsRow() bool {
 	known := false
 	for _, c := range r.columns {
-		cell := r.cell(c.place)
+		cell := r.cell(c.index)
 		if bytes.ContainsAny(cell, "0123456789") {
 			return false
 		}
-		_, ok := c.Kind.size(string(cell))
+		_, ok := c.Kind.scale(string(cell))
 		known = known || (ok && len(cell) > 0)
 	}
 	return known
@@ -144,7 +144,7 @@ func (r *Reader) isUnitsRow() bool {
 func (r *Reader) useUnitsRow() error {
 	for i := range r.columns {
 		c := &r.columns[i]
-		if err := r.setUnit(c, string(r.cell(c.place))); err != nil {
+		if err := r.setUnit(c, string(r.cell(c.index))); err != nil {
 			return fmt.Errorf("%w, or remove this row of units", err)
 		}
 	}
@@ -170,11 +170,11 @@ func (r *Reader) noHeader(best header) error {
 		return fmt.Errorf("%s:%d: no header: the file starts with %s; it needs a line that names the columns %s",
 			r.name, best.line, quote(strings.Join(best.titles, string(best.separator))), want)
 	}
-	spare := slices.DeleteFunc(slices.Clone(best.titles), func(title string) bool {
+	unused := slices.DeleteFunc(slices.Clone(best.titles), func(title string) bool {
 		return slices.ContainsFunc(r.columns, func(c column) bool { return strings.EqualFold(c.Name, title) })
 	})
 	hint := ""
-	if near, ok := text.Nearest(best.missing[0], spare); ok {
+	if near, ok := text.Nearest(best.missing[0], unused); ok {
 		hint = fmt.Sprintf(" (is %s meant to be %q?)", quote(near), best.missing[0])
 	}
 	return fmt.Errorf("%s:%d: no column %s%s: the header has %s; it needs %s",
@@ -183,9 +183,9 @@ func (r *Reader) noHeader(best header) error {
 
 // quote shows a piece of a file in a message, shortened if it is long.
 func quote(s string) string {
-	const most = 160
-	if len(s) > most {
-		s = strings.ToValidUTF8(s[:most], "") + "…"
+	const maxLength = 160
+	if len(s) > maxLength {
+		s = strings.ToValidUTF8(s[:maxLength], "") + "…"
 	}
 	return fmt.Sprintf("%q", s)
 }

@@ -34,10 +34,10 @@ func LoadFrom(name string, source io.Reader, format Format) (*Table, error) {
 
 func (r *Reader) readAll() (*Table, error) {
 	t := &Table{Columns: make([][]float64, len(r.columns))}
-	mostRows := maxCells / (len(r.columns) + 1)
+	maxRows := maxCells / (len(r.columns) + 1)
 	for r.Next() {
-		if len(t.Lines) == mostRows {
-			return nil, r.Errorf("the table has more than %d rows; split it, or keep fewer rows a second", mostRows)
+		if len(t.Lines) == maxRows {
+			return nil, r.Errorf("the table has more than %d rows; split it, or keep fewer rows a second", maxRows)
 		}
 		t.Lines = append(t.Lines, r.line)
 		for i, v := range r.row {

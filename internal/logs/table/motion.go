@@ -9,7 +9,7 @@ import (
 
 // The formats of the tables that describe a motion.
 var (
-	CommandsFormat = Format{Columns: []Column{
+	commandsFormat = Format{Columns: []Column{
 		{Name: "t", Kind: Time}, {Name: "vx", Kind: Speed}, {Name: "vy", Kind: Speed}, {Name: "wz", Kind: TurnRate},
 	}}
 	PathFormat = Format{Columns: []Column{
@@ -35,7 +35,7 @@ type Path struct {
 
 // ReadCommands reads a file with the columns t, vx, vy and wz.
 func ReadCommands(path string) (*Commands, error) {
-	t, err := Load(path, CommandsFormat)
+	t, err := Load(path, commandsFormat)
 	if err != nil {
 		return nil, err
 	}

@@ -16,8 +16,8 @@ import (
 // A column is a wanted Column and what is known of it in this file.
 type column struct {
 	Column
-	place   int     // index among the file's cells, or -1
-	size    float64 // of the file's unit, in SI
+	index   int     // among the file's cells, or -1
+	scale   float64 // from the file's unit to SI
 	degrees DegreeCheck
 	peak    float64 // largest magnitude of a TurnRate
 }
@@ -43,13 +43,13 @@ type Reader struct {
 	clock     clock
 	tail      tail
 
-	line     int
-	unended  bool // the current line is the last, and has no line break
-	cells    [][]byte
-	row      []float64
-	rows     int
-	err      error
-	warnings []string
+	line         int
+	unterminated bool // the current line is the last, and has no line break
+	cells        [][]byte
+	row          []float64
+	rows         int
+	err          error
+	warnings     []string
 }
 
 // Open opens a file, in any encoding that text.Open knows, and reads its header.
@@ -75,16 +75,16 @@ func NewReader(name string, source io.Reader, format Format) (*Reader, error) {
 		recording: format.Recording,
 		row:       make([]float64, len(format.Columns)),
 	}
-	r.columns = unplaced(format.Columns)
-	if err := r.readHeader(unplaced(format.Preferred)); err != nil {
+	r.columns = newColumns(format.Columns)
+	if err := r.readHeader(newColumns(format.Preferred)); err != nil {
 		return nil, err
 	}
 	return r, nil
 }
 
-func unplaced(wanted []Column) (columns []column) {
+func newColumns(wanted []Column) (columns []column) {
 	for _, c := range wanted {
-		columns = append(columns, column{Column: c, place: -1, size: 1, degrees: DegreeCheck{MaxRate: fastestTurn}})
+		columns = append(columns, column{Column: c, index: -1, scale: 1, degrees: DegreeCheck{MaxRate: maxYawRate}})
 	}
 	return columns
 }
@@ -101,7 +101,7 @@ func (r *Reader) Close() error {
 }
 
 // Has reports whether the file has the Format's column i.
-func (r *Reader) Has(i int) bool { return r.columns[i].place >= 0 }
+func (r *Reader) Has(i int) bool { return r.columns[i].index >= 0 }
 
 // Row returns the current row in SI units, in the order of the Format's
 // columns. Only a blank or absent cell is NaN. The next call of Next reuses it.
@@ -138,7 +138,7 @@ func (r *Reader) Warnings() []string {
 		if warning := c.degrees.Warning(c.Name); warning != "" {
 			add(warning)
 		}
-		if c.peak >= fastestTurn {
+		if c.peak >= maxYawRate {
 			add(degreesWarning(c.Name, fmt.Sprintf("it reaches %.3g", c.peak), "rad/s", "deg/s"))
 		}
 	}
@@ -151,18 +151,18 @@ func (r *Reader) Next() bool {
 		return false
 	}
 	r.err = r.readRow()
-	if r.err != nil && r.unended && r.recording && r.rows > 0 && !errors.Is(r.err, io.EOF) {
+	if r.err != nil && r.unterminated && r.recording && r.rows > 0 && !errors.Is(r.err, io.EOF) {
 		r.warnings = append(r.warnings, r.Errorf("the last line is cut off, as by a crash, and is left out").Error())
 		r.err = io.EOF
 	}
 	if errors.Is(r.err, io.EOF) {
-		r.err = r.checkWhole()
+		r.err = r.checkAtEOF()
 	}
 	return r.err == nil
 }
 
-// checkWhole returns the faults that show only at the end of the file, or io.EOF.
-func (r *Reader) checkWhole() error {
+// checkAtEOF returns the faults that show only at the end of the file, or io.EOF.
+func (r *Reader) checkAtEOF() error {
 	if r.rows == 0 {
 		return fmt.Errorf("%s: there are no rows below the header; add rows of numbers", r.name)
 	}
@@ -196,7 +196,7 @@ func (r *Reader) readRow() error {
 		return err
 	}
 	r.rows++
-	r.watchDegrees()
+	r.checkDegrees()
 	return nil
 }
 
@@ -221,16 +221,16 @@ func (r *Reader) readLine() ([]byte, error) {
 	case err == nil:
 		return line[:len(line)-1], nil
 	case errors.Is(err, io.EOF):
-		r.unended = true
+		r.unterminated = true
 		return line, nil
 	}
 	return nil, r.Errorf("%w", err)
 }
 
-// readCells splits the next line that is not a remark. A quoted cell may span lines.
+// readCells splits the next line that is not a comment. A quoted cell may span lines.
 func (r *Reader) readCells() error {
 	line, err := r.readLine()
-	for err == nil && isRemark(line) {
+	for err == nil && isComment(line) {
 		line, err = r.readLine()
 	}
 	if err != nil {
@@ -239,9 +239,9 @@ func (r *Reader) readCells() error {
 	if r.cells, err = split(r.cells[:0], line, r.separator); err == nil {
 		return nil
 	}
-	const mostLines = 100
+	const maxLines = 100
 	first, joined := r.line, slices.Clone(line)
-	for r.line < first+mostLines && len(joined) <= maxLine {
+	for r.line < first+maxLines && len(joined) <= maxLine {
 		if line, err = r.readLine(); err != nil {
 			break
 		}
@@ -250,16 +250,16 @@ func (r *Reader) readCells() error {
 			return nil
 		}
 	}
-	r.unended = r.unended && r.line == first
+	r.unterminated = r.unterminated && r.line == first
 	r.line = first
 	return r.Errorf("%w", errOpenQuote)
 }
 
-func (r *Reader) cell(place int) []byte {
-	if place < 0 || place >= len(r.cells) {
+func (r *Reader) cell(index int) []byte {
+	if index < 0 || index >= len(r.cells) {
 		return nil
 	}
-	return r.cells[place]
+	return r.cells[index]
 }
 
 // checkWidth makes sure that no cell has slid into another's column.
@@ -269,9 +269,9 @@ func (r *Reader) checkWidth() error {
 		last := r.cell(want - 1)
 		if have < want && !r.omitsBlanks() {
 			_, err := r.source.Peek(1)
-			r.unended = errors.Is(err, io.EOF) // an editor may have added the line break
+			r.unterminated = errors.Is(err, io.EOF) // an editor may have added the line break
 		}
-		if r.unended && (have < want || (have == want && r.tail.looksCut(last))) {
+		if r.unterminated && (have < want || (have == want && r.tail.looksTruncated(last))) {
 			return r.Errorf("the row is cut off; complete it or remove it")
 		}
 		r.tail.add(last)
@@ -291,7 +291,7 @@ func (r *Reader) checkWidth() error {
 func (r *Reader) omitsBlanks() bool {
 	lacking := 0
 	for _, c := range r.columns {
-		if c.place >= len(r.cells) {
+		if c.index >= len(r.cells) {
 			if !c.Blanks {
 				return false
 			}
@@ -304,9 +304,9 @@ func (r *Reader) omitsBlanks() bool {
 func (r *Reader) parseRow() error {
 	for i := range r.columns {
 		c := &r.columns[i]
-		cell := r.cell(c.place)
+		cell := r.cell(c.index)
 		if isBlank(cell) {
-			if c.place >= 0 && !c.Blanks {
+			if c.index >= 0 && !c.Blanks {
 				return r.Errorf("column %q has no number here (%s); give one, or remove the row", c.Name, quote(string(cell)))
 			}
 			r.row[i] = math.NaN()
@@ -314,7 +314,7 @@ func (r *Reader) parseRow() error {
 		}
 		v, err := r.parseCell(c, cell)
 		if err != nil {
-			if strings.EqualFold(string(cell), r.titles[c.place]) {
+			if strings.EqualFold(string(cell), r.titles[c.index]) {
 				return r.Errorf("the header is repeated, as when two files are joined; give them as separate files")
 			}
 			return r.Errorf("column %q: %s %w", c.Name, quote(string(cell)), err)
@@ -336,19 +336,19 @@ func (r *Reader) parseCell(c *column, cell []byte) (float64, error) {
 	}
 	v, plain, err := r.notation.parse(cell, r.line)
 	if err != nil || c.Kind != Time {
-		return v * c.size, err
+		return v * c.scale, err
 	}
-	return r.clock.seconds(v, plain, c.size)
+	return r.clock.seconds(v, plain, c.scale)
 }
 
-func (r *Reader) watchDegrees() {
+func (r *Reader) checkDegrees() {
 	t := math.NaN()
 	if r.time >= 0 {
 		t = r.row[r.time]
 	}
 	for i := range r.columns {
 		switch c := &r.columns[i]; {
-		case c.size != 1:
+		case c.scale != 1:
 		case c.Kind == Heading:
 			c.degrees.Add(t, r.row[i])
 		case c.Kind == TurnRate && math.Abs(r.row[i]) > c.peak:
