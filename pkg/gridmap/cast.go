@@ -9,11 +9,11 @@ import (
 )
 
 const (
-	// nudge (cells) carries a ray over the grid line that it has reached, whatever the rounding.
-	nudge = 1e-9
-	// bundle is how many rays are marched together. They do not depend on each other, so
+	// epsilon (cells) carries a ray over the grid line that it has reached, whatever the rounding.
+	epsilon = 1e-9
+	// packetSize is how many rays are marched together. They do not depend on each other, so
 	// the processor works on several at once, and no branch has to guess where one ends.
-	bundle = 64
+	packetSize = 64
 )
 
 // Cast sets each element of dst to how far (m) a ray from a pose travels before it enters
@@ -25,22 +25,22 @@ func (m *Map) Cast(dst []float64, from model.Pose, directions []mgl64.Vec2, limi
 	width, height := float64(m.width), float64(m.height)
 	outside := !(u > 0 && u < width && v > 0 && v < height)
 
-	var rays [bundle]ray
-	for first := 0; first < len(directions); first += bundle {
-		some := directions[first:min(first+bundle, len(directions))]
-		for i := range some {
-			r, d := &rays[i], &some[i]
+	var rays [packetSize]ray
+	for first := 0; first < len(directions); first += packetSize {
+		packet := directions[first:min(first+packetSize, len(directions))]
+		for i := range packet {
+			r, d := &rays[i], &packet[i]
 			du, dv := cos*d[0]-sin*d[1], sin*d[0]+cos*d[1]
 			r.t, r.skipped = 0, 0
-			r.quadrant = r.cols.aim(u, du) + 2*r.rows.aim(v, dv)
+			r.quadrant = r.cols.init(u, du) + 2*r.rows.init(v, dv)
 			if outside {
 				r.skipped = max(0, r.cols.entry(width), r.rows.entry(height))
-				r.cols.aim(r.cols.snap(u+r.skipped*du, width), du)
-				r.rows.aim(r.rows.snap(v+r.skipped*dv, height), dv)
+				r.cols.init(r.cols.snap(u+r.skipped*du, width), du)
+				r.rows.init(r.rows.snap(v+r.skipped*dv, height), dv)
 			}
 		}
-		m.march(&rays, len(some))
-		for i := range some {
+		m.march(&rays, len(packet))
+		for i := range packet {
 			if dst[first+i] = (rays[i].reached + rays[i].skipped) * m.resolution; !(dst[first+i] <= limit) {
 				dst[first+i] = math.Inf(1)
 			}
@@ -48,26 +48,26 @@ func (m *Map) Cast(dst []float64, from model.Pose, directions []mgl64.Vec2, limi
 	}
 }
 
-// A ray is one on its way. Lengths are in cells.
+// A ray is the state of one ray during the march. Lengths are in cells.
 type ray struct {
 	cols, rows axis
 	quadrant   uint    // which of a cell's squares lies ahead
-	skipped    float64 // the way to the map's edge, from outside it
+	skipped    float64 // the distance to the map's edge, from outside it
 	t, reached float64 // how far it has come from there, after and before its last move
 }
 
 // march takes the first n rays from square to empty square, each until it is in a wall or
 // has left the map.
-func (m *Map) march(rays *[bundle]ray, n int) {
-	var going [bundle]uint8
-	for i := range going {
-		going[i] = uint8(i)
+func (m *Map) march(rays *[packetSize]ray, n int) {
+	var active [packetSize]uint8
+	for i := range active {
+		active[i] = uint8(i)
 	}
 	open, width, height := m.open, m.width, m.height
 	for n > 0 {
-		left := 0
-		for _, i := range going[:n] {
-			r := &rays[i%bundle]
+		remaining := 0
+		for _, i := range active[:n] {
+			r := &rays[i%packetSize]
 			col, row := r.cols.cell(r.t), r.rows.cell(r.t)
 			if uint(col) >= uint(width) || uint(row) >= uint(height) {
 				r.reached = math.Inf(1)
@@ -75,27 +75,27 @@ func (m *Map) march(rays *[bundle]ray, n int) {
 			}
 			side := int(open[row*width+col][r.quadrant%4])
 			r.reached, r.t = r.t, min(r.cols.exit(col, side), r.rows.exit(row, side))
-			going[uint(left)%bundle] = i
-			left += (side + 255) >> 8 // one, unless side is 0
+			active[uint(remaining)%packetSize] = i
+			remaining += (side + 255) >> 8 // one, unless side is 0
 		}
-		n = left
+		n = remaining
 	}
 }
 
 // An axis is a ray's progress across the columns, or across the rows.
 type axis struct {
-	start, speed  float64 // its nudged position, plus one, is start + t speed
+	start, speed  float64 // its position, moved by epsilon and plus one, is start + t speed
 	line, perCell float64 // it comes into cell n at t = (n + line) perCell
 	sign          int
 }
 
-// aim starts a ray, and returns 1 if it goes down the axis, else 0.
-func (a *axis) aim(position, speed float64) (falls uint) {
+// init starts a ray, and returns 1 if its direction along the axis is negative, else 0.
+func (a *axis) init(position, speed float64) (negative uint) {
 	if speed < -1e-30 {
-		*a = axis{position + 1 - nudge, speed, 1 - position, 1 / speed, -1}
+		*a = axis{position + 1 - epsilon, speed, 1 - position, 1 / speed, -1}
 		return 1
 	}
-	*a = axis{position + 1 + nudge, speed, -position, 1 / (speed + 2e-30), 1}
+	*a = axis{position + 1 + epsilon, speed, -position, 1 / (speed + 2e-30), 1}
 	return 0
 }
 

@@ -51,11 +51,11 @@ func decodePNG(data []byte) (image.Image, error) {
 
 // decodePGM reads a binary (P5) or plain (P2) grey map, and scales it to 8 bits.
 func decodePGM(data []byte) (image.Image, error) {
-	plain, words := data[1] == '2', pgmWords(data[2:])
+	plain, scanner := data[1] == '2', pgmScanner(data[2:])
 	var header [3]int
 	for i, name := range [...]string{"width", "height", "largest grey value"} {
 		var err error
-		if header[i], err = words.next(); err != nil {
+		if header[i], err = scanner.next(); err != nil {
 			return nil, fmt.Errorf("the PGM header's %s %w; save the image again", name, err)
 		}
 	}
@@ -70,12 +70,12 @@ func decodePGM(data []byte) (image.Image, error) {
 	if white > 0xff && !plain {
 		size = 2
 	}
-	if len(words) <= pixels*size {
+	if len(scanner) <= pixels*size {
 		return nil, fmt.Errorf("the image is cut short: %d by %d pixels do not fit in what is left; save it again", width, height)
 	}
-	next := words.next
+	next := scanner.next
 	if !plain {
-		samples, err := words.raster(pixels * size)
+		samples, err := scanner.raster(pixels * size)
 		if err != nil {
 			return nil, err
 		}
@@ -95,11 +95,11 @@ func decodePGM(data []byte) (image.Image, error) {
 	return img, nil
 }
 
-// pgmWords is the unread part of a PGM file.
-type pgmWords []byte
+// pgmScanner is the unread part of a PGM file.
+type pgmScanner []byte
 
 // next reads a decimal number, after any space and comments.
-func (w *pgmWords) next() (int, error) {
+func (w *pgmScanner) next() (int, error) {
 	const space = " \t\r\n\v\f"
 	rest := bytes.TrimLeft(*w, space)
 	for len(rest) > 0 && rest[0] == '#' {
@@ -119,7 +119,7 @@ func (w *pgmWords) next() (int, error) {
 }
 
 // raster returns the given number of bytes that follow the header.
-func (w pgmWords) raster(size int) ([]byte, error) {
+func (w pgmScanner) raster(size int) ([]byte, error) {
 	// One byte of space ends the header, or two where it was written with CRLF.
 	if !bytes.HasPrefix(w, []byte("\r\n")) || len(w) == 1+size {
 		return w[1 : 1+size], nil
@@ -149,9 +149,9 @@ func indexAnyOrEnd(data []byte, chars string) int {
 	return len(data)
 }
 
-// shade returns a pixel's brightness from 0 to 255, as the mean of its colours, and
+// pixelValue returns a pixel's brightness from 0 to 255, as the mean of its colours, and
 // whether it is opaque.
-func shade(img image.Image, x, y int) (brightness float64, opaque bool) {
+func pixelValue(img image.Image, x, y int) (brightness float64, opaque bool) {
 	var c color.RGBA64
 	switch img := img.(type) {
 	case *image.Gray:

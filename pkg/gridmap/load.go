@@ -196,7 +196,7 @@ func (h *header) warnIf(odd bool, s paramfile.Setting, format string, args ...an
 
 // classify reads one pixel, counted from the top left.
 func (h *header) classify(img image.Image, x, y int) Cell {
-	brightness, opaque := shade(img, x, y)
+	brightness, opaque := pixelValue(img, x, y)
 	occupancy := 1 - brightness/255
 	if h.mode == "raw" { // the value is a percentage, and any above 100 is unknown
 		occupancy = math.Round(brightness) / 100

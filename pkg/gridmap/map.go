@@ -34,10 +34,10 @@ type Map struct {
 
 // squares holds the side, in cells and up to 255, of the largest square without a wall
 // that has a cell as its corner, in each of the four diagonal directions. Bit 0 of the
-// index is set for falling columns, and bit 1 for falling rows. In a wall all are 0.
+// index is set for decreasing columns, and bit 1 for decreasing rows. In a wall all are 0.
 type squares [4]uint8
 
-var wideOpen = squares{math.MaxUint8, math.MaxUint8, math.MaxUint8, math.MaxUint8}
+var maxSquares = squares{math.MaxUint8, math.MaxUint8, math.MaxUint8, math.MaxUint8}
 
 // New makes a map of width by height cells whose side is resolution (m), with its lower
 // left corner at origin. It asks cell about each cell once.
@@ -62,14 +62,14 @@ func New(width, height int, resolution float64, origin model.Pose, cell func(col
 		for col := range width {
 			i, kind := row*width+col, cell(col, row)
 			if kind != Wall {
-				m.open[i] = wideOpen
+				m.open[i] = maxSquares
 			}
 			if kind == Free {
 				m.free[i/64] |= 1 << (i % 64)
 			}
 		}
 	}
-	for quadrant := range wideOpen {
+	for quadrant := range maxSquares {
 		m.fitSquares(quadrant)
 	}
 	return m, nil

@@ -38,8 +38,8 @@ func (m *Map) Surface(x, y float64) (face Face, near bool) {
 	}
 	col, row := int(u+0.5), int(v+0.5)
 	u, v = u-float64(col), v-float64(row) // from the corner that the four cells share
-	lowLeft, lowRight := m.solid(col-1, row-1), m.solid(col, row-1)
-	topLeft, topRight := m.solid(col-1, row), m.solid(col, row)
+	lowLeft, lowRight := m.occupied(col-1, row-1), m.occupied(col, row-1)
+	topLeft, topRight := m.occupied(col-1, row), m.occupied(col, row)
 	walls := lowLeft + lowRight + topLeft + topRight
 	inU, inV := lowRight+topRight-lowLeft-topLeft, topLeft+topRight-lowLeft-lowRight // into the wall
 	switch {
@@ -57,9 +57,9 @@ func (m *Map) Surface(x, y float64) (face Face, near bool) {
 	if walls == 2 {
 		inU, inV = inU/2, inV/2
 	}
-	if slope, ok := slant(int(inV), func(along, in int) float64 { return m.solid(col+along, row+in) }); ok {
+	if slope, ok := wallSlope(int(inV), func(along, in int) float64 { return m.occupied(col+along, row+in) }); ok {
 		inU = -slope
-	} else if slope, ok := slant(int(inU), func(along, in int) float64 { return m.solid(col+in, row+along) }); ok {
+	} else if slope, ok := wallSlope(int(inU), func(along, in int) float64 { return m.occupied(col+in, row+along) }); ok {
 		inV = -slope
 	} else {
 		face.Corner = walls != 2
@@ -69,36 +69,36 @@ func (m *Map) Surface(x, y float64) (face Face, near bool) {
 	return face, true
 }
 
-// slant follows a wall for three cells each way from a place on it, and returns the slope
-// of the line that fits. The wall lies in the direction way (±1) of solid's second axis,
+// wallSlope follows a wall for three cells each way from a place on it, and returns the slope
+// of the line that fits. The wall lies in the given direction (±1) of occupied's second axis,
 // and the slope is positive if it recedes along the first. It fails if the wall ends or
 // turns, or is steeper than 45°.
-func slant(way int, solid func(along, in int) float64) (slope float64, ok bool) {
+func wallSlope(direction int, occupied func(along, in int) float64) (slope float64, ok bool) {
 	const half, sumOfSquares = 3, 17.5 // of the six cells' distances from that place
-	if way == 0 {
+	if direction == 0 {
 		return 0, false
 	}
 	for _, side := range [...]int{-1, 1} {
-		front := (way - 1) / 2 // the first wall cell, seen from the open side
+		front := (direction - 1) / 2 // the first wall cell, seen from the open side
 		for i := range half {
 			along := side*i + (side-1)/2
-			isFront := func(in int) bool { return solid(along, in) == 1 && solid(along, in-way) == 0 }
+			isFront := func(in int) bool { return occupied(along, in) == 1 && occupied(along, in-direction) == 0 }
 			switch {
 			case isFront(front):
-			case isFront(front - way):
-				front -= way
-			case isFront(front + way):
-				front += way
+			case isFront(front - direction):
+				front -= direction
+			case isFront(front + direction):
+				front += direction
 			default:
 				return 0, false
 			}
-			slope += (float64(along) + 0.5) * float64(way*front)
+			slope += (float64(along) + 0.5) * float64(direction*front)
 		}
 	}
 	return slope / sumOfSquares, true
 }
 
-func (m *Map) solid(col, row int) float64 {
+func (m *Map) occupied(col, row int) float64 {
 	if m.side(col, row, 0) == 0 {
 		return 1
 	}

@@ -14,11 +14,11 @@ var errOverflow = errors.New("the numbers are too large or not finite; give them
 // that give the twist the derivative accel in state s, while the wrench load
 // acts on the platform (Angeles, eq. 12.31).
 func (p *Platform) Efforts(s State, accel Twist, load Wrench) (efforts [NumLegs]float64, err error) {
-	c, inverse, err := p.held(s.Pose)
+	c, inverse, err := p.nonsingularAt(s.Pose)
 	if err != nil {
 		return efforts, err
 	}
-	mat.NewVecDense(NumLegs, efforts[:]).MulVec(inverse.T(), c.needs(s.Twist, accel, load))
+	mat.NewVecDense(NumLegs, efforts[:]).MulVec(inverse.T(), c.requiredWrench(s.Twist, accel, load))
 	if !numeric.Summable(efforts[:]...) {
 		return [NumLegs]float64{}, errOverflow
 	}
@@ -39,7 +39,7 @@ func (p *Platform) Accel(s State, efforts [NumLegs]float64, load Wrench) (Twist,
 // MassMatrix returns the 6×6 mass matrix in the actuators' coordinates,
 // M = A⁻ᵀ H A⁻¹ (Angeles, eq. 12.27a). The kinetic energy is q'ᵀ M q' / 2.
 func (p *Platform) MassMatrix(pose Pose) (*mat.Dense, error) {
-	c, inverse, err := p.held(pose)
+	c, inverse, err := p.nonsingularAt(pose)
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func (p *Platform) MassMatrix(pose Pose) (*mat.Dense, error) {
 func (c *configuration) accel(t Twist, efforts [NumLegs]float64, load Wrench) (Twist, error) {
 	var net, accel mat.VecDense
 	net.MulVec(c.jacobian().T(), mat.NewVecDense(NumLegs, efforts[:]))
-	net.SubVec(&net, c.needs(t, Twist{}, load))
+	net.SubVec(&net, c.requiredWrench(t, Twist{}, load))
 	var h mat.Cholesky
 	if !h.Factorize(c.massMatrix()) || h.SolveVecTo(&accel, &net) != nil || !numeric.Summable(accel.RawVector().Data...) {
 		return Twist{}, errOverflow
@@ -59,19 +59,19 @@ func (c *configuration) accel(t Twist, efforts [NumLegs]float64, load Wrench) (T
 	return twistOf(accel.RawVector().Data), nil
 }
 
-// needs returns the wrench on the platform that the actuators must supply:
-// Σ Tₖᵀ (what body k needs), less the load.
-func (c *configuration) needs(t, accel Twist, load Wrench) *mat.VecDense {
-	f := c.plate.needs(t, accel)
+// requiredWrench returns the wrench on the platform that the actuators must supply:
+// Σ Tₖᵀ (the wrench that body k requires), less the load.
+func (c *configuration) requiredWrench(t, accel Twist, load Wrench) *mat.VecDense {
+	f := c.plate.requiredWrench(t, accel)
 	sum := Twist{f.Moment.Sub(load.Moment), f.Force.Sub(load.Force)}.array()
 	for i := range c.legs {
 		leg := &c.legs[i]
 		v := leg.velocities(t)
 		a := leg.accelerations(t, &v, accel)
 		for j := range leg.links {
-			f := leg.links[j].needs(v.links[j], a.links[j])
+			f := leg.links[j].requiredWrench(v.links[j], a.links[j])
 			for k := range sum {
-				sum[k] += f.power(c.shapes[i][k].links[j])
+				sum[k] += f.power(c.twistShaping[i][k].links[j])
 			}
 		}
 	}
@@ -86,7 +86,7 @@ func (c *configuration) massMatrix() *mat.SymDense {
 			sum := c.plate.momentum(unitTwist(row)).power(unitTwist(column))
 			for i := range c.legs {
 				for j := range c.legs[i].links {
-					sum += c.legs[i].links[j].momentum(c.shapes[i][row].links[j]).power(c.shapes[i][column].links[j])
+					sum += c.legs[i].links[j].momentum(c.twistShaping[i][row].links[j]).power(c.twistShaping[i][column].links[j])
 				}
 			}
 			h.SetSym(row, column, sum)

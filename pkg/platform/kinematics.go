@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// maxCondition is the condition number of the actuators' Jacobian, made free of
-// units, from which a pose counts as singular. It is this low because files
+// maxCondition is the condition number of the actuators' Jacobian, made
+// dimensionless, from which a pose counts as singular. It is this low because files
 // round their numbers.
 const maxCondition = 1e6
 
@@ -63,29 +63,29 @@ func (p *Platform) Knees(pose Pose) (knees [NumLegs]mgl64.Vec3, err error) {
 // A configuration is the whole mechanism at one pose.
 type configuration struct {
 	plate body
-	legs  [NumLegs]placedLeg
-	// shapes holds the columns of the twist-shaping matrices T: how each leg
+	legs  [NumLegs]legConfiguration
+	// twistShaping holds the columns of the twist-shaping matrices T: how each leg
 	// moves for a unit of each element of the platform's twist.
-	shapes [NumLegs][dof]legMotion
+	twistShaping [NumLegs][dof]legMotion
 }
 
 func (p *Platform) at(position mgl64.Vec3, rotation mgl64.Mat3) (*configuration, error) {
 	c := &configuration{plate: newBody(p.spec.Mass, p.spec.Inertia, rotation)}
 	for i, leg := range p.spec.Legs {
 		var err error
-		if c.legs[i], err = p.spec.place(leg, position, rotation); err != nil {
+		if c.legs[i], err = p.spec.inverseKinematics(leg, position, rotation); err != nil {
 			return nil, &LegError{Leg: i + 1, Err: err}
 		}
 		for k := range dof {
-			c.shapes[i][k] = c.legs[i].velocities(unitTwist(k))
+			c.twistShaping[i][k] = c.legs[i].velocities(unitTwist(k))
 		}
 	}
 	return c, nil
 }
 
-// held is like at, but also refuses a pose at which the actuators lose their
-// hold on the platform. It returns the inverse of their Jacobian too.
-func (p *Platform) held(pose Pose) (*configuration, *mat.Dense, error) {
+// nonsingularAt is like at, but also refuses a pose at which the actuators'
+// Jacobian is singular. It returns that Jacobian's inverse too.
+func (p *Platform) nonsingularAt(pose Pose) (*configuration, *mat.Dense, error) {
 	c, err := p.at(pose.Position, pose.Rotation())
 	if err != nil {
 		return nil, nil, err
@@ -107,7 +107,7 @@ func (c *configuration) jacobian() *mat.Dense {
 	a := mat.NewDense(NumLegs, dof, nil)
 	for i := range NumLegs {
 		for k := range dof {
-			a.Set(i, k, c.shapes[i][k].q)
+			a.Set(i, k, c.twistShaping[i][k].q)
 		}
 	}
 	return a

@@ -37,14 +37,14 @@ const (
 	minLength = 1e-6
 )
 
-// A placedLeg is a leg at one pose of the platform. All vectors are in the
+// A legConfiguration is a leg at one pose of the platform. All vectors are in the
 // world frame.
-type placedLeg struct {
-	q     float64    // the actuator's coordinate
-	bends float64    // 1 if q turns the upper link against the lower, 0 if it slides it
-	arm   mgl64.Vec3 // from the platform's centre to the top
-	span  mgl64.Vec3 // from the base to the top
-	push  mgl64.Vec3 // the top's velocity for a unit rate of q
+type legConfiguration struct {
+	q        float64    // the actuator's coordinate
+	revolute float64    // 1 if q turns the upper link against the lower, 0 if it slides it
+	arm      mgl64.Vec3 // from the platform's centre to the top
+	span     mgl64.Vec3 // from the base to the top
+	push     mgl64.Vec3 // the top's velocity for a unit rate of q
 	// The universal joint's axes: e5 is fixed in both links, e6 in the platform.
 	e5, e6 mgl64.Vec3
 	// solve takes the velocity of the top, less that of a leg welded to the
@@ -62,8 +62,8 @@ type legMotion struct {
 	links             [2]Twist
 }
 
-// place solves one leg's inverse kinematics.
-func (s *Spec) place(leg Leg, position mgl64.Vec3, rotation mgl64.Mat3) (l placedLeg, err error) {
+// inverseKinematics returns the configuration of one leg at a pose of the platform.
+func (s *Spec) inverseKinematics(leg Leg, position mgl64.Vec3, rotation mgl64.Mat3) (l legConfiguration, err error) {
 	l.arm, l.e6 = rotation.Mul3x1(leg.Top), rotation.Mul3x1(leg.Axis).Normalize()
 	l.span = position.Add(l.arm).Sub(leg.Base)
 	length := l.span.Len()
@@ -84,14 +84,14 @@ func (s *Spec) place(leg Leg, position mgl64.Vec3, rotation mgl64.Mat3) (l place
 			return l, err
 		}
 		along[0], along[1] = mgl64.QuatRotate(-atBase, l.e5).Rotate(line), mgl64.QuatRotate(atTop, l.e5).Rotate(line)
-		l.q, l.bends, l.push = atBase+atTop, 1, l.e5.Cross(along[1]).Mul(s.Upper.Length)
+		l.q, l.revolute, l.push = atBase+atTop, 1, l.e5.Cross(along[1]).Mul(s.Upper.Length)
 	}
 	for j, link := range [2]Link{s.Lower, s.Upper} {
 		frame := mgl64.Mat3FromCols(l.e5, along[j].Cross(l.e5), along[j])
 		l.links[j] = newBody(link.Mass, mgl64.Diag3(link.Inertia), frame)
 	}
 	l.centres = [2]mgl64.Vec3{along[0].Mul(s.Lower.Com), along[1].Mul(-s.Upper.Com)}
-	l.solve = reciprocal(l.push, l.span.Cross(l.e5), l.span.Cross(l.e6))
+	l.solve = invertColumns(l.push, l.span.Cross(l.e5), l.span.Cross(l.e6))
 	return l, nil
 }
 
@@ -114,8 +114,8 @@ func triangle(lower, upper, length float64) (atBase, atTop float64, err error) {
 	return atBase, atTop, err
 }
 
-// reciprocal returns the inverse of the matrix with columns a, b and c.
-func reciprocal(a, b, c mgl64.Vec3) mgl64.Mat3 {
+// invertColumns returns the inverse of the matrix with columns a, b and c.
+func invertColumns(a, b, c mgl64.Vec3) mgl64.Mat3 {
 	return mgl64.Mat3FromRows(b.Cross(c), c.Cross(a), a.Cross(b)).Mul(1 / a.Dot(b.Cross(c)))
 }
 
@@ -123,20 +123,20 @@ func reciprocal(a, b, c mgl64.Vec3) mgl64.Mat3 {
 // the lower link's angular velocity, they solve
 //
 //	ω = ω₁ + about5 e5 + about6 e6        velocity of the top = ω₁ × span + q' push
-func (l *placedLeg) velocities(t Twist) legMotion {
+func (l *legConfiguration) velocities(t Twist) legMotion {
 	top := t.Linear.Add(t.Angular.Cross(l.arm))
-	return l.share(t.Angular, top, mgl64.Vec3{}, mgl64.Vec3{})
+	return l.solveJoints(t.Angular, top, mgl64.Vec3{}, mgl64.Vec3{})
 }
 
 // accelerations differentiates those equations, at the velocities v that t gives.
-func (l *placedLeg) accelerations(t Twist, v *legMotion, accel Twist) legMotion {
+func (l *legConfiguration) accelerations(t Twist, v *legMotion, accel Twist) legMotion {
 	lower, upper := v.links[0].Angular, v.links[1].Angular
 	e5Rate, e6Rate := lower.Cross(l.e5), t.Angular.Cross(l.e6)
-	a := l.share(
+	a := l.solveJoints(
 		accel.Angular.Sub(e5Rate.Mul(v.about5)).Sub(e6Rate.Mul(v.about6)),
 		accel.Linear.Add(accel.Angular.Cross(l.arm)).Add(centripetal(t.Angular, l.arm)),
 		lower.Cross(v.top).Add(upper.Cross(l.push).Mul(v.q)),
-		e5Rate.Mul(l.bends*v.q),
+		e5Rate.Mul(l.revolute*v.q),
 	)
 	for j := range a.links {
 		a.links[j].Linear = a.links[j].Linear.Add(centripetal(v.links[j].Angular, l.centres[j]))
@@ -144,17 +144,17 @@ func (l *placedLeg) accelerations(t Twist, v *legMotion, accel Twist) legMotion 
 	return a
 }
 
-// share divides the platform's turn and the top's motion among the leg's joints.
-// For accelerations, the velocities alone account for topDrift of the top's, and
-// for kneeDrift of the upper link's turn against the lower.
-func (l *placedLeg) share(turn, top, topDrift, kneeDrift mgl64.Vec3) (m legMotion) {
+// solveJoints returns the leg's motion, given the platform's angular motion and the
+// top's linear motion. For accelerations, topBias and kneeBias are the velocity-product
+// terms: of the top, and of the upper link's rotation relative to the lower.
+func (l *legConfiguration) solveJoints(angular, top, topBias, kneeBias mgl64.Vec3) (m legMotion) {
 	m.top = top
-	m.q, m.about5, m.about6 = l.solve.Mul3x1(top.Sub(topDrift).Sub(turn.Cross(l.span))).Elem()
-	lower := turn.Sub(l.e5.Mul(m.about5)).Sub(l.e6.Mul(m.about6))
-	upper := lower.Add(l.e5.Mul(l.bends * m.q)).Add(kneeDrift)
+	m.q, m.about5, m.about6 = l.solve.Mul3x1(top.Sub(topBias).Sub(angular.Cross(l.span))).Elem()
+	lower := angular.Sub(l.e5.Mul(m.about5)).Sub(l.e6.Mul(m.about6))
+	upper := lower.Add(l.e5.Mul(l.revolute * m.q)).Add(kneeBias)
 	m.links[0] = Twist{lower, lower.Cross(l.centres[0])}
 	m.links[1] = Twist{upper, top.Add(upper.Cross(l.centres[1]))}
 	return m
 }
 
-func centripetal(spin, arm mgl64.Vec3) mgl64.Vec3 { return spin.Cross(spin.Cross(arm)) }
+func centripetal(omega, arm mgl64.Vec3) mgl64.Vec3 { return omega.Cross(omega.Cross(arm)) }

@@ -35,9 +35,9 @@ func (p Pose) Rotation() mgl64.Mat3 {
 	return mgl64.Rotate3DZ(p.Yaw).Mul3(mgl64.Rotate3DY(p.Pitch)).Mul3(mgl64.Rotate3DX(p.Roll))
 }
 
-// turnedTo returns p with the angles of the rotation r that lie nearest to its
+// withRotation returns p with the angles of the rotation r that lie nearest to its
 // own, so that a series of poses has no jumps.
-func (p Pose) turnedTo(r mgl64.Mat3) Pose {
+func (p Pose) withRotation(r mgl64.Mat3) Pose {
 	// Taking yaw out first keeps the other two exact even at a pitch of ±π/2,
 	// and choosing it modulo π picks the nearer of the two sets of angles.
 	if math.Hypot(r.At(0, 0), r.At(1, 0)) > 1e-12 {
@@ -83,9 +83,9 @@ func (b *body) momentum(t Twist) Wrench {
 	return Wrench{b.inertia.Mul3x1(t.Angular), t.Linear.Mul(b.mass)}
 }
 
-// needs returns the wrench that gives the body its motion and carries its
-// weight: the equations of Newton and Euler.
-func (b *body) needs(t, accel Twist) Wrench {
+// requiredWrench returns the wrench that gives the body its motion and carries its
+// weight: the Newton-Euler equations.
+func (b *body) requiredWrench(t, accel Twist) Wrench {
 	f := b.momentum(accel)
 	f.Moment = f.Moment.Add(t.Angular.Cross(b.inertia.Mul3x1(t.Angular)))
 	f.Force[2] += b.mass * model.Gravity

@@ -83,7 +83,7 @@ type specError struct{ field, problem string }
 
 func (e *specError) Error() string { return e.field + ": " + e.problem }
 
-func faultf(field, format string, args ...any) *specError {
+func fieldErrorf(field, format string, args ...any) *specError {
 	return &specError{field, fmt.Sprintf(format, args...)}
 }
 
@@ -91,13 +91,13 @@ func (s *Spec) validate() *specError {
 	m := s.Inertia
 	switch {
 	case s.LegType != Prismatic && s.LegType != Revolute:
-		return faultf("leg_type", "is %.60q; give %s or %s", s.LegType, Prismatic, Revolute)
+		return fieldErrorf("leg_type", "is %.60q; give %s or %s", s.LegType, Prismatic, Revolute)
 	case !numeric.Summable(s.Mass) || s.Mass <= 0:
-		return faultf("platform.mass", "is %g; give kilograms above 0", s.Mass)
+		return fieldErrorf("platform.mass", "is %g; give kilograms above 0", s.Mass)
 	case !numeric.Summable(m[:]...) || !floats.EqualApprox(m[:], new(m.Transpose())[:], 1e-9*math.Abs(m.Trace())):
-		return faultf("platform.inertia", "is not symmetric; give the same number on both sides of the diagonal")
+		return fieldErrorf("platform.inertia", "is not symmetric; give the same number on both sides of the diagonal")
 	case !(m[0] > 0 && m.Mat2().Det() > 0 && m.Det() > 0):
-		return faultf("platform.inertia", "is not positive definite; give positive moments on the diagonal, and smaller products beside it")
+		return fieldErrorf("platform.inertia", "is not positive definite; give positive moments on the diagonal, and smaller products beside it")
 	}
 	if err := s.Lower.validate("lower", s.LegType); err != nil {
 		return err
@@ -108,10 +108,10 @@ func (s *Spec) validate() *specError {
 	for i, leg := range s.Legs {
 		name := fmt.Sprint("legs.", i+1)
 		if !numeric.Summable(leg.Base.Len(), leg.Top.Len(), leg.Axis.Len()) {
-			return faultf(name, "holds a number that is not finite; give metres")
+			return fieldErrorf(name, "holds a number that is not finite; give metres")
 		}
 		if leg.Axis.Len() == 0 {
-			return faultf(name+".axis", "is zero; give the direction of the joint's axis on the platform, such as [1, 0, 0]")
+			return fieldErrorf(name+".axis", "is zero; give the direction of the joint's axis on the platform, such as [1, 0, 0]")
 		}
 	}
 	return nil
@@ -120,13 +120,13 @@ func (s *Spec) validate() *specError {
 func (l *Link) validate(name string, legType LegType) *specError {
 	switch {
 	case !numeric.Summable(l.Mass) || l.Mass < 0:
-		return faultf(name+".mass", "is %g; give kilograms, 0 or more", l.Mass)
+		return fieldErrorf(name+".mass", "is %g; give kilograms, 0 or more", l.Mass)
 	case !numeric.Summable(l.Com):
-		return faultf(name+".com", "is %g; give metres along the link", l.Com)
+		return fieldErrorf(name+".com", "is %g; give metres along the link", l.Com)
 	case !numeric.Summable(l.Inertia[:]...) || floats.Min(l.Inertia[:]) < 0:
-		return faultf(name+".inertia", "is %v; give three moments in kg m², 0 or more", l.Inertia)
+		return fieldErrorf(name+".inertia", "is %v; give three moments in kg m², 0 or more", l.Inertia)
 	case legType == Revolute && (!numeric.Summable(l.Length) || l.Length <= 0):
-		return faultf(name+".length", "is %g; a revolute leg needs it, in metres above 0", l.Length)
+		return fieldErrorf(name+".length", "is %g; a revolute leg needs it, in metres above 0", l.Length)
 	}
 	return nil
 }

@@ -11,21 +11,22 @@ import (
 )
 
 const (
-	// tolerance bounds one step's error in each element y, as a share of 1 + |y|.
+	// tolerance bounds one step's error in each element y, relative to 1 + |y|.
 	tolerance = 1e-12
-	// minStep is the shortest step, in seconds or as a share of the time. One so short is taken
+	// minStep is the shortest step, in seconds or relative to the time. One so short is taken
 	// whatever its error, which carries the solver across a jump in the derivative.
 	minStep = 1e-14
-	// The solver gives up if crawlSteps steps in a row gain less than crawlTime (s).
-	crawlSteps, crawlTime = 200_000, 0.2
+	// The solver gives up if stallSteps steps in a row gain less than stallTime (s).
+	stallSteps, stallTime = 200_000, 0.2
 )
 
 var errTooFast = errors.New("the motion becomes too fast to follow; check the sizes and units of the efforts, masses and inertias")
 
-// The Butcher tableau. The last stage is taken at the result, and is the next step's first.
+// The Butcher tableau. The last stage is taken at the result, and is the next step's first
+// (first same as last).
 var (
-	nodes   = [7]float64{0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1}
-	weights = [7][]float64{
+	nodes        = [7]float64{0, 1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1}
+	coefficients = [7][]float64{
 		{},
 		{1. / 5},
 		{3. / 40, 9. / 40},
@@ -78,19 +79,19 @@ func (s *Solver) advance(end float64) error {
 		shortest := minStep * max(1, s.T)
 		s.step = max(s.step, shortest)
 		h := min(s.step, end-s.T)
-		excess, err := s.try(h)
-		good := excess <= 1 || h <= shortest
-		if good && err != nil {
+		errorNorm, err := s.tryStep(h)
+		accepted := errorNorm <= 1 || h <= shortest
+		if accepted && err != nil {
 			return err
 		}
-		if !good || h == s.step { // a step cut short by the end says nothing new
-			s.step = h * min(max(0.9*math.Pow(excess, -0.2), 0.2), 5)
+		if !accepted || h == s.step { // a step cut short by the end says nothing new
+			s.step = h * min(max(0.9*math.Pow(errorNorm, -0.2), 0.2), 5)
 		}
-		if good {
+		if accepted {
 			s.accept(h, end)
 		}
-		if count%crawlSteps == 0 {
-			if s.T-mark < crawlTime {
+		if count%stallSteps == 0 {
+			if s.T-mark < stallTime {
 				return errTooFast
 			}
 			mark = s.T
@@ -99,11 +100,11 @@ func (s *Solver) advance(end float64) error {
 	return nil
 }
 
-// try takes a step of h into s.trial, and returns its error as a multiple of what is allowed.
-func (s *Solver) try(h float64) (excess float64, err error) {
+// tryStep takes a step of h into s.trial, and returns its local error as a multiple of the tolerance.
+func (s *Solver) tryStep(h float64) (errorNorm float64, err error) {
 	for i := 1; i < len(s.stages); i++ {
 		copy(s.trial, s.Y)
-		for j, w := range weights[i] {
+		for j, w := range coefficients[i] {
 			floats.AddScaled(s.trial, h*w, s.stages[j])
 		}
 		if err := s.f(s.stages[i], s.T+nodes[i]*h, s.trial); err != nil {
@@ -115,12 +116,12 @@ func (s *Solver) try(h float64) (excess float64, err error) {
 		for j, w := range errorWeights {
 			sum += w * s.stages[j][i]
 		}
-		excess = max(excess, math.Abs(h*sum)/(tolerance*(1+math.Abs(y))))
+		errorNorm = max(errorNorm, math.Abs(h*sum)/(tolerance*(1+math.Abs(y))))
 	}
-	if !(excess < 1/tolerance) {
+	if !(errorNorm < 1/tolerance) {
 		return math.Inf(1), errTooFast
 	}
-	return excess, nil
+	return errorNorm, nil
 }
 
 func (s *Solver) accept(h, end float64) {

@@ -7,23 +7,23 @@ import (
 )
 
 const (
-	// misfit is the RMS residual, in units of the noise, above which a span is split. Rounding
+	// maxResidual is the RMS residual, in units of the noise, above which a span is split. Rounding
 	// alone can reach √3, while a value rests halfway between two digits.
-	misfit = 2
-	// roomySpan is the number of samples from which a span that fits is still halved once. That
+	maxResidual = 2
+	// longSpan is the number of samples from which a span that fits is still halved once. That
 	// divides the bias of the second derivative by 16, which outweighs the noise that it lets in.
-	roomySpan = 16
-	// significant is the gain in the sum of squares, in units of the noise's variance, that two
+	longSpan = 16
+	// significantGain is the gain in the sum of squares, in units of the noise's variance, that two
 	// needless knots give once in a hundred fits.
-	significant = 9
+	significantGain = 9
 	// margin is the first sample that may be a knot, from either end ("not-a-knot"). That keeps
 	// the full order of accuracy there.
 	margin = (degree + 1) / 2
 )
 
-// fitStretch fits one B-spline to the samples. Its knots are sample times, chosen by halving the
+// fitSegment fits one B-spline to the samples. Its knots are sample times, chosen by halving the
 // spans that do not fit.
-func fitStretch(t, y []float64, noise float64) []span {
+func fitSegment(t, y []float64, noise float64) []span {
 	last := len(t) - 1
 	if last == 0 {
 		return []span{{start: t[0], coef: [degree + 1]float64{y[0]}}}
@@ -41,25 +41,25 @@ func fitStretch(t, y []float64, noise float64) []span {
 		breaks = finer
 		residuals := squaredResiduals(leastSquares(t, y, breaks), t, y, breaks)
 		steps := func(k int) int { return breaks[k+1] - breaks[k] }
-		bad := func(k int) bool { return residuals[k] > misfit*misfit*noise*noise*float64(steps(k)+1) }
+		bad := func(k int) bool { return residuals[k] > maxResidual*maxResidual*noise*noise*float64(steps(k)+1) }
 		// A span of one step cannot be halved, but its neighbours can make room for it.
 		stuck := func(k int) bool { return k >= 0 && k < len(residuals) && steps(k) == 1 && bad(k) }
-		finer = halve(breaks, func(k int) bool { return bad(k) || stuck(k-1) || stuck(k+1) })
+		finer = bisect(breaks, func(k int) bool { return bad(k) || stuck(k-1) || stuck(k+1) })
 	}
 
 	// The end spans have samples on one side only, so a knot there lets in far more noise. They
 	// get one only if the fit gains more by it than chance would give.
-	roomy := func(k int) bool { return breaks[k+1]-breaks[k] >= roomySpan }
-	inner, all := halve(breaks, func(k int) bool { return roomy(k) && k > 0 && k+2 < len(breaks) }), halve(breaks, roomy)
-	stiff, supple := leastSquares(t, y, inner), leastSquares(t, y, all)
-	if floats.Sum(squaredResiduals(stiff, t, y, inner))-floats.Sum(squaredResiduals(supple, t, y, all)) > significant*noise*noise {
-		return supple
+	long := func(k int) bool { return breaks[k+1]-breaks[k] >= longSpan }
+	inner, all := bisect(breaks, func(k int) bool { return long(k) && k > 0 && k+2 < len(breaks) }), bisect(breaks, long)
+	coarse, fine := leastSquares(t, y, inner), leastSquares(t, y, all)
+	if floats.Sum(squaredResiduals(coarse, t, y, inner))-floats.Sum(squaredResiduals(fine, t, y, all)) > significantGain*noise*noise {
+		return fine
 	}
-	return stiff
+	return coarse
 }
 
-// halve returns breaks with one more in the middle of each wanted span that has room.
-func halve(breaks []int, wanted func(k int) bool) []int {
+// bisect returns breaks with one more in the middle of each wanted span that has room.
+func bisect(breaks []int, wanted func(k int) bool) []int {
 	finer, last := []int{0}, breaks[len(breaks)-1]
 	for k, to := range breaks[1:] {
 		from := breaks[k]

@@ -74,7 +74,7 @@ func Fit(t, y []float64, noise float64) (*Curve, error) {
 	if err := check(t, y); err != nil {
 		return nil, err
 	}
-	return fitApart(t, y, noise, corners(t, y, noise), blend), nil
+	return fitPiecewise(t, y, noise, corners(t, y, noise), hermiteBridge), nil
 }
 
 // Interpolate returns a curve through the samples y at the increasing times t. It is smooth
@@ -83,7 +83,7 @@ func Interpolate(t, y []float64) (*Curve, error) {
 	if err := check(t, y); err != nil {
 		return nil, err
 	}
-	return fitApart(t, y, 0, jumps(t, y), line), nil
+	return fitPiecewise(t, y, 0, jumps(t, y), linearBridge), nil
 }
 
 func check(t, y []float64) error {
@@ -104,13 +104,13 @@ func check(t, y []float64) error {
 	return nil
 }
 
-// fitApart fits the stretches between gaps separately. Gap i lies between samples i and i+1;
+// fitPiecewise fits the segments between gaps separately. Gap i lies between samples i and i+1;
 // bridge gives the span that crosses it.
-func fitApart(t, y []float64, noise float64, gaps []int, bridge func(from, to span) span) *Curve {
+func fitPiecewise(t, y []float64, noise float64, gaps []int, bridge func(from, to span) span) *Curve {
 	c := &Curve{end: t[len(t)-1], noise: noise}
 	first := 0
 	for _, last := range append(gaps, len(t)-1) {
-		spans := fitStretch(t[first:last+1], y[first:last+1], noise)
+		spans := fitSegment(t[first:last+1], y[first:last+1], noise)
 		if first == 0 {
 			c.spans = spans
 		} else {
@@ -124,14 +124,15 @@ func fitApart(t, y []float64, noise float64, gaps []int, bridge func(from, to sp
 	return c
 }
 
-// line joins the starts of two spans in value only.
-func line(from, to span) span {
+// linearBridge joins the starts of two spans in value only.
+func linearBridge(from, to span) span {
 	slope := (to.coef[0] - from.coef[0]) / (to.start - from.start)
 	return span{start: from.start, coef: [degree + 1]float64{from.coef[0], slope}}
 }
 
-// blend continues the parabola from, so that it meets to in value and in two derivatives.
-func blend(from, to span) span {
+// hermiteBridge is the quintic Hermite polynomial that continues the parabola from, and meets to
+// in value and in two derivatives.
+func hermiteBridge(from, to span) span {
 	h := to.start - from.start
 	y, dy, ddy := from.at(to.start)
 	a, b, c := to.coef[0]-y, (to.coef[1]-dy)*h, (2*to.coef[2]-ddy)*h*h

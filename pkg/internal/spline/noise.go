@@ -6,13 +6,13 @@ import (
 )
 
 const (
-	// maxNoise is the scatter (m or rad) above which samples are taken to be waypoints that mean
-	// what they say.
+	// maxNoise is the standard deviation (m or rad) above which samples are taken to be exact
+	// waypoints.
 	maxNoise = 0.02
 	// noiseBlock is the number of differences behind one local estimate of the noise.
 	noiseBlock = 32
-	// abrupt is how many times larger than its neighbours a difference is at a jump.
-	abrupt = 8
+	// jumpRatio is how many times larger than its neighbours a difference is at a jump.
+	jumpRatio = 8
 )
 
 // Noise estimates the standard deviation of the rounding or measurement error in the samples y (m
@@ -32,12 +32,12 @@ func Noise(t, y []float64) float64 {
 	for from := 0; from < windows; from += noiseBlock {
 		from := max(min(from, windows-noiseBlock), 0)
 		to := min(from+noiseBlock, windows)
-		level := scatter(t[from:to+high], y[from:to+high], high)
-		if ratio := level / scatter(t[from:to+high], y[from:to+high], low); level > floor && ratio > 0.5 && ratio < 3 {
+		level := robustSigma(t[from:to+high], y[from:to+high], high)
+		if ratio := level / robustSigma(t[from:to+high], y[from:to+high], low); level > floor && ratio > 0.5 && ratio < 3 {
 			levels = append(levels, level)
 		}
 	}
-	noise := stairHeight(y) / math.Sqrt(12)
+	noise := quantisationStep(y) / math.Sqrt(12)
 	if len(levels) > 0 {
 		slices.Sort(levels)
 		noise = max(noise, levels[len(levels)*19/20])
@@ -48,12 +48,12 @@ func Noise(t, y []float64) float64 {
 	return noise
 }
 
-// scatter returns the deviation of the white noise that would explain the median difference of
-// the given order.
-func scatter(t, y []float64, order int) float64 {
+// robustSigma estimates the standard deviation of white noise from the median absolute
+// difference of the given order.
+func robustSigma(t, y []float64, order int) float64 {
 	sizes := make([]float64, len(t)-order)
 	for i := range sizes {
-		d, gain := difference(t[i:i+order+1], y[i:])
+		d, gain := dividedDifference(t[i:i+order+1], y[i:])
 		sizes[i] = math.Abs(d) / gain
 	}
 	slices.Sort(sizes)
@@ -61,9 +61,9 @@ func scatter(t, y []float64, order int) float64 {
 	return sizes[len(sizes)/2] / medianOfNormal
 }
 
-// difference returns the divided difference of y over all of t, and the deviation that white
-// noise of deviation 1 would give it.
-func difference(t, y []float64) (d, gain float64) {
+// dividedDifference returns the divided difference of y over all of t, and the standard
+// deviation that white noise of unit variance would give it.
+func dividedDifference(t, y []float64) (d, gain float64) {
 	for i := range t {
 		product := 1.0
 		for j := range t {
@@ -77,9 +77,9 @@ func difference(t, y []float64) (d, gain float64) {
 	return d, math.Sqrt(gain)
 }
 
-// stairHeight returns the size of the last digit if y creeps by single digits, which shows as lone
-// steps between rests, and otherwise 0.
-func stairHeight(y []float64) float64 {
+// quantisationStep returns the size of the last digit if y changes by single digits, which shows
+// as isolated steps between constant runs, and otherwise 0.
+func quantisationStep(y []float64) float64 {
 	var steps []float64
 	for i := 2; i+1 < len(y); i++ {
 		if y[i-2] == y[i-1] && y[i-1] != y[i] && y[i] == y[i+1] {
@@ -93,23 +93,23 @@ func stairHeight(y []float64) float64 {
 }
 
 // corners returns each i for which the second derivative jumps between samples i and i+1. The
-// third differences then have a lone peak, of one sign and up to three wide. A jump in the first
+// third differences then have an isolated peak, of one sign and up to three wide. A jump in the first
 // derivative gives both signs, and is left for the curve to show as the spike that it is.
 func corners(t, y []float64, noise float64) []int {
 	const reach = degree + 1 // corners nearer together than this leave no room for a fit between them
 	third, floor := make([]float64, len(t)), make([]float64, len(t))
 	for i := 1; i+2 < len(t); i++ {
-		d, gain := difference(t[i-1:i+3], y[i-1:])
+		d, gain := dividedDifference(t[i-1:i+3], y[i-1:])
 		third[i], floor[i] = d, gain*max(noise, 1e-15*math.Abs(y[i]))
 	}
 	var gaps []int
 	for i := 3; i+4 < len(t); i++ {
 		size := func(k int) float64 { return math.Abs(third[min(max(i+k, 0), len(t)-1)]) }
-		lone := size(0) > size(-1) && size(0) >= size(1) && size(0) > abrupt*floor[i]
-		for k := 2; k <= reach && lone; k++ {
-			lone = size(0) > abrupt*max(size(-k), size(k))
+		isolated := size(0) > size(-1) && size(0) >= size(1) && size(0) > jumpRatio*floor[i]
+		for k := 2; k <= reach && isolated; k++ {
+			isolated = size(0) > jumpRatio*max(size(-k), size(k))
 		}
-		if lone && math.Abs(third[i-1]+third[i]+third[i+1]) > 0.8*size(0) {
+		if isolated && math.Abs(third[i-1]+third[i]+third[i+1]) > 0.8*size(0) {
 			gaps = append(gaps, i)
 		}
 	}
@@ -133,7 +133,7 @@ func jumps(t, y []float64) []int {
 		case len(slopes) > 1:
 			usual = slices.Max(slices.Concat(before, after))
 		}
-		if slope > abrupt*usual {
+		if slope > jumpRatio*usual {
 			gaps = append(gaps, i)
 		}
 	}
