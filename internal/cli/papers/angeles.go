@@ -21,7 +21,7 @@ func threeOmniWheels() ([]Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	trace, err := run{robot: r, variant: model.Exact, torques: sizing.Constant(0.12, -0.2, -0.02)}.trace(ticks(3, 100))
+	trace, err := run{robot: r, variant: model.Exact, torques: sizing.Constant(0.12, -0.2, -0.02)}.trace(sampleTimes(3, 100))
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +39,7 @@ func caster() ([]Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	trace, err := run{r, model.Exact, model.State{Swivel: []float64{2}}, sizing.Constant(0.15, 0.3)}.trace(ticks(3, 100))
+	trace, err := run{r, model.Exact, model.State{Swivel: []float64{2}}, sizing.Constant(0.15, 0.3)}.trace(sampleTimes(3, 100))
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func sway(t float64) (platform.State, platform.Twist) {
 
 func swayEfforts(p *platform.Platform) (trace *chart.Trace, peak float64, err error) {
 	trace = &chart.Trace{Names: chart.PlatformEffortColumns}
-	for _, t := range ticks(2, 50) {
+	for _, t := range sampleTimes(2, 50) {
 		state, accel := sway(t)
 		q, err := p.Actuators(state, accel)
 		if err != nil {

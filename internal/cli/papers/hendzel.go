@@ -28,17 +28,17 @@ func hendzelLine(turn float64) func(t float64) model.Pose {
 
 // A roundTrip is a path turned into torques, and the motion that those cause.
 type roundTrip struct {
-	plan          *sizing.Plan
-	planned, made *chart.Trace
+	plan               *sizing.Plan
+	planned, simulated *chart.Trace
 }
 
 func newRoundTrip(r *model.Robot, turn float64, inverse, forward model.Variant) (trip roundTrip, err error) {
-	times := ticks(12, 100)
+	times := sampleTimes(12, 100)
 	if trip.plan, err = follow(r, inverse, times, hendzelLine(turn)); err != nil {
 		return trip, err
 	}
 	trip.planned = chart.PlanTrace(r, trip.plan)
-	trip.made, err = run{r, forward, trip.plan.Samples[0].State, trip.plan.Schedule()}.trace(times)
+	trip.simulated, err = run{r, forward, trip.plan.Samples[0].State, trip.plan.Schedule()}.trace(times)
 	return trip, err
 }
 
@@ -58,15 +58,15 @@ func hendzel() ([]Picture, error) {
 			return nil, err
 		}
 	}
-	planned, made := inWorld(theirs.planned), inWorld(theirs.made)
+	planned, simulated := inWorld(theirs.planned), inWorld(theirs.simulated)
 	pose := func(title string, t *chart.Trace) *figure.Panel { return t.Against(title, "m, rad", "x", "y", "yaw") }
 	velocity := func(title string, t *chart.Trace) *figure.Panel {
 		return t.Against(title, "m/s, rad/s", "x'", "y'", "yaw'")
 	}
-	errors, duty := difference(made, planned), sizing.Summarise(r, theirs.plan)
-	missed := turning[0].made.Floor("The same line, turning by 1 rad a metre: torques replayed on the exact model", r, 5)
-	missed.Path("exact torques", turning[0].made.Poses(), figure.Style{Colour: figure.Blue, Width: 1.6})
-	missed.Path("torques of the Lagrange model", turning[1].made.Poses(), figure.Style{Colour: figure.Red, Width: 1.6, Dashed: true})
+	errors, duty := difference(simulated, planned), sizing.Summarise(r, theirs.plan)
+	replayed := turning[0].simulated.Floor("The same line, turning by 1 rad a metre: torques replayed on the exact model", r, 5)
+	replayed.Path("exact torques", turning[0].simulated.Poses(), figure.Style{Colour: figure.Blue, Width: 1.6})
+	replayed.Path("torques of the Lagrange model", turning[1].simulated.Poses(), figure.Style{Colour: figure.Red, Width: 1.6, Dashed: true})
 	return []Picture{{
 		"hendzel-7-10", fmt.Sprintf("the planned line is %.3f m long", math.Hypot(floats.Max(planned.Values("x")), floats.Max(planned.Values("y")))),
 		1100, 800, figure.Column{
@@ -81,15 +81,15 @@ func hendzel() ([]Picture, error) {
 			theirs.planned.Against("13: torques", "N m", "torque_*"),
 		},
 	}, {
-		"hendzel-14-17", fmt.Sprintf("replayed open loop, the torques keep within %.0e m of the plan (the paper: 1e-05 m)", maxDistance(made, planned)),
+		"hendzel-14-17", fmt.Sprintf("replayed open loop, the torques keep within %.0e m of the plan (the paper: 1e-05 m)", maxDistance(simulated, planned)),
 		1100, 800, figure.Column{
-			figure.Row{pose("14: simulated pose", made), velocity("15: simulated velocity", made)},
+			figure.Row{pose("14: simulated pose", simulated), velocity("15: simulated velocity", simulated)},
 			figure.Row{pose("16: error of the pose", errors), velocity("17: error of the velocity", errors)},
 		},
 	}, {
 		"hendzel-turning", fmt.Sprintf("with the body turning, the paper's torques miss by %.2f m, and exact torques by %.0e m",
-			maxDistance(turning[1].made, turning[1].planned), maxDistance(turning[0].made, turning[0].planned)),
-		900, 460, missed,
+			maxDistance(turning[1].simulated, turning[1].planned), maxDistance(turning[0].simulated, turning[0].planned)),
+		900, 460, replayed,
 	}}, nil
 }
 

@@ -24,7 +24,7 @@ func manyWheels() ([]Picture, error) {
 		if err != nil {
 			return nil, err
 		}
-		plan, err := follow(r, model.Exact, ticks(12, 100), figureEight)
+		plan, err := follow(r, model.Exact, sampleTimes(12, 100), figureEight)
 		if err != nil {
 			return nil, err
 		}

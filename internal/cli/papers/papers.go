@@ -110,8 +110,8 @@ func (r run) trace(times []float64) (*chart.Trace, error) {
 	return trace, nil
 }
 
-// ticks returns the times from 0 to a duration (s), at a rate (Hz).
-func ticks(duration, rate int) []float64 {
+// sampleTimes returns the times from 0 to a duration (s), at a rate (Hz).
+func sampleTimes(duration, rate int) []float64 {
 	times := make([]float64, duration*rate+1)
 	for i := range times {
 		times[i] = float64(i) / float64(rate)
@@ -129,17 +129,17 @@ func follow(r *model.Robot, m model.Variant, times []float64, at func(t float64)
 }
 
 // maxDistance returns the greatest distance (m) between two traces at the same times.
-func maxDistance(a, b *chart.Trace) (most float64) {
+func maxDistance(a, b *chart.Trace) (distance float64) {
 	others := b.Poses()
 	for i, p := range a.Poses() {
 		offset := p.From(others[i])
-		most = max(most, math.Hypot(offset.X, offset.Y))
+		distance = max(distance, math.Hypot(offset.X, offset.Y))
 	}
-	return most
+	return distance
 }
 
-// compared draws the paths of the exact and the Lagrange model.
-func compared(title string, exact, lagrange *chart.Trace) *figure.Panel {
+// comparePaths draws the paths of the exact and the Lagrange model.
+func comparePaths(title string, exact, lagrange *chart.Trace) *figure.Panel {
 	p := figure.NewFloor(title)
 	p.Path("exact", exact.Poses(), figure.Style{Colour: figure.Blue, Width: 1.6})
 	p.Path("Lagrange model", lagrange.Poses(), figure.Style{Colour: figure.Red, Width: 1.6, Dashed: true})

@@ -24,7 +24,7 @@ func zeidis() ([]Picture, error) {
 		{variant: model.Exact, torques: sizing.Constant(0.07, -0.03, 0.03, -0.07)}, // eq. 104
 	} {
 		c.robot = r
-		trace, err := c.trace(ticks(3, 400))
+		trace, err := c.trace(sampleTimes(3, 400))
 		if err != nil {
 			return nil, err
 		}
@@ -37,7 +37,7 @@ func zeidis() ([]Picture, error) {
 	last := func(t *chart.Trace) model.Pose { return t.Poses()[len(t.Poses())-1] }
 	return []Picture{{
 		"spiral-and-circle", fmt.Sprintf("under constant torques the Lagrange model is up to %.3f m from the robot within 3 s", maxDistance(exact, lagrange)),
-		640, 560, compared("Four Mecanum wheels under constant torques, 3 s from rest", exact, lagrange),
+		640, 560, comparePaths("Four Mecanum wheels under constant torques, 3 s from rest", exact, lagrange),
 	}, {
 		"zeidis-4", fmt.Sprintf("the exact model spirals inwards, to (%.4f, %.4f) m at 3 s", last(exact).X, last(exact).Y),
 		1100, 800, figure.Column{
@@ -67,11 +67,11 @@ func wheelPair() ([]Picture, error) {
 		}
 		var traces [2]*chart.Trace
 		for i, m := range []model.Variant{model.Exact, model.Lagrange} {
-			if traces[i], err = (run{robot: r, variant: m, torques: sizing.Constant(0.02, 0.03)}).trace(ticks(3, 100)); err != nil {
+			if traces[i], err = (run{robot: r, variant: m, torques: sizing.Constant(0.02, 0.03)}).trace(sampleTimes(3, 100)); err != nil {
 				return nil, err
 			}
 		}
-		panels = append(panels, compared(fmt.Sprintf("Wheel pair, centre of mass %g cm ahead of the axle", 100*ahead), traces[0], traces[1]))
+		panels = append(panels, comparePaths(fmt.Sprintf("Wheel pair, centre of mass %g cm ahead of the axle", 100*ahead), traces[0], traces[1]))
 		gaps = append(gaps, maxDistance(traces[0], traces[1]))
 	}
 	finding := fmt.Sprintf("the Lagrange model is %.3f m out with the centre of mass on the axle, and %.3f m with it 5 cm ahead", gaps...)

@@ -64,7 +64,7 @@ func page() (string, error) {
 	sections := []*section{{title: "All nodes"}, {title: "odometry"}, {title: "controller"}, {title: "simulator"}, {title: "watchdog"}}
 	common, nodes := sections[0], sections[1:]
 	for i, start := range []func(*ros.Node) error{odometry.Start, controller.Start, simulator.Start, watchdog.Start} {
-		if err := nodes[i].ask(start); err != nil {
+		if err := nodes[i].inspect(start); err != nil {
 			return "", err
 		}
 	}
@@ -80,8 +80,8 @@ func page() (string, error) {
 	return b.String(), nil
 }
 
-// ask starts the node in each setup, and fills in the section's rows.
-func (s *section) ask(start func(*ros.Node) error) error {
+// inspect starts the node in each setup, and fills in the section's rows.
+func (s *section) inspect(start func(*ros.Node) error) error {
 	var ports []ros.Port
 	for i, flags := range setups {
 		var sources paramfile.Sources

@@ -16,7 +16,7 @@ func TestSketchKeepsEvenRowsAndTheLast(t *testing.T) {
 		s.Add(float64(i))
 	}
 	kept := s.Column(0)
-	if len(kept) < mostRows/2 || len(kept) > mostRows+1 || kept[0] != 0 || kept[len(kept)-1] != n-1 {
+	if len(kept) < maxRows/2 || len(kept) > maxRows+1 || kept[0] != 0 || kept[len(kept)-1] != n-1 {
 		t.Fatalf("kept %d rows, from %g to %g", len(kept), kept[0], kept[len(kept)-1])
 	}
 	for i, x := range kept[:len(kept)-1] {

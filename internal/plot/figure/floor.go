@@ -27,7 +27,7 @@ func (p *Panel) Robot(robot *model.Robot, at model.Pose, style Style) {
 		p.Shape("", Outline(at.Compose(model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading}), 2*w.Radius, 0.6*w.Radius, 0), style)
 	}
 	size := (min(f.Length, f.Width) + 2*f.Radius) / 8
-	p.Shape("", place(at, plotter.XYs{{X: 2 * size}, {X: size / 2, Y: size * 0.7}, {X: size / 2, Y: -size * 0.7}}), style)
+	p.Shape("", transform(at, plotter.XYs{{X: 2 * size}, {X: size / 2, Y: size * 0.7}, {X: size / 2, Y: -size * 0.7}}), style)
 }
 
 // Outline returns a rectangle, centred on a pose and grown by radius on every side.
@@ -43,7 +43,7 @@ func Outline(at model.Pose, length, width, radius float64) plotter.XYs {
 			points = append(points, plotter.XY{X: corner[0]*length/2 + radius*cos, Y: corner[1]*width/2 + radius*sin})
 		}
 	}
-	return place(at, points)
+	return transform(at, points)
 }
 
 // Ellipse draws the ellipse round (x, y) that holds 95 % of a normal
@@ -56,11 +56,11 @@ func (p *Panel) Ellipse(name string, x, y, xx, xy, yy float64, style Style) {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(len(points)))
 		points[k] = plotter.XY{X: major * cos, Y: minor * sin}
 	}
-	p.Shape(name, place(model.Pose{X: x, Y: y, Yaw: math.Atan2(2*xy, xx-yy) / 2}, points), style)
+	p.Shape(name, transform(model.Pose{X: x, Y: y, Yaw: math.Atan2(2*xy, xx-yy) / 2}, points), style)
 }
 
-// place moves points from the frame at a pose to the fixed frame.
-func place(at model.Pose, points plotter.XYs) plotter.XYs {
+// transform moves points from the frame at a pose to the fixed frame.
+func transform(at model.Pose, points plotter.XYs) plotter.XYs {
 	for i, point := range points {
 		moved := at.Compose(model.Pose{X: point.X, Y: point.Y})
 		points[i] = plotter.XY{X: moved.X, Y: moved.Y}

@@ -8,16 +8,16 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// mostEntries keeps the legend of a robot with dozens of wheels from filling the panel.
-const mostEntries = 12
+// maxLegendEntries keeps the legend of a robot with dozens of wheels from filling the panel.
+const maxLegendEntries = 12
 
 type entry struct {
 	name   string
 	sample plot.Thumbnailer
 }
 
-func (p *Panel) name(name string, sample plot.Thumbnailer) {
-	if name != "" && len(p.legend) < mostEntries {
+func (p *Panel) addLegend(name string, sample plot.Thumbnailer) {
+	if name != "" && len(p.legend) < maxLegendEntries {
 		p.legend = append(p.legend, entry{name, sample})
 	}
 }

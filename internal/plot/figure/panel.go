@@ -117,7 +117,7 @@ func (p *Panel) Line(name string, x, y []float64, style Style) {
 		}
 	}
 	flush()
-	p.name(name, &plotter.Line{LineStyle: style.line()})
+	p.addLegend(name, &plotter.Line{LineStyle: style.line()})
 }
 
 // Dots draws the finite points of y against x. The style's Width is their radius.
@@ -131,7 +131,7 @@ func (p *Panel) Dots(name string, x, y []float64, style Style) {
 	if len(dots.XYs) > 0 {
 		p.Add(dots)
 	}
-	p.name(name, dots)
+	p.addLegend(name, dots)
 }
 
 // Shape draws a closed outline, unless one of its points is not finite.
@@ -144,7 +144,7 @@ func (p *Panel) Shape(name string, points plotter.XYs, style Style) {
 		shape.Color = style.Fill
 	}
 	p.Add(shape)
-	p.name(name, shape)
+	p.addLegend(name, shape)
 }
 
 // Label writes text centred on a point.
@@ -168,8 +168,8 @@ func (p *Panel) Draw(c draw.Canvas) {
 		for range 2 { // new ranges give new tick labels, which move the data's area
 			area := p.DataCanvas(c).Size()
 			scale := max((p.X.Max-p.X.Min)/float64(area.X), (p.Y.Max-p.Y.Min)/float64(area.Y))
-			span(&p.X, scale*float64(area.X))
-			span(&p.Y, scale*float64(area.Y))
+			setRange(&p.X, scale*float64(area.X))
+			setRange(&p.Y, scale*float64(area.Y))
 		}
 	}
 	p.Plot.Draw(c)
@@ -185,13 +185,13 @@ func pad(a *plot.Axis) {
 	}
 	size := max(math.Abs(a.Min), math.Abs(a.Max))
 	if width := a.Max - a.Min; width > 1e-12*size && width > 1e-300 {
-		span(a, 1.06*width)
+		setRange(a, 1.06*width)
 	} else {
-		span(a, max(0.2*size, 0.2))
+		setRange(a, max(0.2*size, 0.2))
 	}
 }
 
-func span(a *plot.Axis, width float64) {
+func setRange(a *plot.Axis, width float64) {
 	middle := (a.Min + a.Max) / 2
 	a.Min, a.Max = middle-width/2, middle+width/2
 }
@@ -200,15 +200,15 @@ func span(a *plot.Axis, width float64) {
 type roundTicks struct{}
 
 func (roundTicks) Ticks(lowest, highest float64) []plot.Tick {
-	const most = 8
-	step := math.Pow(10, math.Floor(math.Log10((highest-lowest)/most)))
+	const maxTicks = 8
+	step := math.Pow(10, math.Floor(math.Log10((highest-lowest)/maxTicks)))
 	for _, factor := range []float64{2, 2.5, 2} {
-		if (highest-lowest)/step > most {
+		if (highest-lowest)/step > maxTicks {
 			step *= factor
 		}
 	}
 	var ticks []plot.Tick
-	for k := math.Ceil(lowest / step); k*step <= highest && len(ticks) <= most; k++ {
+	for k := math.Ceil(lowest / step); k*step <= highest && len(ticks) <= maxTicks; k++ {
 		ticks = append(ticks, plot.Tick{Value: k * step, Label: strconv.FormatFloat(k*step+0, 'g', 10, 64)})
 	}
 	return ticks

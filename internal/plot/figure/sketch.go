@@ -1,29 +1,29 @@
 package figure
 
-// mostRows is more than a picture has pixels across.
-const mostRows = 3000
+// maxRows is more than a picture has pixels across.
+const maxRows = 3000
 
-// A Sketch keeps enough of a stream of rows to draw it, in constant memory:
+// A Sketch decimates a stream of rows for drawing, in constant memory. It keeps
 // evenly spaced rows, and always the last. The zero value is empty.
 type Sketch struct {
-	rows   [][]float64
-	last   []float64
-	seen   int
-	halved uint // it keeps one row in 2^halved
+	rows       [][]float64
+	last       []float64
+	seen       int
+	decimation uint // it keeps one row in 2^decimation
 }
 
 // Add offers a row, which it copies if it keeps it.
 func (s *Sketch) Add(row ...float64) {
 	s.last = append(s.last[:0], row...)
-	if s.seen&(1<<s.halved-1) == 0 {
-		if len(s.rows) == mostRows {
-			for i := range mostRows / 2 {
+	if s.seen&(1<<s.decimation-1) == 0 {
+		if len(s.rows) == maxRows {
+			for i := range maxRows / 2 {
 				s.rows[i], s.rows[2*i] = s.rows[2*i], s.rows[i] // swapped, so that the storage is used again
 			}
-			s.rows, s.halved = s.rows[:mostRows/2], s.halved+1
+			s.rows, s.decimation = s.rows[:maxRows/2], s.decimation+1
 		}
 		if s.rows == nil {
-			s.rows = make([][]float64, 0, mostRows)
+			s.rows = make([][]float64, 0, maxRows)
 		}
 		s.rows = s.rows[:len(s.rows)+1]
 		kept := &s.rows[len(s.rows)-1]
@@ -38,7 +38,7 @@ func (s *Sketch) Column(i int) []float64 {
 	for _, row := range s.rows {
 		column = append(column, row[i])
 	}
-	if s.seen > 0 && (s.seen-1)&(1<<s.halved-1) != 0 {
+	if s.seen > 0 && (s.seen-1)&(1<<s.decimation-1) != 0 {
 		column = append(column, s.last[i])
 	}
 	return column

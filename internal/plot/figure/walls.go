@@ -14,9 +14,9 @@ import (
 
 // Walls draws a map's walls.
 func (p *Panel) Walls(m *gridmap.Map) {
-	const mostCells = 1000 // across; a larger map is drawn in coarser blocks
+	const maxCells = 1000 // across; a larger map is drawn in coarser blocks
 	width, height := m.Size()
-	block := (max(width, height) + mostCells - 1) / mostCells
+	block := (max(width, height) + maxCells - 1) / maxCells
 	side := float64(block) * m.Resolution()
 	var runs walls
 	for row := 0; row < height; row += block {
