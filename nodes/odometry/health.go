@@ -56,6 +56,8 @@ func (o *node) checkSilence() {
 	case h.sampled || h.waiting.Active():
 	case h.nameMismatch != "" && !h.started:
 		h.waiting.Raise("no odometry: %s", h.nameMismatch)
+	case o.reader.Steers(o.input.Missing()):
+		h.waiting.Raise("no odometry: %s", nodekit.MissingSteering(o.reader.Joint(o.input.Missing())))
 	default:
 		h.waiting.Raise("no odometry: joint_states has given nothing usable for the wheel %q in %v", o.robot.Wheel(o.input.Missing()).Name, inputTimeout)
 	}

@@ -93,7 +93,7 @@ func (o *node) configure() error {
 func (o *node) connect() {
 	samples := ros.QoS{BestEffort: true, Depth: sampleDepth}
 	ros.Subscribe(o.Node, ros.Topic{Name: "joint_states", QoS: samples,
-		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`. They may come in separate messages."}, o.onJoints)
+		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`; and the positions of any steering joints. They may come in separate messages."}, o.onJoints)
 	if o.useIMU {
 		ros.Subscribe(o.Node, ros.Topic{Name: "imu", QoS: samples,
 			Doc: "With `use_imu`, the gyro. Its bias is learned while the wheels are still."}, o.onIMU)
@@ -118,10 +118,15 @@ func (o *node) onJoints(m *msgs.JointState) {
 		return
 	}
 	for _, r := range readings {
-		if !o.input.Usable(r) {
-			o.Drop("joint_states", o.feedback.Unusable(o.robot.Wheel(r.Wheel).Name))
-			return
+		switch {
+		case o.input.Usable(r):
+			continue
+		case o.reader.Steers(r.Wheel):
+			o.Drop("joint_states", fmt.Errorf("it has no usable position for the steering joint %q", o.reader.Joint(r.Wheel)))
+		default:
+			o.Drop("joint_states", o.feedback.Unusable(o.reader.Joint(r.Wheel)))
 		}
+		return
 	}
 	stamp := time.Duration(o.wheelClock.of(o.Node, m.Header.Stamp))
 	for _, r := range readings {

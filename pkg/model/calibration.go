@@ -125,12 +125,11 @@ const (
 	scrubOnset          = 0.1 // the share of turning at which half of Scrub applies
 )
 
-// A floor is a Calibration in the base frame, confined to the allowed twists.
+// A floor is a Calibration in the base frame, confined to the reachable twists.
 type floor struct {
 	linear, inverse                 mgl64.Mat3 // I + Correction, and its inverse
 	speed, turn, curve, bend, scrub mgl64.Mat3
-	rims                            mgl64.Mat3 // vᵀ rims v is the mean square of the rims' speeds
-	lever                           float64    // RMS rim speed for 1 rad/s on the spot, m
+	lever                           float64 // RMS rim speed for 1 rad/s on the spot, m
 	loss, topSpeed, topYaw          float64
 }
 
@@ -140,7 +139,7 @@ func (r *Robot) creep(step, v Twist) Twist {
 	if f.topSpeed == 0 {
 		return Twist{}
 	}
-	square := max(0, rigid.Dot(v, rigid.Times(&f.rims, v)))
+	square := max(0, rigid.Dot(v, rigid.Times(&r.contacts, v)))
 	fade := curveFade * f.topSpeed
 	curve := f.lever * v.Yaw / math.Sqrt(square+fade*fade)
 	sum := rigid.Times(&f.speed, step).Scale(min(1, math.Sqrt(square)/f.topSpeed)).
@@ -152,9 +151,9 @@ func (r *Robot) creep(step, v Twist) Twist {
 		return sum
 	}
 	fade = lossFade * f.topSpeed
-	for i, row := range r.jacobian {
+	for i, row := range r.rows.driven() {
 		rim := rigid.Dot(row, v) * r.base.Wheels[i].Radius
-		sum = sum.Sub(r.inverse[i].Scale(rigid.Dot(row, step) * f.loss / math.Sqrt(rim*rim+fade*fade)))
+		sum = sum.Sub(r.rows.inverse[i].Scale(rigid.Dot(row, step) * f.loss / math.Sqrt(rim*rim+fade*fade)))
 	}
 	return sum
 }
@@ -165,10 +164,13 @@ func (r *Robot) layFloor() error {
 	if c == nil {
 		return nil
 	}
+	if c.WheelLoss != 0 && r.steering != nil {
+		return errors.New("robot: a wheel loss cannot be applied to steered wheels; remove robot.calibration.wheel_loss")
+	}
 	offset := r.given.BaseOffset
 	toBase := mgl64.Mat3FromCols(Twist{X: 1}.At(offset).Vec(), Twist{Y: 1}.At(offset).Vec(), Twist{Yaw: 1}.At(offset).Vec())
 	moved := func(m mgl64.Mat3) mgl64.Mat3 {
-		return r.allowed.Mul3(toBase).Mul3(m).Mul3(toBase.Inv()).Mul3(r.allowed)
+		return r.reachable.Mul3(toBase).Mul3(m).Mul3(toBase.Inv()).Mul3(r.reachable)
 	}
 	f := &floor{
 		linear: mgl64.Ident3().Add(moved(c.Correction)),
@@ -176,11 +178,7 @@ func (r *Robot) layFloor() error {
 		loss: c.WheelLoss, topSpeed: c.TopSpeed, topYaw: c.TopYawRate,
 	}
 	f.inverse = f.linear.Inv()
-	for i, w := range r.base.Wheels {
-		rigid.AddOuter(&f.rims, w.Radius*w.Radius/float64(r.NumWheels()), r.jacobian[i])
-	}
-	spin := r.Spin()
-	f.lever = math.Sqrt(max(0, rigid.Dot(spin, rigid.Times(&f.rims, spin))))
+	f.lever = r.RimSpeed(r.spin)
 	r.floor = f
 	if !(f.linear.Det() > 1e-6) || !r.floorInverts() {
 		return errors.New("robot: the calibration is so large that some motions have no wheel speeds; remove robot.calibration and calibrate again")
@@ -197,27 +195,13 @@ func (r *Robot) floorInverts() bool {
 	steps := []float64{-1, -0.3, 0, 0.3, 1}
 	for _, share := range []float64{0.01, 0.1, 0.7, 3} {
 		for k := range 125 {
-			v := r.Allowed(Twist{steps[k%5], steps[k/5%5], steps[k/25] / f.lever}).Scale(share * f.topSpeed)
+			v := r.Reachable(Twist{steps[k%5], steps[k/5%5], steps[k/25] / f.lever}).Scale(share * f.topSpeed)
 			if residual := r.Rolling(r.Actual(v)).Sub(v); !(rigid.Dot(residual, residual) <= 1e-16*rigid.Dot(v, v)) {
 				return false
 			}
 		}
 	}
 	return true
-}
-
-// Spin returns the twist that turns the robot at 1 rad/s with the least motion
-// of its wheels: on the spot, about their centre. It is zero if the robot
-// cannot turn.
-func (r *Robot) Spin() Twist {
-	var sum Twist
-	for _, column := range r.inverse {
-		sum = sum.Add(column.Scale(column.Yaw))
-	}
-	if sum.Yaw < rankTolerance*rankTolerance {
-		return Twist{}
-	}
-	return sum.Scale(1 / sum.Yaw)
 }
 
 func (s *Spec) validateCalibration(c *checker) {

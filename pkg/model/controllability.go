@@ -18,6 +18,7 @@ const (
 	TooFewWheels   Reason = "too_few_wheels"  // fewer wheels than degrees of freedom
 	AxesParallel   Reason = "axes_parallel"   // the robot can slide with its wheels still
 	AxesConcurrent Reason = "axes_concurrent" // the robot can turn with its wheels still
+	TooFewSteered  Reason = "too_few_steered" // the steering does not fix the turning centre
 )
 
 // Controllability says whether the wheels command every motion that the robot
@@ -25,7 +26,10 @@ const (
 type Controllability struct {
 	Mobility int // the degrees of freedom that the ordinary wheels leave: 3 without any
 	Rank     int // the degrees of freedom that the wheels drive, rank(J B)
-	Reason   Reason
+	// Steerability is the degrees of freedom that steering adds to Mobility (Campion et al. 1996):
+	// 1 for a car, 2 for swerve.
+	Steerability int
+	Reason       Reason
 	// FreeTwist is a motion of unit length that no wheel resists, or zero if
 	// there is none.
 	FreeTwist Twist
@@ -33,6 +37,9 @@ type Controllability struct {
 
 // Controllability judges the layout of the wheels.
 func (r *Robot) Controllability() Controllability { return r.control }
+
+// Holonomic reports whether the robot can move in every direction as it turns, if need be after steering.
+func (c Controllability) Holonomic() bool { return c.Mobility+c.Steerability == 3 }
 
 // Err says in plain words why the layout cannot be driven. It is nil if it can.
 func (c Controllability) Err() error {
@@ -42,10 +49,13 @@ func (c Controllability) Err() error {
 		return nil
 	case Immobile:
 		return errors.New("the robot is not controllable: its ordinary wheels point different ways, so every motion drags one sideways; " +
-			"put them on one axle, or give them rollers")
+			"put them on one axle, steer them, or give them rollers")
 	case TooFewWheels:
 		return fmt.Errorf("the robot is not controllable: it has too few wheels for its %d degrees of freedom, so %s; "+
 			"add a wheel, or mark the wheels without rollers as conventional", c.Mobility, describeFree(free))
+	case TooFewSteered:
+		return errors.New("the robot is not controllable: its steering does not fix the point that it turns about; " +
+			"it needs two steered wheels in different places, or one that is off an axle of ordinary wheels")
 	case AxesParallel:
 		return fmt.Errorf("the robot is not controllable: the axes of its rollers are all parallel, so %s; "+
 			"check each wheel's heading and roller angle, or mark the wheels without rollers as conventional", describeFree(free))
@@ -58,11 +68,11 @@ func (c Controllability) Err() error {
 // Warning says what a controllable robot still cannot do, where that is likely
 // to surprise. It is empty otherwise.
 func (c Controllability) Warning() string {
-	if c.Reason != OK || c.Mobility != 1 {
+	if c.Reason != OK || c.Mobility+c.Steerability != 1 {
 		return ""
 	}
 	return "its ordinary wheels are on several axles (skid steer), so it cannot turn, or change the curve that it is on, without slipping; " +
-		"describe a skid-steer robot as a differential one, with one wheel for each side, and calibrate it"
+		"use the skid_steer layout, or give its wheels side_slip: true"
 }
 
 func describeFree(v Twist) string {

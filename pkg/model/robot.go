@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/go-gl/mathgl/mgl64"
 )
@@ -13,17 +14,24 @@ type Robot struct {
 	given Spec // as passed to New
 	base  Spec // the same, measured from the base frame
 
-	jacobian []Twist    // rows of J
-	inverse  []Twist    // columns of P
-	allowed  mgl64.Mat3 // B Bᵀ, which projects onto the twists that the wheels allow
-	control  Controllability
-	floor    *floor // the calibration; nil without one
+	wheels   []Wheel   // base.Wheels, which are those with a motor, and then the others
+	steering *steering // nil for a robot without any
+
+	rows         Rows
+	distribution []Twist    // each takes a wrench to a wheel's torque; without steering, the columns of P
+	allowed      mgl64.Mat3 // B Bᵀ, which projects onto the twists that the wheels allow
+	reachable    mgl64.Mat3 // the same for the twists that they allow at some steering
+	contacts     mgl64.Mat3 // vᵀ contacts v is the mean square of the speeds that the wheels roll at
+	spin         Twist
+	control      Controllability
+	floor        *floor // the calibration; nil without one
 
 	mass        float64    // of the body and wheels, kg
 	rigid       mgl64.Mat3 // M
 	inertia     mgl64.Mat3 // H without the casters
 	inverseMass mgl64.Mat3 // B (Bᵀ H B)⁻¹ Bᵀ without the casters
 	resistance  []float64  // each wheel's rolling resistance, N m
+	scrub       Wrench
 }
 
 // New checks a description and builds its model. A robot that is not
@@ -37,6 +45,9 @@ func New(spec Spec) (*Robot, error) {
 		return nil, err
 	}
 	r := &Robot{given: spec, base: spec.inBaseFrame()}
+	if err := errors.Join(r.sortWheels(), r.findSteering()); err != nil {
+		return nil, err
+	}
 	if !r.factoriseKinematics() || !r.factoriseDynamics() {
 		return nil, errors.New("robot: its numbers are too large or too small to compute with; give them in metres and kilograms")
 	}
@@ -46,23 +57,54 @@ func New(spec Spec) (*Robot, error) {
 	return r, nil
 }
 
+// sortWheels puts the wheels with a motor first.
+func (r *Robot) sortWheels() error {
+	all := r.base.Wheels
+	driven := slices.DeleteFunc(slices.Clone(all), func(w Wheel) bool { return !w.HasMotor() })
+	r.wheels = append(driven, slices.DeleteFunc(all, func(w Wheel) bool { return w.HasMotor() })...)
+	r.base.Wheels = r.wheels[:len(driven):len(driven)]
+	for _, w := range r.wheels {
+		if w.DrivenBy == "" {
+			continue
+		}
+		i := r.wheelIndex(w.DrivenBy)
+		if i < 0 {
+			return fmt.Errorf("wheel %q: it is driven by %q, which is no wheel with a motor; name one of %v", w.Name, w.DrivenBy, r.WheelNames())
+		}
+		if gap := w.rollingRow().Sub(driven[i].rollingRow()); gap.Vec().Len()*w.Radius > 1e-3 || w.Steering.Joint+driven[i].Steering.Joint != "" {
+			return fmt.Errorf("wheel %q: it cannot always turn at the rate of %q, which drives it; "+
+				"wheels that share a motor must run in one track, with the same radius and no steering", w.Name, w.DrivenBy)
+		}
+	}
+	return nil
+}
+
+// wheelIndex returns that of the driven wheel with a name, or -1.
+func (r *Robot) wheelIndex(name string) int {
+	return slices.IndexFunc(r.base.Wheels, func(w Wheel) bool { return w.Name == name })
+}
+
 // Spec returns a copy of the description that r was built from. Unlike all
-// else here, its positions are as they were given, not in the base frame.
+// else here, its positions are as they were given, not in the base frame, and
+// its wheels include those without a motor.
 func (r *Robot) Spec() Spec { return r.given.clone() }
 
 // Name returns the robot's name.
 func (r *Robot) Name() string { return r.base.Name }
 
-// NumWheels returns the number of driven wheels.
+// NumWheels returns the number of driven wheels: those with a motor of their own.
 func (r *Robot) NumWheels() int { return len(r.base.Wheels) }
 
-// Wheel returns the i-th wheel.
+// Wheel returns the i-th driven wheel.
 func (r *Robot) Wheel(i int) Wheel { return r.base.Wheels[i] }
 
-// Wheels returns a copy of the wheels.
+// Wheels returns a copy of the driven wheels.
 func (r *Robot) Wheels() []Wheel { return append([]Wheel(nil), r.base.Wheels...) }
 
-// WheelNames returns the wheels' joint names, in a new slice.
+// AllWheels returns a copy of the driven wheels, followed by those without a motor of their own.
+func (r *Robot) AllWheels() []Wheel { return slices.Clone(r.wheels) }
+
+// WheelNames returns the driven wheels' joint names, in a new slice.
 func (r *Robot) WheelNames() []string {
 	names := make([]string, r.NumWheels())
 	for i := range names {
@@ -120,11 +162,7 @@ func (r *Robot) Footprint() Footprint {
 	return Footprint{Length: front - rear, Width: left - right, Centre: centre.From(r.given.BaseOffset)}
 }
 
-func (r *Robot) mustFit(perWheel []float64) {
-	if len(perWheel) != len(r.jacobian) {
-		panic(lengthError{len(perWheel), len(r.jacobian), "wheels"})
-	}
-}
+func (r *Robot) mustFit(perWheel []float64) { r.rows.mustFit(perWheel) }
 
 func (r *Robot) mustFitCasters(perCaster []float64) {
 	if len(perCaster) != len(r.base.Casters) {

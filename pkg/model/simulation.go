@@ -44,6 +44,9 @@ func (r *Robot) NewSimulation(m Variant, start State) (*Simulation, error) {
 	if err := errors.Join(m.Err(), r.NeedBody()); err != nil {
 		return nil, err
 	}
+	if r.steering != nil {
+		return nil, errors.New("torques alone do not move a robot with steered wheels; use omnidrive drive, or package plant, which also steer")
+	}
 	r.mustFitCasters(start.Swivel)
 	n := r.NumWheels()
 	s := &Simulation{robot: r, variant: m, rates: make([]float64, n), net: make([]float64, n), hold: make([]float64, n)}

@@ -31,7 +31,8 @@ type Body struct {
 	Z       float64 // height of the centre of mass above the floor, m
 }
 
-// A Wheel is a driven wheel with an encoder.
+// A Wheel is a wheel that does not swivel freely. It has a motor and an encoder, unless it is
+// Passive or DrivenBy another.
 type Wheel struct {
 	Name    string  // the joint's name
 	X, Y    float64 // centre, m
@@ -58,7 +59,27 @@ type Wheel struct {
 
 	Joint Joint
 	Drive Drive
+
+	Passive bool // it has no motor and no encoder
+	// DrivenBy names the wheel whose motor and encoder it shares, as by a chain. The two must turn
+	// at the same rate in every motion, like those on one side of a skid-steered robot.
+	DrivenBy string
+	Steering Steering
+
+	// SideSlip lets an ordinary wheel slide sideways, as those of a skid-steered robot do in a turn.
+	SideSlip bool
+	// SideWeight is what that sliding counts for in the kinematics, beside sliding along the
+	// wheel. 0 is taken as 1. More makes the effective track wider.
+	SideWeight float64
+	// TyreFriction is the coefficient with which the floor resists sliding. 0 is taken as [DefaultTyreFriction].
+	TyreFriction float64
 }
+
+// DefaultTyreFriction is that of rubber on a dry, hard floor.
+const DefaultTyreFriction = 0.8
+
+// HasMotor reports whether the wheel has a motor and an encoder of its own.
+func (w *Wheel) HasMotor() bool { return !w.Passive && w.DrivenBy == "" }
 
 // A Drive is how a wheel's motor, driver and gearbox fall short of the ideal. The zero Drive is ideal.
 // [Robot.Accel] and [Robot.Torques] leave it out; packages plant and controller do not.

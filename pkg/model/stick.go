@@ -71,5 +71,5 @@ func (s *Simulation) wheelAccel(i int, accel []float64) float64 {
 	if s.variant != Exact {
 		return accel[i]
 	}
-	return rigid.Dot(s.robot.jacobian[i], Twist{accel[0], accel[1], accel[2]})
+	return rigid.Dot(s.robot.rows.rolling[i], Twist{accel[0], accel[1], accel[2]})
 }

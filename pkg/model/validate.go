@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"omnidrive/internal/numeric"
 )
@@ -44,6 +45,7 @@ func (c *checker) limit(what string, l Limit) {
 func (s *Spec) validate() error {
 	c := checker{place: "robot"}
 	c.require(len(s.Wheels) > 0, "it has no wheels; give at least one")
+	c.require(len(s.Wheels) == 0 || slices.ContainsFunc(s.Wheels, func(w Wheel) bool { return w.HasMotor() }), "all its wheels are passive; give one a motor")
 	c.require(s.FrictionLaw == Coulomb || s.FrictionLaw == Sigmoid, "friction law %d is unknown; use Coulomb or Sigmoid", s.FrictionLaw)
 	c.finite("the base offset", s.BaseOffset.X, s.BaseOffset.Y, s.BaseOffset.Yaw)
 	if b := s.Body; b != nil {
@@ -76,7 +78,23 @@ func (s *Spec) validate() error {
 		enter("caster", s.Casters[i].Name)
 		s.Casters[i].validate(&c)
 	}
+	for i := range s.Wheels {
+		c.place = fmt.Sprintf("wheel %q", s.Wheels[i].Name)
+		c.require(!names[s.Wheels[i].Steering.Joint] || s.Wheels[i].Name == "", "its steering joint has the name of a wheel or caster; give it one of its own")
+	}
+	s.validateSkidding(&c)
 	return errors.Join(c.faults...)
+}
+
+func (s *Spec) validateSkidding(c *checker) {
+	first := slices.IndexFunc(s.Wheels, func(w Wheel) bool { return w.SideSlip })
+	for i := 0; first >= 0 && i < len(s.Wheels); i++ {
+		w := &s.Wheels[i]
+		c.place = fmt.Sprintf("wheel %q", w.Name)
+		c.require(w.Steering.Joint == "", "it steers, and wheel %q has side slip; a robot can have one or the other", s.Wheels[first].Name)
+		c.require(!w.Conventional || math.Abs(math.Sin(w.Heading-s.Wheels[first].Heading)) < rankTolerance,
+			"it is not parallel to wheel %q, which has side slip; give a skid-steered robot's wheels one heading", s.Wheels[first].Name)
+	}
 }
 
 func (w *Wheel) validate(c *checker) {
@@ -95,6 +113,14 @@ func (w *Wheel) validate(c *checker) {
 	c.positive("the effort scale", w.Joint.EffortScale)
 	c.notNegative("the counts per turn", w.Joint.CountsPerTurn)
 	c.limit("the angle wrap", w.Joint.AngleWrap)
+
+	c.require(!w.Passive || w.DrivenBy == "", "it is passive, and also driven by %q; remove one of the two", w.DrivenBy)
+	c.require(w.Conventional || !w.SideSlip && w.Steering.Joint == "", "only a wheel without rollers can steer or have side slip; make it conventional")
+	c.notNegative("the side weight or tyre friction", w.SideWeight, w.TyreFriction)
+	c.limit("the steering limit", w.Steering.Limit)
+	c.limit("the steering rate", w.Steering.Rate)
+	c.notNegative("the steering lag", w.Steering.Lag)
+	c.finite("the steering offset", w.Steering.Offset)
 
 	d := &w.Drive
 	c.notNegative("the stiction, dead band, backlash or rotor inertia", d.Stiction, d.DeadBand, d.Backlash, d.RotorInertia)

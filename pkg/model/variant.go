@@ -45,20 +45,29 @@ func (r *Robot) VariantTorques(dst []float64, m Variant, v Twist, swivel []float
 		return
 	}
 	r.mustHaveBody()
-	carried := r.withCasters(r.rigid, swivel)
+	carried := r.carried(swivel)
 	r.Distribute(dst, Wrench(rigid.Times(&carried, accel)).Add(r.variantBias(m, v, swivel)))
-	for i, row := range r.jacobian {
+	for i, row := range r.rows.driven() {
 		dst[i] += r.base.Wheels[i].SpinInertia*rigid.Dot(row, accel) + r.Friction(i, rigid.Dot(row, v))
 	}
 }
 
-// variantBias is what the variant keeps of [Robot.Bias].
+// carried returns the mass matrix without the driven wheels' spin.
+func (r *Robot) carried(swivel []float64) mgl64.Mat3 {
+	m := r.withCasters(r.rigid, swivel)
+	for i := r.NumWheels(); i < len(r.wheels); i++ {
+		rigid.AddOuter(&m, r.wheels[i].SpinInertia, r.rows.rolling[i])
+	}
+	return m
+}
+
+// variantBias is what the variant keeps of [Robot.Bias], with [Robot.Drag].
 func (r *Robot) variantBias(m Variant, v Twist, swivel []float64) Wrench {
 	if m != Lagrange {
-		return r.Bias(v, swivel)
+		return r.Bias(v, swivel).Add(r.Drag(v))
 	}
 	_, damping := r.biasMatrices(v, swivel)
-	return Wrench(rigid.Times(&damping, v))
+	return Wrench(rigid.Times(&damping, v)).Add(r.Drag(v))
 }
 
 // WheelMatrices is the model in the wheels' coordinates, as the papers write it:
@@ -85,7 +94,7 @@ func (r *Robot) WheelMatrices(v Twist, swivel []float64) WheelMatrices {
 }
 
 func (r *Robot) wheelInertia(swivel []float64) *mat.Dense {
-	m := r.toWheels(r.withCasters(r.rigid, swivel))
+	m := r.toWheels(r.carried(swivel))
 	for i := range r.base.Wheels {
 		m.Set(i, i, m.At(i, i)+r.base.Wheels[i].SpinInertia)
 	}
@@ -95,9 +104,9 @@ func (r *Robot) wheelInertia(swivel []float64) *mat.Dense {
 // toWheels returns Pᵀ m P.
 func (r *Robot) toWheels(m mgl64.Mat3) *mat.Dense {
 	out := mat.NewDense(r.NumWheels(), r.NumWheels(), nil)
-	for j, column := range r.inverse {
+	for j, column := range r.rows.inverse {
 		product := rigid.Times(&m, column)
-		for i, row := range r.inverse {
+		for i, row := range r.rows.inverse {
 			out.Set(i, j, rigid.Dot(row, product))
 		}
 	}

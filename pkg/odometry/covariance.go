@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-gl/mathgl/mgl64"
 
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -25,7 +26,7 @@ const (
 // uncertainty is the covariance of the pose. Position and heading take random walks
 // in the distance rolled, and the heading's error bends all later travel.
 type uncertainty struct {
-	robot *model.Robot
+	radii []float64 // of the driven wheels, m
 	noise model.Noise
 	spin  model.Twist
 	lever float64    // RMS travel of the rims in a turn of 1 rad, m
@@ -33,24 +34,22 @@ type uncertainty struct {
 
 	covariance mgl64.Mat3
 	unsummed   model.Twist // travel that is still in the lag
-	slipped    []float64   // each wheel's recent travel, rad
+	slipped    []float64   // the recent residual of each rolling row, and then each sideways row, m
 	// Variance that is yet to join the covariance.
 	position, heading float64
 	slipping          bool
 }
 
 func newUncertainty(r *model.Robot) uncertainty {
-	d := uncertainty{robot: r, noise: r.Noise(), spin: r.Spin(), slipped: make([]float64, r.NumWheels())}
+	d := uncertainty{noise: r.Noise(), spin: r.Spin(), lever: r.RimSpeed(r.Spin()), slipped: make([]float64, r.NumWheels()+len(r.NewRows().Sideways()))}
 	for i, w := range r.Wheels() {
-		rim := r.JacobianRow(i).Dot(d.spin.Vec()) * w.Radius
-		d.lever += rim * rim / float64(r.NumWheels())
+		d.radii = append(d.radii, w.Radius)
 		if w.Joint.CountsPerTurn > 0 {
 			// A step is the difference of two readings, each with a variance of count²/12.
 			c := r.InverseColumn(i).Mul(2 * math.Pi / w.Joint.CountsPerTurn)
 			d.steps = d.steps.Add(mgl64.Vec3{c[0] * c[0], c[1] * c[1], c[2] * c[2]}.Mul(1.0 / 6))
 		}
 	}
-	d.lever = math.Sqrt(d.lever)
 	return d
 }
 
@@ -82,12 +81,19 @@ func (d *uncertainty) addMotion(step model.Twist, dt float64, byGyro bool) {
 
 // addSlip accounts for the wheels' disagreement, and returns its recent speed
 // (m/s). A short slip by a distance s adds (slipGain s)² in all.
-func (d *uncertainty) addSlip(travel []float64, dt float64, byGyro bool) float64 {
-	keep := slipLag / (slipLag + dt)
-	for i := range d.slipped {
-		d.slipped[i] = (d.slipped[i] + travel[i]) * keep
+func (d *uncertainty) addSlip(rows *model.Rows, travel []float64, step model.Twist, dt float64, byGyro bool) float64 {
+	keep, sum := slipLag/(slipLag+dt), 0.0
+	add := func(i int, residual float64) {
+		d.slipped[i] = (d.slipped[i] + residual) * keep
+		sum += d.slipped[i] * d.slipped[i]
 	}
-	distance := d.robot.Slip(d.slipped)
+	for i, radius := range d.radii {
+		add(i, (travel[i]-rigid.Dot(rows.Rolling(i), step))*radius)
+	}
+	for i, row := range rows.Sideways() {
+		add(len(travel)+i, rigid.Dot(row, step))
+	}
+	distance := math.Sqrt(sum / float64(len(travel)))
 	variance := slipGain * slipGain * distance * distance * (1/(keep*keep) - 1)
 	d.position += variance
 	if !byGyro && d.lever > 0 {

@@ -15,6 +15,7 @@
 //     what the odometry node runs.
 //
 // Angles and rates are at the wheel: convert a driver's with
-// [model.Joint.ToWheel]. Time is an argument, and no step allocates. A value of
+// [model.Joint.ToWheel] or [model.Steering.ToWheel].
+// Time is an argument, and no step allocates. A value of
 // these types is for one goroutine; any number may share a [model.Robot].
 package odometry

@@ -58,6 +58,7 @@ type Odometer struct {
 	TwistLag time.Duration
 
 	robot   *model.Robot
+	rows    *model.Rows
 	spin    model.Twist
 	input   *Input // for Step
 	started bool
@@ -74,7 +75,7 @@ type Odometer struct {
 func New(r *model.Robot) *Odometer {
 	o := &Odometer{
 		GyroTimeout: 200 * time.Millisecond,
-		robot:       r, spin: r.Spin(), input: NewInput(r),
+		robot:       r, rows: r.NewRows(), spin: r.Spin(), input: NewInput(r),
 		rest: newRest(r), uncertainty: newUncertainty(r),
 	}
 	o.estimate.TwistVariance = o.uncertainty.ofTwist(model.Twist{}, 0, math.Inf(1))
@@ -97,11 +98,13 @@ func (o *Odometer) SetPose(p model.Pose, covariance mgl64.Mat3) {
 
 // Step takes a sample of the wheels with the stamp t. Each wheel uses its angle
 // (rad) if that is finite, and else its rate (rad/s). Either slice may be
-// empty; otherwise it has one element for each wheel.
+// empty; otherwise it has one element for each of [model.Robot.JointNames]: each driven
+// wheel, then each steering joint, of which only the angle counts.
 func (o *Odometer) Step(t time.Duration, angles, rates []float64) Report {
+	joints := o.robot.NumWheels() + o.robot.NumSteering()
 	for _, values := range [2][]float64{angles, rates} {
 		if len(values) > 0 {
-			mustFit(o.robot, values)
+			mustFit(values, joints)
 		}
 	}
 	reading := func(i int) (r Reading) {
@@ -113,12 +116,12 @@ func (o *Odometer) Step(t time.Duration, angles, rates []float64) Report {
 		}
 		return r
 	}
-	for i := range o.robot.NumWheels() {
+	for i := range joints {
 		if !o.input.Usable(reading(i)) {
 			return Report{Skipped: true, Wheel: i}
 		}
 	}
-	for i := range o.robot.NumWheels() {
+	for i := range joints {
 		o.input.Add(reading(i), t, t)
 	}
 	return o.Update(o.input.Take())
@@ -126,7 +129,7 @@ func (o *Odometer) Step(t time.Duration, angles, rates []float64) Report {
 
 // Update is Step for a sample from an [Input] of the caller's.
 func (o *Odometer) Update(s *Sample) (report Report) {
-	mustFit(o.robot, s.Travel)
+	mustFit(s.Travel, o.robot.NumWheels())
 	switch {
 	case !o.started:
 	case s.Stamp == o.estimate.Time:
@@ -141,13 +144,14 @@ func (o *Odometer) Update(s *Sample) (report Report) {
 		o.estimate.Time = s.Stamp
 	}
 
+	o.rows.Steer(s.Steering)
 	switch e := &o.estimate; s.Status {
 	case joint.Measured:
 		o.move(s.Travel, s.Dt)
 		o.measureTwist(s.Travel, s.Dt)
 	case joint.Discontinuous:
 		if o.move(s.Travel, s.Dt); len(s.Rates) > 0 {
-			e.Twist, e.Slip = o.robot.Actual(o.robot.BodyTwist(s.Rates)), o.robot.Slip(s.Rates)
+			e.Twist, e.Slip = o.robot.Actual(o.rows.BodyTwist(s.Rates)), o.rows.Slip(s.Rates)
 		}
 	case joint.Unchanged:
 		e.Twist, e.Slip = model.Twist{}, 0
@@ -157,7 +161,7 @@ func (o *Odometer) Update(s *Sample) (report Report) {
 
 // move advances the pose and its covariance by the wheels' travel (rad) in dt seconds.
 func (o *Odometer) move(travel []float64, dt float64) {
-	rolled := o.robot.BodyTwist(travel)
+	rolled := o.rows.BodyTwist(travel)
 	step := o.robot.ActualStep(rolled, o.filter.Add(rolled, dt))
 	o.rest.add(travel, dt)
 	yaw := o.gyro.turn(o.estimate.Time, o.GyroTimeout, wheelMotion{
@@ -168,7 +172,7 @@ func (o *Odometer) move(travel []float64, dt float64) {
 	from := o.estimate.Pose
 	o.estimate.Pose = from.Advance(step)
 	o.uncertainty.addMotion(rolled, dt, o.gyro.state == GyroInUse && !o.rest.still())
-	o.estimate.SteadySlip = o.uncertainty.addSlip(travel, dt, o.gyro.state == GyroInUse)
+	o.estimate.SteadySlip = o.uncertainty.addSlip(o.rows, travel, rolled, dt, o.gyro.state == GyroInUse)
 	o.uncertainty.carry(o.estimate.Pose.X-from.X, o.estimate.Pose.Y-from.Y, step != model.Twist{})
 }
 
@@ -180,12 +184,12 @@ func (o *Odometer) withYaw(v model.Twist, yaw float64) model.Twist {
 // measureTwist sets the twist from the wheels' travel (rad) in dt seconds.
 func (o *Odometer) measureTwist(travel []float64, dt float64) {
 	e := &o.estimate
-	v := o.robot.Actual(o.robot.BodyTwist(travel).Scale(1 / dt))
+	v := o.robot.Actual(o.rows.BodyTwist(travel).Scale(1 / dt))
 	if o.gyro.leads {
 		v = o.withYaw(v, o.gyro.rate-o.gyro.bias)
 	}
 	lag := max(0, o.TwistLag.Seconds())
 	e.Twist = v.Add(e.Twist.Sub(v).Scale(lag / (lag + dt)))
-	e.Slip = o.robot.Slip(travel) / dt
+	e.Slip = o.rows.Slip(travel) / dt
 	e.TwistVariance = o.uncertainty.ofTwist(e.Twist, e.SteadySlip, dt+lag)
 }

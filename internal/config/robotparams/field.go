@@ -84,6 +84,18 @@ func number[T any](name, unit string, b bound, description string, at func(*T) *
 	}
 }
 
+// optionalNumber declares a number above 0 that T holds as 0 while it is absent.
+func optionalNumber[T any](name string, b bound, absent, description string, at func(*T) *float64) field[T] {
+	f := number(name, "", b, description, at).absent(absent)
+	f.value = func(t *T) any {
+		if *at(t) == 0 {
+			return nil
+		}
+		return *at(t)
+	}
+	return f
+}
+
 // length declares a number of metres.
 func length[T any](name string, b bound, description string, at func(*T) *float64) field[T] {
 	return number(name, "m", b, description, at).withUnitCheck(millimetresFrom(10))
@@ -137,6 +149,24 @@ func limit[T any](name, unit, description string, at func(*T) *model.Limit) fiel
 			return at(t).Max()
 		},
 	}
+}
+
+// degreesLimit is limit for an angle that the file gives in degrees and T holds in radians.
+func degreesLimit[T any](name, description string, at func(*T) *model.Limit) field[T] {
+	f := limit(name, "degrees", description, at).withUnitCheck(smallLimit)
+	read := f.read
+	f.read = func(t *T, s paramfile.Setting) error {
+		err := read(t, s)
+		*at(t) = model.AtMost(at(t).Max() / 180 * math.Pi)
+		return err
+	}
+	f.value = func(t *T) any {
+		if !at(t).IsSet() {
+			return nil
+		}
+		return paramfile.Round(at(t).Max()/math.Pi*180, 15)
+	}
+	return f
 }
 
 // numbers declares a list of as many real numbers as the slice from at holds.

@@ -96,7 +96,8 @@ func TestTheFormatOneFilesUseEveryKey(t *testing.T) {
 			unused[key]++ // groups may share a declaration, as the two sensors do
 		}
 	}
-	for _, s := range slices.Concat(settingsOf(t, "testdata/format1.yaml"), settingsOf(t, "testdata/format1_omni.yaml"), settingsOf(t, "testdata/drives.yaml")) {
+	for _, s := range slices.Concat(settingsOf(t, "testdata/format1.yaml"), settingsOf(t, "testdata/format1_omni.yaml"), settingsOf(t, "testdata/drives.yaml"),
+		settingsOf(t, "testdata/skid.yaml"), settingsOf(t, "testdata/car.yaml")) {
 		key, ok := Describe(s.Name)
 		if !ok || key.Description == "" {
 			t.Errorf("%s has no description", s.Name)

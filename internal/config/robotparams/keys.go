@@ -21,6 +21,9 @@ type draft struct {
 	format                       float64
 	layout                       int // index into layouts
 	wheelbase, track             float64
+	trackMultiplier              float64 // 0 if it is not given
+	driven                       axles
+	motorPerSide                 bool // the rear wheels are driven by the front ones
 	wheelDistance, firstWheelDeg float64
 	wheelNames, casterNames      []string
 }
@@ -36,6 +39,10 @@ var topFields = []field[draft]{
 		func(d *draft) *float64 { return &d.wheelbase }).absent(byLayout),
 	length("track", positive, "From the left wheels to the right wheels, centre to centre.",
 		func(d *draft) *float64 { return &d.track }).absent(byLayout),
+	optionalNumber("track_multiplier", bound{"1 or more", func(v float64) bool { return v >= 1 }}, "1 + (wheelbase / track)²",
+		"A skid-steered robot's effective track over its `track`.", func(d *draft) *float64 { return &d.trackMultiplier }),
+	choice("driven", []string{rearAxle: "rear", frontAxle: "front", allAxles: "all"}, "Which wheels of a car, tricycle or bicycle have motors.",
+		func(d *draft) *axles { return &d.driven }).absent(byLayout),
 	length("wheel_distance", positive, "From the robot's centre to each omni wheel.",
 		func(d *draft) *float64 { return &d.wheelDistance }).absent(byLayout),
 	number("first_wheel_deg", "degrees", anyNumber, "Where the first omni wheel sits, counter-clockwise from straight ahead.",
@@ -58,6 +65,8 @@ var topFields = []field[draft]{
 const (
 	defaultName = "robot"
 	byLayout    = "by layout"
+	// A custom layout need not give a key that has one of these defaults.
+	falseOrByLayout, noneOrByLayout = "false, or by layout", "none, or by layout"
 )
 
 var wheelFields = []field[model.Wheel]{
@@ -71,7 +80,29 @@ var wheelFields = []field[model.Wheel]{
 		"From the heading to the axis of the roller on the floor: 0 for an omni wheel, -45 for a front-left Mecanum wheel.",
 		func(w *model.Wheel) *float64 { return &w.RollerAngle }).absent(byLayout),
 	boolean("conventional", "It has no rollers, so it cannot move sideways.",
-		func(w *model.Wheel) *bool { return &w.Conventional }).absent(byLayout),
+		func(w *model.Wheel) *bool { return &w.Conventional }).absent(falseOrByLayout),
+	boolean("side_slip", "It has no rollers, but slides sideways in a turn, as on a skid-steered robot.",
+		func(w *model.Wheel) *bool { return &w.SideSlip }).absent(falseOrByLayout),
+	optionalNumber("side_weight", positive, "1", "What that sliding counts for in the kinematics. `track_multiplier` sets it.",
+		func(w *model.Wheel) *float64 { return &w.SideWeight }),
+	optionalNumber("tyre_friction", positive, fmt.Sprint(model.DefaultTyreFriction), "The coefficient with which the floor resists its sliding, for the torque of a skid-steered turn.",
+		func(w *model.Wheel) *float64 { return &w.TyreFriction }),
+	boolean("passive", "It has no motor, and no encoder is awaited.",
+		func(w *model.Wheel) *bool { return &w.Passive }).absent(falseOrByLayout),
+	word("driven_by", "The wheel on the same side whose motor and encoder it shares. That wheel's torques are then those of both.",
+		func(w *model.Wheel) *string { return &w.DrivenBy }).absent("none"),
+	word("steering_joint", "The joint that steers it. Two wheels that name the same one are joined by an Ackermann linkage, whose angle is that of a wheel midway.",
+		func(w *model.Wheel) *string { return &w.Steering.Joint }).absent(noneOrByLayout),
+	degreesLimit("steering_limit_deg", "How far it may be steered, either way.",
+		func(w *model.Wheel) *model.Limit { return &w.Steering.Limit }).absent("90 with a fixed axle, else none"),
+	limit("steering_rate", "rad/s", "The fastest that it is steered.",
+		func(w *model.Wheel) *model.Limit { return &w.Steering.Rate }).withUnitCheck(degreesPerSecond),
+	number("steering_lag", "s", notNegative, "Time constant of its steering servo.",
+		func(w *model.Wheel) *float64 { return &w.Steering.Lag }).withUnitCheck(milliseconds),
+	degrees("steering_offset_deg", anyNumber, "How far it points to the left when its steering joint reads 0.",
+		func(w *model.Wheel) *float64 { return &w.Steering.Offset }).withUnitCheck(nil), // a fitted angle may be any number
+	boolean("steering_reversed", "Its steering joint counts to the right.",
+		func(w *model.Wheel) *bool { return &w.Steering.Reversed }),
 	length("radius", positive, "From the axle to the floor.",
 		func(w *model.Wheel) *float64 { return &w.Radius }).absent(required).withUnitCheck(millimetresFrom(1)),
 	number("mass", "kg", notNegative, "The wheel's mass, which is not part of the body's.",

@@ -3,7 +3,6 @@ package robotparams
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"omnidrive/internal/config/paramfile"
 	"omnidrive/pkg/model"
@@ -19,15 +18,65 @@ type layout struct {
 	measure    func(d *draft, first model.Wheel) // the inverse of place
 }
 
+// axles says which of a car's have motors.
+type axles int
+
+const (
+	rearAxle axles = iota
+	frontAxle
+	allAxles
+)
+
+var fourWheels = []string{"front_left", "front_right", "rear_left", "rear_right"}
+
+// corner returns the i-th of fourWheels, about their centre.
+func corner(d *draft, i int) model.Wheel {
+	return model.Wheel{X: []float64{1, 1, -1, -1}[i] * d.wheelbase / 2, Y: []float64{1, -1, 1, -1}[i] * d.track / 2}
+}
+
+func measureCorner(d *draft, first model.Wheel) { d.wheelbase, d.track = 2*first.X, 2*first.Y }
+
+// steered returns the i-th wheel w with its steering joint.
+func steered(d *draft, i int, w model.Wheel) model.Wheel {
+	w.Conventional, w.Steering.Joint = true, d.wheelNames[i]+"_steer"
+	return w
+}
+
+// carLike returns a layout with its origin on the rear axle, whose first wheels are on the front axle and
+// steer. Sides holds 1 for each wheel on the left, -1 on the right, and 0 in the middle.
+func carLike(name string, needs, may, wheelNames []string, front int, sides ...float64) layout {
+	return layout{
+		name: name, needs: needs, may: may, wheelNames: wheelNames, fixedCount: true,
+		place: func(d *draft, i int) model.Wheel {
+			w := model.Wheel{Y: sides[i]*d.track/2 + 0, Conventional: true, Passive: d.driven == frontAxle}
+			if i >= front {
+				return w
+			}
+			w.X, w.Passive = d.wheelbase, d.driven == rearAxle
+			return steered(d, i, w)
+		},
+		measure: func(d *draft, first model.Wheel) {
+			last := d.Wheels[len(d.Wheels)-1]
+			if d.wheelbase, d.track, d.driven = first.X, -2*last.Y*math.Abs(sides[len(sides)-1])+0, allAxles; first.Passive {
+				d.driven = rearAxle
+			} else if last.Passive {
+				d.driven = frontAxle
+			}
+		},
+	}
+}
+
+const skidSteer, tricycle = "skid_steer", "tricycle"
+
 var layouts = []layout{
 	{
 		name: "mecanum", needs: []string{"wheelbase", "track"}, fixedCount: true,
-		wheelNames: []string{"front_left", "front_right", "rear_left", "rear_right"},
+		wheelNames: fourWheels, measure: measureCorner,
 		place: func(d *draft, i int) model.Wheel {
-			ahead, left := []float64{1, 1, -1, -1}[i], []float64{1, -1, 1, -1}[i]
-			return model.Wheel{X: ahead * d.wheelbase / 2, Y: left * d.track / 2, RollerAngle: -ahead * left * math.Pi / 4}
+			w := corner(d, i)
+			w.RollerAngle = []float64{-1, 1, 1, -1}[i] * math.Pi / 4
+			return w
 		},
-		measure: func(d *draft, first model.Wheel) { d.wheelbase, d.track = 2*first.X, 2*first.Y },
 	},
 	{
 		name: "omni", needs: []string{"wheel_distance"}, may: []string{"first_wheel_deg"},
@@ -50,6 +99,29 @@ var layouts = []layout{
 		},
 		measure: func(d *draft, first model.Wheel) { d.track = 2 * first.Y },
 	},
+	{
+		name: skidSteer, needs: []string{"wheelbase", "track"}, may: []string{"track_multiplier"}, fixedCount: true, wheelNames: fourWheels,
+		place: func(d *draft, i int) model.Wheel {
+			const leastWeight = 1e-12 // since 0 stands for the default
+			w := corner(d, i)
+			if w.Conventional, w.SideSlip = true, true; d.trackMultiplier > 0 {
+				w.SideWeight = max(leastWeight, (d.trackMultiplier-1)*d.track*d.track/(d.wheelbase*d.wheelbase))
+			}
+			return w
+		},
+		measure: func(d *draft, first model.Wheel) {
+			if measureCorner(d, first); first.SideWeight > 0 {
+				d.trackMultiplier = paramfile.Round(1+first.SideWeight*first.X*first.X/(first.Y*first.Y), 11)
+			}
+		},
+	},
+	{
+		name: "swerve", needs: []string{"wheelbase", "track"}, fixedCount: true, wheelNames: fourWheels, measure: measureCorner,
+		place: func(d *draft, i int) model.Wheel { return steered(d, i, corner(d, i)) },
+	},
+	carLike("ackermann", []string{"wheelbase", "track"}, []string{"driven"}, fourWheels, 2, 1, -1, 1, -1),
+	carLike(tricycle, []string{"wheelbase", "driven"}, []string{"track"}, []string{"front", "rear_left", "rear_right"}, 1, 0, 1, -1),
+	carLike("bicycle", []string{"wheelbase"}, []string{"driven"}, []string{"front", "rear"}, 1, 0, 0),
 	{name: "custom", needs: []string{"wheel_names"}},
 }
 
@@ -71,117 +143,18 @@ func fitLayout(d *draft) {
 		fits := l.place == nil || !l.fixedCount || len(d.Wheels) == len(l.wheelNames)
 		if fits && l.place != nil {
 			l.measure(&trial, d.Wheels[0])
-			fits = min(trial.wheelbase, trial.track) >= 0 && trial.track+trial.wheelDistance > 0 &&
-				(trial.wheelbase > 0) == slices.Contains(l.needs, "wheelbase")
+			fits = min(trial.wheelbase, trial.track) >= 0 && trial.wheelbase+trial.track+trial.wheelDistance > 0 &&
+				(trial.wheelbase > 0) == slices.Contains(l.needs, "wheelbase") && (trial.track > 0 || !slices.Contains(l.needs, "track"))
 			for k, w := range d.Wheels {
 				p := l.place(&trial, k)
-				miss := max(math.Hypot(p.X-w.X, p.Y-w.Y), math.Abs(model.WrapAngle(p.Heading-w.Heading)), math.Abs(p.RollerAngle-w.RollerAngle))
-				fits = fits && miss < tolerance && p.Conventional == w.Conventional
+				miss := max(math.Hypot(p.X-w.X, p.Y-w.Y), math.Abs(model.WrapAngle(p.Heading-w.Heading)), math.Abs(p.RollerAngle-w.RollerAngle), math.Abs(p.SideWeight-w.SideWeight))
+				fits = fits && miss < tolerance && p.Conventional == w.Conventional && p.SideSlip == w.SideSlip && p.Passive == w.Passive &&
+					(p.Steering.Joint == "") == (w.Steering.Joint == "")
 			}
 		}
 		if fits {
 			*d = trial
 			return
 		}
-	}
-}
-
-// checkLayout sees that the file has what its layout needs, and settles the wheels' names.
-func (r *reader) checkLayout(d *draft) {
-	l := layouts[d.layout]
-	for _, f := range topFields {
-		s, given := r.find(f.Name)
-		switch needed := slices.Contains(l.needs, f.Name); {
-		case needed && !given:
-			r.missing(f.Name, f.Key, "the "+l.name+" layout needs it")
-		case given && !needed && !slices.Contains(l.may, f.Name) && isDimension(f.Name):
-			r.warn(s, "is ignored, since the "+l.name+" layout does not use it; remove it")
-		}
-	}
-	s, given := r.find("wheel_names")
-	switch count := len(d.wheelNames); {
-	case !given:
-		d.wheelNames = l.wheelNames
-	case d.wheelNames == nil: // the list has been refused already
-	case l.fixedCount && count != len(l.wheelNames):
-		r.fail(s.Errorf("has %d names, but the %s layout has %d wheels; name %s in that order, or use the custom layout",
-			count, l.name, len(l.wheelNames), strings.Join(l.wheelNames, ", ")))
-		d.wheelNames = nil
-	case count == 0:
-		r.fail(s.Errorf("is empty; list the wheels' joint names"))
-		d.wheelNames = nil
-	case l.fixedCount:
-		r.checkOrder(l, d.wheelNames)
-	}
-}
-
-func isDimension(key string) bool {
-	return key != "wheel_names" && slices.ContainsFunc(layouts, func(l layout) bool {
-		return slices.Contains(l.needs, key) || slices.Contains(l.may, key)
-	})
-}
-
-// checkOrder warns of names such as rear_left in the place of the front right
-// wheel, since other drive stacks list their wheels in other orders.
-func (r *reader) checkOrder(l layout, given []string) {
-	opposite := map[string][]string{"left": {"right"}, "right": {"left"}, "front": {"rear", "back"}, "rear": {"front"}}
-	for i, name := range given {
-		has := func(word string) bool { return strings.Contains(strings.ToLower(name), word) }
-		for side := range strings.SplitSeq(l.wheelNames[i], "_") {
-			if !has(side) && slices.ContainsFunc(opposite[side], has) {
-				s, _ := r.find("wheel_names")
-				r.warn(s, name+" is in the place of the "+l.wheelNames[i]+" wheel; the order is "+strings.Join(l.wheelNames, ", "))
-				return
-			}
-		}
-	}
-}
-
-// readWheel returns the i-th wheel: the layout's, then wheel, then wheels.<name>.
-func (r *reader) readWheel(d *draft, i int) model.Wheel {
-	var w model.Wheel
-	l := layouts[d.layout]
-	if l.place != nil {
-		w = l.place(d, i)
-	}
-	w.Name = d.wheelNames[i]
-	own := "wheels." + w.Name + "."
-	readFields(r, &w, wheelFields, "wheel.", own)
-
-	roller, ownRoller := r.find(own + "roller_angle_deg")
-	if w.Conventional && ownRoller && w.RollerAngle != 0 {
-		r.fail(roller.Errorf("a conventional wheel has no rollers; remove this key, or set conventional to false"))
-	}
-	if w.Conventional {
-		w.RollerAngle = 0
-	}
-	r.checkGap(&w, own)
-	for _, f := range wheelFields {
-		needed := f.Default == byLayout && f.Name != "conventional" && (f.Name != "roller_angle_deg" || !w.Conventional)
-		if l.place == nil && needed && !r.has("wheel."+f.Name, own+f.Name) {
-			why := "the custom layout needs it"
-			if f.Name == "roller_angle_deg" {
-				why += ", or conventional: true"
-			}
-			r.missing(own+f.Name, f.Key, why)
-		}
-	}
-	return w
-}
-
-// checkGap checks the keys of a wheel's backlash against each other. Own is the prefix of its own keys.
-func (r *reader) checkGap(w *model.Wheel, own string) {
-	blame := func(key, format string, args ...any) {
-		s, ok := r.find(own + key)
-		if !ok {
-			s, _ = r.find("wheel." + key)
-		}
-		r.fail(s.Errorf(format, args...))
-	}
-	switch d := &w.Drive; {
-	case d.Backlash > 0 && !r.has("wheel.rotor_inertia", own+"rotor_inertia"):
-		blame("backlash_deg", "needs rotor_inertia; add it, in kg m²: the rotor's own inertia times the square of the gearing")
-	case d.RotorInertia > w.SpinInertia && w.SpinInertia >= 0:
-		blame("rotor_inertia", "is %g, but it is a part of spin_inertia, which is %g; raise that", d.RotorInertia, w.SpinInertia)
 	}
 }

@@ -55,3 +55,18 @@ func thousands(v float64) string {
 	}
 	return fmt.Sprintf("%g looks like thousands; if it is, write %g", v, math.Round(v*1000))
 }
+
+// smallLimit warns of a limit on steering that is too small to be in degrees.
+func smallLimit(v float64) string {
+	if v > 2*math.Pi+0.01 {
+		return ""
+	}
+	return fmt.Sprintf("%g degrees looks like radians; if it is, write %g", v, paramfile.Round(v/math.Pi*180, 4))
+}
+
+func degreesPerSecond(v float64) string {
+	if v < 45 || math.IsInf(v, 1) {
+		return ""
+	}
+	return fmt.Sprintf("%g rad/s looks like degrees a second; if it is, write %g", v, paramfile.Round(v/180*math.Pi, 4))
+}

@@ -105,13 +105,21 @@ func newDraft(spec model.Spec) draft {
 
 func writeWhole(d *draft) []paramfile.Change {
 	w := &writer{whole: true}
-	writeFields(w, "", topFields, &draft{layout: -1}, d)
-	fields := wheelFields
-	if layouts[d.layout].place != nil {
-		fields = slices.DeleteFunc(slices.Clone(fields), func(f field[model.Wheel]) bool { return f.Default == byLayout })
+	l, blank := layouts[d.layout], draft{layout: -1}
+	if slices.Contains(l.needs, "driven") {
+		blank.driven = -1
 	}
-	plain := model.Wheel{Joint: model.Joint{GearRatio: 1, EffortScale: 1}}
-	writeFamily(w, "wheel", fields, d.wheelNames, slices.Repeat([]model.Wheel{plain}, len(d.Wheels)), d.Wheels)
+	writeFields(w, "", topFields, &blank, d)
+	fields, plain := wheelFields, slices.Repeat([]model.Wheel{{Joint: model.Joint{GearRatio: 1, EffortScale: 1}}}, len(d.Wheels))
+	if l.place != nil {
+		fields = slices.DeleteFunc(slices.Clone(fields), func(f field[model.Wheel]) bool {
+			return f.Default == byLayout || f.Default == falseOrByLayout || f.Name == "side_weight"
+		})
+		for i := range plain {
+			plain[i].Steering.Joint = l.place(d, i).Steering.Joint
+		}
+	}
+	writeFamily(w, "wheel", fields, d.wheelNames, plain, d.Wheels)
 	writeFamily(w, "caster", casterFields, d.casterNames, make([]model.Caster, len(d.Casters)), d.Casters)
 	for _, p := range parts {
 		p.diff(w, &model.Spec{}, &d.Spec)

@@ -3,7 +3,7 @@
 //
 // A sample passes these stages:
 //
-//  1. Gathering. It is complete when every wheel has a new reading.
+//  1. Gathering. It is complete when every wheel and steering joint has a new reading.
 //  2. Each wheel's angle is unwrapped, or its rate stands in for it.
 //  3. Validation gate. A sample that is late, repeated or far from the prediction is held back.
 //     Angles are cumulative, so no travel is lost. The next sample tells a glitch (the angle

@@ -9,6 +9,7 @@ import (
 
 // A Reading is what a driver says of one wheel, converted to the wheel; see model.Joint.
 type Reading struct {
+	// Wheel is an index into model.Robot.JointNames. Of a steering joint only the angle counts; see model.Steering.
 	Wheel                        int
 	Angle, Rate, Torque          float64 // rad (it may wrap), rad/s, N m
 	HasAngle, HasRate, HasTorque bool
@@ -41,14 +42,16 @@ const (
 
 // A Sample is all the wheels at one instant.
 type Sample struct {
-	Status  Status
-	Stamp   time.Duration // as the driver gave it: the earliest of the wheels'
-	Travel  []float64     // of each wheel since the last sample that had any, rad
-	Dt      float64       // the time that this took, s; 0 if it is unknown
-	Lag     float64       // by how much Stamp is later than the reading, as far as is known, s
-	Rates   []float64     // in the first sample, as reported, if every wheel has one (rad/s); else empty
-	Anomaly Anomaly       // what this sample has shown to be wrong
-	Wheel   int           // the one that the status or the anomaly is about
+	Status Status
+	Stamp  time.Duration // as the driver gave it: the earliest of the wheels'
+	Travel []float64     // of each wheel since the last sample that had any, rad
+	Dt     float64       // the time that this took, s; 0 if it is unknown
+	Lag    float64       // by how much Stamp is later than the reading, as far as is known, s
+	Rates  []float64     // in the first sample, as reported, if every wheel has one (rad/s); else empty
+	// Steering is each steering joint's mean angle during Travel, and Steered its newest, rad.
+	Steering, Steered []float64
+	Anomaly           Anomaly // what this sample has shown to be wrong
+	Wheel             int     // the one that the status or the anomaly is about
 }
 
 // Rejected reports whether the sample was held back for an angle that is wrong, or out of date.
@@ -76,8 +79,9 @@ type Input struct {
 	Feedback Feedback
 
 	wheels   []wheel
+	steering []steering
 	realTime bool
-	fresh    int // wheels with a reading that is in no sample yet
+	fresh    int // joints with a reading that is in no sample yet
 	rates    []float64
 
 	clock    clock
@@ -111,6 +115,9 @@ func New(robot *model.Robot) *Input {
 	for _, w := range robot.Wheels() {
 		in.wheels = append(in.wheels, newWheel(w))
 	}
+	if n := robot.NumSteering(); n > 0 {
+		in.steering, in.sample.Steering, in.sample.Steered = make([]steering, n), make([]float64, n), make([]float64, n)
+	}
 	return in
 }
 
@@ -127,6 +134,9 @@ func (in *Input) Usable(r Reading) bool { return in.screen(&r) }
 
 // screen takes from r what cannot or may not be used, and reports whether anything is left.
 func (in *Input) screen(r *Reading) bool {
+	if r.Wheel >= len(in.wheels) {
+		return r.HasAngle && math.Abs(r.Angle) <= maxSteering
+	}
 	w := &in.wheels[r.Wheel]
 	r.HasAngle = r.HasAngle && r.Angle-r.Angle == 0 && in.Feedback != Rates
 	r.HasRate = r.HasRate && math.Abs(r.Rate)*w.Radius <= maxRimSpeed && in.Feedback != Angles
@@ -142,6 +152,9 @@ func (in *Input) Add(r Reading, stamp, arrival time.Duration) bool {
 	if !in.screen(&r) {
 		return false
 	}
+	if r.Wheel >= len(in.wheels) {
+		return in.addSteering(r, stamp)
+	}
 	w := &in.wheels[r.Wheel]
 	isNew := stamp != w.stamp || r.HasAngle && r.Angle != w.reading.Angle || in.accepted == 0 && !w.fresh
 	if !w.fresh {
@@ -151,14 +164,19 @@ func (in *Input) Add(r Reading, stamp, arrival time.Duration) bool {
 	return isNew
 }
 
-// Complete reports whether every wheel has a reading for the next sample.
-func (in *Input) Complete() bool { return in.fresh == len(in.wheels) }
+// Complete reports whether every joint has a reading for the next sample.
+func (in *Input) Complete() bool { return in.fresh == len(in.wheels)+len(in.steering) }
 
-// Missing returns the wheel that the next sample has been waiting for, or that the last was held back for.
+// Missing returns the joint that the next sample has been waiting for, or that the last was held back for.
 func (in *Input) Missing() int {
 	for i := range in.wheels {
 		if in.fresh > 0 && !in.wheels[i].fresh {
 			return i
+		}
+	}
+	for j := range in.steering {
+		if in.fresh > 0 && !in.steering[j].fresh {
+			return len(in.wheels) + j
 		}
 	}
 	return in.sample.Wheel
@@ -175,10 +193,14 @@ func (in *Input) Take() *Sample {
 		}
 		newest, arrival = max(newest, w.stamp), max(arrival, w.arrival)
 	}
+	for j := range in.steering {
+		in.steering[j].fresh = false
+	}
 	in.fresh = 0
 	s.Stamp, s.Dt, s.Lag, s.Rates, s.Anomaly, s.Wheel = oldest.stamp, 0, 0, nil, 0, 0
 	if in.accepted == 0 {
 		in.start(arrival)
+		in.acceptSteering(true)
 		return s
 	}
 
@@ -201,6 +223,7 @@ func (in *Input) Take() *Sample {
 	if s.Status <= Discontinuous {
 		in.accept(&t, stamped, waited, w)
 		in.align(arrival)
+		in.acceptSteering(false)
 	}
 	return s
 }
