@@ -8,6 +8,7 @@ import (
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/nodekit"
 	"omnidrive/msgs"
+	"omnidrive/pkg/model"
 )
 
 // The two types of cmd_vel.
@@ -34,10 +35,11 @@ type commands struct {
 	received     bool     // since the last poll
 	polls        int
 	holonomic    bool
+	radius       float64 // of the tightest turn, m
 }
 
 func (c *node) startCommands() {
-	c.commands.holonomic = c.robot.Controllability().Mobility == 3
+	c.commands.holonomic, c.commands.radius = c.robot.Controllability().Holonomic(), c.robot.TurningRadius()
 	c.chooseType()
 	c.EveryWall(pollPeriod, func() {
 		k := &c.commands
@@ -132,8 +134,25 @@ func (c *node) command(sent float64, m *msgs.Twist) {
 	switch {
 	case !v.IsFinite():
 		c.Drop(commandTopic.Name, err)
-	case err == nil && !c.commands.holonomic && math.Abs(v.Y) > 1e-3 && v.Sub(c.robot.Allowed(v)).Vec().Len() > 1e-3:
+	case err == nil && !c.commands.holonomic && math.Abs(v.Y) > 1e-3 && v.Sub(c.robot.Reachable(v)).Vec().Len() > 1e-3:
 		c.health.sideways.Flash("this robot cannot move sideways, so that part of cmd_vel is ignored")
+	case err == nil && c.robot.NumSteering() > 0:
+		c.checkTurn(c.robot.Reachable(v))
 	}
 	c.report()
+}
+
+// checkTurn warns of a twist that the steering cannot give. A planner's rounding at the tightest turn is none.
+func (c *node) checkTurn(v model.Twist) {
+	const rounding, slight = 0.02, 1e-3 // of the speed; m/s
+	h, feasible := &c.health, c.robot.Feasible(v)
+	switch {
+	case c.robot.RimSpeed(v.Sub(feasible)) <= rounding*c.robot.RimSpeed(v)+slight:
+	case feasible == model.Twist{} && !h.spin.Renew():
+		h.spin.Flash("cmd_vel asks for a turn on the spot, or a slide, that the steering cannot reach, so the robot stands; "+
+			"give it a speed ahead too. Its turning radius is %.3g m", c.commands.radius)
+	case feasible != model.Twist{} && !h.tight.Renew():
+		h.tight.Flash("cmd_vel asks for a tighter turn than the steering can reach, so the robot takes its tightest at that speed; "+
+			"its turning radius is %.3g m", c.commands.radius)
+	}
 }

@@ -1,11 +1,13 @@
 package controller
 
 import (
+	"slices"
 	"strconv"
 
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/nodekit"
 	"omnidrive/pkg/controller"
+	"omnidrive/pkg/model"
 )
 
 // saturationDelay (s) is how long the motors must be saturated before that is reported.
@@ -18,7 +20,8 @@ type health struct {
 	stalled, aliased, overridden, late    *ros.Condition
 	efforts, senders, controllers         *ros.Condition
 	limited, blocked, skidding            *ros.Condition
-	wrongType, sideways                   *ros.Condition
+	stuckSteering                         *ros.Condition
+	wrongType, sideways, tight, spin      *ros.Condition
 	oldCommand, earlyCommand              *ros.Condition
 	slowed, aborted, rewound, ending      *ros.Condition
 
@@ -28,8 +31,9 @@ type health struct {
 func (c *node) startHealth() {
 	h := &c.health
 	h.fault, h.silent, h.unacknowledged = c.NewCondition(ros.Error), c.NewCondition(ros.Error), c.NewCondition(ros.Error)
+	h.stuckSteering = c.NewCondition(ros.Error)
 	for _, warning := range []**ros.Condition{
-		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways,
+		&h.stopped, &h.timedOut, &h.limited, &h.blocked, &h.skidding, &h.wrongType, &h.sideways, &h.tight, &h.spin,
 		&h.oldCommand, &h.earlyCommand, &h.slowed, &h.aborted, &h.rewound,
 		&h.eStopped, &h.stalled, &h.aliased, &h.overridden, &h.late, &h.efforts, &h.senders, &h.controllers,
 	} {
@@ -92,6 +96,10 @@ func (c *node) reportMotion(s *controller.Status) {
 		h.stalled.Raise("wheel %s is stalled: it has not turned for stall_timeout (%g s). The robot is blocked, the command is within the "+
 			"driver's dead band, or the motor or its encoder is off; it rests until the command goes to zero or changes", s.Stalled, c.settings.StallTimeout)
 	}
+	if s.StuckSteering != "" && !h.stuckSteering.Renew() {
+		h.stuckSteering.Flash("steering joint %s is stuck: it does not go where it is told, so the robot stops and waits for it. "+
+			"It is jammed or at an end stop, its servo has no power or no commands, or its position is reversed or frozen", s.StuckSteering)
+	}
 	if risingEdge(h.skidding, s.Skidding) {
 		h.skidding.Raise("the wheels skid or disagree, starting with %s, so the robot gains speed more gently; if the floor is slippery, set traction", s.Slipping)
 	}
@@ -120,6 +128,8 @@ func (c *node) reportSilence() {
 	case silent.Active():
 	case c.wheels.nameMismatch != "":
 		silent.Raise("no joint_states of the wheels, so the output is zero: %s", c.wheels.nameMismatch)
+	case c.wheels.named && slices.Contains(c.settings.steeringJoints, c.control.Status().Silent):
+		silent.Raise("the output is zero, since %s", nodekit.MissingSteering(c.control.Status().Silent))
 	default:
 		silent.Raise("no new, finite sample of wheel %s on joint_states within joint_states_timeout (%g s), so the output is zero%s",
 			c.control.Status().Silent, c.settings.SampleTimeout, c.whyUnusable())
@@ -159,7 +169,11 @@ func (c *node) describe(add func(key, value string)) {
 		number("com_y", load.Body.Y)
 		number("rolling_friction", load.RollingFriction)
 		number("viscous_friction", load.ViscousFriction)
-		number("roller_friction", load.RollerFriction)
+		if c.robot.Scrub() == (model.Wrench{}) {
+			number("roller_friction", load.RollerFriction)
+		} else {
+			number("tyre_friction", load.RollerFriction)
+		}
 		number("stiction", load.Drive.Stiction)
 		number("dead_band", load.Drive.DeadBand)
 		number("gear_efficiency", 1-load.Drive.GearLoss)

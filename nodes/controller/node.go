@@ -29,6 +29,7 @@ type node struct {
 
 	wheels    wheels
 	output    output
+	steering  steering
 	commands  commands
 	paths     paths
 	stops     stops

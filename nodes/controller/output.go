@@ -36,12 +36,9 @@ func (c *node) startOutput() error {
 	names := c.robot.WheelNames()
 	o := &c.output
 	o.values, o.feedforward = make([]float64, len(names)), make([]float64, len(names))
-	if !slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(c.settings.commandJoints))) {
-		return c.Params.Errorf("command_joints", "it lists %s; list each wheel once, in the driver's order: %s",
-			strings.Join(c.settings.commandJoints, ", "), strings.Join(names, ", "))
-	}
-	for _, name := range c.settings.commandJoints {
-		o.order = append(o.order, slices.Index(names, name))
+	var err error
+	if o.order, err = c.arrayOrder("command_joints", "wheel", c.settings.commandJoints, names); err != nil {
+		return err
 	}
 
 	o.joints = ros.NewPublisher[msgs.JointState](c.Node, ros.Topic{Name: outputTopic,
@@ -66,7 +63,19 @@ func (c *node) startOutput() error {
 	o.reference = ros.NewPublisher[msgs.TwistStamped](c.Node, ros.Topic{Name: "~/reference",
 		Doc: "The twist that the robot is steered to, for each sample: the command after the limits."})
 	o.reference.Msg.Header.FrameID = c.frames.Base
-	return nil
+	return c.startSteering()
+}
+
+// arrayOrder returns the index among names of each joint that a parameter lists.
+func (c *node) arrayOrder(parameter, kind string, listed, names []string) (order []int, err error) {
+	if !slices.Equal(slices.Sorted(slices.Values(names)), slices.Sorted(slices.Values(listed))) {
+		return nil, c.Params.Errorf(parameter, "it lists %s; list each %s once, in the driver's order: %s",
+			strings.Join(listed, ", "), kind, strings.Join(names, ", "))
+	}
+	for _, name := range listed {
+		order = append(order, slices.Index(names, name))
+	}
+	return order, nil
 }
 
 // addField has values go out on an array topic, and returns the same in the drivers' units.
@@ -89,6 +98,7 @@ func (c *node) send(stamp msgs.Time) {
 			f.driver[i] = f.convert[i](x)
 		}
 	}
+	c.sendSteering(stamp)
 	o.joints.Msg.Header.Stamp = stamp
 	o.joints.Publish()
 	for _, f := range o.fields {

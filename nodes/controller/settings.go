@@ -12,9 +12,9 @@ import (
 // settings are the node's parameters. Those that the Config holds in another type stand beside it.
 type settings struct {
 	controller.Config
-	mode, commandType string
-	commandJoints     []string
-	feedback          nodekit.Feedback
+	mode, commandType             string
+	commandJoints, steeringJoints []string
+	feedback                      nodekit.Feedback
 
 	reverseSpeed, sidewaysSpeed, jerk, traction float64 // +Inf is no limit
 }
@@ -39,13 +39,18 @@ func (s *settings) declare(p *param.Set, robot *model.Robot) {
 	none := math.Inf(1)
 	*s = settings{
 		Config: controller.DefaultConfig(), mode: "torque", commandType: "auto", commandJoints: robot.WheelNames(),
-		reverseSpeed: none, sidewaysSpeed: none, jerk: none, traction: none,
+		steeringJoints: robot.JointNames()[robot.NumWheels():],
+		reverseSpeed:   none, sidewaysSpeed: none, jerk: none, traction: none,
 	}
 	p.Word(&s.mode, param.Spec{Name: "mode", Choices: []string{"torque", "velocity", nodekit.FeedForward, nodekit.Duty}, ReadOnly: true,
 		Doc: "What the wheels are sent: torques, rates, both, or a PWM bridge's duties. All but velocity need the robot's `body` " +
 			"and each wheel's `max_torque`; duty needs `no_load_rate` too."})
 	p.Words(&s.commandJoints, param.Spec{Name: "command_joints", ReadOnly: true,
 		Doc: "The order of the wheels on the array topic: the `joints` of the controller that takes it. By default, the robot file's."})
+	if robot.NumSteering() > 0 { // a list without items has no type in ROS
+		p.Words(&s.steeringJoints, param.Spec{Name: "steering_joints", ReadOnly: true,
+			Doc: "For a robot with steering, the same for its steering joints on `~/position_commands`."})
+	}
 	p.Word(&s.commandType, param.Spec{Name: "cmd_vel_type", Choices: []string{"auto", "twist", "twist_stamped"},
 		Doc: "The type of `cmd_vel`. With auto, the controller takes the type that is published, and follows a change."})
 	s.feedback.Declare(p)

@@ -41,9 +41,9 @@ type wheels struct {
 func (c *node) startWheels() {
 	c.wheels.reader, c.wheels.anomalies = nodekit.NewWheelReader(c.robot), nodekit.NewAnomalies(c.Node, c.robot)
 	// Deep enough for wheels in separate messages, among those of other joints.
-	qos := ros.QoS{BestEffort: true, Depth: 16 + 2*c.robot.NumWheels()}
+	qos := ros.QoS{BestEffort: true, Depth: 16 + 2*len(c.robot.JointNames())}
 	ros.Subscribe(c.Node, ros.Topic{Name: "joint_states", QoS: qos,
-		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`. Their efforts, if any, acknowledge the commands. The newest sample is answered as it arrives."},
+		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`; and the positions of any steering joints. The wheels' efforts, if any, acknowledge the commands. The newest sample is answered as it arrives."},
 		c.onJoints).OnDrained(c.answer)
 }
 
@@ -73,7 +73,7 @@ func (c *node) onJoints(m *msgs.JointState) {
 	stamped := !ignored && (stamp != 0 || c.SimTime() && now == 0) // a simulation starts at zero
 	w.arrival = now
 	for _, r := range readings {
-		if !c.settings.feedback.Serves(r) {
+		if !c.settings.feedback.Serves(r) && !w.reader.Steers(r.Wheel) {
 			w.unusable = r.Wheel
 		}
 		counted = c.control.Measure(now, controller.Sample{

@@ -49,7 +49,7 @@ func (a *allocator) begin(v vec, grips []float64) {
 // add adds as much of the wrench f as there is room for, and returns that share of it.
 func (a *allocator) add(f vec) (share float64) {
 	if !a.Holonomic {
-		f = a.Robot.Allowed(f)
+		f = a.Allowed(f)
 	}
 	for range 4*len(a.Wheels) + 8 {
 		a.setSlopes(f)
@@ -73,7 +73,7 @@ func (a *allocator) add(f vec) (share float64) {
 func (a *allocator) setSlopes(f vec) {
 	if !a.full {
 		for i := range a.slopes {
-			a.slopes[i] = a.Robot.InverseColumn(i).Dot(f.Vec())
+			a.slopes[i] = rigid.Dot(a.Columns[i], f)
 		}
 		return
 	}
@@ -83,10 +83,10 @@ func (a *allocator) setSlopes(f vec) {
 		if a.sides[i] != 0 {
 			weight = give
 		}
-		gram.AddOuter(weight, row)
+		rigid.AddOuter(&gram, weight, row)
 	}
-	inverse := gram.Inverse()
-	lambda := inverse.Times(f)
+	inverse := algebra.Inverse(&gram)
+	lambda := rigid.Times(&inverse, f)
 	for i, row := range a.Rows {
 		a.slopes[i] = rigid.Dot(row, lambda)
 	}

@@ -127,13 +127,15 @@ func (c *Config) checkMode(robot *model.Robot) error {
 	if err := robot.NeedBody(); err != nil {
 		return fmt.Errorf("%s mode: %w; or set mode to velocity", name, err)
 	}
+	if c.Mode == Duty {
+		if err := robot.NeedMotors(); err != nil {
+			return fmt.Errorf("duty mode: %w", err)
+		}
+		return nil
+	}
 	for _, w := range robot.Wheels() {
-		switch {
-		case c.Mode != Duty && !w.MaxTorque.IsSet():
+		if !w.MaxTorque.IsSet() {
 			return fmt.Errorf("%s mode: wheel %q has no max_torque; give robot.wheel.max_torque in N m at the wheel, or set mode to velocity", name, w.Name)
-		case c.Mode == Duty && (math.IsInf(w.Stall(), 1) || !w.NoLoadRate.IsSet()):
-			return fmt.Errorf("duty mode: wheel %q lacks its motor's figures; give robot.wheel.no_load_rate in rad/s, "+
-				"and stall_torque or max_torque in N m, all at the wheel", w.Name)
 		}
 	}
 	return nil

@@ -22,11 +22,13 @@ type Controller struct {
 	// is called again first.
 	Background func(work, done func())
 
-	body     *chassis.Chassis
-	config   Config
-	dynamics *dynamics // nil for a robot without a body
-	gains    gains
-	now      float64 // never goes back, but in Rewind
+	// The reference and the envelope work in twists, on body. The stages between them work on loop,
+	// which is the same but for a steered robot.
+	body, loop *chassis.Chassis
+	config     Config
+	dynamics   *dynamics // nil for a robot without a body
+	gains      gains
+	now        float64 // never goes back, but in Rewind
 
 	// The stages, in the order of a step.
 	feedback   feedback
@@ -35,6 +37,7 @@ type Controller struct {
 	standstill standstill
 	supervisor supervisor.Supervisor
 	reference  reference
+	steering   *steering // nil for a robot without any
 	law        law
 	envelope   *envelope.Envelope
 
@@ -67,16 +70,18 @@ func New(robot *model.Robot, config Config) (*Controller, error) {
 		}
 	}
 	b := chassis.New(robot)
+	loop := chassis.NewReduced(b)
 	c := &Controller{
-		body: b, config: config, now: math.Inf(-1), output: make([]float64, len(b.Wheels)), torques: make([]float64, len(b.Wheels)),
-		feedback: newFeedback(b), monitors: monitor.New(b, config.Mode.sendsRates()), standstill: newStandstill(b),
+		body: b, loop: loop, config: config, now: math.Inf(-1), output: make([]float64, len(b.Wheels)), torques: make([]float64, len(b.Wheels)),
+		feedback: newFeedback(loop), monitors: monitor.New(loop, config.Mode.sendsRates()), standstill: newStandstill(loop),
+		steering: newSteering(b, loop),
 	}
 	if robot.NeedBody() == nil {
-		c.dynamics = newDynamics(b, config.Mode == Duty)
+		c.dynamics = newDynamics(loop, config.Mode == Duty)
 	}
-	c.observer = newObserver(b, &c.config, c.dynamics)
-	c.reference = newReference(b, &c.config)
-	c.law = newLaw(b, &c.config, c.dynamics)
+	c.observer = newObserver(loop, &c.config, c.dynamics)
+	c.reference = newReference(b, loop, &c.config, c.steering)
+	c.law = newLaw(loop, &c.config, c.dynamics)
 	c.envelope = envelope.New(b, c.envelopeSettings())
 	c.tune()
 	return c, c.Configure(config)
@@ -191,7 +196,7 @@ func (c *Controller) tick(now float64) {
 	}
 }
 
-// Measure takes one wheel's sample, which arrived now. It reports whether the sample counts: one
+// Measure takes one joint's sample, which arrived now. It reports whether the sample counts: one
 // without a finite value does not, nor one that repeats the last with the same stamp.
 func (c *Controller) Measure(now float64, s Sample) bool {
 	if c.tick(now); c.now-c.feedback.lastAccepted > c.config.SampleTimeout {

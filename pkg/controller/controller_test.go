@@ -64,15 +64,15 @@ func TestGainsFollowTheLoopUnlessABandwidthIsGiven(t *testing.T) {
 // be timed without a plant.
 type spinner struct {
 	*Controller
-	now           float64
-	angles, rates []float64
-	output        []float64
+	now             float64
+	angles, steered []float64
+	output          []float64
 }
 
 func newSpinner(t testing.TB, spec model.Spec, following bool) *spinner {
 	r := newRig(t, build(spec), func(c *Config) { c.Latency, c.MaxTrackingError = 0.01, 1e6 })
 	n := len(r.Wheels)
-	s := &spinner{Controller: r.Controller, angles: make([]float64, n), rates: make([]float64, n), output: r.output}
+	s := &spinner{Controller: r.Controller, angles: make([]float64, n), steered: r.angles, output: r.output}
 	if following {
 		var points []trajectory.Point
 		for k := range 2000 {
@@ -98,12 +98,15 @@ func (s *spinner) step() {
 	// The wheels do what the observer expects of them.
 	from := s.observer.time - s.observer.deadTime()
 	past := s.observer.history.sum(from, from+dt)
-	s.body.Robot.WheelRates(s.rates, algebra.Plus(past.distance, dt, s.observer.twist))
-	for i, travel := range s.rates {
-		s.angles[i] += travel
+	for i := range s.angles {
+		s.angles[i] += s.loop.Rate(i, algebra.Plus(past.distance, dt, s.observer.twist))
 		s.Measure(s.now, Sample{Wheel: i, Stamp: s.now, Angle: s.angles[i], HasStamp: true, HasAngle: true})
 	}
+	for j, angle := range s.steered {
+		s.Measure(s.now, Sample{Wheel: len(s.angles) + j, Stamp: s.now, Angle: angle, HasStamp: true, HasAngle: true})
+	}
 	s.Step(s.output, s.now)
+	s.Steering(s.steered)
 }
 
 func TestAStepAllocatesNothing(t *testing.T) {
@@ -111,6 +114,8 @@ func TestAStepAllocatesNothing(t *testing.T) {
 	for name, s := range map[string]*spinner{
 		"commanded": newSpinner(t, rover(), false), "following": newSpinner(t, rover(), true),
 		"saturated": newSpinner(t, weak, false), "with casters": newSpinner(t, layout("differential"), false),
+		"swerve": newSpinner(t, layout("swerve"), false), "swerve following": newSpinner(t, layout("swerve"), true),
+		"car": newSpinner(t, layout("ackermann"), false), "skid steer": newSpinner(t, layout("skid_steer"), false),
 	} {
 		n := testing.AllocsPerRun(300, func() {
 			s.step()
@@ -142,6 +147,7 @@ func BenchmarkStep(b *testing.B) {
 	run("mecanum", rover(), false)
 	run("following", rover(), true)
 	run("casters", layout("differential"), false)
+	run("swerve", layout("swerve"), false)
 	for _, n := range []int{4, 16, 64} {
 		run(fmt.Sprint("omni", n), ring(rover(), rover().Wheels[0], n, 0.3), false)
 	}

@@ -38,6 +38,7 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 		mostRipple           = 0.013      // RMS, as a share of a motor's limit
 		mostShare, mostAccel = 0.3, 1.5   // of a motor's limit; m/s², too little to skid a wheel that grips
 		radiusError          = 0.006      // shared among four wheels, this is one that is 2.5 % off
+		steeringError        = 0.03       // the same for a steering angle that is 4° off
 	)
 	if !d.Redundant {
 		return
@@ -50,6 +51,9 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 	}
 	// What a steady error of radius would cause is left alone.
 	largest, excused := 0.0, radiusError*d.Fastest(in.monitors.Twist())*leak
+	if d.Steered {
+		excused *= steeringError / radiusError
+	}
 	for i, angle := range d.angles {
 		largest = max(largest, math.Abs(angle)*d.Wheels[i].Radius)
 	}

@@ -32,6 +32,11 @@
 // In velocity mode the output is J r, and the drivers close the loop. Feedforward mode adds the torques
 // of the reference alone. Duty mode converts the torques by the motors' torque-speed line.
 //
+// # Steering
+//
+// The reference also gives each steering joint its angle: see [Controller.Steering]. The law above then
+// works on the one motion that the wheels allow at their measured angles.
+//
 // # What it assumes
 //
 // The wheels roll without slipping, and the drivers deliver the torque that they are asked for.

@@ -41,6 +41,9 @@ var episodeRobots = func() (robots []*model.Robot) {
 	for _, name := range layouts {
 		robots = append(robots, build(layout(name)), build(layout(name), counts(512)))
 	}
+	for _, name := range []string{"skid_steer", "swerve", "ackermann", "tricycle"} {
+		robots = append(robots, build(layout(name)))
+	}
 	return append(robots, build(rover(), sized(2.5)))
 }()
 

@@ -9,8 +9,10 @@ import (
 	"omnidrive/pkg/internal/joint"
 )
 
-// A Sample is one reading of one wheel. Its values are at the wheel; see model.Joint.
+// A Sample is one reading of one wheel or steering joint. Its values are at the wheel; see model.Joint and
+// model.Steering.
 type Sample struct {
+	// Wheel is an index into model.Robot.JointNames. Of a steering joint only the Angle counts.
 	Wheel int
 	// Stamp is when it was read, in seconds on the driver's clock, which need not be the caller's.
 	Stamp float64
@@ -27,11 +29,12 @@ const firstPeriod = 0.02
 
 // A measurement is what the joint input has made of the samples since the last step.
 type measurement struct {
-	travel []float64 // of each wheel, rad
-	step   vec       // the same in the base frame
-	moved  bool      // some sample was accepted
-	broken bool      // and its travel says nothing of the speed
-	dt     float64   // the time that the travel took, s; 0 unless the speed was measured
+	travel   []float64 // of each wheel, rad
+	step     vec       // the same as a displacement of the robot
+	steering []float64 // the steering joints' angles at its end, rad
+	moved    bool      // some sample was accepted
+	broken   bool      // and its travel says nothing of the speed
+	dt       float64   // the time that the travel took, s; 0 unless the speed was measured
 
 	time    float64 // at which the last sample was read, on the controller's clock
 	stamp   float64 // the same on the driver's
@@ -42,6 +45,7 @@ type measurement struct {
 type feedback struct {
 	*chassis.Chassis
 	input *joint.Input
+	names []string // of the joints
 
 	// The message that is being added: its stamp and arrival, and which wheels it has named.
 	stamp, arrival float64
@@ -68,7 +72,8 @@ type feedback struct {
 func newFeedback(b *chassis.Chassis) feedback {
 	never := math.Inf(-1)
 	f := feedback{
-		Chassis: b, input: joint.NewRealTime(b.Robot), named: make([]bool, len(b.Wheels)), next: measurement{travel: make([]float64, len(b.Wheels))},
+		Chassis: b, input: joint.NewRealTime(b.Robot), names: b.Robot.JointNames(), named: make([]bool, len(b.Wheels)+b.Robot.NumSteering()),
+		next:         measurement{travel: make([]float64, len(b.Wheels)), steering: make([]float64, b.Robot.NumSteering())},
 		lastAccepted: never, stepped: never, hold: firstPeriod, interval: firstPeriod,
 	}
 	f.noteResolution()
@@ -104,7 +109,7 @@ func (f *feedback) flush() {
 	s, m := f.input.Take(), &f.next
 	if f.taken {
 		clear(m.travel)
-		*m, f.taken, f.anomaly = measurement{travel: m.travel, time: m.time, stamp: m.stamp}, false, 0
+		*m, f.taken, f.anomaly = measurement{travel: m.travel, steering: m.steering, time: m.time, stamp: m.stamp}, false, 0
 	}
 	if f.due = f.due || s.Status != joint.Duplicate; s.Anomaly != 0 {
 		f.anomaly, f.wheel = f.anomaly|s.Anomaly, s.Wheel
@@ -115,6 +120,7 @@ func (f *feedback) flush() {
 	for i, travel := range s.Travel {
 		m.travel[i] += travel
 	}
+	copy(m.steering, s.Steered)
 	m.moved, m.broken, m.dt = true, m.broken || s.Status == joint.Discontinuous, m.dt+s.Dt
 	m.time, m.stamp = f.arrival-joint.Age(f.input), s.Stamp.Seconds()-s.Lag
 	// Angles that jump all the time are no feedback: the speed is never known.
@@ -137,7 +143,8 @@ func (f *feedback) noteResolution() {
 	}
 }
 
-// take returns the measurement for a step at the time now, if there has been a sample since the last.
+// take returns the measurement for a step at the time now, if there has been a sample since the last. Its
+// step is left to the caller, since steering changes the rows.
 func (f *feedback) take(now float64) (*measurement, bool) {
 	const memory, shortest = 0.5, 1e-4 // s
 	m := &f.next
@@ -147,7 +154,7 @@ func (f *feedback) take(now float64) (*measurement, bool) {
 	if f.due, f.taken = false, true; math.IsInf(f.stepped, -1) {
 		f.stepped, f.measured, m.broken = now, now, true
 	}
-	if m.step, m.elapsed = f.Robot.BodyTwist(m.travel), now-f.stepped; m.broken {
+	if m.elapsed = now - f.stepped; m.broken {
 		m.dt = 0
 	}
 	if m.elapsed > 0 {
@@ -161,6 +168,15 @@ func (f *feedback) take(now float64) (*measurement, bool) {
 		f.measured = now
 	}
 	return m, true
+}
+
+// missing names the joint that has no samples, as "wheel left" or "steering joint front_steer".
+func (f *feedback) missing() string {
+	i := f.input.Missing()
+	if i < len(f.Wheels) {
+		return "wheel " + f.names[i]
+	}
+	return "steering joint " + f.names[i]
 }
 
 // period returns the mean time between readings, s.

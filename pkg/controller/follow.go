@@ -42,6 +42,7 @@ type follower struct {
 	nextTimeScale float64
 	mass          float64 // that the schedule allows for, over the file's
 	weak          bool    // the motors have fallen short of it
+	paused        bool    // it has waited for the steering, and is not yet back at its pace
 	joining       bool    // the reference has been set, and the correction is to make up the difference
 	correction    ramp    // the twist that removes the error of pose
 }

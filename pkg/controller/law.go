@@ -7,6 +7,7 @@ import (
 	"omnidrive/pkg/controller/internal/monitor"
 	"omnidrive/pkg/controller/internal/supervisor"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A law is the control law, with the allocator that shares its wrench among the wheels.
@@ -78,7 +79,7 @@ func (l *law) drag() vec {
 	if l.config.Mode.sendsRates() {
 		return vec{}
 	}
-	return l.dynamics.nominalInverse.Times(l.last.biasWrench.Sub(l.last.bias))
+	return rigid.Times(&l.dynamics.nominalInverse, l.last.biasWrench.Sub(l.last.bias))
 }
 
 // drive sets dst to the output for a setpoint.
@@ -104,12 +105,12 @@ func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 
 	p.twist = algebra.Plus(in.ahead.twist, h/2, accel)
 	p.friction, p.bias = d.friction(s.planned, algebra.Plus(s.planned, h, s.accel)), d.bias(p.twist)
-	d.addDrives(&p.friction, d.biasWrench(p.twist, p.bias, &p.friction).Add(d.inertia.Times(accel)), algebra.Plus(s.planned, h/2, s.accel))
+	d.addDrives(&p.friction, d.biasWrench(p.twist, p.bias, &p.friction).Add(rigid.Times(&d.inertia, accel)), algebra.Plus(s.planned, h/2, s.accel))
 	p.biasWrench = d.biasWrench(p.twist, p.bias, &p.friction)
-	if l.wrench = d.inertia.Times(feedback).Add(p.biasWrench); in.fading != nil {
+	if l.wrench = rigid.Times(&d.inertia, feedback).Add(p.biasWrench); in.fading != nil {
 		l.wrench = *in.fading
 	}
-	wrench, room := l.allocate(p.twist, l.wrench, d.inertia.Times(accel))
+	wrench, room := l.allocate(p.twist, l.wrench, rigid.Times(&d.inertia, accel))
 	l.allocator.torques(dst)
 	if p.stiction = (vec{}); in.fading == nil {
 		l.damper.add(dst, l.allocator.bounds, d, in)
@@ -126,7 +127,7 @@ func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 	if in.fading != nil {
 		return outcome{share: 1}
 	}
-	return outcome{share, wanted.Sub(feedback).Add(d.inverse.Times(algebra.Plus(l.wrench, room, d.inertia.Times(accel)).Sub(wrench))), l.limited}
+	return outcome{share, wanted.Sub(feedback).Add(rigid.Times(&d.inverse, algebra.Plus(l.wrench, room, rigid.Times(&d.inertia, accel)).Sub(wrench))), l.limited}
 }
 
 // feedback returns the acceleration that it takes to stay on the setpoint.
@@ -246,14 +247,14 @@ func (l *law) allocate(v, steady, extra vec) (wrench vec, share float64) {
 	if l.limited = all < 1; !l.limited {
 		return whole, 1
 	}
-	l.shortfall = (1 - all) * l.Size(l.dynamics.inverse.Times(whole))
+	l.shortfall = (1 - all) * l.Size(rigid.Times(&l.dynamics.inverse, whole))
 	a.begin(v, grips)
 	if part := a.add(steady); part == 1 {
 		share = a.add(extra)
 		return algebra.Plus(steady, share, extra), share
 	}
 	// Not even the present motion can be kept up. A reference that slows down helps with that.
-	if l.Inner(l.dynamics.inverse.Times(steady), l.dynamics.inverse.Times(extra)) < 0 {
+	if l.Inner(rigid.Times(&l.dynamics.inverse, steady), rigid.Times(&l.dynamics.inverse, extra)) < 0 {
 		steady, share = whole, 1
 	}
 	a.begin(v, grips)
@@ -266,7 +267,7 @@ func (l *law) driveRates(dst []float64, s *setpoint, h float64) outcome {
 	out := outcome{share: 1}
 	if d := l.dynamics; d != nil && s.accel != (vec{}) {
 		friction := d.friction(s.planned, s.planned)
-		_, out.share = l.allocate(s.twist, d.biasWrench(s.twist, d.bias(s.twist), &friction), d.inertia.Times(s.accel))
+		_, out.share = l.allocate(s.twist, d.biasWrench(s.twist, d.bias(s.twist), &friction), rigid.Times(&d.inertia, s.accel))
 	} else {
 		l.limited = false
 	}
@@ -280,7 +281,9 @@ func (l *law) driveRates(dst []float64, s *setpoint, h float64) outcome {
 			v = algebra.Plus(v, max(0, h/2-speedAge), l.last.accel)
 		}
 	}
-	l.Robot.WheelRates(dst, v)
+	for i := range dst {
+		dst[i] = l.Rate(i, v)
+	}
 	return out
 }
 
@@ -291,9 +294,9 @@ func (l *law) feedForward(dst []float64, s *setpoint, in *demand) {
 		return
 	}
 	bias, friction := d.bias(p.reference), d.friction(s.planned, algebra.Plus(s.planned, in.hold, p.accel))
-	d.addDrives(&friction, d.biasWrench(p.reference, bias, &friction).Add(d.inertia.Times(p.accel)), p.reference)
+	d.addDrives(&friction, d.biasWrench(p.reference, bias, &friction).Add(rigid.Times(&d.inertia, p.accel)), p.reference)
 	limited := l.limited
-	l.allocate(p.reference, d.biasWrench(p.reference, bias, &friction), d.inertia.Times(p.accel))
+	l.allocate(p.reference, d.biasWrench(p.reference, bias, &friction), rigid.Times(&d.inertia, p.accel))
 	l.allocator.torques(dst)
 	l.limited = limited
 }

@@ -3,6 +3,8 @@ package controller
 import (
 	"math"
 
+	"github.com/go-gl/mathgl/mgl64"
+
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/internal/rigid"
@@ -19,7 +21,7 @@ const (
 	bySpin            // the wheels' spin inertia, as the share of the mass that it adds at the rims
 	byRolling         // rolling friction, as a share of the weight
 	byViscous         // viscous friction for each unit of mass, 1/s
-	byRoller          // the rollers' drag, as a share of the weight
+	byRoller          // the rollers' drag, or the scrub of tyres that skid, as a share of the weight
 	byDeadBand        // as a share of each motor's limit
 	byGearLoss        // as a share of each motor's torque
 	bySag             // in duty mode, the share by which the duty must be larger
@@ -38,7 +40,7 @@ type Load struct {
 	ViscousFriction float64 // the wheels' mean, N m s/rad
 	Latency         float64 // s
 
-	RollerFriction float64     // as a share of the load
+	RollerFriction float64     // as a share of the load; for a skid-steered robot, that of its tyres
 	Drive          model.Drive // the wheels' mean stiction, dead band and gear loss
 	Battery        float64     // in duty mode, the supply's voltage over that which the file's motors are given for
 }
@@ -46,46 +48,59 @@ type Load struct {
 // dynamics is the robot's model with the learned differences.
 type dynamics struct {
 	*chassis.Chassis
-	learned [unknowns]float64
-	shapes  [bySpin + 1]algebra.Sym // of the mass matrix, for a unit of each number
+	learned     [unknowns]float64
+	shapes      [bySpin + 1]mgl64.Mat3 // of the mass matrix, for a unit of each number
+	rigidShapes [bySpin]mgl64.Mat3     // the same over twists, whatever the Chassis
+	turning     vec                    // see [chassis.Chassis.Bias]
 
 	swivel, swivelRates []float64 // the casters' estimated angles; scratch
 
-	nominal, nominalInverse algebra.Sym // H by the robot file, and its constrained inverse
-	added                   algebra.Sym // what has been learned of its rigid part
-	inertia, inverse        algebra.Sym // with that
+	nominal, nominalInverse mgl64.Mat3 // H by the robot file, and its constrained inverse
+	added                   mgl64.Mat3 // what has been learned of its rigid part
+	inertia, inverse        mgl64.Mat3 // with that
 
 	nominalValues [unknowns]float64 // the file's spin inertia and losses, in the learned numbers' units
 	strength      float64           // the motors' mean limit, in the units of byRolling
-	rollers       []vec             // the rows that give the speed at which each wheel's roller rolls; zero for an ordinary wheel
+	rollers       []roller
 	duty          bool
 }
 
 func newDynamics(b *chassis.Chassis, duty bool) *dynamics {
 	casters := b.Robot.NumCasters()
 	d := &dynamics{Chassis: b, duty: duty, swivel: make([]float64, casters), swivelRates: make([]float64, casters)}
-	m, mass := algebra.SymOf(b.Robot.RigidMassMatrix()), b.Robot.Mass()
-	x, y := m.YW/mass, -m.XW/mass
-	central := max(0, m.WW-mass*(x*x+y*y))
+	m, mass := b.Robot.RigidMassMatrix(), b.Robot.Mass()
+	x, y := m.At(1, 2)/mass, -m.At(0, 2)/mass
+	central := max(0, m.At(2, 2)-mass*(x*x+y*y))
 	arm := math.Sqrt(central * mass) // the mass times its radius of gyration
-	d.shapes = [...]algebra.Sym{m, {YW: arm, WW: 2 * x * arm}, {XW: -arm, WW: 2 * y * arm}, {WW: central}, {}}
+	d.rigidShapes = [...]mgl64.Mat3{m, {5: arm, 7: arm, 8: 2 * x * arm}, {2: -arm, 6: -arm, 8: 2 * y * arm}, {8: central}}
 	n := float64(len(b.Wheels))
 	for i, w := range b.Wheels {
-		d.shapes[bySpin].AddOuter(mass/n*w.Radius*w.Radius, b.Rows[i])
+		d.rollers = append(d.rollers, newRoller(b, i))
 		f := &d.nominalValues
 		f[bySpin] += w.SpinInertia / (w.Radius * w.Radius * mass)
 		f[byRolling] += w.RollingFriction / w.Radius / n
 		f[byViscous] += w.ViscousFriction / (w.Radius * w.Radius * mass)
-		f[byRoller] += w.RollerFriction / n
+		f[byRoller] += d.rollers[i].friction / n
 		f[byGearLoss] += w.Drive.GearLoss / n
 		if w.MaxTorque.IsSet() {
 			f[byDeadBand] += w.Drive.DeadBand / w.MaxTorque.Max() / n
 			d.strength += w.MaxTorque.Max() / (model.Gravity * b.UnitTorque(i)) / n
 		}
-		d.rollers = append(d.rollers, rollerRow(b, i))
+	}
+	d.reshape()
+	return d
+}
+
+// reshape works out the matrices for the Chassis's present rows.
+func (d *dynamics) reshape() {
+	for j, shape := range d.rigidShapes {
+		d.shapes[j] = d.ReduceMatrix(shape)
+	}
+	d.shapes[bySpin] = mgl64.Mat3{}
+	for i, row := range d.Rows {
+		rigid.AddOuter(&d.shapes[bySpin], d.UnitTorque(i)*d.Wheels[i].Radius, row)
 	}
 	d.place()
-	return d
 }
 
 // massShare returns the learned mass over the file's, which is 1 for a robot without a body.
@@ -101,9 +116,9 @@ func (d *dynamics) unitTorque(i int) float64 {
 	return d.UnitTorque(i)*d.massShare() + d.Wheels[i].SpinInertia/d.Wheels[i].Radius
 }
 
-// sliding returns wheel i's dry friction and dead band, N m.
+// sliding returns wheel i's dry friction, with its share of the passive wheels', and its dead band, N m.
 func (d *dynamics) sliding(i int) float64 {
-	return d.Robot.RollingResistance(i)*d.massShare() + d.learned[byRolling]*model.Gravity*d.UnitTorque(i) + d.Wheels[i].Drive.DeadBand
+	return d.Robot.RollingResistance(i)*(1+float64(len(d.Passive))/float64(len(d.Wheels)))*d.massShare() + d.learned[byRolling]*model.Gravity*d.UnitTorque(i) + d.Wheels[i].Drive.DeadBand
 }
 
 // frictionDeceleration returns the deceleration by dry friction, m/s², or 0 for a robot without a body.
@@ -125,53 +140,53 @@ func (d *dynamics) backEMF() float64 {
 
 // place works out the matrices for the casters' present angles.
 func (d *dynamics) place() {
-	d.nominal = algebra.SymOf(d.Robot.MassMatrix(d.swivel))
+	d.nominal = d.MassMatrix(d.swivel)
 	d.nominalInverse = d.InverseMass(&d.nominal)
 	d.updateInertia()
 }
 
 // updateInertia works out the matrices for the present learned numbers.
 func (d *dynamics) updateInertia() {
-	d.added = algebra.Sym{}
+	d.added = mgl64.Mat3{}
 	for j := range bySpin {
-		d.added.Add(d.learned[j], &d.shapes[j])
+		algebra.AddScaled(&d.added, d.learned[j], &d.shapes[j])
 	}
 	d.inertia = d.nominal
-	d.inertia.Add(1, &d.added)
-	d.inertia.Add(d.learned[bySpin], &d.shapes[bySpin])
+	algebra.AddScaled(&d.inertia, 1, &d.added)
+	algebra.AddScaled(&d.inertia, d.learned[bySpin], &d.shapes[bySpin])
 	d.inverse = d.InverseMass(&d.inertia)
 }
 
 // integrateSwivel turns the casters as a displacement of the base does. No encoder gives their angles, but
 // a trailing caster forgets where it started: an error shrinks by e with each trail that it
-// rolls. One that is pushed exactly backwards would balance for ever, so each is nudged to fall
+// rolls. One that is pushed exactly backwards would balance for ever, so each is perturbed to fall
 // over as a real one does.
 func (d *dynamics) integrateSwivel(step vec) {
 	if len(d.swivel) == 0 || step == (vec{}) {
 		return
 	}
-	const longestTurn, mostParts, nudge = 0.1, 20, 1e-4
+	const maxStep, maxSteps, perturbation = 0.1, 20, 1e-4
 	turn := 0.0
 	for i := range d.swivel {
 		c := d.Robot.Caster(i)
 		turn = max(turn, (algebra.Planar(step)+math.Abs(step.Yaw)*math.Hypot(c.X, c.Y))/c.Trail)
 	}
-	parts := min(math.Ceil(turn/longestTurn), mostParts)
+	parts := min(math.Ceil(turn/maxStep), maxSteps)
 	for range int(parts) {
 		d.Robot.SwivelRates(d.swivelRates, step.Scale(1/parts), d.swivel)
 		for i, rate := range d.swivelRates {
-			d.swivel[i] = model.WrapAngle(d.swivel[i] + algebra.Clamp(rate, -1, 1) + nudge*min(turn/parts, 1))
+			d.swivel[i] = model.WrapAngle(d.swivel[i] + algebra.Clamp(rate, -1, 1) + perturbation*min(turn/parts, 1))
 		}
 	}
 	d.place()
 }
 
 // bias returns the wrench that keeps the twist v constant without friction, by the robot file.
-func (d *dynamics) bias(v vec) vec { return vec(d.Robot.Bias(v, d.swivel)) }
+func (d *dynamics) bias(v vec) vec { return d.Bias(v, d.turning, d.swivel) }
 
 // biasWrench returns the wrench that keeps the twist v constant, from the file's bias there.
 func (d *dynamics) biasWrench(v, bias vec, f *losses) vec {
-	sum := algebra.Plus(bias.Add(rigid.Coriolis(v, d.added.Times(v))).Add(f.nominal), 1+d.learned[byMass], f.byWeight)
+	sum := algebra.Plus(bias.Add(rigid.Coriolis(v, rigid.Times(&d.added, v))).Add(f.nominal), 1+d.learned[byMass], f.byWeight)
 	for j := byRolling; j < byDelay; j++ {
 		sum = algebra.Plus(sum, d.learned[j], f.shapes[j-byRolling])
 	}
@@ -182,13 +197,13 @@ func (d *dynamics) biasWrench(v, bias vec, f *losses) vec {
 // moves at v, accelerates at a and feels the friction f. It leaves out the delay's.
 func (d *dynamics) regressor(dst *regressors, v, a vec, f *losses) {
 	for j := range bySpin {
-		dst[j] = d.shapes[j].Times(a).Add(rigid.Coriolis(v, d.shapes[j].Times(v)))
+		dst[j] = rigid.Times(&d.shapes[j], a).Add(rigid.Coriolis(v, rigid.Times(&d.shapes[j], v)))
 	}
-	dst[bySpin] = d.shapes[bySpin].Times(a)
+	dst[bySpin] = rigid.Times(&d.shapes[bySpin], a)
 	dst[byMass] = dst[byMass].Add(f.byWeight)
 	copy(dst[byRolling:], f.shapes[:])
 	for j := range byDelay {
-		dst[j] = d.inverse.Times(dst[j]).Scale(-1)
+		dst[j] = rigid.Times(&d.inverse, dst[j]).Scale(-1)
 	}
 }
 
@@ -201,7 +216,7 @@ func (d *dynamics) prior(latency float64) (deviations [unknowns]float64) {
 	f := &d.nominalValues
 	deviations = [unknowns]float64{
 		byMass: 0.26, byShiftX: 0.15, byShiftY: 0.15, byInertia: 0.3, bySpin: max(0.08, 0.25*f[bySpin]),
-		byRolling: max(0.01, 0.6*f[byRolling], 0.02*d.strength), byViscous: max(0.1, f[byViscous]/2), byRoller: max(0.005, f[byRoller]),
+		byRolling: max(0.01, 0.6*f[byRolling], 0.02*d.strength), byViscous: max(0.1, f[byViscous]/2), byRoller: algebra.Clamp(f[byRoller], 0.005, 0.3),
 		byDeadBand: 0.015, byGearLoss: 0.08, byDelay: 0.3 * (0.01 + max(latency, 0.01)),
 	}
 	if d.duty {
@@ -225,7 +240,7 @@ func (d *dynamics) bound(n *[unknowns]float64, latency float64) {
 	n[bySpin] = algebra.Clamp(n[bySpin], (lightest-1)*f[bySpin], 1+f[bySpin])
 	n[byRolling] = algebra.Clamp(n[byRolling], -mass*f[byRolling], max(mostRolling, 0.4*d.strength))
 	n[byViscous] = algebra.Clamp(n[byViscous], -f[byViscous], mostViscous)
-	n[byRoller] = algebra.Clamp(n[byRoller], -mass*f[byRoller], mostRolling)
+	n[byRoller] = algebra.Clamp(n[byRoller], -mass*f[byRoller], max(mostRolling, f[byRoller]))
 	n[byDeadBand] = algebra.Clamp(n[byDeadBand], -f[byDeadBand], 0.15)
 	n[byGearLoss] = algebra.Clamp(n[byGearLoss], -f[byGearLoss], 0.35)
 	n[bySag] = algebra.Clamp(n[bySag], -0.35, 1)
@@ -238,12 +253,13 @@ func (d *dynamics) load() Load {
 	in, n := &d.nominalValues, float64(len(d.Wheels))
 	// The other numbers are as they seem to a motor that drives, through its gear loss and its dead band.
 	loss := d.learned[byGearLoss] / (1 - d.learned[byGearLoss])
-	var added algebra.Sym
-	added.Add(1-loss, &d.added)
-	added.Add(-loss, &d.shapes[byMass])
-	mass := max(body.Mass+added.XX, body.Mass/10)
-	x, y := (body.Mass*body.X+added.YW)/mass, (body.Mass*body.Y-added.XW)/mass
-	inertia := body.Inertia + body.Mass*(body.X*body.X+body.Y*body.Y) + added.WW - mass*(x*x+y*y)
+	added := d.rigidShapes[byMass].Mul(-loss)
+	for j := range d.rigidShapes {
+		algebra.AddScaled(&added, (1-loss)*d.learned[j], &d.rigidShapes[j])
+	}
+	mass := max(body.Mass+added.At(0, 0), body.Mass/10)
+	x, y := (body.Mass*body.X+added.At(1, 2))/mass, (body.Mass*body.Y-added.At(0, 2))/mass
+	inertia := body.Inertia + body.Mass*(body.X*body.X+body.Y*body.Y) + added.At(2, 2) - mass*(x*x+y*y)
 	l := Load{
 		Body:           model.Body{Mass: mass, Inertia: inertia, X: x, Y: y, Z: body.Z},
 		RollerFriction: in[byRoller] + d.learned[byRoller]/d.massShare(), Battery: 1 / (1 + d.learned[bySag]),

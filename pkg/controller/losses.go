@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"math"
 
 	"omnidrive/pkg/controller/internal/chassis"
@@ -19,14 +20,24 @@ func (f *losses) add(number int, torque float64, row vec) {
 	f.shapes[number-byRolling] = algebra.Plus(f.shapes[number-byRolling], torque, row)
 }
 
-// rollerRow returns the row that gives the speed at which wheel i's roller rolls over the floor.
-func rollerRow(b *chassis.Chassis, i int) vec {
+// A roller is a drag in proportion to the load, against a motion that is not the wheel's own turning: that of its
+// roller over the floor, or the sliding of a skid-steered robot's tyres.
+type roller struct {
+	row      vec // gives the speed of that motion; zero if there is none
+	friction float64
+}
+
+func newRoller(b *chassis.Chassis, i int) roller {
 	w := &b.Wheels[i]
-	if w.Conventional {
-		return vec{}
+	if scrub := vec(b.Robot.Scrub()); scrub != (vec{}) && w.Conventional {
+		friction := cmp.Or(w.TyreFriction, model.DefaultTyreFriction)
+		return roller{scrub.Scale(1 / (friction * b.Robot.Mass() * model.Gravity)), friction}
+	}
+	if w.Conventional || b.Steered {
+		return roller{friction: w.RollerFriction}
 	}
 	sin, cos := math.Sincos(w.Heading)
-	return vec(rigid.PointRow(w.X, w.Y, -sin, cos)).Scale(1 / math.Cos(w.RollerAngle))
+	return roller{vec(rigid.PointRow(w.X, w.Y, -sin, cos)).Scale(1 / math.Cos(w.RollerAngle)), w.RollerFriction}
 }
 
 // meanSign returns that of a speed which goes evenly from one value to another.
@@ -55,9 +66,15 @@ func (d *dynamics) friction(from, to vec) (f losses) {
 		f.add(byRolling, sign*share*model.Gravity*w.Radius, row)
 		f.add(byViscous, rate*share*w.Radius*w.Radius, row)
 
-		drag := share * model.Gravity * algebra.Clamp(rigid.Dot(d.rollers[i], from.Add(to))/(2*rollerCreep), -1, 1)
-		f.byWeight = algebra.Plus(f.byWeight, drag*w.RollerFriction, d.rollers[i])
-		f.add(byRoller, drag, d.rollers[i])
+		roller := &d.rollers[i]
+		drag := share * model.Gravity * algebra.Clamp(rigid.Dot(roller.row, from.Add(to))/(2*rollerCreep), -1, 1)
+		f.byWeight = algebra.Plus(f.byWeight, drag*roller.friction, roller.row)
+		f.add(byRoller, drag, roller.row)
+	}
+	for i, row := range d.PassiveRows {
+		first, last := rigid.Dot(row, from), rigid.Dot(row, to)
+		f.byWeight = algebra.Plus(f.byWeight, meanSign(first, last, 1e-3)*d.Robot.RollingResistance(len(d.Rows)+i), row)
+		f.nominal = algebra.Plus(f.nominal, (first+last)/2*d.Passive[i].ViscousFriction, row)
 	}
 	return f
 }
@@ -72,7 +89,7 @@ func (d *dynamics) addDrives(f *losses, wrench, v vec) {
 		return
 	}
 	for i, row := range d.Rows {
-		w, rate, torque := &d.Wheels[i], rigid.Dot(row, v), d.Robot.InverseColumn(i).Dot(wrench.Vec())
+		w, rate, torque := &d.Wheels[i], rigid.Dot(row, v), rigid.Dot(d.Columns[i], wrench)
 		if !w.MaxTorque.IsSet() {
 			continue
 		}

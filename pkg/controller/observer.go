@@ -5,6 +5,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // An observer estimates the twist and the disturbance from the wheels' angles and the input history,
@@ -148,7 +149,7 @@ func (o *observer) update(m *measurement, g *gains, s situation) effect {
 		past.reference = o.twist
 	}
 	if o.dynamics != nil {
-		o.dynamics.integrateSwivel(m.step)
+		o.dynamics.integrateSwivel(o.Lift(m.step))
 	}
 	if !o.config.Mode.sendsRates() && o.latency.measure(o.Chassis, m, o.deadTime()) {
 		o.resetEstimate() // what the wrong latency has taught
@@ -267,8 +268,8 @@ func (o *observer) record(now float64, torques []float64, p *plan) {
 		u.accel = p.accel
 		return
 	}
-	d, wrench := o.dynamics, vec(o.Robot.WrenchOf(torques))
-	u.accel, u.driven = d.inverse.Times(wrench.Sub(p.biasWrench).Sub(p.stiction)), d.nominalInverse.Times(wrench.Sub(p.bias))
+	d, wrench := o.dynamics, o.Wrench(torques)
+	u.accel, u.driven = rigid.Times(&d.inverse, wrench.Sub(p.biasWrench).Sub(p.stiction)), rigid.Times(&d.nominalInverse, wrench.Sub(p.bias))
 	if o.config.LearnLoad {
 		// The reference's acceleration stands for the true one, which carries the encoders' noise
 		// by way of the feedback and would bias the fit. That will not do while the robot lags.

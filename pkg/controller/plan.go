@@ -1,10 +1,13 @@
 package controller
 
 import (
+	"math"
 	"slices"
 	"sort"
 
 	"omnidrive/pkg/controller/internal/chassis"
+	"omnidrive/pkg/internal/rigid"
+	"omnidrive/pkg/model"
 	"omnidrive/pkg/trajectory"
 )
 
@@ -15,8 +18,9 @@ type pendingPlan struct {
 	limits   Limits
 	topRates []float64
 	grips    []float64
-	dynamics *dynamics // with the load as far as it is known; nil for a robot without a body
-	again    bool      // it is for the path that is being followed
+	dynamics *dynamics     // with the load as far as it is known; nil for a robot without a body
+	steering *steeringRoom // nil for a robot without any
+	again    bool          // it is for the path that is being followed
 
 	schedule *trajectory.Schedule
 	err      error
@@ -34,6 +38,9 @@ func (c *Controller) plan(path *trajectory.Path, from float64, moving vec, again
 	work := func() {
 		if !again {
 			p.err = path.Check(p.Robot)
+		}
+		if p.Steered {
+			p.steering = newSteeringRoom(p.Robot)
 		}
 		if p.err == nil {
 			p.schedule, p.err = path.Retime(from, moving, p.room)
@@ -93,13 +100,60 @@ func (p *pendingPlan) room(twist, accel, along vec) (lowest, highest float64) {
 	}
 	var r span
 	r.lowest, r.highest = p.limits.room(accel.Scale(1/slack), along.Scale(1/slack))
+	if p.steering != nil {
+		return p.steering.narrow(p, r, twist, accel, along)
+	}
 	if d := p.dynamics; d != nil {
 		friction := d.friction(twist, twist)
-		steady, extra := d.inertia.Times(accel).Add(d.biasWrench(twist, d.bias(twist), &friction)).Vec(), d.inertia.Times(along).Vec()
+		steady, extra := rigid.Times(&d.inertia, accel).Add(d.biasWrench(twist, d.bias(twist), &friction)).Vec(), rigid.Times(&d.inertia, along).Vec()
 		for i := range p.Wheels {
 			share, bounds := p.Robot.InverseColumn(i), torqueRange(p.Chassis, i, twist, p.grips)
 			r.keep(share.Dot(steady), share.Dot(extra), planMargin*bounds.lowest, planMargin*bounds.highest)
 		}
+	}
+	return r.lowest, r.highest
+}
+
+// steeringRoom is what a plan needs of a steered robot.
+type steeringRoom struct {
+	*model.Steered
+	joints                        []model.SteeringJoint
+	angles, swivel, steady, extra []float64
+}
+
+func newSteeringRoom(robot *model.Robot) *steeringRoom {
+	n := robot.NumWheels()
+	return &steeringRoom{
+		robot.NewSteered(), robot.SteeringJoints(),
+		make([]float64, robot.NumSteering()), make([]float64, robot.NumCasters()), make([]float64, n), make([]float64, n),
+	}
+}
+
+// narrow narrows a plan's room to what the servos and the motors can give.
+func (s *steeringRoom) narrow(p *pendingPlan, r span, twist, accel, along vec) (lowest, highest float64) {
+	for j := range s.joints {
+		ahead, left := s.joints[j].Velocity(twist)
+		gainAhead, gainLeft := s.joints[j].Velocity(accel)
+		// A wheel that all but stands may point anywhere.
+		slow := slowWheel * p.Size(twist)
+		if square := ahead*ahead + left*left; math.Abs(ahead*gainLeft-left*gainAhead) > planMargin*s.joints[j].Rate.Max()*max(square, slow*slow, crawl*crawl) {
+			return 1, -1
+		}
+	}
+	if p.dynamics == nil || along == (vec{}) {
+		return r.lowest, r.highest
+	}
+	s.SteeringAngles(s.angles, s.Feasible(along))
+	s.Steer(s.angles, nil)
+	s.Torques(s.steady, twist, s.swivel, accel)
+	s.Torques(s.extra, twist, s.swivel, accel.Add(along))
+	for i := range p.Wheels {
+		lowest, highest := p.Wheels[i].TorqueRange(rigid.Dot(s.Rows().Rolling(i), twist))
+		if p.grips != nil {
+			lowest, highest = max(lowest, -p.grips[i]), min(highest, p.grips[i])
+		}
+		share := planMargin / p.dynamics.massShare()
+		r.keep(s.steady[i], s.extra[i]-s.steady[i], share*lowest, share*highest)
 	}
 	return r.lowest, r.highest
 }

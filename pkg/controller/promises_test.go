@@ -52,8 +52,8 @@ func (r *checker) require(holds bool, format string, a ...any) {
 
 // energySpeed returns the speed (m/s) that the kinetic energy stands for. It cannot rise while the robot coasts.
 func (r *checker) energySpeed() float64 {
-	h, v := algebra.SymOf(r.truth.MassMatrix(r.body.Swivel)), r.body.Twist
-	return math.Sqrt(rigid.Dot(v, h.Times(v)) / h.XX)
+	h, v := r.truth.MassMatrix(r.body.Swivel), r.body.Twist
+	return math.Sqrt(rigid.Dot(v, rigid.Times(&h, v)) / h.At(0, 0))
 }
 
 // power returns what the motors put into the motion, W.
@@ -69,6 +69,9 @@ func (r *checker) watch() {
 		r.require(math.Abs(x) <= r.outputLimit(i), "output: %g is past the motor's limit", x)
 		r.require(math.Abs(r.forward[i]) <= r.Wheels[i].MaxTorque.Max(), "output: %g N m is fed forward", r.forward[i])
 	}
+	for j, joint := range r.joints {
+		r.require(math.Abs(r.angles[j]) <= min(joint.Range, math.MaxFloat64), "output: %g is past the steering limit", r.angles[j])
+	}
 	if r.config.Mode.sendsRates() {
 		r.watchRates(&status)
 		return
@@ -81,7 +84,8 @@ func (r *checker) watch() {
 
 // watchRates checks promises 1 and 3 in the modes that send rates.
 func (r *checker) watchRates(status *Status) {
-	v, l := r.Robot.BodyTwist(r.output), &r.config.Limits
+	r.rows.Steer(r.feedback.next.steering)
+	v, l := r.rows.BodyTwist(r.output), &r.config.Limits
 	r.require(algebra.Planar(v) <= l.Speed+1e-6 && math.Abs(v.Yaw) <= l.YawRate+1e-6, "limit: the rates are those of %.3f", v)
 	idle := r.effort() == 0 && floats.Norm(r.forward, 1) == 0
 	r.require(idle || r.now < r.deadline, "deadline: the rates are still %.3g", r.output)

@@ -14,6 +14,8 @@ import (
 // whatever speed was measured.
 type reference struct {
 	*chassis.Chassis
+	loop       *chassis.Chassis
+	steering   *steering // nil for a robot without any
 	config     *Config
 	calibrated bool
 	topRates   []float64 // of each wheel, rad/s
@@ -25,6 +27,7 @@ type reference struct {
 	stream   stream
 	ramp     ramp
 	goal     vec // where the command or the trajectory leads, within the limits
+	loopGoal vec // the same as the wheels' loop has it
 	follower follower
 	pending  *pendingPlan
 	locator  locator
@@ -59,6 +62,7 @@ type setpoint struct {
 type demand struct {
 	now         float64
 	dt, hold    float64 // the time since the last step, and until the next, s
+	deadTime    float64 // at worst, s
 	state       supervisor.State
 	commanded   bool
 	gains       *gains
@@ -69,8 +73,11 @@ type demand struct {
 	fading      *vec   // the wrench, at a standstill
 }
 
-func newReference(b *chassis.Chassis, config *Config) reference {
-	r := reference{Chassis: b, config: config, calibrated: b.Robot.Spec().Calibration != nil, aliasing: -1, grip: math.Inf(1), changed: math.Inf(1), locator: newLocator()}
+func newReference(b, loop *chassis.Chassis, config *Config, s *steering) reference {
+	r := reference{
+		Chassis: b, loop: loop, steering: s, config: config, calibrated: b.Robot.Spec().Calibration != nil,
+		aliasing: -1, grip: math.Inf(1), changed: math.Inf(1), locator: newLocator(),
+	}
 	for _, w := range b.Wheels {
 		r.topRates = append(r.topRates, min(w.MaxRate.Max(), w.NoLoadRate.Max()))
 	}
@@ -120,13 +127,20 @@ func (r *reference) moving() bool {
 	return r.ramp.twist != vec{} || r.ramp.accel != vec{} || r.follower.Stage == Following
 }
 
-// startAt makes the reference go on from a twist, or from as near to it as the limits allow.
+// startAt makes the reference go on from a velocity of the wheels' loop, or from as near to it as the limits allow.
 func (r *reference) startAt(v vec) {
-	r.ramp = ramp{twist: r.limited(v)}
-	r.follower.joining = true
+	r.ramp = ramp{twist: r.limited(r.overFloor(v))}
+	if r.follower.joining = true; r.steering != nil && v != (vec{}) {
+		r.steering.direction = r.loop.Lift(vec{X: 1})
+	}
 }
 
-func (r *reference) permitted(v vec) vec { return r.Possible(r.config.Limits.permitted(v)) }
+// overFloor returns the twist over the floor for a velocity of the wheels' loop.
+func (r *reference) overFloor(v vec) vec { return r.Robot.Actual(r.loop.Lift(v)) }
+
+func (r *reference) permitted(v vec) vec {
+	return r.Robot.Feasible(r.Possible(r.config.Limits.permitted(v)))
+}
 
 // limited returns the twist nearest to v, in its direction, that the limits and the wheels allow.
 func (r *reference) limited(v vec) vec {
@@ -149,7 +163,7 @@ func (r *reference) excess(v vec) float64 {
 // overspeed returns how many times faster than it may the busiest wheel turns at the twist v.
 func overspeed(b *chassis.Chassis, topRates []float64, v vec) (excess float64) {
 	for i, top := range topRates {
-		if rate := math.Abs(b.Rate(i, v)); rate > excess*top {
+		if rate := b.TopRate(i, v); rate > excess*top {
 			excess = rate / top
 		}
 	}
@@ -164,7 +178,7 @@ func (r *reference) capRates(period float64) {
 	for i := range r.Wheels {
 		if w := &r.Wheels[i]; w.Joint.AngleWrap.IsSet() {
 			top, unaliased := min(w.MaxRate.Max(), w.NoLoadRate.Max()), mostTurns*w.Joint.AngleWrap.Max()/w.Joint.GearRatio/period
-			if r.topRates[i] = min(top, unaliased); unaliased < top && math.Abs(r.Rate(i, r.ramp.twist)) > 0.98*unaliased {
+			if r.topRates[i] = min(top, unaliased); unaliased < top && r.TopRate(i, r.ramp.twist) > 0.98*unaliased {
 				r.aliasing = i
 			}
 		}
@@ -184,6 +198,9 @@ func (r *reference) rampSetpoint(in *demand) setpoint {
 	target, unacknowledged := r.goal, k.Raised(monitor.Unacknowledged)
 	// Wheels that stand must not be driven on, nor the others swing the robot round them.
 	if !in.commanded || k.Raised(monitor.Blocked) && k.Obstacle().Share > 0 && (!unacknowledged || !r.config.Mode.sendsRates()) {
+		target = vec{}
+	}
+	if r.steering != nil && !r.steering.admits(r.roll(target), r.roll(ramp.twist), in) {
 		target = vec{}
 	}
 	if target == (vec{}) || r.excess(ramp.twist) > slack { // no limit on jerk delays a stop
@@ -230,7 +247,7 @@ func (r *reference) limitAfterSlip(l *Limits, in *demand) {
 // measured twist that the robot will start within the limits, and reports whether it had to.
 func (r *reference) clampToMeasured(target vec, in *demand) bool {
 	const servoMargin = 0.08 // m/s, enough for a speed loop to show an effort
-	margin, v := servoMargin, r.Robot.Actual(in.monitors.Twist())
+	margin, v := servoMargin, r.overFloor(in.monitors.Twist())
 	if !r.config.Mode.sendsRates() {
 		margin = r.config.Limits.Acceleration / in.gains.speed
 	} else if target == (vec{}) {
@@ -247,7 +264,8 @@ func (r *reference) clampToMeasured(target vec, in *demand) bool {
 // drag it slows down along its own line. Against a wall, which the robot does not move into, it
 // gives way in that direction alone, and the robot slides along.
 func (r *reference) antiWindup(out outcome, in *demand) {
-	ramp, v := &r.ramp, in.monitors.Twist()
+	ramp, v := &r.ramp, r.loop.Lift(in.monitors.Twist())
+	out.missing = r.loop.Lift(out.missing)
 	ramp.accel = ramp.accel.Scale(out.share)
 	missing, speed := r.Size(out.missing), r.Size(ramp.twist)
 	if missing < 1e-9 || speed == 0 {
@@ -273,11 +291,31 @@ func (r *reference) rolling(s setpoint, h float64) setpoint {
 	if !r.calibrated {
 		return s
 	}
-	roll := func(v vec) vec { return r.Robot.Allowed(r.Robot.Rolling(v)) }
-	twist := roll(s.twist)
+	twist := r.roll(s.twist)
 	planned := twist
 	if s.planned != s.twist {
-		planned = roll(s.planned)
+		planned = r.roll(s.planned)
 	}
-	return setpoint{twist, roll(algebra.Plus(s.twist, h, s.accel)).Sub(twist).Scale(1 / h), planned, s.goal, s.timed}
+	return setpoint{twist, r.roll(algebra.Plus(s.twist, h, s.accel)).Sub(twist).Scale(1 / h), planned, s.goal, s.timed}
+}
+
+// roll returns the twist to ask of the wheels, for one over the floor.
+func (r *reference) roll(v vec) vec {
+	if !r.calibrated {
+		return v
+	}
+	return r.Robot.Reachable(r.Robot.Rolling(v))
+}
+
+// steerWheels turns the wheels towards a setpoint, and returns the setpoint of their loop. Where they cannot turn fast
+// enough, the ramp goes where they lead instead.
+func (r *reference) steerWheels(whole setpoint, in *demand) setpoint {
+	s, reached, behind := r.steering.follow(whole, in)
+	if r.loopGoal = s.goal; behind && !whole.timed {
+		ramp := &r.ramp
+		ramp.target = r.limited(r.Robot.Actual(reached))
+		change := ramp.target.Sub(ramp.twist)
+		ramp.accel = change.Scale(r.config.Limits.reach(ramp.twist, change, in.hold) / in.hold)
+	}
+	return s
 }

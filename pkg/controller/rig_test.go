@@ -149,6 +149,7 @@ type rig struct {
 	push           model.Wrench
 	motors         func(outputs []float64) // may falsify what the motors get
 	sensors        func(samples []Sample)  // may falsify what the controller gets
+	servos         func(angles []float64)  // may falsify what the steering servos get
 	driver         baddriver.Fault         // may falsify, hold back or add whole messages; they have efforts
 	unpowered      bool
 	order          *model.Twist // renewed at each sample
@@ -160,6 +161,10 @@ type rig struct {
 	started  bool
 	output   []float64
 	forward  []float64 // the torques that go with it
+	angles   []float64 // the steering that goes with it
+	joints   []model.SteeringJoint
+	rows     *model.Rows
+	steered  []float64 // the true angles at the last sample
 	acting   delivery
 	onTheWay []delivery
 	messages []baddriver.Message
@@ -168,8 +173,8 @@ type rig struct {
 }
 
 type delivery struct {
-	time            float64
-	values, forward []float64
+	time                      float64
+	values, forward, steering []float64
 }
 
 func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig {
@@ -187,7 +192,8 @@ func newRig(t testing.TB, believed *model.Robot, changes ...func(*Config)) *rig 
 		TB: t, Controller: c, Chassis: c.body, period: 0.01, latency: config.Latency, world: plant.Config{MaxStep: 0.01},
 		random: rand.New(rand.NewPCG(1, 2)), output: make([]float64, n), forward: make([]float64, n), reckoned: make([]float64, n),
 	}
-	r.acting.values = make([]float64, n)
+	r.acting.values, r.joints, r.rows = make([]float64, n), believed.SteeringJoints(), believed.NewRows()
+	r.angles, r.steered = make([]float64, len(r.joints)), make([]float64, len(r.joints))
 	return r.becomes(believed)
 }
 
@@ -252,8 +258,8 @@ func (r *rig) print() {
 		}
 	}
 	o := &r.observer
-	fmt.Printf("%.3f %-10v v %6.3f est %6.3f ref %6.3f d %5.2f out %5.2f k %.1f lead %.3f %v %d\n", r.now, r.supervisor.State(),
-		r.body.Twist, o.twist, r.reference.ramp.twist, o.disturbance, r.output, r.gains.speed, o.deadTime(), raised, r.envelope.Tripped())
+	fmt.Printf("%.3f %-10v v %6.3f est %6.3f ref %6.3f d %5.2f out %5.2f k %.1f delay %.3f %v %d steering %.2f at %.2f\n", r.now, r.supervisor.State(),
+		r.body.Twist, o.twist, r.reference.ramp.twist, o.disturbance, r.output, r.gains.speed, o.deadTime(), raised, r.envelope.Tripped(), r.angles, r.body.Steering)
 }
 
 func (r *rig) sample() {
@@ -294,6 +300,9 @@ func (r *rig) deliver(m *baddriver.Message) {
 			HasStamp: m.Stamp != 0 || r.now == 0, HasAngle: true, HasRate: true, HasTorque: !math.IsNaN(m.Torques[i]),
 		}
 	}
+	for j, angle := range r.body.Steering {
+		samples = append(samples, Sample{Wheel: len(r.Wheels) + j, Stamp: m.Stamp, Angle: angle, HasStamp: samples[0].HasStamp, HasAngle: true})
+	}
 	if r.sensors != nil {
 		r.sensors(samples)
 	}
@@ -315,6 +324,11 @@ func (r *rig) send() {
 		r.FeedForward(r.forward)
 		d.forward = slices.Clone(r.forward)
 	}
+	if r.Steering(r.angles) {
+		if d.steering = slices.Clone(r.angles); r.servos != nil {
+			r.servos(d.steering)
+		}
+	}
 	r.onTheWay = append(r.onTheWay, d)
 }
 
@@ -327,9 +341,10 @@ func (r *rig) pass(dt float64) {
 		if len(r.onTheWay) > 0 && r.onTheWay[0].time < end-1e-9 {
 			until = r.onTheWay[0].time
 		}
-		in := plant.Input{Push: r.push}
+		in := plant.Input{Push: r.push, Steering: r.acting.steering}
 		switch {
 		case r.unpowered:
+			in.Steering = nil
 		case r.config.Mode.sendsRates():
 			in.Rates, in.FeedForward = r.acting.values, r.acting.forward
 		case r.config.Mode == Duty:
@@ -348,7 +363,12 @@ func (r *rig) reckon(dt float64) {
 	for i, angle := range r.encoders.Angles {
 		r.reckoned[i] = angle - r.reckoned[i]
 	}
-	step := r.Robot.BodyTwist(r.reckoned)
+	for j, angle := range r.body.Steering {
+		r.steered[j] = (r.steered[j] + angle) / 2
+	}
+	r.rows.Steer(r.steered)
+	copy(r.steered, r.body.Steering)
+	step := r.rows.BodyTwist(r.reckoned)
 	r.odometry = r.odometry.Advance(r.Robot.ActualStep(step, step.Scale(1/dt)))
 	copy(r.reckoned, r.encoders.Angles)
 }

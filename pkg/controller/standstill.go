@@ -69,7 +69,7 @@ func (s *standstill) update(m *measurement, c *Controller) (moved bool) {
 		wrench = s.wrench
 	}
 	fades := state == supervisor.Stopping || state == supervisor.Standstill && c.now-c.supervisor.Since() < s.fading+standingTime
-	creeps := s.Size(c.monitors.Twist()) < creepSpeed+c.monitors.SpeedNoise() && rigid.Dot(s.Robot.BodyTwist(s.drift), wrench) > 0
+	creeps := s.Size(c.monitors.Twist()) < creepSpeed+c.monitors.SpeedNoise() && rigid.Dot(s.Velocity(s.drift), wrench) > 0
 	if clear(s.drift); fades && creeps {
 		return false
 	}

@@ -17,7 +17,7 @@ type Status struct {
 	Bandwidth float64 // of the speed loop, rad/s
 
 	Fault    *Fault // nil if there is none
-	Silent   string // a wheel without samples, for which the output is zero; or ""
+	Silent   string // a wheel or steering joint without samples, for which the output is zero; or ""
 	Stopped  bool   // by Stop
 	TimedOut bool   // the last command ran out while it asked for motion
 	Checking bool   // a wiring check is running
@@ -32,6 +32,8 @@ type Status struct {
 	Stalled  string // a wheel that has not turned for Config.StallTimeout, so the robot waits for another command; or ""
 	Slipping string // the wheel that began the skid, or ""
 	Aliased  string // a wheel whose encoder wraps so often that this limits the speed; or ""
+	// StuckSteering is a steering joint that does not go where it is told, so the robot stops and waits for it; or "".
+	StuckSteering string
 	// Overridden is whether the safety envelope brakes the robot, without a Fault: it has missed the
 	// deadline of a stop, or rolls too fast without power.
 	Overridden bool
@@ -56,7 +58,7 @@ func (c *Controller) Status() Status {
 	const noticeable = 0.02 // s
 	s.Late = c.observer.latency.delay-c.observer.motorLag > 2*c.config.Latency+noticeable
 	if k.Raised(monitor.FeedbackTimeout) {
-		s.Silent = c.body.Wheels[c.feedback.input.Missing()].Name
+		s.Silent = c.feedback.names[c.feedback.input.Missing()]
 		return s
 	}
 	if state.ClosedLoop() && c.fault == nil {
@@ -65,6 +67,9 @@ func (c *Controller) Status() Status {
 		s.Overridden = c.envelope.Tripped() == envelope.StopDeadline || c.envelope.Tripped() == envelope.Overspeed
 		if k.Raised(monitor.Stalled) {
 			s.Stalled = c.body.Wheels[k.Obstacle().Wheel].Name
+		}
+		if k.Raised(monitor.StuckSteering) {
+			s.StuckSteering = c.steering.joints[k.StuckJoint()].Joint
 		}
 		if s.Skidding {
 			s.Slipping = c.body.Wheels[k.SlipWheel()].Name

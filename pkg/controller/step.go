@@ -27,6 +27,12 @@ func (c *Controller) Step(dst []float64, now float64) bool {
 		return false
 	}
 
+	if c.steering != nil && m.moved {
+		if c.steering.measure(m.steering, c.supervisor.State() == supervisor.NoFeedback); c.dynamics != nil {
+			c.dynamics.reshape()
+		}
+	}
+	m.step = c.loop.Velocity(m.travel)
 	c.tune()
 	past := c.observe(m)
 	c.supervise(c.detect(m, &past), m)
@@ -42,7 +48,7 @@ func (c *Controller) Step(dst []float64, now float64) bool {
 	}
 	plan := c.law.plan(c.supervisor.State().ClosedLoop())
 	if c.config.Mode == Duty {
-		toDuties(c.body, c.output, plan.reference)
+		toDuties(c.loop, c.output, plan.reference)
 	}
 	c.applyEnvelope(m, &s)
 	switch c.config.Mode {
@@ -52,7 +58,7 @@ func (c *Controller) Step(dst []float64, now float64) bool {
 		if !c.supervisor.State().ClosedLoop() {
 			plan.twist = c.monitors.Twist()
 		}
-		toTorques(c.body, c.torques, c.output, plan.twist)
+		toTorques(c.loop, c.torques, c.output, plan.twist)
 	}
 	c.observer.record(c.now, c.torques, plan)
 	copy(dst, c.output)
@@ -65,6 +71,21 @@ func (c *Controller) FeedForward(dst []float64) {
 	if clear(dst); c.config.Mode == FeedForward {
 		copy(dst, c.torques)
 	}
+}
+
+// Steering sets dst to the angle (rad) that each steering joint is to have with the last output. It
+// reports false, and leaves dst alone, while some joint has no samples: the servos are then to be left as they are.
+//
+// It panics unless dst has one element for each steering joint.
+func (c *Controller) Steering(dst []float64) bool {
+	if len(dst) != c.body.Robot.NumSteering() {
+		panic("controller: the steering output needs one element for each steering joint")
+	}
+	if c.steering == nil || c.supervisor.State() == supervisor.NoFeedback || !c.steering.started {
+		return false
+	}
+	copy(dst, c.steering.output)
+	return true
 }
 
 // Watch runs the watchdogs. Call it often, samples or none. It returns false while some wheel has
@@ -93,7 +114,7 @@ func (c *Controller) Watch(now float64) bool {
 }
 
 func (c *Controller) lostFeedback() error {
-	return fmt.Errorf("no samples of wheel %s", c.body.Wheels[c.feedback.input.Missing()].Name)
+	return fmt.Errorf("no samples of %s", c.feedback.missing())
 }
 
 // tune derives the gains from what is known of the loop so far.
@@ -121,14 +142,14 @@ func (c *Controller) resolution() float64 {
 func (c *Controller) observe(m *measurement) effect {
 	r, o, state := &c.reference, &c.observer, c.supervisor.State()
 	if m.moved {
-		r.locator.reckon(c.body.Robot.ActualStep(m.step, o.twist), m.stamp, m.time)
+		r.locator.reckon(c.body.Robot.ActualStep(c.loop.Lift(m.step), c.loop.Lift(o.twist)), m.stamp, m.time)
 	}
 	free := !c.monitors.Raised(monitor.NoProgress) && !c.monitors.Slipping() && !c.monitors.Raised(monitor.Unacknowledged)
 	return o.update(m, &c.gains, situation{
 		resolution: c.feedback.resolution, slipping: c.monitors.Slipping(), resting: !r.moving(),
 		held:     c.monitors.Raised(monitor.Blocked) || c.monitors.Raised(monitor.Unacknowledged),
 		stuck:    c.monitors.Obstacle().Share > 0 && !c.monitors.Raised(monitor.Blocked),
-		tracking: free && state.ClosedLoop() && c.body.Size(r.goal.Sub(c.monitors.Twist())) < c.body.Size(r.goal)/2+crawl,
+		tracking: free && state.ClosedLoop() && c.loop.Size(r.loopGoal.Sub(c.monitors.Twist())) < c.loop.Size(r.loopGoal)/2+crawl,
 	})
 }
 
@@ -148,10 +169,15 @@ func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor
 		k.Update(&monitor.Inputs{
 			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstDeadTime(), Bandwidth: c.gains.nominal,
 			Chattering: c.law.chatter.share < 0.7,
-			Driven:     past.driven, Reference: past.reference, Goal: c.reference.goal,
+			Driven:     past.driven, Reference: past.reference, Goal: c.reference.loopGoal,
 			Friction: c.dynamics.frictionDeceleration(), Drag: c.law.drag(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
 			Output: output, Input: c.feedback.input,
 		})
+		if s := c.steering; s != nil && c.test == nil {
+			if k.CheckSteering(s.measured, s.commands, m.dt, o.worstDeadTime()); k.Raised(monitor.StuckSteering) && !c.reference.wanted() {
+				s.release(k.StuckJoint())
+			}
+		}
 		when(k.Acknowledged(), supervisor.Discontinuity)
 		when(k.Obstacle().Ending == monitor.Withdrawn, supervisor.Withdrawn)
 		when(k.Obstacle().Ending == monitor.RolledBack, supervisor.RolledBack)
@@ -194,12 +220,12 @@ func (c *Controller) supervise(conditions supervisor.Conditions, m *measurement)
 			c.restart(from, m)
 		case supervisor.Transfer:
 			if o.speedDiffered {
-				c.reference.startAt(c.body.Robot.Actual(o.twist))
+				c.reference.startAt(o.twist)
 				c.monitors.Restart(o.twist)
 			}
 		case supervisor.SaveDisturbance:
 			o.saved = o.disturbance
-			c.standstill.begin(c.law.wrench, c.body.Size(o.disturbance))
+			c.standstill.begin(c.law.wrench, c.loop.Size(o.disturbance))
 		case supervisor.RestoreDisturbance:
 			o.disturbance, o.load = o.saved, o.saved
 		case supervisor.ResetDisturbance:
@@ -218,14 +244,14 @@ func (c *Controller) restart(from supervisor.State, m *measurement) {
 	if from == supervisor.NoFeedback {
 		c.monitors.Relink()
 	}
-	if from == supervisor.NoFeedback || m.broken && m.step == (vec{}) || c.body.Size(v) < crawl/3+c.monitors.SpeedNoise() {
+	if from == supervisor.NoFeedback || m.broken && m.step == (vec{}) || c.loop.Size(v) < crawl/3+c.monitors.SpeedNoise() {
 		v = vec{}
 	} else if !c.monitors.Slipping() && from.ClosedLoop() && !c.observer.diverged() {
 		v = c.observer.twist
 	}
 	c.observer.restart(v, m.time)
 	c.monitors.Restart(v)
-	c.reference.startAt(c.body.Robot.Actual(v))
+	c.reference.startAt(v)
 	c.law.restart()
 	c.standstill.restart()
 }
@@ -237,13 +263,18 @@ func (c *Controller) control(m *measurement) setpoint {
 	r.capRates(c.feedback.period())
 	in := demand{
 		now: c.now, hold: hold, dt: m.elapsed, gains: &c.gains, state: c.supervisor.State(), monitors: k,
-		ahead: ahead, load: o.load, measurement: m, commanded: c.commanded(),
+		ahead: ahead, deadTime: o.worstDeadTime(), load: o.load, measurement: m, commanded: c.commanded(),
 	}
 	s, following := r.track(c, &in)
 	if !following {
 		s = r.rampSetpoint(&in)
 	}
-	s = r.rolling(s, hold)
+	whole := r.rolling(s, hold)
+	if s, r.loopGoal = whole, r.goal; c.steering != nil {
+		if s = r.steerWheels(whole, &in); c.dynamics != nil {
+			c.dynamics.turning = c.steering.turning
+		}
+	}
 	if in.state == supervisor.Standstill {
 		in.fading = new(c.standstill.fade(c.now - c.supervisor.Since()))
 	}
@@ -258,13 +289,13 @@ func (c *Controller) control(m *measurement) setpoint {
 	if out.saturated {
 		o.laggingUntil = c.now + 2*hold + 3/c.gains.speed
 	}
-	if !r.moving() || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoProgress) || !out.saturated && c.body.Size(out.missing) > 1e-6 {
+	if !r.moving() || in.state != supervisor.Active && in.state != supervisor.Stopping || k.Raised(monitor.NoProgress) || !out.saturated && c.loop.Size(out.missing) > 1e-6 {
 		o.pauseLearning(c.now + 2*hold)
 	}
 	if _, slipped := k.Slipped(); slipped {
 		o.resetEstimate() // what the slip has taught
 	}
-	return s
+	return whole
 }
 
 // applyEnvelope passes the output through the safety envelope.
@@ -279,6 +310,10 @@ func (c *Controller) applyEnvelope(m *measurement, s *setpoint) {
 	}
 	if c.config.Mode == FeedForward {
 		in.FeedForward = c.torques
+	}
+	if c.steering != nil {
+		c.steering.convert()
+		in.Steered, in.Steering = m.steering, c.steering.output
 	}
 	if c.reference.following() {
 		in.Command = s.planned
@@ -296,6 +331,8 @@ func (c *Controller) latchFaults() (released bool) {
 	switch {
 	case c.reference.following() && k.Raised(monitor.Stalled):
 		c.reference.abort(fmt.Sprintf("wheel %s is stalled", c.body.Wheels[k.Obstacle().Wheel].Name))
+	case c.reference.following() && k.Raised(monitor.StuckSteering):
+		c.reference.abort(fmt.Sprintf("steering joint %s is stuck", c.steering.joints[k.StuckJoint()].Joint))
 	case c.unacknowledged():
 		c.reference.abort("the outputs do not reach the motors")
 	}
@@ -317,7 +354,7 @@ func (c *Controller) latchFaults() (released bool) {
 	case tripped != envelope.Overspeed:
 	case !was && !k.Raised(monitor.Unacknowledged):
 		latch(k.LikeliestFault(), Runaway)
-	case k.Acknowledged() || algebra.Planar(k.Twist()) < c.config.Limits.Speed/2: // it rolled without power
+	case k.Acknowledged() || algebra.Planar(c.loop.Lift(k.Twist())) < c.config.Limits.Speed/2: // it rolled without power
 		c.envelope.Clear()
 	}
 	c.law.overridden = c.envelope.Tripped() != 0

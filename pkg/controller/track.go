@@ -37,11 +37,12 @@ func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
 	r.scaleTime(here.Twist, h, shortfall, c.dynamics.massShare())
 	next, _ := f.schedule.At(f.time + h*(f.timeScale+f.nextTimeScale)/2)
 
-	pose := r.locator.pose(r.Robot.Actual(c.observer.twist), r.config.OdometryTimeout).Advance(r.Robot.ActualStep(in.ahead.offset, in.ahead.twist))
+	pose := r.locator.pose(r.overFloor(c.observer.twist), r.config.OdometryTimeout).
+		Advance(r.Robot.ActualStep(r.loop.Lift(in.ahead.offset), r.loop.Lift(in.ahead.twist)))
 	off := vec(here.Pose.From(pose))
 	off.Yaw = model.WrapAngle(off.Yaw)
 	resolution := c.resolution()
-	if r.ends(off, r.Size(r.Possible(off)) < 5e-4+resolution && r.Size(c.observer.twist) < crawl/3+in.monitors.SpeedNoise()) {
+	if r.ends(off, r.closable(off) < 5e-4+resolution && r.loop.Size(c.observer.twist) < crawl/3+in.monitors.SpeedNoise()) {
 		return setpoint{}, false
 	}
 
@@ -60,9 +61,65 @@ func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
 	// The twist runs in a straight line from sample to sample. For it to cover the path's
 	// distance, its corners must lie this far outside the path's curve.
 	s.twist = algebra.Plus(s.twist, -h/12, r.Possible(next.Accel.Sub(here.Accel)))
+	if r.steering != nil && !r.steerAlong(&s, heading, in) {
+		return r.awaitSteering(here.Twist, in), true
+	}
 	r.ramp = ramp{twist: s.twist, accel: s.accel, target: algebra.Plus(s.twist, h, s.accel)}
 	r.goal = s.goal
 	return s, true
+}
+
+// closable returns the size of the part of an error of pose that is worth closing at the end.
+func (r *reference) closable(off vec) float64 {
+	const worthSteering = 0.005 // m
+	size := r.Size(r.Possible(off))
+	if r.steering == nil || r.Holonomic && size > worthSteering {
+		return size
+	}
+	return math.Abs(r.Inner(r.steering.direction, r.Possible(off)))
+}
+
+// steerAlong tells the steering where a trajectory's setpoint leads, and reports whether the robot may move.
+//
+// Near rest the setpoint is mostly feedback, which points anywhere. So the way that the path is about to
+// go counts as a small speed too, or at its end the way that the wheels point already.
+func (r *reference) steerAlong(s *setpoint, heading model.Pose, in *demand) bool {
+	const lookAhead, bias, leastBias = 0.1, 0.1, 0.01 // s, m/s, m/s
+	f := &r.follower
+	way, _ := f.schedule.At(f.time)
+	if r.Size(way.Twist) < crawl/3 {
+		way, _ = f.schedule.At(f.time + lookAhead)
+	}
+	if r.Holonomic {
+		way.Twist = way.Twist.At(heading)
+	}
+	s.twist = r.Robot.Feasible(s.twist)
+	wanted := algebra.Plus(s.twist, in.hold, s.accel)
+	if r.Size(way.Twist) > 1e-6 {
+		wanted = algebra.Plus(wanted, bias, r.Unit(r.Possible(way.Twist)))
+	} else if now := r.steering.direction; r.Holonomic && r.Size(wanted) > leastBias {
+		wanted = algebra.Plus(wanted, math.Copysign(leastBias, r.Inner(now, wanted)), now)
+	} else {
+		wanted = now
+	}
+	// A reversal needs no steering, so it needs no pause either.
+	moving := r.ramp.twist
+	if r.Inner(moving, wanted) < 0 && r.Size(moving) < crawl {
+		moving = moving.Scale(-1)
+	}
+	return r.steering.admits(r.roll(wanted), r.roll(moving), in)
+}
+
+// awaitSteering returns the setpoint that brakes, and slows a trajectory's time with the robot.
+func (r *reference) awaitSteering(planned vec, in *demand) setpoint {
+	f, l := &r.follower, r.config.Limits
+	l.Jerk = model.Limit{}
+	r.ramp.advance(in.dt)
+	r.ramp.aim(&l, vec{}, in.hold, 0)
+	f.paused, f.correction, r.goal = true, ramp{}, vec{}
+	f.timeScale = min(f.timeScale, r.Size(r.ramp.twist)/max(r.Size(planned), crawl))
+	f.nextTimeScale = f.timeScale
+	return setpoint{twist: r.ramp.twist, accel: r.ramp.accel, planned: r.ramp.twist, timed: true}
 }
 
 // scaleTime sets the time scale for the end of the next step, given the acceleration (m/s²) that the motors
@@ -78,6 +135,10 @@ func (r *reference) scaleTime(twist vec, h, shortfall, mass float64) {
 	}
 	if r.pending != nil {
 		most = min(most, slack/r.excess(twist))
+	}
+	if f.paused = f.paused && f.timeScale < most; f.paused { // it goes on as quickly as the limits allow
+		f.nextTimeScale = min(most, f.timeScale+h/max(l.leastTime(vec{}, twist), 2*h))
+		return
 	}
 	if f.timeScale > most {
 		f.nextTimeScale = max(most, f.timeScale-h/l.leastTime(twist, twist.Scale(-1)))

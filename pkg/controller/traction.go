@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -29,24 +30,29 @@ func torqueRange(b *chassis.Chassis, i int, v vec, grips []float64) span {
 func grips(b *chassis.Chassis, friction, accel float64) []float64 {
 	const margin, leastShare, step = 0.85, 0.1, 1e-4
 	var supports []rigid.Point
-	for _, w := range b.Wheels {
+	wheels := b.Robot.AllWheels()
+	for _, w := range wheels {
 		supports = append(supports, rigid.Point{X: w.X, Y: w.Y})
 	}
 	for i := range b.Robot.NumCasters() {
 		supports = append(supports, rigid.Point{X: b.Robot.Caster(i).X, Y: b.Robot.Caster(i).Y})
 	}
-	m, mass := algebra.SymOf(b.Robot.RigidMassMatrix()), b.Robot.Mass()
+	m, mass := b.Robot.RigidMassMatrix(), b.Robot.Mass()
 	shares := func(dx, dy float64) []float64 { // of the weight, with its centre moved
 		loads := slices.Repeat([]float64{1}, len(supports))
-		rigid.NormalLoads(loads, supports, 1, rigid.Point{X: m.YW/mass + dx, Y: -m.XW/mass + dy})
+		rigid.NormalLoads(loads, supports, 1, rigid.Point{X: m.At(1, 2)/mass + dx, Y: -m.At(0, 2)/mass + dy})
 		return loads
 	}
 	body, _ := b.Robot.Body()
 	sway := body.Z * min(accel/model.Gravity, friction)
 	atRest, ahead, left, grips := shares(0, 0), shares(step, 0), shares(0, step), make([]float64, len(b.Wheels))
-	for i, w := range b.Wheels {
+	for i, w := range wheels {
+		if w.Passive {
+			continue
+		}
 		share := max(atRest[i]-sway/step*math.Hypot(ahead[i]-atRest[i], left[i]-atRest[i]), leastShare/float64(len(supports)))
-		grips[i] = margin * friction * share * mass * model.Gravity * w.Radius * math.Abs(math.Cos(w.RollerAngle))
+		motor := slices.Index(b.Robot.WheelNames(), cmp.Or(w.DrivenBy, w.Name))
+		grips[motor] += margin * friction * share * mass * model.Gravity * w.Radius * math.Abs(math.Cos(w.RollerAngle))
 	}
 	return grips
 }

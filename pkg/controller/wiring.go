@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"omnidrive/pkg/controller/internal/monitor"
 	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/internal/joint"
+	"omnidrive/pkg/model"
 )
 
 // A Nudge is what happened when one motor alone was told to turn its wheel forwards.
@@ -22,11 +24,13 @@ type Nudge struct {
 type Wiring struct {
 	Nudges []Nudge // in the order of the robot file
 	Err    error   // why the check ended early, if it did
+	// Steering is the same for each steering joint, which was told to turn a little and come back.
+	Steering []Nudge
 }
 
 // OK reports whether every motor turned its own encoder forwards.
 func (w *Wiring) OK() bool {
-	for _, n := range w.Nudges {
+	for _, n := range slices.Concat(w.Nudges, w.Steering) {
 		if n.Encoder != n.Motor || n.Backwards {
 			return false
 		}
@@ -40,11 +44,19 @@ func (w *Wiring) String() string {
 	for _, n := range w.Nudges {
 		lines = append(lines, n.Motor+": "+n.advice())
 	}
+	for _, n := range w.Steering {
+		lines = append(lines, n.Motor+": "+n.steeringAdvice())
+	}
 	if w.Err != nil {
 		return strings.Join(append(lines, "the check was cut short: "+w.Err.Error()), "\n")
 	}
-	return strings.Join(append(lines, "Encoders cannot tell the rest. Each wheel should have turned in this order, and the way that rolls it along "+
-		"its heading. For one that turned the other way, flip robot.wheels.<name>.reversed."), "\n")
+	lines = append(lines, "Encoders cannot tell the rest. Each wheel should have turned in this order, and the way that rolls it along "+
+		"its heading. For one that turned the other way, flip robot.wheels.<name>.reversed.")
+	if len(w.Steering) > 0 {
+		lines = append(lines, "Each steering joint should then have turned to the left, unless it was at its limit there, and back. "+
+			"For one that turned to the right, flip its wheel's steering_reversed.")
+	}
+	return strings.Join(lines, "\n")
 }
 
 func (n Nudge) advice() string {
@@ -65,17 +77,30 @@ func (n Nudge) advice() string {
 	return advice
 }
 
+func (n Nudge) steeringAdvice() string {
+	switch {
+	case n.Encoder == "":
+		return "no steering joint moved; check that its servo has power, takes steering_commands or ~/position_commands, and is not jammed"
+	case n.Encoder != n.Motor:
+		return fmt.Sprintf("%s moved instead; put steering_joints in the driver's order, or swap the two servos' cables", n.Encoder)
+	case n.Backwards:
+		return "its position went against its command; change one of the two signs in the driver"
+	}
+	return "ok, its position followed"
+}
+
 // A wiringTest is one in progress.
 type wiringTest struct {
 	result Wiring
 	time   float64   // in this part of it, s
 	turned []float64 // by each wheel in this nudge, rad
+	angles []float64 // of the steering joints when this nudge began, rad
 
-	braking bool
-	mover   int // the wheel whose encoder moved, or -1
-	impulse float64
-	damping float64 // N m for each m/s of the mover's rim
-	most    float64 // N m
+	braking, returning bool // a wheel; a steering joint
+	mover              int  // the wheel whose encoder moved, or -1
+	impulse            float64
+	damping            float64 // N m for each m/s of the mover's rim
+	most               float64 // N m
 }
 
 const (
@@ -96,11 +121,11 @@ func (c *Controller) CheckWiring() error {
 	case c.test != nil:
 		return errTesting
 	case c.monitors.Raised(monitor.FeedbackTimeout):
-		return fmt.Errorf("there are no samples of wheel %s", c.body.Wheels[c.feedback.input.Missing()].Name)
+		return fmt.Errorf("there are no samples of %s", c.feedback.missing())
 	case c.reference.wanted() || c.reference.pending != nil || c.monitors.FastestRim() > crawl+c.monitors.SpeedNoise():
 		return errors.New("the robot is being driven, or its wheels still turn; stop it first")
 	}
-	c.test, c.wiring = &wiringTest{turned: make([]float64, len(c.body.Wheels))}, nil
+	c.test, c.wiring = &wiringTest{turned: make([]float64, len(c.body.Wheels)), angles: make([]float64, c.body.Robot.NumSteering())}, nil
 	return nil
 }
 
@@ -120,6 +145,10 @@ func (c *Controller) nudge(m *measurement) {
 	k, dst, dt := c.test, c.output, m.elapsed
 	k.time += dt
 	clear(dst)
+	if len(k.result.Nudges) == len(c.body.Wheels) && !k.braking {
+		c.nudgeSteering()
+		return
+	}
 	if k.braking {
 		c.brakeNudged()
 		return
@@ -166,7 +195,43 @@ func (c *Controller) brakeNudged() {
 	}
 	clear(k.turned)
 	k.braking, k.time, k.impulse = false, 0, 0
-	if len(k.result.Nudges) == len(c.body.Wheels) {
+	switch {
+	case len(k.result.Nudges) < len(c.body.Wheels):
+	case c.steering == nil:
 		c.endTest(nil)
+	default:
+		copy(k.angles, c.steering.measured)
 	}
+}
+
+// nudgeSteering turns the next steering joint for nudgeTime/2, and gives it as long to come back.
+func (c *Controller) nudgeSteering() {
+	const turn, answer = 0.2, 0.05 // rad
+	k, s := c.test, c.steering
+	copy(s.commands, k.angles)
+	half := nudgeTime/2 + c.config.Latency
+	if k.returning {
+		if k.returning = k.time < 2*half; !k.returning && len(k.result.Steering) == len(s.joints) {
+			c.endTest(nil)
+		} else if !k.returning {
+			k.time = 0
+			copy(k.angles, s.measured)
+		}
+		return
+	}
+	j := len(k.result.Steering)
+	step := min(turn, s.joints[j].Range)
+	if k.angles[j]+step > s.joints[j].Range {
+		step = -step
+	}
+	if s.commands[j] += step; k.time < half {
+		return
+	}
+	nudge, most := Nudge{Motor: s.joints[j].Joint}, min(answer, math.Abs(step)/2)
+	for i, angle := range s.measured {
+		if turned := model.WrapAngle(angle - k.angles[i]); math.Abs(turned) > most {
+			nudge.Encoder, nudge.Backwards, most = s.joints[i].Joint, turned*step < 0, math.Abs(turned)
+		}
+	}
+	k.result.Steering, k.returning = append(k.result.Steering, nudge), true
 }

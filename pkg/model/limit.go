@@ -67,7 +67,7 @@ func (w *Wheel) Stall() float64 {
 func (r *Robot) NeedMotors() error {
 	for i := range r.base.Wheels {
 		if w := &r.base.Wheels[i]; math.IsInf(w.Stall(), 1) || math.IsInf(w.NoLoadRate.Max(), 1) {
-			return fmt.Errorf("wheel %q cannot take a duty; give it no_load_rate, and stall_torque or max_torque", w.Name)
+			return fmt.Errorf("wheel %q cannot take a duty; give it no_load_rate in rad/s, and stall_torque or max_torque in N m, all at the wheel", w.Name)
 		}
 	}
 	return nil

@@ -143,26 +143,42 @@ func (p *Path) At(t float64) State {
 }
 
 // Check returns an error that names the first place where the robot cannot follow the Path at
-// any time scaling, because ordinary wheels would have to slide sideways. Up to 2 cm of sliding pass,
-// and a heading within 3° of the way that the Path runs: feedback makes up for those.
+// any time scaling, because fixed wheels would have to slide sideways, or steered ones turn too far. Up to
+// 2 cm of sliding pass, and a heading within 3° of the way that the Path runs: feedback makes up for those.
 func (p *Path) Check(robot *model.Robot) error {
-	const slack, skew = 0.02, 0.05 // m, rad
+	const skew = 0.05 // rad
 	if robot.Controllability().Mobility == 3 {
 		return nil
 	}
-	times := p.grid(p.Start())
-	slid, since := 0.0, p.Start()
-	for k, t := range times[1:] {
-		v := p.At((times[k] + t) / 2).Twist
-		excess := v.Sub(robot.Allowed(v)).Vec().Len() - skew*math.Hypot(v.X, v.Y)
-		if slid = max(0, slid+excess*(t-times[k])); slid == 0 {
-			since = t
-		}
-		if slid > slack {
-			return fmt.Errorf("from %s it moves sideways, which this robot's wheels cannot do; make the yaw point along the path", p.place(since))
-		}
+	if t, found := p.firstExcess(func(v model.Twist) float64 { return v.Sub(robot.Reachable(v)).Vec().Len() - skew*math.Hypot(v.X, v.Y) }); found {
+		return fmt.Errorf("from %s it moves sideways, which this robot's wheels cannot do; make the yaw point along the path", p.place(t))
+	}
+	if robot.NumSteering() == 0 {
+		return nil
+	}
+	if t, found := p.firstExcess(func(v model.Twist) float64 {
+		v = robot.Reachable(v)
+		return robot.RimSpeed(v.Sub(robot.Feasible(v))) - skew/5*robot.RimSpeed(v)
+	}); found {
+		return fmt.Errorf("from %s it needs the wheels to steer past their limit; the robot's turning radius is %.3g m", p.place(t), robot.TurningRadius())
 	}
 	return nil
+}
+
+// firstExcess returns the time from which a speed (m/s) that depends on the twist first adds up to 2 cm.
+func (p *Path) firstExcess(speed func(model.Twist) float64) (since float64, found bool) {
+	const slack = 0.02 // m
+	times, sum := p.grid(p.Start()), 0.0
+	since = p.Start()
+	for k, t := range times[1:] {
+		if sum = max(0, sum+speed(p.At((times[k]+t)/2).Twist)*(t-times[k])); sum == 0 {
+			since = t
+		}
+		if sum > slack {
+			return since, true
+		}
+	}
+	return 0, false
 }
 
 // place names the point at time t, for a message.

@@ -34,11 +34,14 @@ The first three read the [robot](robot-file.md) from their ` + "`robot.*`" + ` p
 and the six parameter services. A parameter marked *live* can be changed while the node runs.
 `
 
-// setups between them make every topic appear. The first gives the defaults.
-var setups = [][]string{
-	{"cmd_vel_type:=twist"},
-	{"mode:=duty"},
-	{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms"},
+// setups between them make every topic and parameter appear. The first that has a parameter gives its default.
+var setups = []struct {
+	example string
+	flags   []string
+}{
+	{"mecanum", []string{"cmd_vel_type:=twist"}},
+	{"swerve", []string{"mode:=duty"}},
+	{"mecanum", []string{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms"}},
 }
 
 // A section is what the page says of one node, or of all.
@@ -83,11 +86,12 @@ func page() (string, error) {
 // inspect starts the node in each setup, and fills in the section's rows.
 func (s *section) inspect(start func(*ros.Node) error) error {
 	var ports []ros.Port
-	for i, flags := range setups {
+	listed := map[string]bool{}
+	for _, setup := range setups {
 		var sources paramfile.Sources
-		example, _ := params.Example(params.Examples()[0])
+		example, _ := params.Example(setup.example)
 		err := sources.AddBytes("example", example)
-		for _, flag := range flags {
+		for _, flag := range setup.flags {
 			err = cmp.Or(err, sources.AddFlag(flag))
 		}
 		node, startErr := new(local.Bus).Start(s.title, local.Options{Params: &sources}, start)
@@ -100,8 +104,8 @@ func (s *section) inspect(start func(*ros.Node) error) error {
 			}
 		}
 		for _, p := range node.Params.List() {
-			if i == 0 && !robotparams.Owns(p.Name) {
-				s.params = append(s.params, paramRow(p))
+			if !listed[p.Name] && !robotparams.Owns(p.Name) {
+				s.params, listed[p.Name] = append(s.params, paramRow(p)), true
 			}
 		}
 	}

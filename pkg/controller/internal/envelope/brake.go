@@ -6,6 +6,7 @@ import (
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/internal/rigid"
+	"omnidrive/pkg/model"
 )
 
 // A brake is a viscous damper on each wheel, which uses that wheel's encoder and nothing else.
@@ -44,10 +45,13 @@ const (
 
 func newBrake(b *chassis.Chassis) brake {
 	k := brake{signs: make([]float64, len(b.Wheels))}
-	mass := algebra.SymOf(b.Robot.MassMatrix(make([]float64, b.Robot.NumCasters())))
-	inverse, share := b.InverseMass(&mass), float64(b.Robot.Controllability().Mobility)/float64(len(b.Wheels))
-	for _, row := range b.Rows {
-		k.inertias = append(k.inertias, share/rigid.Dot(row, inverse.Times(row)))
+	swivel, share := make([]float64, b.Robot.NumCasters()), float64(b.Robot.Controllability().Mobility)/float64(len(b.Wheels))
+	for i, row := range b.Rows {
+		inertia := share / rigid.Dot(row, b.Robot.Response(swivel, model.Wrench(row)))
+		if b.Steered { // its row changes, so it counts as pointing along the motion
+			inertia = b.UnitTorque(i) * b.Wheels[i].Radius
+		}
+		k.inertias = append(k.inertias, inertia)
 	}
 	return k
 }

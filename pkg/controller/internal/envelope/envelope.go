@@ -6,11 +6,13 @@
 package envelope
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
@@ -19,7 +21,7 @@ type Rule uint16
 
 // The rules.
 const (
-	Saturation   Rule = 1 << iota // outputs are finite, and within each motor's limit
+	Saturation   Rule = 1 << iota // outputs are finite, and within each motor's and steering joint's limit
 	SpeedLimit                    // rates are within the limits on speed
 	StopRamp                      // after a stop, rates fall to zero in time
 	Overspeed                     // a robot that stays too fast is braked
@@ -61,7 +63,9 @@ type Input struct {
 	Stop        bool        // the robot is to stand
 	Fault       bool        // it is to be braked
 	FeedForward []float64   // torques that go with the rates, if any; Apply changes them too
-	Suspect     int         // a wheel that then gets no torque at all, or -1
+	// Steered is the steering joints' measured angles, and Steering their commands, which Apply changes too; rad.
+	Steered, Steering []float64
+	Suspect           int // a wheel that then gets no torque at all, or -1
 }
 
 // An Envelope guards the outputs of one robot.
@@ -70,6 +74,8 @@ type Envelope struct {
 	Off Rule
 
 	*chassis.Chassis
+	rows     *model.Rows // at the measured steering angles
+	joints   []model.SteeringJoint
 	settings Settings
 	bounds   [4]float64 // on the speeds in Settings, as they come down to new ones
 
@@ -114,7 +120,10 @@ type hold struct {
 // New returns an Envelope for a robot that has had no output.
 func New(b *chassis.Chassis, s Settings) *Envelope {
 	floats := func() []float64 { return make([]float64, len(b.Wheels)) }
-	e := &Envelope{Chassis: b, rates: floats(), last: floats(), torques: floats(), swings: swings{lowest: floats(), highest: floats()}, stop: stop{rates: floats()}}
+	e := &Envelope{
+		Chassis: b, rows: b.Robot.NewRows(), joints: b.Robot.SteeringJoints(),
+		rates: floats(), last: floats(), torques: floats(), swings: swings{lowest: floats(), highest: floats()}, stop: stop{rates: floats()},
+	}
 	if !s.Rates {
 		e.holds = make([]hold, len(b.Wheels))
 		e.brake = newBrake(b)
@@ -127,7 +136,7 @@ func New(b *chassis.Chassis, s Settings) *Envelope {
 func (e *Envelope) Configure(s Settings) {
 	v := e.twist
 	if e.settings = s; s.Rates {
-		v = e.Robot.Actual(e.Robot.BodyTwist(e.last))
+		v = e.Robot.Actual(e.rows.BodyTwist(e.last))
 	}
 	for i, speed := range speeds(v) {
 		e.bounds[i] = min(e.bounds[i], overspeedShare*speed)
@@ -155,6 +164,7 @@ func (e *Envelope) Apply(out []float64, in *Input) {
 	if e.on(Saturation) {
 		e.saturate(out, e.limit)
 		e.saturate(in.FeedForward, func(w *model.Wheel) float64 { return w.MaxTorque.Max() })
+		e.limitSteering(in.Steering, in.Steered)
 	}
 	if e.settings.Rates {
 		e.limitRates(out, in)
@@ -221,11 +231,11 @@ func (e *Envelope) limitTorques(out []float64, in *Input) {
 
 // measure keeps the envelope's own, plain estimate of the speed, and moves the bounds on.
 func (e *Envelope) measure(in *Input) {
-	if in.Span > 0 {
+	if e.rows.Steer(in.Steered); in.Span > 0 {
 		for i, travel := range in.Travel {
 			e.rates[i] += (travel - e.rates[i]*in.Span) / (in.Span + smoothing(in.Count))
 		}
-		e.twist = e.Robot.Actual(e.Robot.BodyTwist(e.rates))
+		e.twist = e.Robot.Actual(e.rows.BodyTwist(e.rates))
 		e.speed = e.Size(e.twist)
 	}
 	s := &e.settings
@@ -272,6 +282,21 @@ func (e *Envelope) saturate(out []float64, limit func(*model.Wheel) float64) {
 	}
 }
 
+// limitSteering is the rule Saturation for the steering. A joint whose command is not finite stays where it is.
+func (e *Envelope) limitSteering(commands, angles []float64) {
+	for j, command := range commands {
+		if command-command != 0 {
+			command = angles[j]
+		}
+		// A driver may count a whole turn more, as from 0 to 2π.
+		most, turns := e.joints[j].Range, 0.0
+		if most < math.Pi {
+			turns = angles[j] - model.WrapAngle(angles[j])
+		}
+		commands[j] = algebra.Clamp(command, turns-most, turns+most)
+	}
+}
+
 func (e *Envelope) limit(w *model.Wheel) float64 {
 	switch {
 	case e.settings.Rates:
@@ -287,13 +312,14 @@ func (e *Envelope) limit(w *model.Wheel) float64 {
 func (e *Envelope) limitSpeed(out []float64) {
 	const rounding = 1e-9
 	share := 1.0
-	for i, speed := range speeds(e.Robot.Actual(e.Robot.BodyTwist(out))) {
+	for i, speed := range speeds(e.Robot.Actual(e.rows.BodyTwist(out))) {
 		if bound := max(e.bounds[i], Creep); speed*share > bound+rounding {
 			share = bound / speed
 		}
 	}
-	for i, row := range e.Rows {
+	for i := range out {
 		const calibration = 2.0 // the most that one can add
+		row := e.Allowed(e.rows.Rolling(i))
 		if most := calibration * (algebra.Planar(row)*e.bounds[0] + math.Abs(row.Yaw)*e.bounds[yaw]); math.Abs(out[i])*share > most {
 			share = most / math.Abs(out[i])
 		}
@@ -311,7 +337,7 @@ func (e *Envelope) rampDown(out []float64, dt float64) {
 	s := &e.stop
 	if s.left -= dt; !s.begun {
 		copy(s.rates, e.last)
-		s.time = 1.05*e.stoppingTime(e.Robot.Actual(e.Robot.BodyTwist(e.last))) + grace/10
+		s.time = 1.05*e.stoppingTime(e.Robot.Actual(e.rows.BodyTwist(e.last))) + grace/10
 		s.begun, s.left = true, s.time
 	}
 	for i, first := range s.rates {
@@ -351,7 +377,7 @@ func (e *Envelope) watchSpeed(out []float64, dt float64) {
 	}
 	power := 0.0
 	for i, torque := range e.torques {
-		power += torque * e.Rate(i, way)
+		power += torque * rigid.Dot(e.Allowed(e.rows.Rolling(i)), way)
 	}
 	if !(power > 0) {
 		return
@@ -379,7 +405,7 @@ func (e *Envelope) watchSwings(out []float64, in *Input) {
 	}
 	if !swung {
 		s.count /= 2
-	} else if e.Size(in.Command.Sub(s.command)) < newCommand {
+	} else if e.Size(in.Command.Sub(s.command)) < newCommand && !e.reversesScrub(s.command, in.Command) {
 		s.count++
 	}
 	copy(s.lowest, out)
@@ -387,6 +413,13 @@ func (e *Envelope) watchSwings(out []float64, in *Input) {
 	if s.since, s.command = 0, in.Command; s.count >= mostSwings {
 		e.trip(Oscillation)
 	}
+}
+
+// reversesScrub reports whether a change of the command turns round, starts or ends a skid-steered robot's
+// scrub, which takes most of its torque however small the change.
+func (e *Envelope) reversesScrub(from, to model.Twist) bool {
+	scrub := e.Robot.Scrub()
+	return cmp.Compare(rigid.Dot(scrub, from), 0) != cmp.Compare(rigid.Dot(scrub, to), 0)
 }
 
 // watchStop is the rule StopDeadline. Time at rest earns time again, in which to reject a push.

@@ -70,11 +70,12 @@ type Set struct {
 	obstacle obstacle
 	slip     slip
 	parity   parity
+	steering steering
 }
 
 // New returns the monitors for a robot that is sent torques, or else rates.
 func New(b *chassis.Chassis, rates bool) *Set {
-	s := &Set{Chassis: b, rates: rates, signals: newSignals(b)}
+	s := &Set{Chassis: b, rates: rates, signals: newSignals(b), steering: newSteering(b)}
 	for id := range Table {
 		s.thresholds[id] = Table[id].Threshold
 	}

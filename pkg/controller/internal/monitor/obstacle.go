@@ -5,7 +5,6 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
-	"omnidrive/pkg/model"
 )
 
 // A robot that makes no progress may face a sill or stiff gears, which a push overcomes; or a wall;
@@ -81,7 +80,7 @@ func (s *Set) checkProgress(e *Inputs) {
 		if s.follow(i, e, wanted, fastest); !w.standing {
 			continue
 		}
-		standing = algebra.Plus(standing, s.Rate(i, e.Goal), model.TwistOf(s.Robot.InverseColumn(i)))
+		standing = algebra.Plus(standing, s.Rate(i, e.Goal), s.Columns[i])
 		if deadReckoned = max(deadReckoned, w.deadReckoned*math.Copysign(1, wanted)); w.expected > expected {
 			stuck, expected = w.stuck, w.expected
 		}

@@ -21,7 +21,7 @@ func (s *Set) checkParity(e *Inputs) {
 	if !s.Redundant {
 		return
 	}
-	p, slip, usual := &s.parity, s.Robot.Slip(s.speeds), 0.06 // m/s
+	p, slip, usual := &s.parity, s.Slip(s.speeds, s.twist), 0.06 // m/s
 	if s.Slipping() {
 		usual = 0.01
 	}
@@ -36,7 +36,7 @@ func (s *Set) checkParity(e *Inputs) {
 }
 
 // spare returns the share of an error in wheel i's rate that shows in its parity residual.
-func (s *Set) spare(i int) float64 { return 1 - s.Robot.InverseColumn(i).Dot(s.Rows[i].Vec()) }
+func (s *Set) spare(i int) float64 { return 1 - s.Rate(i, s.Columns[i]) }
 
 // checkEncoders finds the one wheel that does not count while the others say that it turns.
 func (s *Set) checkEncoders(e *Inputs) {

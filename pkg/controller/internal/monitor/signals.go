@@ -93,5 +93,5 @@ func (s *Set) filter(e *Inputs) {
 		w.straying += (a-d)*e.Dt - slow/2*w.straying
 		w.deviation += w.straying*e.Dt - slow/2*w.deviation
 	}
-	s.twist = s.Robot.BodyTwist(s.speeds)
+	s.twist = s.Velocity(s.speeds)
 }

@@ -5,7 +5,6 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
-	"omnidrive/pkg/model"
 )
 
 // A slip is no fault, since a wheel that is held to its speed grips again. Wheels that go on
@@ -84,7 +83,7 @@ func (s *Set) checkSlip(e *Inputs) {
 			p.opposed = 0
 		}
 		*p = slip{any: true, opposed: p.opposed, wheel: wheel, all: all, free: spins && (all || !s.Redundant)}
-		if p.direction = s.Unit(model.TwistOf(s.Robot.InverseColumn(wheel))); all {
+		if p.direction = s.Unit(s.Columns[wheel]); all {
 			p.direction = s.Unit(algebra.Plus(s.twist, 1e-3, p.direction))
 		}
 	}

@@ -11,6 +11,7 @@ const (
 	NoProgress
 	Blocked
 	Stalled
+	StuckSteering
 	WheelSpin
 	Disagreement
 	DeadEncoder
@@ -59,6 +60,10 @@ var Table = [count]Spec{
 	},
 	Stalled: {
 		Name: "stalled", Residual: "time without progress", Parameter: "stall_timeout", Result: "a stop, until the command changes",
+	},
+	StuckSteering: {
+		Name: "stuck steering", Residual: "time for which a steering joint stays over 0.1 rad from its command and comes no nearer, beyond its delay",
+		Threshold: 0.4, Unit: "s", Reason: "the slowest servo has turned by 1° by then", Result: "a stop, until the joint follows",
 	},
 	WheelSpin: {
 		Name: "wheel spin", Residual: "a wheel's acceleration over what its torque should give",
