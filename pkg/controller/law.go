@@ -186,6 +186,10 @@ func (l *law) limitForce(feedback vec, s *setpoint, in *demand) (bounded, accel 
 	}
 	// A robot that is heavier than believed needs more to turn.
 	most := l.config.MaxPush + math.Abs(s.twist.Yaw)*algebra.Planar(s.twist)
+	// And a skid-steered one on a floor that grips better.
+	if rigid.Dot(l.Sliding, s.planned) != 0 {
+		most += l.Size(rigid.Times(&l.dynamics.inverse, vec(l.Robot.Scrub()))) / 2
+	}
 	if size <= most {
 		l.holding = 0
 		return feedback, s.accel, 1

@@ -25,19 +25,21 @@ func (f *losses) add(number int, torque float64, row vec) {
 type roller struct {
 	row      vec // gives the speed of that motion; zero if there is none
 	friction float64
+	creep    float64 // m/s, below which the drag falls to zero
 }
 
 func newRoller(b *chassis.Chassis, i int) roller {
+	const rollerCreep, tyreCreep = 0.01, 0.001 // a roller that is slower sticks, on and off
 	w := &b.Wheels[i]
-	if scrub := vec(b.Robot.Scrub()); scrub != (vec{}) && w.Conventional {
+	if b.Sliding != (vec{}) && w.Conventional {
 		friction := cmp.Or(w.TyreFriction, model.DefaultTyreFriction)
-		return roller{scrub.Scale(1 / (friction * b.Robot.Mass() * model.Gravity)), friction}
+		return roller{vec(b.Robot.Scrub()).Scale(1 / (friction * b.Robot.Mass() * model.Gravity)), friction, tyreCreep}
 	}
 	if w.Conventional || b.Steered {
-		return roller{friction: w.RollerFriction}
+		return roller{vec{}, w.RollerFriction, rollerCreep}
 	}
 	sin, cos := math.Sincos(w.Heading)
-	return roller{vec(rigid.PointRow(w.X, w.Y, -sin, cos)).Scale(1 / math.Cos(w.RollerAngle)), w.RollerFriction}
+	return roller{vec(rigid.PointRow(w.X, w.Y, -sin, cos)).Scale(1 / math.Cos(w.RollerAngle)), w.RollerFriction, rollerCreep}
 }
 
 // meanSign returns that of a speed which goes evenly from one value to another.
@@ -53,7 +55,6 @@ func meanSign(first, last, rounding float64) float64 {
 
 // friction returns the mean friction while the twist goes evenly from one value to another.
 func (d *dynamics) friction(from, to vec) (f losses) {
-	const rollerCreep = 0.01 // m/s; a roller that is slower sticks, on and off
 	law, share := d.Robot.FrictionLaw(), d.Robot.Mass()/float64(len(d.Wheels))
 	for i, row := range d.Rows {
 		w, first, last := &d.Wheels[i], rigid.Dot(row, from), rigid.Dot(row, to)
@@ -67,7 +68,7 @@ func (d *dynamics) friction(from, to vec) (f losses) {
 		f.add(byViscous, rate*share*w.Radius*w.Radius, row)
 
 		roller := &d.rollers[i]
-		drag := share * model.Gravity * algebra.Clamp(rigid.Dot(roller.row, from.Add(to))/(2*rollerCreep), -1, 1)
+		drag := share * model.Gravity * algebra.Clamp(rigid.Dot(roller.row, from.Add(to))/(2*roller.creep), -1, 1)
 		f.byWeight = algebra.Plus(f.byWeight, drag*roller.friction, roller.row)
 		f.add(byRoller, drag, roller.row)
 	}

@@ -22,15 +22,16 @@ type reference struct {
 	grip       float64   // the acceleration that the floor is thought to bear since a slip, m/s²; else +Inf
 	aliasing   int       // a wheel whose encoder's wrap has just limited the speed, or -1
 
-	command  command
-	changed  float64 // when it last did, until the ramp has answered that; else +Inf
-	stream   stream
-	ramp     ramp
-	goal     vec // where the command or the trajectory leads, within the limits
-	loopGoal vec // the same as the wheels' loop has it
-	follower follower
-	pending  *pendingPlan
-	locator  locator
+	command           command
+	changed           float64 // when it last did, until the ramp has answered that; else +Inf
+	stream            stream
+	ramp              ramp
+	goal              vec // where the command or the trajectory leads, within the limits
+	loopGoal          vec // the same as the wheels' loop has it
+	follower          follower
+	steeringShortfall float64 // the acceleration that the steering was too slow for, m/s²
+	pending           *pendingPlan
+	locator           locator
 }
 
 // A command is the twist that the robot is told to have.
@@ -308,10 +309,12 @@ func (r *reference) roll(v vec) vec {
 }
 
 // steerWheels turns the wheels towards a setpoint, and returns the setpoint of their loop. Where they cannot turn fast
-// enough, the ramp goes where they lead instead.
+// enough, the ramp goes where they lead instead, and a trajectory slows down.
 func (r *reference) steerWheels(whole setpoint, in *demand) setpoint {
 	s, reached, behind := r.steering.follow(whole, in)
-	if r.loopGoal = s.goal; behind && !whole.timed {
+	if r.loopGoal, r.steeringShortfall = s.goal, 0; behind && whole.timed {
+		r.steeringShortfall = in.gains.pose * r.Size(algebra.Plus(whole.twist, in.hold, whole.accel).Sub(reached))
+	} else if behind {
 		ramp := &r.ramp
 		ramp.target = r.limited(r.Robot.Actual(reached))
 		change := ramp.target.Sub(ramp.twist)

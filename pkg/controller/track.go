@@ -30,7 +30,7 @@ func (r *reference) track(c *Controller, in *demand) (setpoint, bool) {
 	}
 	f.deadTime = deadTime
 	here, _ := f.schedule.At(f.time)
-	shortfall := c.law.shortfall
+	shortfall := c.law.shortfall + r.steeringShortfall
 	if in.monitors.Raised(monitor.NoProgress) { // a robot that is held gets no more time: it falls behind, and the trajectory is aborted
 		shortfall = 0
 	}
@@ -207,8 +207,9 @@ func (r *reference) steer(s *setpoint, off vec, gain, resolution, h float64) {
 	if excess := r.excess(s.twist); excess > slack*slack && excess > r.excess(r.ramp.twist) {
 		s.twist = s.twist.Scale(max(slack*slack, r.excess(r.ramp.twist)) / excess)
 	}
-	if r.Size(off) > 2*resolution+leastDrift && r.Size(s.planned) < r.Size(wanted) {
-		s.planned = s.twist // friction follows the correction, where that is most of the motion
+	// Friction follows the correction where that is most of the motion, or where any turn brings the whole scrub.
+	if r.Size(off) > 2*resolution+leastDrift && (r.Size(s.planned) < r.Size(wanted) || r.Sliding != vec{}) {
+		s.planned = s.twist
 	}
 	s.goal = s.twist
 }

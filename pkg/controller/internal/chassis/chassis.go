@@ -31,6 +31,8 @@ type Chassis struct {
 	// Sideways is the row that gives the speed at which the fixed axle would slide. Its
 	// planar part has length 1. It is zero for a robot that can move in every way.
 	Sideways vec
+	// Sliding is the row that gives the speed at which a skid-steered robot's tyres slide; else zero.
+	Sliding vec
 	// Forbidden is I - B Bᵀ. Adding it fills the directions that a matrix leaves empty.
 	Forbidden mgl64.Mat3
 	Holonomic bool
@@ -69,6 +71,11 @@ func New(robot *model.Robot) *Chassis {
 		b.Rows = append(b.Rows, robot.Reachable(model.TwistOf(robot.JacobianRow(i))))
 		if sin, cos := math.Sincos(w.Heading); w.Steering.Joint != "" {
 			b.across[i] = robot.Reachable(rigid.PointRow(w.X, w.Y, -sin, cos)).Scale(1 / w.Radius)
+		}
+		if w.SideSlip { // the effective track makes it slide along its heading too
+			spin, ahead := robot.Spin(), w.Radius*rigid.Dot(b.Rows[i], robot.Spin())
+			at := spin.At(model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading})
+			b.Sliding.Yaw = max(b.Sliding.Yaw, math.Hypot(ahead-at.X, at.Y))
 		}
 		if i < n {
 			b.Columns = append(b.Columns, model.TwistOf(robot.InverseColumn(i)))

@@ -155,7 +155,7 @@ func (s *Set) Update(e *Inputs) {
 func (s *Set) Restart(v vec) {
 	for i := range s.wheels {
 		w := &s.wheels[i]
-		*w = wheel{speed: s.Rim(i, v), asked: s.Rim(i, v), progress: w.progress}
+		*w = wheel{speed: s.Rim(i, v), asked: s.Rim(i, v), row: s.Rows[i], progress: w.progress}
 	}
 	s.driven, s.twist, s.parity, s.slip, s.diagnosis = vec{}, v, parity{}, slip{}, Diagnosis{}
 	s.link.slowest = math.Inf(1)

@@ -5,6 +5,7 @@ import (
 
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // signals are the filtered measurements that the residuals are made of.
@@ -30,6 +31,8 @@ type wheel struct {
 	aa, ad, dd            float64
 	// What the torque does not explain of the rest, integrated once and twice with a fading memory: m/s and m.
 	straying, deviation float64
+
+	row vec // its Chassis's, as of the last step
 
 	progress
 	against  float64 // the speed gained or lost against the torque, m/s
@@ -58,6 +61,10 @@ func (g *signals) Lag() float64 { return g.lag }
 // SpeedNoise returns the speed (m/s) that one count shows as.
 func (g *signals) SpeedNoise() float64 { return g.resolution / g.lag }
 
+// sliding returns the speed (m/s) at which the tyres of a skid-steered robot slide. A wheel that slides can
+// stray by about as much from its neighbours before it has lost any more grip.
+func (s *Set) sliding() float64 { return math.Abs(rigid.Dot(s.Sliding, s.twist)) }
+
 // FastestRim returns the largest Speed.
 func (g *signals) FastestRim() (fastest float64) {
 	for i := range g.wheels {
@@ -74,6 +81,10 @@ func (s *Set) filter(e *Inputs) {
 	s.driven = e.Driven
 	for i := range s.wheels {
 		w, radius := &s.wheels[i], s.Wheels[i].Radius
+		if s.Steered { // what steering does to a wheel's speed is no acceleration
+			change := s.Rows[i].Sub(w.row).Scale(radius)
+			w.speed, w.asked, w.row = w.speed+rigid.Dot(change, s.twist), w.asked+rigid.Dot(change, e.Reference), s.Rows[i]
+		}
 		gained := quick * (e.Travel[i]*radius*rate - w.speed)
 		w.speed += gained
 		w.accel += quick * (gained*rate - w.accel)
