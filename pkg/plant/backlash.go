@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"slices"
 
 	"omnidrive/pkg/model"
 )
@@ -38,9 +39,9 @@ const (
 
 // newBacklash returns nil for a robot without backlash.
 func newBacklash(p *Plant) (*backlash, error) {
-	spec, g, lashes := p.robot.Spec(), &backlash{whole: p, gears: make([]gear, len(p.wheels))}, false
-	for i := range spec.Wheels {
-		w := &spec.Wheels[i]
+	spec, g, lashes := p.robot.Spec(), &backlash{whole: p, gears: make([]gear, p.motors)}, false
+	for i := range g.gears {
+		w := &spec.Wheels[slices.IndexFunc(spec.Wheels, func(w model.Wheel) bool { return w.Name == p.wheels[i].Name })]
 		if w.Drive.DeadBand = 0; w.Drive.Backlash == 0 {
 			continue
 		}
@@ -68,7 +69,7 @@ func (g *backlash) step(s *State, in *Input, dt float64) error {
 	p, steps, touching := g.whole, math.Ceil(dt/gearStep-1e-9), false
 	for i := range s.rotors {
 		r, ws := &s.rotors[i], &s.wheels[i]
-		r.command, r.forward, r.demand, r.byDuty, r.lost, r.mean = ws.command, ws.forward, ws.demand, ws.byDuty, 0, 0
+		r.asked, r.command, r.forward, r.demand, r.byDuty, r.lost, r.mean = ws.asked, ws.command, ws.forward, ws.demand, ws.byDuty, 0, 0
 		if in.Rates == nil {
 			r.integral = 0
 		} else {
@@ -78,6 +79,9 @@ func (g *backlash) step(s *State, in *Input, dt float64) error {
 	}
 	for range int(steps) {
 		h := dt / steps
+		if p.joints != nil && in.Rates != nil && p.config.Contact == Rolling {
+			p.steeredFor(s).agree(&p.servo, func(i int) *motorState { return &s.rotors[i].motorState })
+		}
 		for i := range s.rotors {
 			s.teeth[i] = g.turnRotor(s, i, in.Rates != nil, h)
 			s.rotors[i].mean += s.rotors[i].torque / steps

@@ -15,6 +15,7 @@ const suspensionLag = 0.01
 // and casters as on equal springs, and never tips.
 type chassis struct {
 	tyres       []tyre
+	skids       bool       // it is skid-steered
 	spin        mgl64.Mat3 // the part of H that is the wheels' spin
 	inverseMass mgl64.Mat3 // M⁻¹
 	supports    []point    // the wheels, then the casters' pivots
@@ -25,7 +26,8 @@ type chassis struct {
 
 type point = rigid.Point
 
-func newChassis(robot *model.Robot, wheels []wheel) chassis {
+func newChassis(p *Plant) chassis {
+	robot, wheels := p.robot, p.wheels
 	c := chassis{inverseMass: robot.RigidMassMatrix().Inv()}
 	mass := 0.0
 	add := func(m, x, y, z float64) {
@@ -39,9 +41,11 @@ func newChassis(robot *model.Robot, wheels []wheel) chassis {
 		w := &wheels[i]
 		add(w.Mass, w.X, w.Y, w.Radius)
 		c.supports = append(c.supports, point{w.X, w.Y})
-		c.tyres = append(c.tyres, newTyre(w, robot.Mass()/float64(len(wheels))))
+		c.tyres = append(c.tyres, newTyre(w, robot.Mass()/float64(len(wheels)), p.config.FloorFriction))
 		c.spin = c.spin.Add(w.row.Vec().OuterProd3(w.row.Vec()).Mul(w.SpinInertia))
 	}
+	c.skidSteer(robot, wheels)
+	c.shareMotors(wheels)
 	for i := range robot.NumCasters() {
 		k := robot.Caster(i)
 		add(k.Mass+k.BracketMass, k.X, k.Y, k.Radius)

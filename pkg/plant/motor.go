@@ -24,26 +24,35 @@ type servoGains struct {
 
 // tuneServo sets the gains as one would on the real robot: as stiff as its lightest
 // direction of motion and the motors' lag allow, with an integral term that leaves its
-// heaviest direction well damped.
+// heaviest direction well damped. With steering, the first is at any angles and the second straight ahead.
 func (p *Plant) tuneServo() servoGains {
-	var lag, radius, lightest, heaviest float64
+	var lag, radius, heaviest float64
 	mass := p.robot.MassMatrix(make([]float64, p.robot.NumCasters()))
-	for i := range p.wheels {
-		w := &p.wheels[i]
-		lag, radius = max(lag, w.MotorLag), max(radius, w.Radius)
-		// The largest sum of a row bounds the eigenvalues of J H⁻¹ Jᵀ, and of Pᵀ H P.
-		var invMass, inertia float64
-		for j := range p.wheels {
-			invMass += math.Abs(rigid.Dot(p.wheels[j].row, rigid.Times(&p.inverseMass, w.row)))
+	for i := range p.motors {
+		w, inertia := &p.wheels[i], 0.0
+		for j := range p.motors { // the largest sum of a row bounds the eigenvalues of Pᵀ H P
 			inertia += math.Abs(rigid.Dot(p.wheels[j].column, rigid.Times(&mass, w.column)))
 		}
-		lightest, heaviest = max(lightest, invMass), max(heaviest, inertia)
+		lag, radius, heaviest = max(lag, w.MotorLag), max(radius, w.Radius), max(heaviest, inertia)
 	}
+	lightest := p.greatest((*Plant).lightest)
 	if lightest == 0 || heaviest == 0 { // the wheels cannot move the robot
 		return servoGains{}
 	}
 	gain := min(servoBandwidth, 0.6/lag) / lightest
 	return servoGains{p: gain, i: gain * gain / heaviest / 2, maxHold: p.robot.Mass() * model.Gravity * radius}
+}
+
+// lightest bounds the eigenvalues of J H⁻¹ Jᵀ by the largest sum of a row.
+func (p *Plant) lightest() (most float64) {
+	for i := range p.motors {
+		sum := 0.0
+		for j := range p.motors {
+			sum += math.Abs(rigid.Dot(p.wheels[j].row, rigid.Times(&p.inverseMass, p.wheels[i].row)))
+		}
+		most = max(most, sum)
+	}
+	return most
 }
 
 // A torqueLine is a torque that falls with the wheel's rate.
@@ -52,7 +61,8 @@ type torqueLine struct{ atRest, slope float64 }
 func (l torqueLine) at(rate float64) float64 { return l.atRest - l.slope*rate }
 
 type motorState struct {
-	command  float64    // rad/s, under the servo
+	asked    float64    // rad/s, of the servo
+	command  float64    // the same, once it agrees with the other wheels'
 	integral float64    // the servo's integral term, N m
 	forward  float64    // the torque that is fed forward to it, N m
 	lost     float64    // of the demand, to the dead band, N m
@@ -74,13 +84,14 @@ func (p *Plant) command(s *State, in *Input) bool {
 	if in.Rates != nil {
 		return p.commandRates(s, in) && sum-sum == 0
 	}
-	means := s.Torques[:len(s.wheels)]
-	for i := range s.wheels {
+	states := s.wheels[:p.motors]
+	means := s.Torques[:len(states)]
+	for i := range states {
 		torque := 0.0
 		if i < len(in.Torques) {
 			torque = in.Torques[i]
 		}
-		ws := &s.wheels[i]
+		ws := &states[i]
 		ws.demand.atRest, ws.demand.slope, ws.integral, ws.lost, ws.added, means[i] = torque, 0, 0, 0, 0, 0
 		ws.byDuty = in.Duties != nil
 		sum += torque
@@ -97,15 +108,15 @@ func (p *Plant) commandRates(s *State, in *Input) bool {
 	var asked model.Twist
 	sum := 0.0
 	for i, rate := range in.Rates {
-		s.wheels[i].command, s.Torques[i] = clamp(rate, p.wheels[i].MaxRate.Max()), 0
-		asked = asked.Add(p.wheels[i].column.Scale(s.wheels[i].command))
+		s.wheels[i].asked, s.Torques[i] = clamp(rate, p.wheels[i].MaxRate.Max()), 0
+		asked = asked.Add(p.wheels[i].column.Scale(s.wheels[i].asked))
 		sum += rate
 	}
-	for i := range s.wheels {
+	for i := range in.Rates {
 		ws := &s.wheels[i]
 		// Wheels that cannot slip cannot meet rates that disagree, and their servos would
 		// wind up against each other for ever. Ask for the nearest rates that agree.
-		if p.config.Contact == Rolling {
+		if ws.command = ws.asked; p.config.Contact == Rolling {
 			ws.command = rigid.Dot(p.wheels[i].row, asked)
 		}
 		if ws.forward = 0; in.FeedForward != nil {
@@ -114,6 +125,21 @@ func (p *Plant) commandRates(s *State, in *Input) bool {
 		ws.demand, ws.lost, ws.added, ws.byDuty = p.servo.demand(&ws.motorState), 0, 0, false
 	}
 	return sum-sum == 0
+}
+
+// agree makes the servos' commands agree again once the wheels have steered. It also drops the part of
+// their integral terms that now only sets one wheel against another.
+func (p *Plant) agree(servo *servoGains, motor func(i int) *motorState) {
+	var asked, held model.Twist
+	for i := range p.motors {
+		m, column := motor(i), p.wheels[i].column
+		asked, held = asked.Add(column.Scale(m.asked)), held.Add(column.Scale(m.integral))
+	}
+	for i := range p.motors {
+		m, row := motor(i), p.wheels[i].row
+		m.command, m.integral = rigid.Dot(row, asked), rigid.Dot(row, held)
+		m.demand, m.lost = servo.demand(m), 0
+	}
 }
 
 func (g *servoGains) demand(m *motorState) torqueLine {
@@ -137,7 +163,7 @@ func (p *Plant) timeLags(s *State, h float64) {
 
 func (p *Plant) retimeLags(s *State, h float64) {
 	s.lags.plant, s.lags.h = p, h
-	for i := range s.wheels {
+	for i := range p.motors {
 		s.wheels[i].timeLag(p.wheels[i].MotorLag, h)
 	}
 }
@@ -200,7 +226,7 @@ func (m *motorState) gearFriction(w *wheel, rate float64) float64 {
 
 // prepareLosses sets the drives' losses for a step.
 func (p *Plant) prepareLosses(s *State, in *Input) {
-	for i := range p.wheels {
+	for i := range p.motors {
 		w, ws := &p.wheels[i], &s.wheels[i]
 		ws.loseDeadBand(w, s.Rates[i], in.Rates != nil)
 		ws.ask(w, ws.demand.at(s.Rates[i]))

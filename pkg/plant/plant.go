@@ -49,13 +49,19 @@ type Config struct {
 type Plant struct {
 	robot   *model.Robot
 	config  Config
-	wheels  []wheel
 	outline outline
+
+	// wheels holds those of [model.Robot.AllWheels]. Under Rolling contact one more may follow, with
+	// nothing but Coulomb friction, which stands for [model.Robot.Scrub].
+	wheels   []wheel
+	motors   int     // how many of them have a motor
+	onFloor  int     // how many are true wheels
+	firstDry int     // from this one on, their friction sticks
+	joints   []joint // of the steering
 
 	kinematic  bool // the robot has no body
 	lossy      bool // some drive has stiction, a dead band or a gear loss
 	calibrated bool // its motion over the floor is not quite its wheels'
-	dry        bool // some wheel has Coulomb friction
 	sigmoid    bool // some wheel has sigmoid friction
 	// Without casters, the free acceleration is -(drag + wz coriolis) v: viscous friction, and
 	// the Coriolis term.
@@ -64,7 +70,8 @@ type Plant struct {
 	inverseMass    mgl64.Mat3 // the inverse mass matrix that the walls meet, but for casters
 	trail          float64    // the casters' shortest, m
 	maxStep        float64    // s
-	scrub          float64    // the tyres' torque against turning, N m
+	pivoting       float64    // the tyres' torque against turning about the vertical, N m
+	yawResponse    float64    // the yaw acceleration that 1 N m of it causes, at most
 	geared         *backlash  // nil without backlash
 	servo          servoGains
 	chassis        chassis // for Slip contact
@@ -74,7 +81,7 @@ type Plant struct {
 type wheel struct {
 	model.Wheel
 	row              model.Twist // of J
-	column           model.Twist // of P
+	column           model.Twist // of J's pseudoinverse over the allowed twists
 	resistance       float64     // rolling resistance, N m
 	stiction         float64     // the same under the Coulomb law, else 0
 	stall            float64     // the motor's torque limit, N m
@@ -91,8 +98,9 @@ func New(robot *model.Robot, config Config) (*Plant, error) {
 	}
 	p := &Plant{robot: robot, config: config, kinematic: robot.NeedBody() != nil, trail: math.Inf(1)}
 	p.calibrated = robot.Spec().Calibration != nil
-	for i := range robot.NumWheels() {
-		p.addWheel(i)
+	p.addWheels()
+	for _, j := range robot.SteeringJoints() {
+		p.joints = append(p.joints, joint{limit: j.Limit.Max(), rate: j.Rate.Max(), lag: j.Lag})
 	}
 	for i := range robot.NumCasters() {
 		p.trail = min(p.trail, robot.Caster(i).Trail)
@@ -107,22 +115,19 @@ func New(robot *model.Robot, config Config) (*Plant, error) {
 	if config.MaxStep > 0 {
 		p.maxStep = config.MaxStep
 	}
-	if p.kinematic {
-		for i := range p.wheels {
-			column := robot.InverseColumn(i)
-			p.inverseMass = p.inverseMass.Add(column.OuterProd3(column))
-		}
+	if p.factoriseRolling(make([]float64, robot.NumCasters())); p.kinematic {
 		return p, nil
 	}
 
-	p.inverseMass = p.rollingInverseMass(make([]float64, robot.NumCasters()))
-	p.factoriseRolling()
+	if p.yawResponse = p.inverseMass.At(2, 2); p.joints != nil {
+		p.yawResponse = robot.RigidMassMatrix().Inv().At(2, 2)
+	}
 	p.servo = p.tuneServo()
-	if p.maxStep = min(p.maxStep, stepPerTimeConstant/p.stiffness()); !(p.maxStep >= shortestStep) {
+	if p.maxStep = min(p.maxStep, stepPerTimeConstant/p.greatest((*Plant).stiffness)); !(p.maxStep >= shortestStep) {
 		return nil, errors.New("the robot's friction is too great for its inertia to simulate; check their units")
 	}
 	if config.Contact == Slip {
-		p.chassis = newChassis(robot, p.wheels)
+		p.chassis = newChassis(p)
 	}
 	var err error
 	p.geared, err = newBacklash(p)
@@ -139,16 +144,42 @@ func (c Config) check(robot *model.Robot) error {
 		return fmt.Errorf("the longest step is %g s; give at least %g", c.MaxStep, shortestStep)
 	case robot.FrictionLaw() != model.Coulomb && slices.ContainsFunc(robot.Wheels(), func(w model.Wheel) bool { return w.Drive.Stiction+w.Drive.GearLoss > 0 }):
 		return errors.New("stiction and gear_efficiency are dry friction; to simulate them, set friction_law to coulomb")
+	case robot.NumSteering() > 0 && robot.Controllability().Reason != model.OK:
+		return robot.Controllability().Err()
 	case c.Contact == Slip:
 		return robot.NeedBody()
 	}
 	return nil
 }
 
-func (p *Plant) addWheel(i int) {
-	w := wheel{Wheel: p.robot.Wheel(i), resistance: p.robot.RollingResistance(i)}
+func (p *Plant) addWheels() {
+	all, rubs := p.robot.AllWheels(), false
+	p.motors, p.onFloor = p.robot.NumWheels(), len(all)
+	for i := range all {
+		w := p.newWheel(all[i], p.robot.RollingResistance(i))
+		sticks := w.Drive.Stiction > 0 || w.Drive.GearLoss > 0
+		rubs, p.lossy = rubs || sticks || w.resistance > 0, p.lossy || sticks || w.Drive.DeadBand > 0
+		p.wheels, p.pivoting = append(p.wheels, w), p.pivoting+w.ScrubTorque
+	}
+	if p.sigmoid = rubs && p.robot.FrictionLaw() == model.Sigmoid; p.sigmoid || !rubs {
+		p.firstDry = p.onFloor
+	}
+	// One steering joint cannot fight another.
+	if p.config.Contact == Rolling && !p.kinematic && (p.robot.NumSteering() > 1 || p.robot.Scrub() != model.Wrench{}) {
+		p.wheels = append(p.wheels, p.newWheel(model.Wheel{}, 0))
+	}
+}
+
+func (p *Plant) newWheel(of model.Wheel, resistance float64) wheel {
+	w := wheel{Wheel: of, resistance: resistance}
+	if p.robot.FrictionLaw() == model.Coulomb {
+		w.stiction = resistance
+	}
+	if !w.HasMotor() {
+		w.Drive = model.Drive{}
+	}
 	w.perDuty, w.backEMF = w.Stall(), w.Stall()/w.NoLoadRate.Max()
-	if p.config.IdealMotors {
+	if p.config.IdealMotors || !w.HasMotor() {
 		w.Drive.StallTorque, w.Drive.DeadBand = model.Limit{}, 0
 		w.MaxTorque, w.MaxRate, w.NoLoadRate, w.MotorLag = model.Limit{}, model.Limit{}, model.Limit{}, 0
 	}
@@ -156,17 +187,7 @@ func (p *Plant) addWheel(i int) {
 	if !math.IsInf(w.locked, 1) {
 		w.droop = w.locked / w.top
 	}
-	sticks := w.Drive.Stiction > 0 || w.Drive.GearLoss > 0
-	p.lossy, p.scrub = p.lossy || sticks || w.Drive.DeadBand > 0, p.scrub+w.ScrubTorque
-	w.row, w.column = model.TwistOf(p.robot.JacobianRow(i)), model.TwistOf(p.robot.InverseColumn(i))
-	if w.resistance > 0 || sticks {
-		p.sigmoid = p.robot.FrictionLaw() == model.Sigmoid
-		p.dry = !p.sigmoid
-	}
-	if p.dry {
-		w.stiction = w.resistance
-	}
-	p.wheels = append(p.wheels, w)
+	return w
 }
 
 // Robot returns the robot that p was made from.
@@ -196,7 +217,7 @@ func (p *Plant) stiffness() float64 {
 	if p.config.Contact == Slip { // which treats the wheels implicitly
 		return rate
 	}
-	for i := range p.wheels {
+	for i := range p.onFloor {
 		w := &p.wheels[i]
 		slope := w.ViscousFriction + w.droop
 		if p.sigmoid {

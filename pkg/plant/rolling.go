@@ -3,6 +3,8 @@ package plant
 import (
 	"math"
 
+	"github.com/go-gl/mathgl/mgl64"
+
 	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
@@ -18,12 +20,42 @@ const (
 // casterScratch is the integrators' working space for the swivel angles.
 type casterScratch struct{ at, rates, end []float64 }
 
-// factoriseRolling works out drag, coriolis and gearing.
-func (p *Plant) factoriseRolling() {
+// factoriseRolling works out all that follows from the robot's rows: those of the wheels, the scrub,
+// inverseMass, drag, coriolis and gearing.
+func (p *Plant) factoriseRolling(swivel []float64) {
+	for i := range p.onFloor {
+		p.wheels[i].row = model.TwistOf(p.robot.JacobianRow(i))
+	}
+	p.inverseMass, p.drag, p.gearing = mgl64.Mat3{}, mgl64.Mat3{}, 0
+	for i := range p.motors {
+		column := p.robot.DistributionRow(i)
+		if p.wheels[i].column = model.TwistOf(column); p.kinematic {
+			p.inverseMass = p.inverseMass.Add(column.OuterProd3(column))
+		}
+	}
+	if p.kinematic {
+		return
+	}
+	if len(p.wheels) > p.onFloor {
+		w, scrub := &p.wheels[p.onFloor], model.Twist(p.robot.Scrub())
+		if w.row, w.resistance = (model.Twist{}), math.Sqrt(rigid.Dot(scrub, scrub)); w.resistance > 0 {
+			w.row = scrub.Scale(1 / w.resistance)
+		}
+		w.stiction = w.resistance
+	}
+
+	p.inverseMass = p.rollingInverseMass(swivel)
 	for i := range p.wheels {
-		row := p.wheels[i].row.Vec()
-		p.drag = p.drag.Add(p.inverseMass.Mul3(row.OuterProd3(row)).Mul(p.wheels[i].ViscousFriction))
-		p.gearing = max(p.gearing, row.Dot(row))
+		w := &p.wheels[i]
+		if row := w.row.Vec(); p.joints == nil {
+			p.drag = p.drag.Add(p.inverseMass.Mul3(row.OuterProd3(row)).Mul(w.ViscousFriction))
+		} else {
+			rigid.AddOuter(&p.drag, w.ViscousFriction, w.row)
+		}
+		p.gearing = max(p.gearing, rigid.Dot(w.row, w.row))
+	}
+	if p.joints != nil { // the same sum, for the cost of one product
+		p.drag = p.inverseMass.Mul3(p.drag)
 	}
 	p.coriolis = p.inverseMass.Mul3(rigid.CoriolisMatrix(p.robot.RigidMassMatrix()))
 }
@@ -34,7 +66,7 @@ func (p *Plant) roll(s *State, in *Input, m *motion) {
 	force, slowest := p.drive(s, in, m.h)
 	p.rungeKutta(s, force, m)
 	held := s.walls.count > 0
-	if change := m.twist.Sub(s.twist); p.dry && slowest <= stillRate*stillRate+p.gearing*rigid.Dot(change, change) {
+	if change := m.twist.Sub(s.twist); p.firstDry < len(p.wheels) && slowest <= stillRate*stillRate+p.gearing*rigid.Dot(change, change) {
 		share, resting := p.firstStop(s, m.twist)
 		if share < 1 {
 			m.h *= share
@@ -65,7 +97,7 @@ func (p *Plant) roll(s *State, in *Input, m *motion) {
 func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowest float64) {
 	p.timeLags(s, h)
 	force, slowest = model.Twist(in.Push), math.MaxFloat64
-	states, rates, fast := s.wheels[:len(p.wheels)], s.Rates[:len(p.wheels)], false
+	states, rates, fast := s.wheels[:len(p.wheels)], s.rates[:len(p.wheels)], false
 	for i := range p.wheels { // which calls nothing, and so keeps its sums in registers
 		w, ws, rate := &p.wheels[i], &states[i], rates[i]
 		ws.ask(w, ws.demand.at(rate))
@@ -74,7 +106,7 @@ func (p *Plant) drive(s *State, in *Input, h float64) (force model.Twist, slowes
 		}
 		if rate > stillRate {
 			ws.friction = w.resistance + ws.added
-		} else if rate < -stillRate || !p.dry {
+		} else if rate < -stillRate || i < p.firstDry {
 			ws.friction = -w.resistance - ws.added
 		}
 		if rate*rate < slowest {
@@ -152,7 +184,7 @@ func (p *Plant) rungeKuttaInFull(s *State, force model.Twist, m *motion) {
 func (p *Plant) firstStop(s *State, end model.Twist) (share float64, resting bool) {
 	share = 1
 	for i := range p.wheels {
-		from, to := s.Rates[i], rigid.Dot(p.wheels[i].row, end)
+		from, to := s.rates[i], rigid.Dot(p.wheels[i].row, end)
 		switch {
 		case from*to > stillRate, p.wheels[i].stiction+s.wheels[i].added == 0:
 		case math.Abs(from) <= stillRate:
@@ -175,7 +207,7 @@ func (p *Plant) hold(s *State, m *motion) {
 	v := m.twist
 	for range maxSweeps {
 		change := s.walls.resist(&v, &inverseMass, m.h)
-		for i := 0; p.dry && i < len(p.wheels); i++ {
+		for i := p.firstDry; i < len(p.wheels); i++ {
 			w, ws := &p.wheels[i], &s.wheels[i]
 			response := rigid.Times(&inverseMass, w.row).Scale(m.h)
 			invMass := rigid.Dot(w.row, response)

@@ -73,9 +73,9 @@ func (p *Plant) rungeKuttaSmoothly(s *State, force model.Twist, m *motion) {
 // relief returns the wrench by which sigmoid friction at the twist v falls short of the
 // Coulomb friction that drive has counted.
 func (p *Plant) relief(s *State, v model.Twist) (sum model.Twist) {
-	states := s.wheels[:len(p.wheels)]
-	for i := range p.wheels {
-		w := &p.wheels[i]
+	wheels, states := p.wheels[:p.onFloor], s.wheels[:p.onFloor]
+	for i := range wheels {
+		w := &wheels[i]
 		rate, torque := rigid.Dot(w.row, v), w.resistance
 		if rate < 0 {
 			rate, torque = -rate, -torque

@@ -33,7 +33,7 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 	// Start from the last step's forces.
 	bias := model.Twist(p.robot.Bias(s.twist.Add(s.accel.Scale(h/2)), c.at))
 	force := model.Twist(in.Push).Sub(bias)
-	for i := range s.wheels {
+	for i := range p.wheels {
 		force = force.Add(p.prepareTyre(s, i, inverseMass, h))
 	}
 	v := s.twist.Add(rigid.Times(inverseMass, force).Scale(h))
@@ -41,7 +41,7 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 	for again := true; again; {
 		v, bias = p.findForces(s, inverseMass, v, bias, h)
 		again = false
-		for i := range s.wheels {
+		for i := range p.motors {
 			again = s.wheels[i].passLimit(&p.wheels[i]) || again
 		}
 	}
@@ -52,7 +52,7 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 		p.swing(s, c.end, mean, c.at, h)
 	}
 	m.twist, m.travel, m.spin = v, mean.Scale(h), 0
-	for i := range s.wheels {
+	for i := range p.wheels {
 		m.spin += math.Abs(s.wheels[i].rate)
 	}
 }
@@ -60,7 +60,8 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 // findForces sweeps over the walls and wheels until their forces agree. It takes and
 // returns the end twist and the Coriolis wrench that this includes.
 func (p *Plant) findForces(s *State, inverseMass *mgl64.Mat3, v, bias model.Twist, h float64) (_, _ model.Twist) {
-	tolerance, tyres := slipTolerance*size(s.twist)+stillSpeed/10, p.chassis.tyres[:len(s.wheels)]
+	tolerance, tyres := slipTolerance*size(s.twist)+stillSpeed/10, p.chassis.tyres
+	states := s.wheels[:len(tyres)]
 	for range maxSweeps {
 		change := 0.0 // the sum of the squares of the corrections
 		if s.walls.count > 0 {
@@ -68,8 +69,13 @@ func (p *Plant) findForces(s *State, inverseMass *mgl64.Mat3, v, bias model.Twis
 			change = s.walls.resist(&pushed, inverseMass, h)
 			v, change = pushed, change*change
 		}
-		for i := range s.wheels {
-			correction := s.wheels[i].settle(&tyres[i], v)
+		for i := range tyres {
+			var correction model.Twist
+			if t := &tyres[i]; t.shared == nil {
+				correction = states[i].settle(t, v)
+			} else {
+				correction = p.settleShared(s, i, v)
+			}
 			v, change = v.Add(correction), change+rigid.Dot(correction, correction)
 		}
 		// Taken at the middle of the step, the Coriolis wrench does no work.
@@ -95,8 +101,8 @@ func (p *Plant) swing(s *State, dst []float64, v model.Twist, at []float64, h fl
 // prepareTyre sets up wheel i's equation for a step, and returns the wrench that its last
 // forces put on the body.
 func (p *Plant) prepareTyre(s *State, i int, inverseMass *mgl64.Mat3, h float64) model.Twist {
-	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.Rates[i]
-	ws.maxGrip = p.config.FloorFriction * s.Loads[i]
+	w, t, ws, rate := &p.wheels[i], &p.chassis.tyres[i], &s.wheels[i], s.rates[i]
+	ws.maxGrip = t.friction * s.Loads[i]
 	ws.maxDrag = w.RollerFriction * s.Loads[i]
 	if w.RollerMass > 0 { // in each turn of the wheel, every roller is brought from rest to the speed at which it rolls
 		const spinShare = 0.4 // of a solid roller's mass, as its inertia at its rim
@@ -112,10 +118,10 @@ func (p *Plant) prepareTyre(s *State, i int, inverseMass *mgl64.Mat3, h float64)
 		ws.follow(atMaxTorque, torqueLine{atRest: held})
 	}
 
-	damping := w.ViscousFriction
+	damping := t.viscous
 	if p.sigmoid { // its secant, at the rate expected halfway through the step
 		halfway := max(math.Abs(rate+h/2*rigid.Dot(w.row, s.accel)), 1e-6)
-		damping += w.resistance * model.Sigmoid.Sign(halfway) / halfway
+		damping += t.resistance * model.Sigmoid.Sign(halfway) / halfway
 	}
 	// Damping acts half at the old rate and half at the new, or more at the new if it would
 	// otherwise turn a light wheel backwards.
@@ -131,22 +137,37 @@ func (p *Plant) prepareTyre(s *State, i int, inverseMass *mgl64.Mat3, h float64)
 // turnSlipping moves the wheels, and the shift of their loads, to the end of a step.
 func (p *Plant) turnSlipping(s *State, h float64) {
 	var traction model.Twist
-	for i := range s.wheels {
+	for i := range p.wheels {
 		t, ws := &p.chassis.tyres[i], &s.wheels[i]
 		if math.Abs(ws.rate) < stillRate {
 			ws.rate = 0
 		}
-		s.Angles[i] += h / 2 * (s.Rates[i] + ws.rate)
-		s.Rates[i], s.Skids[i] = ws.rate, 0
+		skid := 0.0
 		if ws.sliding {
-			s.Skids[i] = math.Abs(rigid.Dot(t.along, s.twist) - t.gripArm*ws.rate)
-			if p.wheels[i].Conventional {
-				s.Skids[i] = math.Hypot(s.Skids[i], rigid.Dot(t.across, s.twist))
-			}
+			skid = p.skid(s, i)
 		}
+		if i < p.motors {
+			s.Angles[i], s.Skids[i] = s.Angles[i]+h/2*(s.rates[i]+ws.rate), skid
+		} else if t.shared != nil {
+			s.Skids[t.shared[0]] = max(s.Skids[t.shared[0]], skid)
+		}
+		s.rates[i] = ws.rate
 		traction = traction.Add(t.along.Scale(ws.grip)).Add(t.across.Scale(ws.drag))
 	}
 	if gap := traction.Sub(s.traction); size(gap) > 1e-12 {
 		s.traction = s.traction.Add(gap.Scale(h / (h + suspensionLag)))
 	}
+}
+
+// skid returns wheel i's part in [State.Skids].
+func (p *Plant) skid(s *State, i int) float64 {
+	t := &p.chassis.tyres[i]
+	along := rigid.Dot(t.along, s.twist) - t.gripArm*s.wheels[i].rate
+	if p.chassis.skids {
+		return p.excessSliding(s, i, along)
+	}
+	if t.ordinary {
+		return math.Hypot(along, rigid.Dot(t.across, s.twist))
+	}
+	return math.Abs(along)
 }

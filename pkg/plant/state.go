@@ -3,8 +3,11 @@ package plant
 import "omnidrive/pkg/model"
 
 // A State is everything about a simulated robot that changes. Make one with
-// [Plant.NewState]. It may pass between Plants whose robots have as many wheels and
-// casters, which is how a load or the floor changes in the middle of a run.
+// [Plant.NewState]. It may pass between Plants whose robots have as many wheels, motors,
+// steering joints and casters, which is how a load or the floor changes in the middle of a run.
+// With steering, the first Step after such a change allocates.
+//
+// Its slices for the wheels have one element for each wheel with a motor, unless they say otherwise.
 type State struct {
 	// Pose is the base frame's, in the map frame, with its yaw unwrapped. It may be set;
 	// [Plant.Place] also looks for walls.
@@ -13,14 +16,21 @@ type State struct {
 	Swivel []float64
 	// Angles holds the wheels' true angles, rad. They may be set.
 	Angles []float64
+	// Steering holds the steering joints' true angles (rad, positive to the left). They may be set, and
+	// the servos then hold them until the next command.
+	Steering []float64
 
 	// The rest reports on the last Step, and is only to be read.
 
 	Twist   model.Twist // the true twist; see [Plant.SetTwist]
 	Rates   []float64   // the wheels' true rates, rad/s
 	Torques []float64   // the motors' mean torques over the Step, N m
-	Loads   []float64   // the floor's push on each wheel, then each caster, N; Slip contact only
-	Skids   []float64   // the speed at which each wheel slides over the floor, m/s
+	Loads   []float64   // the floor's push on each of [model.Robot.AllWheels], then each caster, N; Slip contact only
+	// Skids holds the speed at which each wheel slides over the floor (m/s), beyond what a skid-steered
+	// turn needs. Of wheels that share a motor it is the greatest.
+	Skids []float64
+	// SteeringRates holds the steering joints' rates over the last internal step, rad/s.
+	SteeringRates []float64
 	// Touching is whether the footprint met a wall at any time in the Step.
 	Touching bool
 
@@ -31,12 +41,15 @@ type State struct {
 		plant *Plant
 		h     float64
 	}
-	wheels  []wheelState
-	rotors  []rotor   // for wheels with backlash
-	teeth   []float64 // the torques that those give their wheels, N m
+	wheels  []wheelState // for Plant.wheels
+	rates   []float64    // of those; Rates is its first part
+	rotors  []rotor      // for wheels with backlash
+	teeth   []float64    // the torques that those give their wheels, N m
 	heading heading
 	casters casterScratch
 	walls   wallState
+	servos  []steeringServo
+	steered *steered // nil without steering
 }
 
 // A wheelState is a wheel's hidden state, and the solvers' scratch for it.
@@ -49,20 +62,25 @@ type wheelState struct {
 
 // NewState returns a robot at rest at the origin.
 func (p *Plant) NewState() *State {
-	n, casters := len(p.wheels), p.robot.NumCasters()
-	numbers := make([]float64, 6*n+5*casters)
+	n, all, joints, casters := p.motors, p.onFloor, len(p.joints), p.robot.NumCasters()
+	numbers := make([]float64, 4*n+2*all+1+2*joints+5*casters)
 	take := func(count int) []float64 {
 		part := numbers[:count:count]
 		numbers = numbers[count:]
 		return part
 	}
-	return &State{
-		Swivel: take(casters), Angles: take(n), Rates: take(n), Torques: take(n),
-		Loads: take(n + casters), Skids: take(n),
-		heading: heading{cos: 1},
-		wheels:  make([]wheelState, n), rotors: make([]rotor, n), teeth: take(n),
+	rates := take(all + 1)
+	s := &State{
+		Swivel: take(casters), Angles: take(n), Rates: rates[:n:n], Torques: take(n),
+		Loads: take(all + casters), Skids: take(n), Steering: take(joints), SteeringRates: take(joints),
+		heading: heading{cos: 1}, rates: rates, servos: make([]steeringServo, joints),
+		wheels: make([]wheelState, all+1), rotors: make([]rotor, n), teeth: take(n),
 		casters: casterScratch{at: take(casters), rates: take(casters), end: take(casters)},
 	}
+	if joints > 0 {
+		p.steeredFor(s)
+	}
+	return s
 }
 
 // forgetForces drops what the solvers would start from.
@@ -74,12 +92,19 @@ func (s *State) forgetForces() {
 }
 
 // SetTwist makes the robot move at v, or as nearly as its ordinary wheels allow, with
-// every wheel rolling.
+// every wheel rolling. It does not steer: set [State.Steering] first.
 func (p *Plant) SetTwist(s *State, v model.Twist) {
-	s.twist = p.robot.Allowed(p.robot.Rolling(v))
-	s.Twist = p.robot.Actual(s.twist)
+	robot := p.robot
+	if p.joints != nil {
+		k := p.steeredFor(s)
+		k.turn(s, s.Steering)
+		k.model.Steer(s.Steering, nil)
+		p, robot = &k.Plant, &k.model.Robot
+	}
+	s.twist = robot.Allowed(robot.Rolling(v))
+	s.Twist = robot.Actual(s.twist)
 	s.accel = model.Twist{}
-	p.robot.WheelRates(s.Rates, s.twist)
+	p.rollWheels(s)
 	clear(s.Skids)
 	for i := range s.rotors {
 		s.rotors[i].slip = 0

@@ -12,7 +12,7 @@ import (
 )
 
 // An Input is what acts on the robot, unchanged throughout a Step. The zero Input lets it
-// coast.
+// coast. Its slices have one element for each wheel with a motor, but for Steering.
 type Input struct {
 	// Torques holds the torque asked of each motor (N m, at the wheel), or is nil.
 	Torques []float64
@@ -24,6 +24,9 @@ type Input struct {
 	// Duties, unless nil, takes the place of Torques: each motor gets this share of the voltage for
 	// which [model.Wheel.Stall] and NoLoadRate are given. Rates comes first.
 	Duties []float64
+	// Steering holds the angle asked of each steering joint's servo (rad, positive to the left), or is
+	// nil to keep the last.
+	Steering []float64
 	// Push is a wrench from outside, such as a shove or a slope's pull, in the base frame.
 	Push model.Wrench
 }
@@ -53,21 +56,29 @@ type motion struct {
 // Step advances s by dt seconds, in as many internal steps as that needs. It panics if
 // the Input has a wrong length, and returns an error for one that is not finite.
 func (p *Plant) Step(s *State, in Input, dt float64) error {
-	if n := len(p.wheels); misfits(in.Rates, n) || misfits(in.Torques, n) || misfits(in.FeedForward, n) || misfits(in.Duties, n) {
+	if n := p.motors; misfits(in.Rates, n) || misfits(in.Torques, n) || misfits(in.FeedForward, n) || misfits(in.Duties, n) {
 		panic("plant: the Input does not have one command for each wheel")
+	}
+	if misfits(in.Steering, len(p.joints)) {
+		panic("plant: the Input does not have one command for each steering joint")
 	}
 	switch {
 	case !(dt >= 0 && dt <= math.MaxFloat64):
 		return fmt.Errorf("cannot step by %g s", dt)
 	case in.Duties != nil && p.robot.NeedMotors() != nil:
 		return p.robot.NeedMotors()
-	case !p.command(s, &in):
+	case !p.command(s, &in) || p.joints != nil && !p.commandSteering(s, in.Steering):
 		return errors.New("a command or the push is not finite")
 	case p.kinematic && (in.Push != model.Wrench{} || in.Rates == nil && floats.Norm(in.Torques, 1)+floats.Norm(in.Duties, 1) != 0):
 		return p.robot.NeedBody()
 	}
 	if p.geared != nil {
 		return p.geared.step(s, &in, dt)
+	}
+	var steering *steered
+	if p.joints != nil {
+		steering = p.steeredFor(s)
+		p = &steering.Plant
 	}
 	s.Touching = false
 	var m motion
@@ -77,18 +88,27 @@ func (p *Plant) Step(s *State, in Input, dt float64) error {
 		if longest := p.longestStep(s, &in); longest < left*(1-1e-9) {
 			m.h = left / math.Ceil(left/longest-1e-9)
 		}
+		if steering != nil {
+			steering.prepare(s, &in, m.h)
+		}
 		if p.lossy {
 			p.timeLags(s, m.h)
 			p.prepareLosses(s, &in)
 		}
-		if p.scrub > 0 && !p.kinematic { // no more than would halve the yaw rate within the step
-			in.Push.Yaw = push.Yaw - clamp(s.twist.Yaw/(2*m.h*p.inverseMass.At(2, 2)), p.scrub)
+		if p.pivoting > 0 && !p.kinematic { // no more than would halve the yaw rate within the step
+			in.Push.Yaw = push.Yaw - clamp(s.twist.Yaw/(2*m.h*p.yawResponse), p.pivoting)
 		}
 		if !p.plan(s, &in, &m) {
 			return ErrRunaway
 		}
 		p.moveBody(s, &m)
 		p.moveWheels(s, &in, &m, m.h/dt)
+		if steering != nil {
+			p.moveSteering(s, m.h)
+		}
+	}
+	if steering != nil {
+		steering.turn(s, s.Steering)
 	}
 	if s.Twist = s.twist; p.calibrated {
 		s.Twist = p.robot.Actual(s.twist)
@@ -112,6 +132,9 @@ func (p *Plant) longestStep(s *State, in *Input) float64 {
 	if len(s.Swivel) > 0 {
 		h = min(h, max(shortestStep, swingPerStep*p.trail/size(s.twist)))
 	}
+	if h > DefaultStep && s.steering() {
+		h = DefaultStep
+	}
 	return h
 }
 
@@ -130,7 +153,7 @@ func (p *Plant) plan(s *State, in *Input, m *motion) bool {
 		case p.config.Contact == Slip:
 			p.slip(s, in, m)
 		case p.sigmoid:
-			if p.rollSmoothly(s, in, m); s.walls.count > 0 {
+			if p.rollSmoothly(s, in, m); s.walls.count > 0 || p.firstDry < len(p.wheels) {
 				p.hold(s, m)
 			}
 		default:
@@ -200,7 +223,7 @@ func (p *Plant) moveWheels(s *State, in *Input, m *motion, share float64) {
 	} else {
 		p.turnSlipping(s, m.h)
 	}
-	states := s.wheels
+	states := s.wheels[:p.motors]
 	means := s.Torques[:len(states)]
 	for i := range states {
 		means[i] += share * states[i].torque
@@ -212,10 +235,20 @@ func (p *Plant) moveWheels(s *State, in *Input, m *motion, share float64) {
 }
 
 func (p *Plant) turnRolling(s *State, travel model.Twist) {
-	wheels, v := p.wheels, s.twist
-	angles, rates := s.Angles[:len(wheels)], s.Rates[:len(wheels)]
+	wheels, v := p.wheels[:p.motors], s.twist
+	angles, rates := s.Angles[:len(wheels)], s.rates[:len(wheels)]
 	for i := range wheels {
 		row := wheels[i].row
 		angles[i], rates[i] = angles[i]+rigid.Dot(row, travel), rigid.Dot(row, v)
+	}
+	for i := len(wheels); i < len(p.wheels); i++ {
+		s.rates[i] = rigid.Dot(p.wheels[i].row, v)
+	}
+}
+
+// rollWheels gives every wheel the rate at which it rolls.
+func (p *Plant) rollWheels(s *State) {
+	for i := range p.wheels {
+		s.rates[i] = rigid.Dot(p.wheels[i].row, s.twist)
 	}
 }

@@ -11,12 +11,17 @@ import (
 // contact slides along the roller's axis at along·v - gripArm w, and the roller rolls
 // across it at across·v + dragArm w. An ordinary wheel slides both ways.
 type tyre struct {
-	along, across    model.Twist
-	gripArm, dragArm float64 // m
-	lean             float64 // the one over the other
-	ordinary         bool
-	inertia          float64 // of the wheel about its axle, kg m²
-	stiction         float64 // the limit of its Coulomb friction, N m
+	along, across       model.Twist
+	gripArm, dragArm    float64 // m
+	lean                float64 // the one over the other
+	ordinary            bool
+	inertia             float64 // of the wheel about its axle, kg m²
+	stiction            float64 // the limit of its Coulomb friction, N m
+	viscous, resistance float64 // its other friction; see wheel
+	friction            float64 // the coefficient between it and the floor
+	// shared lists the wheels that turn with it, the one with the motor first, or is nil. Each has the
+	// inertia and the axle friction of them all.
+	shared []int
 }
 
 // leastSpinInertia is the least inertia that a wheel is given, as a share of the mass
@@ -24,15 +29,23 @@ type tyre struct {
 // infinitely fast.
 const leastSpinInertia = 1e-4
 
-func newTyre(w *wheel, carried float64) tyre {
+func newTyre(w *wheel, carried, floorFriction float64) tyre {
 	sin, cos := math.Sincos(w.RollerAngle)
-	along := w.row.Scale(w.Radius * cos)
-	return tyre{
-		along: along, across: rigid.PointRow(w.X, w.Y, -along.Y, along.X),
+	t := tyre{
 		gripArm: w.Radius * cos, dragArm: w.Radius * sin, lean: sin / cos,
-		ordinary: w.Conventional, stiction: w.stiction,
+		ordinary: w.Conventional, stiction: w.stiction, viscous: w.ViscousFriction, resistance: w.resistance, friction: floorFriction,
 		inertia: max(w.SpinInertia, leastSpinInertia*carried*w.Radius*w.Radius),
 	}
+	if w.TyreFriction > 0 { // which is given for an ordinary floor
+		t.friction *= w.TyreFriction / DefaultFloorFriction
+	}
+	t.point(w, w.row.Scale(t.gripArm))
+	return t
+}
+
+// point sets the row along which the tyre grips.
+func (t *tyre) point(w *wheel, along model.Twist) {
+	t.along, t.across = along, rigid.PointRow(w.X, w.Y, -along.Y, along.X)
 }
 
 type tyreState struct {
