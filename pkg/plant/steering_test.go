@@ -247,7 +247,8 @@ func TestSpeedServosDoNotFightAfterSteering(t *testing.T) {
 	for _, v := range []model.Twist{{X: 1}, {Yaw: 2}, {Y: 0.5, Yaw: 1}, {X: -1}, {Yaw: -2}, {X: 1}} {
 		r.step(r.steer(v), 0.4)
 	}
-	r.step(r.steer(model.Twist{X: 1}), 4)
+	r.step(r.steer(model.Twist{X: 1}), 2)
+	r.step(r.steer(model.Twist{X: 1}), 0.01)
 	for i, torque := range r.Torques {
 		near(t, fmt.Sprint("the torque of wheel ", i), torque, r.plant.Robot().Friction(i, r.Rates[i]), 1e-6)
 	}
