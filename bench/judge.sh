@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The whole MuJoCo judge: the open loop, the trajectory, and every scenario with every driver.
+# The whole MuJoCo judge: the open loop, the trajectory, every scenario with every driver, and the layouts.
 set -euo pipefail
 judge=$(dirname "$0")/../scripts/judge
 
@@ -9,3 +9,5 @@ echo
 echo
 # As in the other comparisons, a missed bar is a result, and only a run that breaks is a failure.
 "$judge" scenarios --drivers all --jobs "$(nproc)" --exit-zero
+echo
+"$judge" layouts --jobs "$(nproc)" --exit-zero

@@ -62,11 +62,15 @@ def high_pass(torques: Array) -> Array:
     return torques - np.apply_along_axis(np.convolve, 0, torques, np.ones(15) / 15, "same")
 
 
+def yardstick(s: Settings, trace: dict[str, Array]) -> Array:
+    """Return the ideal poses, late by the delay that no driver can beat."""
+    delay = round((s.latency + 1 / s.rate) / ROW)
+    return np.vstack([np.zeros((delay, 3)), trace["ideal"][: len(trace["t"]) - delay]])
+
+
 def figures(s: Settings, trace: dict[str, Array], statuses: list[dict[str, str]]) -> Figures:
     """Return the figures of COLUMNS."""
-    t, torques = trace["t"], trace["torques"]
-    delay = round((s.latency + 1 / s.rate) / ROW)  # that no driver can beat
-    ideal = np.vstack([np.zeros((delay, 3)), trace["ideal"][: len(t) - delay]])
+    t, torques, ideal = trace["t"], trace["torques"], yardstick(s, trace)
     true, wanted = twists(trace["pose"], s.lever), twists(ideal, s.lever)
     goal = trace["goal"] * np.array([1, 1, s.lever])
 
@@ -92,6 +96,14 @@ def figures(s: Settings, trace: dict[str, Array], statuses: list[dict[str, str]]
         "load": max((100 * (mass / (s.mass + s.payload) - 1) for mass in masses), key=abs, default=None),
     }
     return {key: None if value is None else round(float(value), 2) for key, value in result.items()}
+
+
+def cells(got: Figures, columns: dict[str, tuple[int, int]]) -> list[str]:
+    """Return the figures as a table's cells."""
+    return [
+        ("-" if got[key] is None else f"{got[key]:.{decimals}f}").rjust(width)
+        for key, (width, decimals) in columns.items()
+    ]
 
 
 def misses(got: Figures, fault: bool, bars: dict[str, float]) -> list[str]:

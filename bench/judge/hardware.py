@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -17,12 +18,13 @@ EFFORT_NOISE = 0.003  # of max_torque
 
 
 class Sample(NamedTuple):
-    """A reading of the wheels: s, rad, rad/s and N m."""
+    """A reading of the wheels and of the steering joints: s, rad, rad/s and N m."""
 
     stamp: float
     angles: list[float]
     rates: list[float]
     efforts: list[float]
+    steering: Sequence[float] = ()  # angles
 
 
 class Command(NamedTuple):
@@ -30,6 +32,7 @@ class Command(NamedTuple):
 
     rates: list[float]
     efforts: list[float]  # torques, or duties
+    steering: Sequence[float] = ()  # angles; without them, the servos keep their goals
 
 
 class Driver(Protocol):
@@ -70,7 +73,7 @@ class Hardware:
         rates = [(a - b) / ((tick - before) * s.step) for a, b in zip(angles, last, strict=True)]
         efforts = self._efforts()
         stamp = self.plant.time + random.uniform(0, s.stamp_error)
-        command = self.driver.answer(Sample(stamp, angles, rates, efforts))
+        command = self.driver.answer(Sample(stamp, angles, rates, efforts, self.plant.steering.encoders()))
         self._coming.append((tick + s.ticks(s.latency + random.uniform(0, s.jitter)), command))
         self._next_sample = tick + s.ticks(1 / s.rate + random.uniform(-s.jitter, s.jitter))
         self._last = tick, angles
@@ -88,7 +91,8 @@ class Hardware:
         plant, mode = self.plant, self.driver.mode
         while self._coming and self._coming[0][0] <= plant.ticks:
             _, self._command = self._coming.popleft()
-        rates, asked = self._command
+        rates, asked, steering = self._command
+        plant.steering.goals = steering or plant.steering.goals
         if mode in ("velocity", "feedforward"):
             feedback = self._servo.step(rates, plant.encoders(), self.s.step, plant.powered())
             asked = feedback if mode == "velocity" else [a + b for a, b in zip(feedback, asked, strict=True)]

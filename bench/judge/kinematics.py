@@ -4,10 +4,20 @@ import math
 
 import numpy as np
 
+from judge.settings import Settings
 from tracking import Array
 
 # The controller's documented default limits, m/s² and rad/s².
 ACCELERATION, DECELERATION, YAW_ACCELERATION = 1.0, 2.0, 3.0
+
+
+def feasible(s: Settings, twist: Array) -> Array:
+    """Return the twist that a command should give. A car keeps the speed, and turns as tightly as it can."""
+    if s.layout != "ackermann":
+        return twist
+    radius = s.wheelbase / math.tan(math.radians(s.steering_limit_deg)) + s.steering_joints[0].y
+    most = abs(twist[0]) / radius
+    return np.array([twist[0], 0, np.clip(twist[2], -most, most)])
 
 
 def ramp(twist: Array, goal: Array, dt: float) -> Array:

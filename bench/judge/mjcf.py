@@ -7,7 +7,11 @@ import numpy as np
 from judge.settings import CASTER, GRAVITY, TORSIONAL_FRICTION, Settings
 
 RAMP_START = 0.6  # m
-CASTER_GROUP = 5  # of the casters' treads; a driven wheel's group is its index
+CASTER_GROUP = 5  # of the casters' treads; a wheel's group is its index
+AXLE_FRICTION = 0.0005  # m: the torque that a free wheel's bearing takes, over its load
+STEERING_ROTOR = 0.01  # s, in which a steering servo's motor gains its speed: its mechanical time constant
+END_STOP = 2.0  # degrees beyond the steering limit
+STIFF = 'solimp="0.99 0.99 0.001" solref="0.004 1"'
 STICKY = 'solimpfriction="0.9999 0.9999 0.001" solreffriction="0.004 1"'  # MuJoCo's default friction creeps
 
 
@@ -43,9 +47,48 @@ def rollers(s: Settings, i: int) -> tuple[str, float]:
     return bodies, 0.4 * s.wheel_mass * (reach**2 + (length * math.cos(slant)) ** 2 / 5)
 
 
+def steering_hinge(s: Settings, name: str) -> str:
+    """Return a joint that a servo turns. The damping is its motor's back EMF."""
+    damping, stop = s.steering_torque / s.steering_rate, math.radians(s.steering_limit_deg + END_STOP)
+    stops = f'range="{-stop} {stop}"' if s.steering_limit_deg else ""
+    return f"""<joint name="{name}" axis="0 0 1" armature="{STEERING_ROTOR * damping}" damping="{damping}"
+             frictionloss="{s.steering_friction * s.steering_torque}" {STICKY} {stops}/>"""
+
+
+def kingpin(s: Settings, i: int) -> str:
+    """Return the joint about which wheel i is steered, if it is."""
+    if i not in s.steered:
+        return ""
+    name = f"{s.all_wheels[i].name}_steer"
+    return f'<joint name="{name}" axis="0 0 1" armature="0.001"/>' if s.linkage else steering_hinge(s, name)
+
+
+def bearing(s: Settings, i: int) -> str:
+    """Return the joints about wheel i's axle. The joint `play` is its gearbox's backlash and flex."""
+    if i >= len(s.wheels):
+        return f'<joint name="axle{i}" axis="0 1 0" frictionloss="{AXLE_FRICTION * s.load}"/>'
+    play = f'<joint name="play{i}" axis="0 1 0"/>' if s.backlash_deg or s.flex_hz else ""
+    return f"""<joint name="motor{i}" axis="0 1 0" armature="{s.rotor}" damping="{s.viscous}"
+             frictionloss="1" {STICKY}/>
+      {play}"""
+
+
+def couplings(s: Settings) -> str:
+    """Return the constraints of the belts and of the steering linkage.
+
+    Ackermann's condition turns the wheels by a ± a² track / (2 wheelbase), to second order in the servo's
+    angle a. A linkage gives a share of that difference.
+    """
+    pairs = [(f"axle{i + 2}", f"motor{i}", 0.0) for i in range(2 if s.belts else 0)]
+    if s.linkage:
+        wheels = [s.all_wheels[i] for i in s.steered]
+        pairs += [(f"{w.name}_steer", "steering", s.linkage * w.y / w.x) for w in wheels]
+    return "".join(f'<joint joint1="{a}" joint2="{b}" polycoef="0 1 {k} 0 0" {STIFF}/>' for a, b, k in pairs)
+
+
 def wheel(s: Settings, i: int) -> str:
-    """Return wheel i on its sprung mount. The joint `play` is its gearbox's backlash and flex."""
-    _, x, y, heading, _ = s.wheels[i]
+    """Return wheel i on its sprung mount."""
+    _, x, y, heading, _ = s.all_wheels[i]
     if s.rollers:
         tread, inertia = rollers(s, i)
         hub_mass, spin = 0.6 * s.wheel_mass, s.wheel_inertia - inertia
@@ -54,13 +97,11 @@ def wheel(s: Settings, i: int) -> str:
         hub_mass, spin = s.wheel_mass, s.wheel_inertia
     spring = s.load / s.sag
     damper = 0.4 * math.sqrt(spring * s.load / GRAVITY)
-    play = f'<joint name="play{i}" axis="0 1 0"/>' if s.backlash_deg or s.flex_hz else ""
     return f"""
     <body name="wheel{i}" pos="{x} {y} {s.radius}" euler="0 0 {heading}">
       <joint type="slide" axis="0 0 1" stiffness="{spring}" springref="{-s.sag}" damping="{damper}"/>
-      <joint name="motor{i}" axis="0 1 0" armature="{s.rotor}" damping="{s.viscous}"
-             frictionloss="1" {STICKY}/>
-      {play}
+      {kingpin(s, i)}
+      {bearing(s, i)}
       <inertial pos="0 0 0" mass="{hub_mass}" diaginertia="{0.6 * spin} {spin} {0.6 * spin}"/>
       {tread}
     </body>"""
@@ -95,7 +136,10 @@ def floor(s: Settings) -> str:
 
 def world(s: Settings) -> str:
     """Return the whole model."""
-    parts = [wheel(s, i) for i in range(len(s.wheels))] + [caster(x, y) for x, y in s.casters]
+    parts = [wheel(s, i) for i in range(len(s.all_wheels))] + [caster(x, y) for x, y in s.casters]
+    if s.linkage:
+        crank = '<inertial pos="0 0 0" mass="0.01" diaginertia="1e-5 1e-5 1e-5"/>'
+        parts.append(f'<body pos="{s.wheelbase} 0 {s.radius}">{steering_hinge(s, "steering")}{crank}</body>')
     if s.payload:
         place = f"{s.payload_at[0]} {s.payload_at[1]} {1.6 * s.com_z}"
         parts.append(f'<geom size="0.1" pos="{place}" mass="{s.payload}" contype="0" conaffinity="0"/>')
@@ -120,4 +164,5 @@ def world(s: Settings) -> str:
           {"".join(parts)}
         </body>
       </worldbody>
+      <equality>{couplings(s)}</equality>
     </mujoco>"""

@@ -52,12 +52,13 @@ class Nodes:
         if not rclpy.ok():
             rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
         self.mode, self._names = mode, [wheel.name for wheel in s.wheels]
+        self._steering_names = [joint.name for joint in s.steering_joints]
         space = f"/run{os.getpid()}_{next(RUNS)}"
         self._connect(space)
         self._folder = tempfile.TemporaryDirectory()
         self._log = Path(self._folder.name, "log")
         self._children = self._launch(s, programs, space)
-        self._sample = JointState(name=self._names)
+        self._sample = JointState(name=self._names + self._steering_names)
         self._odom = Odometry()
         self._started = False
         self._unsent: MultiDOFJointTrajectory | None = None
@@ -78,6 +79,7 @@ class Nodes:
             return node.create_subscription(kind, topic, lambda _: None, qos)
 
         self._answers = subscribe(JointState, "joint_commands", 10)
+        self._steerings = subscribe(JointState, "steering_commands", 10)
         self._odoms = subscribe(Odometry, "odom", 1)
         self._diagnostics = subscribe(DiagnosticArray, "diagnostics", 20)
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -167,10 +169,11 @@ class Nodes:
     def _start(self) -> None:
         """Wait for discovery at both ends of each topic, since a message that is sent sooner is lost."""
         readers = {self._samples: 2, self._clocks: 2, self._twists: 1, self._trajectories: 1, self._relay: 1}
+        sources = [self._answers, self._odoms, *([self._steerings] if self._steering_names else [])]
         deadline = time.monotonic() + PATIENCE
         while not (
             all(topic.get_subscription_count() >= count for topic, count in readers.items())
-            and all(topic.get_publisher_count() for topic in (self._answers, self._odoms))
+            and all(topic.get_publisher_count() for topic in sources)
         ):
             self._check(deadline)
             time.sleep(0.05)
@@ -225,7 +228,9 @@ class Nodes:
             self._start()
         m = self._sample
         m.header.stamp = Time(**split(sample.stamp + EPOCH))
-        m.position, m.velocity, m.effort = sample.angles, sample.rates, sample.efforts
+        unmeasured = [0.0] * len(sample.steering)  # a steering servo reports only its angle
+        m.position, m.velocity = [*sample.angles, *sample.steering], sample.rates + unmeasured
+        m.effort = sample.efforts + unmeasured if sample.efforts else []
 
         def send() -> None:
             self._tick()
@@ -235,7 +240,15 @@ class Nodes:
         if self._unsent is not None or self._progress == "following":
             self._guide()
         order = [answer.name.index(name) for name in self._names]
-        return Command(*([x[i] for i in order] if x else [] for x in (answer.velocity, answer.effort)))
+        rates, efforts = ([x[i] for i in order] if x else [] for x in (answer.velocity, answer.effort))
+        return Command(rates, efforts, self._steering())
+
+    def _steering(self) -> list[float]:
+        """Return the steering angles that were sent just before the last answer, if any were."""
+        while self._steering_names and (message := self._take(self._steerings, RETRY)) is not None:
+            if self._is_current(message):
+                return [message.position[message.name.index(name)] for name in self._steering_names]
+        return []
 
     def odometry(self) -> Array:
         """Return the odometry node's pose at the last sample."""

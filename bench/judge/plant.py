@@ -7,6 +7,7 @@ import numpy as np
 
 from judge import mjcf
 from judge.settings import GRAVITY, Settings
+from judge.steering import Steering
 
 SETTLING = 0.3  # s
 
@@ -19,6 +20,7 @@ class Plant:
         self.model = mujoco.MjModel.from_xml_string(mjcf.world(s))
         self.data = mujoco.MjData(self.model)
         self.torques = [0.0] * n  # that the motors give, N m at the wheels
+        self.steering = Steering(s, self.model, self.data)
         self.ticks = -s.ticks(SETTLING)
 
         # The addresses of each motor's angle and rate; those of its play are the next.
@@ -63,6 +65,7 @@ class Plant:
             self._friction[d] = dry + s.gear_loss * abs(self.torques[i])
             if self._loose:
                 self._applied[d + 1] = self._mesh_torque(q[a + 1], v[d + 1])
+        self.steering.step(self.time, on)
         if self.ticks % 5 == 0 and (s.pushes or s.patches):
             self._disturb()
         mujoco.mj_step(self.model, self.data)
@@ -83,7 +86,7 @@ class Plant:
             share = np.clip(min(self.time - t0, t1 - self.time) / 0.1, 0, 1)
             force = np.array([forward, left, 0]) * s.total_mass * GRAVITY * share
             wrench += [*force, *np.cross([s.size[0] / 4, 0, s.size[2] / 2], force)]
-        for i in range(len(s.wheels) if s.patches else 0):
+        for i in range(len(s.all_wheels) if s.patches else 0):
             x, y, _ = self.data.body(f"wheel{i}").xpos
             grips = [grip for x0, x1, y0, y1, grip in s.patches if x0 < x < x1 and y0 < y < y1]
             treads = (self.model.geom_group == i) & (self.model.geom_priority == 1)

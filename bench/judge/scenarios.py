@@ -1,20 +1,15 @@
 """Drive the scenarios under cmd_vel, and print how each driver did. docs/judge.md explains the figures."""
 
-import json
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-import numpy as np
-
-from judge import options
+from judge import options, runs
 from judge.catalog import Scenario
-from judge.figures import COLUMNS, Figures, figures, misses
+from judge.figures import COLUMNS, Figures, cells, figures, misses
 from judge.hardware import MODES
-from judge.nodes import Nodes
-from judge.rivals import RIVALS, Rival
-from judge.route import drive
+from judge.rivals import RIVALS
 
 RIVAL_OF = {"torque": "pi", "velocity": "pi", "feedforward": "pi", "duty": "dutypi"}
 
@@ -32,32 +27,20 @@ class Result(NamedTuple):
 
 def run(job: tuple[Scenario, str], programs: Path, out: Path | None) -> Result:
     """Drive a scenario with one driver."""
-    (scenario, driver), log = job, ""
-    s = scenario.settings
-    if driver in RIVALS:
-        trace, statuses = drive(s, scenario.route, Rival(s, driver))
-    else:
-        with Nodes(s, driver, programs) as nodes:
-            trace, statuses = drive(s, scenario.route, nodes)
-            log = nodes.log
-    got, faulted = figures(s, trace, statuses), statuses[-1].get("state") == "fault"
-    fault, missed = statuses[-1]["message"] if faulted else "", misses(got, faulted, scenario.bars)
+    scenario, driver = job
+    record = runs.record(scenario, driver, programs)
+    got = figures(scenario.settings, record.trace, record.statuses)
+    missed = misses(got, bool(record.fault), scenario.bars)
     if out:
-        stem, report = out / f"{scenario.name}.{driver}", got | {"missed": missed, "diagnostics": statuses}
-        Path(f"{stem}.json").write_text(json.dumps(report, indent=1))
-        Path(f"{stem}.log").write_text(log)
-        np.savez_compressed(f"{stem}.npz", allow_pickle=False, **trace)
-    return Result(scenario.name, driver, got, missed, fault, "skid" in log)
+        record.save(out / f"{scenario.name}.{driver}", got, missed)
+    return Result(scenario.name, driver, got, missed, record.fault, record.skid)
 
 
 def row(result: Result) -> str:
     """Return a result's line in the table."""
-    cells = [f"{result.scenario:20} {result.driver:11}"]
-    for key, (width, decimals) in COLUMNS.items():
-        value = result.figures[key]
-        cells.append(("-" if value is None else f"{value:.{decimals}f}").rjust(width))
-    cells += ["skid" if result.skid else "    ", *(["FAIL", *result.missed] if result.missed else ["pass"])]
-    return " ".join(cells) + (f" ({result.fault})" if result.fault else "")
+    line = [f"{result.scenario:20} {result.driver:11}", *cells(result.figures, COLUMNS)]
+    line += ["skid" if result.skid else "    ", *(["FAIL", *result.missed] if result.missed else ["pass"])]
+    return " ".join(line) + (f" ({result.fault})" if result.fault else "")
 
 
 def comparison(key: str, ours: list[Result], theirs: list[Result]) -> str:
@@ -75,9 +58,7 @@ def summary(results: dict[str, list[Result]]) -> list[str]:
     """Return how many scenarios each driver passes, and how each mode compares with its rival, if it ran."""
     lines = []
     for driver, ours in results.items():
-        failed = [result.scenario for result in ours if result.missed]
-        which = f"; not {', '.join(failed)}" if failed else ""
-        lines.append(f"{driver}: {len(ours) - len(failed)} of {len(ours)} pass{which}")
+        lines.append(runs.tally(driver, {result.scenario: result.missed for result in ours}))
         if theirs := results.get(RIVAL_OF.get(driver, "")):
             lines += [comparison(key, ours, theirs) for key in ("rms", "path")]
     return lines

@@ -42,6 +42,11 @@ class Wheel(NamedTuple):
     slant: float  # from the heading to the axis of the roller on the floor
 
 
+def axle(prefix: str, x: float, y: float) -> list[Wheel]:
+    """Return a left and a right wheel without rollers."""
+    return [Wheel(f"{prefix}left", x, y, 0, 0), Wheel(f"{prefix}right", x, -y, 0, 0)]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The keys of robots.toml. A size that the robot does not have is zero."""
@@ -84,6 +89,21 @@ class Settings:
     battery: float
     encoder: str
     counts: int
+    belts: bool = False
+    rival_track: float = 1.0
+
+    steering_torque: float = 0.0
+    steering_rate: float = 0.0
+    steering_band_deg: float = 0.0
+    steering_lag: float = 0.0
+    steering_friction: float = 0.0
+    steering_counts: int = 0
+    steering_limit_deg: float = 0.0
+    steering_error_deg: float = 0.0
+    steering_start_deg: float = 0.0
+    linkage: float = 0.0
+    jammed: str = ""
+    jam_time: float = 0.0
 
     rate: float
     latency: float
@@ -97,6 +117,7 @@ class Settings:
     patches: list[list[float]]
     pushes: list[list[float]]
     power_cuts: list[list[float]]
+    corrections: list[float]
 
     told_inertia: float
     told_rotor: float
@@ -117,17 +138,41 @@ class Settings:
                 Wheel("rear_left", -x, y, 0, slant),
                 Wheel("rear_right", -x, -y, 0, -slant),
             ]
+        if self.layout in ("skid_steer", "swerve") and not self.belts:
+            return axle("front_", x, y) + axle("rear_", -x, y)
+        if self.layout == "ackermann":
+            return axle("rear_", 0, y)
         if self.layout == "omni":
             reach = self.wheel_distance
             return [
                 Wheel(f"wheel_{i + 1}", reach * math.cos(a), reach * math.sin(a), a + math.pi / 2, 0)
                 for i, a in enumerate(np.radians([60, 180, 300]))
             ]
-        return [Wheel("left", 0, y, 0, 0), Wheel("right", 0, -y, 0, 0)]
+        return axle("", x, y)
+
+    @cached_property
+    def all_wheels(self) -> list[Wheel]:
+        """The driven wheels, and then those without a motor of their own. Casters are not among them."""
+        if self.layout == "ackermann":
+            return self.wheels + axle("front_", self.wheelbase, self.track / 2)
+        return self.wheels + (axle("rear_", -self.wheelbase / 2, self.track / 2) if self.belts else [])
+
+    @cached_property
+    def steered(self) -> list[int]:
+        """The indices in all_wheels of those that steer."""
+        return {"swerve": [0, 1, 2, 3], "ackermann": [2, 3]}.get(self.layout, [])
+
+    @cached_property
+    def steering_joints(self) -> list[Wheel]:
+        """The name and place of each steering servo. A linkage's is that of a wheel midway."""
+        if self.linkage:
+            return [Wheel("steering", self.wheelbase, 0, 0, 0)]
+        wheels = [self.all_wheels[i] for i in self.steered]
+        return [wheel._replace(name=f"{wheel.name}_steer") for wheel in wheels]
 
     @cached_property
     def jacobian(self) -> Array:
-        """The wheel rates (rad/s) for a unit of each part of the twist."""
+        """The wheel rates (rad/s) for a unit of each part of the twist, at zero steering and without slip."""
         rows = [
             [math.cos(h + d), math.sin(h + d), x * math.sin(h + d) - y * math.cos(h + d)]
             for _, x, y, h, d in self.wheels
@@ -138,12 +183,17 @@ class Settings:
     def total_mass(self) -> float:
         """With wheels and casters, and without the payload."""
         casters = len(self.casters) * (CASTER.mass + CASTER.bracket_mass)
-        return self.mass + len(self.wheels) * self.wheel_mass + casters
+        return self.mass + len(self.all_wheels) * self.wheel_mass + casters
 
     @property
     def load(self) -> float:
-        """An equal share of the weight for each driven wheel, N."""
-        return self.total_mass * GRAVITY / len(self.wheels)
+        """An equal share of the weight for each wheel, N."""
+        return self.total_mass * GRAVITY / len(self.all_wheels)
+
+    @property
+    def wheels_per_motor(self) -> float:
+        """How many wheels' share of the robot each motor moves."""
+        return len(self.all_wheels) / len(self.wheels)
 
     @property
     def wheel_inertia(self) -> float:
@@ -153,7 +203,7 @@ class Settings:
     @property
     def axle_inertia(self) -> float:
         """What one gearbox drives: its wheel, and its share of the robot."""
-        return self.load / GRAVITY * self.radius**2 + self.wheel_inertia
+        return (self.load / GRAVITY * self.radius**2 + self.wheel_inertia) * self.wheels_per_motor
 
     @property
     def yaw_inertia(self) -> float:
@@ -162,7 +212,9 @@ class Settings:
 
     @property
     def lever(self) -> float:
-        """From the origin to a wheel. It turns a yaw rate into a speed."""
+        """From the origin to a wheel, or to a car's front axle. It turns a yaw rate into a speed."""
+        if self.layout == "ackermann":
+            return self.wheelbase
         return math.hypot(self.wheels[0].x, self.wheels[0].y)
 
     def ticks(self, seconds: float) -> int:
