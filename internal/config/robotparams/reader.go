@@ -216,7 +216,7 @@ func (r *reader) advise(key string) string {
 func (r *reader) guess(group, rest string) (string, bool) {
 	unmarked := strings.NewReplacer(".", "", "_", "", "-", "", " ", "", "wheels", "wheel", "casters", "caster")
 	for _, key := range r.known { // wheel_radius, wheels.radius, wheel_base
-		if unmarked.Replace(key) == unmarked.Replace(group+rest) {
+		if unmarked.Replace(key) == unmarked.Replace(group+rest) || key == group+rest+"_deg" {
 			return key, true
 		}
 	}
