@@ -13,8 +13,8 @@ import (
 // A Sample is what the topics say at one wheel sample. Yaws are unwrapped.
 type Sample struct {
 	Time time.Duration
-	// As on joint_states: in the drivers' units, with the efforts being means
-	// since the sample before. A robot without a body has no efforts.
+	// As on joint_states: the wheels and then the steering joints, in the drivers' units, with
+	// the efforts being means since the sample before. A robot without a body has no efforts.
 	Positions, Velocities, Efforts []float64
 	Duties                         []float64 // in duty mode, the controller's answer to the sample
 	Gyro                           float64   // about the base frame's z, rad/s

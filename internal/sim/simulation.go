@@ -93,6 +93,10 @@ func (s *Simulation) checkWheels() error {
 	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
 		return fmt.Errorf("the simulated robot's wheels are %v, but the controller's are %v; give both the same wheel_names", have, want)
 	}
+	have, want = s.Robot.JointNames()[len(have):], believed.JointNames()[len(want):]
+	if !slices.Equal(slices.Sorted(slices.Values(have)), slices.Sorted(slices.Values(want))) {
+		return fmt.Errorf("the simulated robot's steering joints are %v, but the controller's are %v; give the wheels of both the same steering_joint", have, want)
+	}
 	if err := s.Robot.NeedBody(); err != nil && Param[string](s, Controller, "mode") != "velocity" {
 		return fmt.Errorf("the simulator cannot take torques: %w; or set mode to velocity", err)
 	}

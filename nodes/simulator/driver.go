@@ -22,23 +22,24 @@ const (
 )
 
 // A driver is the motors' electronics: it delays each command, and drops one that is not
-// renewed.
+// renewed. A steering servo holds its last.
 type driver struct {
 	reader   *nodekit.WheelReader
-	waiting  []wheelCommand // by the time that they start
-	capacity int            // of waiting; past it, a command replaces the last for its wheel
+	waiting  []jointCommand // by the time that they start
+	capacity int            // of waiting; past it, a command replaces the last for its joint
 
 	kind                kind
 	values, feedforward []float64       // in force, at the wheel; and the torques that are fed forward
 	duties              []float64       // values, times the battery
 	expires             []time.Duration // never, for a wheel without a command
+	steering            []float64       // the angles in force
 	timedOut            *ros.Condition
 }
 
-// A wheelCommand is one wheel's part of a command.
-type wheelCommand struct {
+// A jointCommand is one wheel's or steering joint's part of a command.
+type jointCommand struct {
 	start, end         time.Duration
-	wheel              int
+	joint              int // as in a [nodekit.Reading]
 	value, feedforward float64
 	kind               kind
 }
@@ -56,9 +57,9 @@ func (s *simulator) startDriver() {
 	n := s.robot.NumWheels()
 	s.driver = driver{
 		reader:   nodekit.NewWheelReader(s.robot),
-		capacity: 2 * n * (int(s.settings.latency*s.settings.rate) + 4),
+		capacity: 2 * (n + s.robot.NumSteering()) * (int(s.settings.latency*s.settings.rate) + 4),
 		values:   make([]float64, n), feedforward: make([]float64, n), duties: make([]float64, n), expires: make([]time.Duration, n),
-		timedOut: s.node.NewCondition(ros.Warn),
+		steering: make([]float64, s.robot.NumSteering()), timedOut: s.node.NewCondition(ros.Warn),
 	}
 	s.driver.forget()
 	ros.Subscribe(s.node, ros.Topic{
@@ -66,10 +67,16 @@ func (s *simulator) startDriver() {
 		Doc: "Efforts, or else velocities for a modelled speed servo, stamped as the sample that they answer. " +
 			"With the `frame_id` feedforward, the efforts are added to the servo's; with duty, they are duties. Reliable with `lockstep`.",
 	}, s.command).OnDrained(s.proceed)
+	s.startSteering()
 }
 
 func (s *simulator) command(m *msgs.JointState) {
 	readings, err := s.driver.reader.Read(m)
+	if named := len(readings); len(s.driver.steering) > 0 {
+		if readings = slices.DeleteFunc(readings, func(r nodekit.Reading) bool { return s.driver.reader.Steers(r.Wheel) }); len(readings) < named {
+			s.node.Warnf("joint_commands names a steering joint, which is ignored there; send its position on %s", steeringCommands)
+		}
+	}
 	if err == nil && len(readings) == 0 {
 		s.node.Warnf("joint_commands is for none of the wheels: %s", s.driver.reader.Mismatch(m.Name))
 		return
@@ -83,18 +90,13 @@ func (s *simulator) command(m *msgs.JointState) {
 		return
 	}
 
-	if s.pacer.isEcho(m.Header.Stamp, s.stamp()) {
+	if s.pacer.wheels.isEcho(m.Header.Stamp, s.stamp()) {
 		return
 	}
-	// A command with no stamp, or one from another clock, answers the latest sample.
-	age := s.stamp().Sub(ros.TimeOf(m.Header.Stamp))
-	if m.Header.Stamp == (msgs.Time{}) || age < 0 || age > maxStampAge {
-		age = 0
-	}
-	o := wheelCommand{start: s.now + max(ros.Seconds(s.settings.latency)-age, 0), kind: kind}
-	o.end = o.start + ros.Seconds(s.settings.commandTimeout)
+	start, latest := s.startOf(m.Header.Stamp)
+	o := jointCommand{start: start, end: start + ros.Seconds(s.settings.commandTimeout), kind: kind}
 	for _, r := range readings {
-		switch o.wheel, o.value = r.Wheel, r.Torque; {
+		switch o.joint, o.value = r.Wheel, r.Torque; {
 		case kind == duties:
 			o.value = max(-1, min(r.Torque/s.robot.Wheel(r.Wheel).Joint.EffortScale, 1))
 		case kind == rates && mode == nodekit.FeedForward:
@@ -104,9 +106,19 @@ func (s *simulator) command(m *msgs.JointState) {
 		}
 		s.driver.add(o)
 	}
-	if age == 0 {
+	if latest {
 		s.answered()
 	}
+}
+
+// startOf returns when a command takes effect, and whether it answers the latest sample. One with no
+// stamp, or one from another clock, does.
+func (s *simulator) startOf(stamp msgs.Time) (start time.Duration, latest bool) {
+	age := s.stamp().Sub(ros.TimeOf(stamp))
+	if stamp == (msgs.Time{}) || age < 0 || age > maxStampAge {
+		age = 0
+	}
+	return s.now + max(ros.Seconds(s.settings.latency)-age, 0), age == 0
 }
 
 var (
@@ -143,7 +155,7 @@ func (s *simulator) kindOf(readings []nodekit.Reading, mode string) (kind, error
 }
 
 // add queues a command. None overtakes one that came before it.
-func (d *driver) add(o wheelCommand) {
+func (d *driver) add(o jointCommand) {
 	if n := len(d.waiting); n > 0 {
 		o.start = max(o.start, d.waiting[n-1].start)
 	}
@@ -151,7 +163,7 @@ func (d *driver) add(o wheelCommand) {
 		if earlier.start != o.start && len(d.waiting) < d.capacity {
 			break
 		}
-		if earlier.wheel == o.wheel {
+		if earlier.joint == o.joint {
 			o.start = earlier.start
 			d.waiting[i] = o
 			return
@@ -162,19 +174,26 @@ func (d *driver) add(o wheelCommand) {
 
 // update starts and ends what is due, and returns the time of the next such change.
 func (d *driver) update(now time.Duration) time.Duration {
-	started := 0
+	started, renewed := 0, false
 	for ; started < len(d.waiting) && d.waiting[started].start <= now; started++ {
 		o := &d.waiting[started]
+		if j := o.joint - len(d.values); j >= 0 {
+			d.steering[j] = o.value
+			continue
+		}
 		if o.kind != d.kind {
 			d.kind = o.kind
 			clear(d.values)
 			clear(d.feedforward)
 		}
-		d.values[o.wheel], d.feedforward[o.wheel], d.expires[o.wheel] = o.value, o.feedforward, o.end
+		d.values[o.joint], d.feedforward[o.joint], d.expires[o.joint] = o.value, o.feedforward, o.end
+		renewed = true
 	}
 	next := never
-	if started > 0 {
+	if renewed {
 		d.timedOut.Clear()
+	}
+	if started > 0 {
 		d.waiting = d.waiting[:copy(d.waiting, d.waiting[started:])]
 	}
 	if len(d.waiting) > 0 {
@@ -195,14 +214,14 @@ func (d *driver) update(now time.Duration) time.Duration {
 func (d *driver) input(battery float64) plant.Input {
 	switch d.kind {
 	case rates:
-		return plant.Input{Rates: d.values, FeedForward: d.feedforward}
+		return plant.Input{Rates: d.values, FeedForward: d.feedforward, Steering: d.steering}
 	case duties:
-		return plant.Input{Duties: floats.ScaleTo(d.duties, battery, d.values)}
+		return plant.Input{Duties: floats.ScaleTo(d.duties, battery, d.values), Steering: d.steering}
 	}
-	return plant.Input{Torques: d.values}
+	return plant.Input{Torques: d.values, Steering: d.steering}
 }
 
-// forget drops every command.
+// forget drops every command but the steering's in force.
 func (d *driver) forget() {
 	d.waiting, d.kind = d.waiting[:0], torques
 	for i := range d.values {

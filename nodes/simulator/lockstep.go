@@ -23,13 +23,15 @@ var lockstepTopic = ros.Topic{
 
 // lockstep holds each sample back until the last one has been answered.
 type lockstep struct {
-	enabled     bool
-	unanswered  bool // by our controller
-	absent      bool // it missed an answer, and is not waited for until it gives one
-	echoes      int  // how often the sample at time 0 was repeated
-	since       ros.Time
-	resendTimer *ros.Timer
-	missing     *ros.Condition
+	enabled bool
+	// Our controller answers on two topics, which may arrive in either order.
+	wheels, steering answer
+	absent           bool // it missed an answer, and is not waited for until it gives one
+	found            bool // it has answered since it was last absent
+	steers           bool // its steering is waited for too
+	since            ros.Time
+	resendTimer      *ros.Timer
+	missing          *ros.Condition
 
 	// The simulator that owns the clock waits for those that follow it, too.
 	followers map[string]bool // whether each has finished with the present time
@@ -37,15 +39,22 @@ type lockstep struct {
 	leader    *ros.Publisher[msgs.Header]
 }
 
-func (l *lockstep) waiting() bool { return l.unanswered || l.behind > 0 }
+// An answer is the wait on one topic.
+type answer struct {
+	due    bool // none has come for the latest sample
+	echoes int  // how often the sample at time 0 was repeated
+}
+
+func (l *lockstep) unanswered() bool { return l.wheels.due || l.steers && l.steering.due }
+func (l *lockstep) waiting() bool    { return l.unanswered() || l.behind > 0 }
 
 // isEcho reports whether a command is a late answer to a repeat of the sample at time 0.
 // Its stamp would otherwise pass for none, and so for an answer to the latest sample.
-func (l *lockstep) isEcho(stamp msgs.Time, now ros.Time) bool {
+func (a *answer) isEcho(stamp msgs.Time, now ros.Time) bool {
 	if stamp != (msgs.Time{}) {
-		l.echoes = 0
-	} else if l.echoes > 0 && now > 0 {
-		l.echoes--
+		a.echoes = 0
+	} else if a.echoes > 0 && now > 0 {
+		a.echoes--
 		return true
 	}
 	return false
@@ -73,21 +82,31 @@ func (s *simulator) await() {
 	if !l.enabled {
 		return
 	}
-	l.unanswered, l.behind, l.since = !l.absent, len(l.followers), s.node.Steady()
+	l.wheels.due, l.steering.due, l.behind, l.since = !l.absent, !l.absent, len(l.followers), s.node.Steady()
 	for name := range l.followers {
 		l.followers[name] = false
 	}
 	l.resendTimer.Reset(min(resendPeriod, ros.Seconds(s.settings.lockstepTimeout)))
 }
 
-// answered notes that the controller has answered the latest sample.
+// answered notes that the controller has answered the latest sample on joint_commands.
 func (s *simulator) answered() {
 	l := &s.pacer.lockstep
-	if l.unanswered = false; l.absent {
+	if l.enabled && !l.found && s.robot.NumSteering() > 0 {
+		l.steers = l.steers || len(s.node.Publishers(steeringCommands)) > 0
+	}
+	if l.wheels.due, l.found = false, true; l.absent {
 		l.absent = false
 		l.missing.Clear()
 		s.retime()
 	}
+}
+
+// steeringAnswered is the same for steering_commands. An answer with the sample's own stamp shows that
+// the others will have one too.
+func (s *simulator) steeringAnswered(stamped bool) {
+	l := &s.pacer.lockstep
+	l.steering.due, l.steers = false, l.steers || stamped
 }
 
 // resend repeats a sample that has no answer yet, and in the end gives up on it.
@@ -101,17 +120,21 @@ func (s *simulator) resend() {
 	}
 	if s.node.Steady().Sub(p.since) < ros.Seconds(s.settings.lockstepTimeout) {
 		s.announce(s.stamp())
-		if p.unanswered {
+		if p.unanswered() {
 			s.joints.publisher.Publish()
 			if s.stamp() == 0 {
-				p.echoes++
+				p.wheels.echoes++
+				p.steering.echoes++
 			}
 		}
 		return
 	}
-	if p.unanswered {
-		p.unanswered, p.absent = false, true
+	if p.wheels.due {
+		p.wheels.due, p.steering.due, p.absent, p.found = false, false, true, false
 		p.missing.Raise("lockstep: no answer on joint_commands within lockstep_timeout; running on until one comes")
+	} else if p.unanswered() {
+		p.steers = false
+		s.node.Warnf("lockstep: no answer on steering_commands within lockstep_timeout; running on without it until one has a sample's stamp")
 	}
 	maps.DeleteFunc(p.followers, func(_ string, finished bool) bool { return !finished })
 	p.behind = 0
@@ -121,7 +144,7 @@ func (s *simulator) resend() {
 
 // notifyLeader lets the clock move on, once all that it has passed is sampled and answered.
 func (s *simulator) notifyLeader() {
-	if l := &s.pacer.lockstep; l.leader != nil && !l.unanswered {
+	if l := &s.pacer.lockstep; l.leader != nil && !l.unanswered() {
 		l.leader.Msg.Stamp = s.node.Now().Stamp()
 		l.leader.Publish()
 	}

@@ -38,7 +38,7 @@ func (s *simulator) startReport() {
 	s.report.contact.Publish()
 	n.OnDiagnostics(func(add func(key, value string)) {
 		add("wall_contact", strconv.FormatBool(s.report.touching.Active()))
-		for i, name := range s.joints.publisher.Msg.Name {
+		for i, name := range s.joints.publisher.Msg.Name[:s.robot.NumWheels()] {
 			if s.settings.contact == "slip" {
 				add(name+".load", strconv.FormatFloat(s.state.Loads[i], 'f', 1, 64))
 				add(name+".skid", strconv.FormatFloat(s.state.Skids[i], 'f', 3, 64))

@@ -38,6 +38,7 @@ type joints struct {
 	publisher *ros.Publisher[msgs.JointState]
 	encoders  *plant.Encoders
 	each      []model.Joint
+	steering  []model.SteeringJoint
 	impulses  []float64 // the motors' since the last sample, N m s
 	last      time.Duration
 }
@@ -103,16 +104,17 @@ func (s *simulator) seedSensors() {
 }
 
 func (s *simulator) startJoints() {
-	j, n := &s.joints, s.robot.NumWheels()
+	j, names := &s.joints, s.robot.JointNames()
+	n := len(names)
 	j.publisher = ros.NewPublisher[msgs.JointState](s.node, ros.Topic{
 		Name: "joint_states",
-		Doc:  "The encoders, in the drivers' units. `effort` is each motor's mean since the previous sample.",
+		Doc:  "The encoders, in the drivers' units: the wheels with a motor, then any steering joints. `effort` is each motor's mean since the previous sample, and 0 for a steering joint.",
 	})
-	j.publisher.Msg = msgs.JointState{Name: s.robot.WheelNames(), Position: make([]float64, n), Velocity: make([]float64, n)}
+	j.publisher.Msg = msgs.JointState{Name: names, Position: make([]float64, n), Velocity: make([]float64, n)}
 	if s.robot.NeedBody() == nil {
 		j.publisher.Msg.Effort = make([]float64, n)
 	}
-	j.impulses = make([]float64, n)
+	j.impulses, j.steering = make([]float64, s.robot.NumWheels()), s.robot.SteeringJoints()
 	for _, w := range s.robot.Wheels() {
 		j.each = append(j.each, w.Joint)
 	}
@@ -133,6 +135,7 @@ func (s *simulator) publishJoints() {
 			m.Effort[i], j.impulses[i] = joint.Effort(j.impulses[i]/dt), 0
 		}
 	}
+	s.publishSteering(m.Position[len(j.each):], m.Velocity[len(j.each):])
 	m.Header.Stamp = s.stamp().Stamp()
 	j.publisher.Publish()
 }

@@ -118,6 +118,8 @@ func (s *simulator) halt() {
 	s.state = s.plant.NewState()
 	s.state.Pose = old.Pose
 	copy(s.state.Angles, old.Angles)
+	copy(s.state.Steering, old.Steering)
+	copy(s.driver.steering, old.Steering)
 	s.driver.forget()
 }
 

@@ -30,7 +30,8 @@ func (c *chassis) skidSteer(robot *model.Robot, wheels []wheel) {
 }
 
 // excessSliding returns the speed (m/s) by which wheel i slides faster than the robot's turn needs,
-// given its sliding along the wheel.
+// given its sliding along the wheel. In a curve the turning centre moves forward, so that the tyres give
+// the centripetal force. At the front axle it about doubles the rear tyres' sliding; past that the robot spins out.
 func (p *Plant) excessSliding(s *State, i int, along float64) float64 {
 	w, t := &p.wheels[i], &p.chassis.tyres[i]
 	turn, across := p.robot.Spin().Scale(s.twist.Yaw), model.Twist{}
@@ -38,5 +39,5 @@ func (p *Plant) excessSliding(s *State, i int, along float64) float64 {
 		across = rigid.PointRow(w.X, w.Y, -t.along.Y, t.along.X)
 	}
 	needed := math.Hypot(rigid.Dot(t.along, turn)-t.gripArm*rigid.Dot(w.row, turn), rigid.Dot(across, turn))
-	return max(0, math.Hypot(along, rigid.Dot(across, s.twist))-needed)
+	return max(0, math.Hypot(along, rigid.Dot(across, s.twist))-2*needed)
 }

@@ -2,6 +2,7 @@ package drive
 
 import (
 	"math"
+	"slices"
 
 	"omnidrive/internal/logs/table"
 	"omnidrive/pkg/model"
@@ -15,7 +16,7 @@ type leg struct {
 	straight bool
 }
 
-// Both tours end where they start, facing the same way, and clear the walls of
+// The tours end where they start, facing the same way, and clear the walls of
 // the built-in map.
 var (
 	holonomicTour = []leg{
@@ -35,15 +36,45 @@ var (
 	}
 )
 
-// Demo is the task of showing what a robot's wheels are for. A robot that can
-// goes forward, sideways and diagonally, and spins while going straight. In a
-// longer run the tour repeats.
-func Demo(robot *model.Robot) Task {
-	tour, frame := holonomicTour, model.Pose{}
-	if robot.Controllability().Mobility < 3 {
-		// Such a tour is the axle's, wherever the base frame is.
-		tour, frame = differentialTour, axle(robot).Inverse()
+// carTour has no curve tighter than the given radius (m). It ends with a three-point turn.
+func carTour(radius float64) []leg {
+	quarter, pace := radius*math.Pi/2, math.Sqrt(radius/leastRadius) // which keeps the sideways acceleration
+	return []leg{
+		{by: model.Twist{X: 0.8}, seconds: 3},
+		{by: model.Twist{X: 2 * quarter, Yaw: math.Pi}, seconds: 6 * pace},
+		{by: model.Twist{X: 0.8 + radius}, seconds: 4.5 * pace},
+		{by: model.Twist{X: -quarter, Yaw: math.Pi / 2}, seconds: 4 * pace},
+		{by: model.Twist{X: 2 * radius}, seconds: 4.5 * pace},
+		{by: model.Twist{X: quarter, Yaw: math.Pi / 2}, seconds: 4 * pace},
+		{by: model.Twist{X: -radius}, seconds: 3 * pace},
 	}
+}
+
+// leastRadius (m) is that of the car's tour, unless it needs more.
+const leastRadius = 0.7
+
+// Demo is the task of showing what a robot's wheels are for. A robot that can
+// goes forward, sideways and diagonally, and spins while going straight. One that
+// cannot turn on the spot keeps to curves that it can steer. In a longer run the tour repeats.
+func Demo(robot *model.Robot) Task {
+	// The other tours are the axle's, wherever the base frame is.
+	rows, frame := tabulate(holonomicTour, model.Pose{}), axle(robot).Inverse()
+	if !robot.Controllability().Holonomic() || !canSteer(robot, rows) {
+		rows = tabulate(differentialTour, frame)
+	}
+	if !canSteer(robot, rows) {
+		const margin = 1.25
+		rows = tabulate(carTour(max(leastRadius, margin*(robot.TurningRadius()+math.Abs(frame.Y)))), frame)
+	}
+	return &commands{Commands: rows, loop: true}
+}
+
+func canSteer(robot *model.Robot, rows *table.Commands) bool {
+	return !slices.ContainsFunc(rows.Twists, func(v model.Twist) bool { return robot.Feasible(v) != v })
+}
+
+// tabulate returns a tour's commands for a base frame that is at the given pose on whatever makes the tour.
+func tabulate(tour []leg, frame model.Pose) *table.Commands {
 	period, rows := commandPeriod.Seconds(), &table.Commands{}
 	add := func(v model.Twist) {
 		rows.Times, rows.Twists = append(rows.Times, float64(len(rows.Times))*period), append(rows.Twists, v.At(frame))
@@ -60,16 +91,16 @@ func Demo(robot *model.Robot) Task {
 		}
 	}
 	rest()
-	return &commands{Commands: rows, loop: true}
+	return rows
 }
 
-// axle returns the middle of the ordinary wheels, facing the way that they roll
-// most nearly forward.
+// axle returns the middle of the ordinary wheels that do not steer, or of those that do if there are no
+// others, facing the way that they roll most nearly forward.
 func axle(robot *model.Robot) model.Pose {
 	var middle model.Pose
-	count := 0.0
-	for _, w := range robot.Wheels() {
-		if w.Conventional {
+	count, allSteer := 0.0, robot.Controllability().Holonomic()
+	for _, w := range robot.AllWheels() {
+		if w.Conventional && (w.Steering.Joint == "" || allSteer) {
 			count++
 			middle = model.Pose{X: middle.X + (w.X-middle.X)/count, Y: middle.Y + (w.Y-middle.Y)/count, Yaw: math.Remainder(w.Heading, math.Pi)}
 		}

@@ -39,11 +39,12 @@ type Run struct {
 	Simulation *sim.Simulation
 	Summary    Summary
 
-	task   Task
-	joints []model.Joint
-	toMap  model.Pose // the odom frame, in the map frame
-	sketch figure.Sketch
-	drawn  []float64 // a row for the sketch
+	task     Task
+	joints   []model.Joint
+	steering []model.SteeringJoint
+	toMap    model.Pose // the odom frame, in the map frame
+	sketch   figure.Sketch
+	drawn    []float64 // a row for the sketch
 }
 
 // New starts the nodes for a task.
@@ -56,10 +57,10 @@ func New(config sim.Config, task Task) (*Run, error) {
 	header, _ := columns(s)
 	for i, name := range header {
 		if slices.ContainsFunc(header[:i], func(other string) bool { return strings.EqualFold(name, other) }) {
-			return nil, fmt.Errorf("run.csv would have two columns called %q; give that wheel another name in robot.wheel_names", name)
+			return nil, fmt.Errorf("run.csv would have two columns called %q; give that joint another name in robot.wheel_names or steering_joint", name)
 		}
 	}
-	r := &Run{Simulation: s, task: task, Summary: Summary{Robot: s.Robot.Name()}}
+	r := &Run{Simulation: s, task: task, steering: s.Robot.SteeringJoints(), Summary: Summary{Robot: s.Robot.Name()}}
 	for _, w := range s.Robot.Wheels() {
 		r.joints = append(r.joints, w.Joint)
 	}
@@ -70,7 +71,7 @@ func New(config sim.Config, task Task) (*Run, error) {
 func columns(s *sim.Simulation) (all, torques []string) {
 	wheels := s.Robot.WheelNames()
 	torques = table.Prefixed("torque_", wheels)
-	all = slices.Concat([]string{"t"}, wheels, []string{"x", "y", "yaw", "gyro"}, torques,
+	all = slices.Concat([]string{"t"}, s.Robot.JointNames(), []string{"x", "y", "yaw", "gyro"}, torques,
 		[]string{"vx", "vy", "wz", "odom_x", "odom_y", "odom_yaw", "ref_vx", "ref_vy", "ref_wz"})
 	if s.SendsDuties() {
 		all = append(all, table.Prefixed("duty_", wheels)...)
@@ -105,10 +106,11 @@ func (r *Run) Record(out io.Writer, duration time.Duration) error {
 
 // A snapshot is a wheel sample, kept while later ones are taken.
 type snapshot struct {
-	sim.Sample                      // without its slices
-	t                       float64 // on the task's clock, s
-	angles, efforts, duties []float64
-	wanted                  model.Pose
+	sim.Sample                // without its slices
+	t               float64   // on the task's clock, s
+	angles          []float64 // of the wheels, then the steering joints
+	efforts, duties []float64 // of the wheels
+	wanted          model.Pose
 }
 
 // simulate hands each sample to the stage, until the run is over or the stage has failed.
@@ -128,9 +130,10 @@ func (r *Run) simulate(moments *pipeline.Stage[snapshot], duration time.Duration
 
 		// A row has the torques that act until the next, which only that one tells.
 		err := r.Simulation.Step()
-		for m.efforts = append(m.efforts[:0], now.Efforts...); len(m.efforts) < len(m.angles); {
+		for m.efforts = append(m.efforts[:0], now.Efforts...); len(m.efforts) < len(r.joints); {
 			m.efforts = append(m.efforts, math.NaN())
 		}
+		m.efforts = m.efforts[:len(r.joints)]
 		if err != nil {
 			return err
 		}

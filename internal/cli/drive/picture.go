@@ -13,14 +13,17 @@ const (
 	colWanted    = 6  // x, y
 	colTwist     = 8  // vx, vy, wz
 	colReference = 11 // vx, vy, wz
-	colTorques   = 14 // one for each wheel
+	colTorques   = 14 // one for each wheel, and then the steering angles
 )
 
-// Draw saves a picture of the run: its paths, speeds and torques.
+// Draw saves a picture of the run: its paths, speeds, torques and steering angles.
 func (r *Run) Draw(file string) error {
 	charts := figure.Column{r.speeds()}
 	if r.Simulation.Robot.NeedBody() == nil {
 		charts = append(charts, r.torques())
+	}
+	if len(r.steering) > 0 {
+		charts = append(charts, r.steeringAngles())
 	}
 	return figure.Save(file, 1400, 700, figure.Row{r.floor(), charts})
 }
@@ -46,15 +49,22 @@ func (r *Run) outlines(p *figure.Panel, x, y, yaw []float64) {
 	size := robot.Footprint()
 	gap := 1.1 * (max(size.Length, size.Width) + 2*size.Radius)
 	var drawn []model.Pose
+	columns := r.steeringColumns()
+	steering := func(row int) (angles []float64) {
+		for _, column := range columns {
+			angles = append(angles, column[row])
+		}
+		return angles
+	}
 	for i := range x {
 		pose, free := model.Pose{X: x[i], Y: y[i], Yaw: yaw[i]}, len(drawn) < most
 		for _, other := range drawn {
 			free = free && distance(pose, other) > gap
 		}
 		if i == len(x)-1 {
-			p.Robot(robot, pose, figure.Style{Colour: figure.Black, Width: 0.8})
+			p.Robot(robot, pose, figure.Style{Colour: figure.Black, Width: 0.8}, steering(i)...)
 		} else if free {
-			p.Robot(robot, pose, figure.Style{Colour: figure.Faded(figure.Grey, 0.6), Width: 0.8})
+			p.Robot(robot, pose, figure.Style{Colour: figure.Faded(figure.Grey, 0.6), Width: 0.8}, steering(i)...)
 			drawn = append(drawn, pose)
 		}
 	}
@@ -73,6 +83,21 @@ func (r *Run) torques() *figure.Panel {
 	p, t := figure.NewPanel("Wheel torques", "t (s)", "N m"), r.sketch.Column(colTime)
 	for i, name := range r.Simulation.Robot.WheelNames() {
 		p.Line(name, t, r.sketch.Column(colTorques+i), figure.Style{Colour: figure.Colour(i), Width: 0.9})
+	}
+	return p
+}
+
+func (r *Run) steeringColumns() (columns [][]float64) {
+	for i := range r.steering {
+		columns = append(columns, r.sketch.Column(colTorques+len(r.joints)+i))
+	}
+	return columns
+}
+
+func (r *Run) steeringAngles() *figure.Panel {
+	p, t := figure.NewPanel("Steering angles, positive to the left", "t (s)", "rad"), r.sketch.Column(colTime)
+	for i, column := range r.steeringColumns() {
+		p.Line(r.steering[i].Joint, t, column, figure.Style{Colour: figure.Colour(i), Width: 0.9})
 	}
 	return p
 }

@@ -51,6 +51,9 @@ func (r *Run) note(s *snapshot) {
 			sum.PeakTorque = math.Abs(torque)
 		}
 	}
+	for i := range r.steering {
+		r.drawn = append(r.drawn, r.steering[i].ToWheel(s.angles[len(r.joints)+i]))
+	}
 	r.sketch.Add(r.drawn...)
 }
 
