@@ -41,15 +41,25 @@ var episodeRobots = func() (robots []*model.Robot) {
 	for _, name := range layouts {
 		robots = append(robots, build(layout(name)), build(layout(name), counts(512)))
 	}
-	for _, name := range []string{"skid_steer", "swerve", "ackermann", "tricycle"} {
-		robots = append(robots, build(layout(name)))
-	}
 	return append(robots, build(rover(), sized(2.5)))
+}()
+
+// skidsOrSteers is the first seed of the episodes whose robots do so.
+const skidsOrSteers = 1 << 40
+
+var steeredRobots = func() (robots []*model.Robot) {
+	for _, name := range bases {
+		robots = append(robots, base(name))
+	}
+	return robots
 }()
 
 func newEpisode(t testing.TB, seed uint64) *episode {
 	e := &episode{rig: &rig{random: rand.New(rand.NewPCG(seed, 13))}}
 	random, robot := e.random, choose(e, episodeRobots...)
+	if seed >= skidsOrSteers {
+		robot = choose(e, steeredRobots...)
+	}
 	config := DefaultConfig()
 	config.Mode, config.Latency = choose(e, Torque, Torque, Torque, Duty, Duty, Velocity, FeedForward), choose(e, 0, 0, 0.01, 0.03)
 	if config.Mode == Duty && !robot.Wheel(0).NoLoadRate.IsSet() {
@@ -87,6 +97,9 @@ func (e *episode) spoil() *episode {
 	if e.chance(0.15) {
 		e.addBug()
 		return e
+	}
+	if len(e.joints) > 0 && e.chance(0.4) {
+		e.addSteeringFault()
 	}
 	for range 1 + e.random.IntN(3) {
 		e.addFault(choose(e, driverFaults...))
@@ -249,6 +262,29 @@ func (e *episode) addFault(f driverFault) {
 		e.driver = baddriver.Chain(e.driver, baddriver.During(start, end, fault))
 	}
 	e.tell("%s from %.2f to %.2f", f.name, start, end)
+}
+
+// addSteeringFault spoils one joint's servo or its reading.
+func (e *episode) addSteeringFault() {
+	start, end := e.span()
+	j, kind, value := e.random.IntN(len(e.joints)), e.random.IntN(5), choose(e, 0, e.between(-1.5, 1.5))
+	e.tell("steering fault %d of joint %d, with %.2f, from %.2f to %.2f", kind, j, value, start, end)
+	on := func() bool { return e.now >= start && e.now < end }
+	e.unseen = e.unseen || kind > 1 // a wrong angle hides the yaw rate
+	if kind == 0 {
+		e.servos = func(angles []float64) {
+			if on() {
+				angles[j] = value
+			}
+		}
+		return
+	}
+	e.steeringRead(func(k int, angle float64) float64 {
+		if k != j || !on() {
+			return angle
+		}
+		return [...]float64{1: math.NaN(), value, -angle, angle + 6*e.random.NormFloat64()}[kind]
+	})
 }
 
 // addBug falsifies the outputs ahead of the envelope, which is to trust nothing above it.

@@ -14,6 +14,7 @@ import (
 	"omnidrive/pkg/controller/internal/envelope"
 	"omnidrive/pkg/internal/algebra"
 	"omnidrive/pkg/internal/rigid"
+	"omnidrive/pkg/model"
 )
 
 var (
@@ -70,7 +71,7 @@ func (r *checker) watch() {
 		r.require(math.Abs(r.forward[i]) <= r.Wheels[i].MaxTorque.Max(), "output: %g N m is fed forward", r.forward[i])
 	}
 	for j, joint := range r.joints {
-		r.require(math.Abs(r.angles[j]) <= min(joint.Range, math.MaxFloat64), "output: %g is past the steering limit", r.angles[j])
+		r.require(math.Abs(model.WrapAngle(r.angles[j])) <= joint.Range+1e-9, "output: %g is past the steering limit", r.angles[j])
 	}
 	if r.config.Mode.sendsRates() {
 		r.watchRates(&status)
@@ -193,13 +194,17 @@ func TestThePromisesHoldOnAnyDriver(t *testing.T) {
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for k := next.Add(1) - 1; k < *episodes; k = next.Add(1) - 1 {
-				r := runEpisode(t, *firstEpisode+k, 0)
+				seed := *firstEpisode + k
+				if k%3 == 2 {
+					seed |= skidsOrSteers
+				}
+				r := runEpisode(t, seed, 0)
 				if r.Status().Fault != nil {
 					latched.Add(1)
 				}
 				if r.broken != "" {
 					broken.Add(1)
-					t.Errorf("episode %d: %s\n\t%v", *firstEpisode+k, r.broken, r.episode)
+					t.Errorf("episode %d: %s\n\t%v", seed, r.broken, r.episode)
 				}
 			}
 		})

@@ -26,7 +26,7 @@ const (
 type Controllability struct {
 	Mobility int // the degrees of freedom that the ordinary wheels leave: 3 without any
 	Rank     int // the degrees of freedom that the wheels drive, rank(J B)
-	// Steerability is the degrees of freedom that steering adds to Mobility (Campion et al. 1996):
+	// Steerability is the degrees of freedom that steering adds to Mobility:
 	// 1 for a car, 2 for swerve.
 	Steerability int
 	Reason       Reason

@@ -42,8 +42,8 @@ func NewReduced(body *Chassis) *Chassis {
 //
 // That takes no rank: inverse iteration shrinks each motion by how much it slides.
 func (b *Chassis) Steer(angles []float64, intended vec) {
-	const leastSliding = 0.03 // rad; less counts as none
-	const leastGearing = 0.1  // of the rims of the driven wheels, all together
+	const leastSliding = 0.1 // rad; far less counts as none, as the error of a servo does
+	const leastGearing = 0.1 // of the rims of the driven wheels, all together
 	r, body := b.reduced, b.reduced.body
 	r.steered.Steer(angles, nil)
 	rows, sliding := r.steered.Rows(), body.metric.Mul(leastSliding*leastSliding)
