@@ -48,6 +48,30 @@ func BenchmarkStep(b *testing.B) {
 	b.Run("castered", func(b *testing.B) { benchSteps(b, realistic(castered(10)), rolling) })
 }
 
+// BenchmarkSteeredStep times 1 ms steps of the swerve example, which weaves at 1 m/s and turns one way and
+// the other, under speed servos with new commands at 100 Hz. Its modules never stop steering, and since they
+// lag they never quite share a turning centre. bench/plant_step.py gives MuJoCo the same commands.
+func BenchmarkSteeredStep(b *testing.B) {
+	for _, contact := range []string{"rolling", "slip"} {
+		b.Run(contact, func(b *testing.B) {
+			r := newRig(b, example(b, "swerve"), contacts[contact])
+			var inputs [512]plant.Input
+			for i := range inputs {
+				a := 2 * math.Pi * float64(i) / float64(len(inputs))
+				sin, cos := math.Sincos(1.2 * math.Sin(a))
+				inputs[i] = r.steer(model.Twist{X: cos, Y: sin, Yaw: math.Sin(2 * a)})
+				copy(r.Steering, inputs[i].Steering)
+			}
+			b.ReportAllocs()
+			for i := uint(0); b.Loop(); i++ {
+				if err := r.plant.Step(r.State, inputs[i/10%uint(len(inputs))], 1e-3); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
 func BenchmarkWheels(b *testing.B) {
 	for _, contact := range []string{"rolling", "slip"} {
 		for n := 4; n <= 64; n *= 2 {

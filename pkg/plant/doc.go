@@ -12,6 +12,9 @@
 // friction times its load. Each step solves for the forces that the end of the step
 // needs (Moreau 1988), so there is no spring to tune and nothing creeps.
 //
+// Steering joints are position servos, and the wheels' rows follow them at every internal step. Under
+// Rolling contact [model.Robot.Scrub] is Coulomb friction that sticks; under Slip the tyres slide by themselves.
+//
 // A wheel's [model.Drive] adds stiction, a dead band, a gear loss and backlash. With backlash the
 // motor's rotor is a body of its own, which meets the wheel through stiff, damped teeth.
 //

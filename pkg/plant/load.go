@@ -15,13 +15,14 @@ const suspensionLag = 0.01
 // and casters as on equal springs, and never tips.
 type chassis struct {
 	tyres       []tyre
-	skids       bool       // it is skid-steered
-	spin        mgl64.Mat3 // the part of H that is the wheels' spin
-	inverseMass mgl64.Mat3 // M⁻¹
-	supports    []point    // the wheels, then the casters' pivots
-	weight      float64    // N
-	centre      point      // of mass
-	height      float64    // of the centre of mass, m
+	skids       bool        // it is skid-steered
+	fit         *contactFit // nil but for swerve
+	spin        mgl64.Mat3  // the part of H that is the wheels' spin
+	inverseMass mgl64.Mat3  // M⁻¹
+	supports    []point     // the wheels, then the casters' pivots
+	weight      float64     // N
+	centre      point       // of mass
+	height      float64     // of the centre of mass, m
 }
 
 type point = rigid.Point
@@ -46,6 +47,7 @@ func newChassis(p *Plant) chassis {
 	}
 	c.skidSteer(robot, wheels)
 	c.shareMotors(wheels)
+	c.fit = newContactFit(wheels, c.tyres)
 	for i := range robot.NumCasters() {
 		k := robot.Caster(i)
 		add(k.Mass+k.BracketMass, k.X, k.Y, k.Radius)

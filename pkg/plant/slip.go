@@ -39,7 +39,13 @@ func (p *Plant) slip(s *State, in *Input, m *motion) {
 	v := s.twist.Add(rigid.Times(inverseMass, force).Scale(h))
 
 	for again := true; again; {
-		v, bias = p.findForces(s, inverseMass, v, bias, h)
+		found := false
+		if p.chassis.fit != nil {
+			v, found = p.creep(s, inverseMass, v, h)
+		}
+		if !found {
+			v, bias = p.findForces(s, inverseMass, v, bias, h)
+		}
 		again = false
 		for i := range p.motors {
 			again = s.wheels[i].passLimit(&p.wheels[i]) || again

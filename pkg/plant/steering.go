@@ -13,7 +13,7 @@ type joint struct{ limit, rate, lag float64 }
 type steeringServo struct {
 	command float64 // rad
 	left    float64 // the angle at which the last step left it, rad
-	// decay is exp(-h/lag) for the given ratio h/lag. Rolling contact asks for half steps and whole ones.
+	// decays remembers exp(-h/lag) for two ratios h/lag. Rolling contact asks for half steps and whole ones.
 	decays [2]struct{ ratio, decay float64 }
 }
 

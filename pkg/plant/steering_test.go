@@ -2,10 +2,14 @@ package plant_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"omnidrive/params"
+	"omnidrive/pkg/gridmap"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 	"omnidrive/pkg/robotfile"
@@ -14,7 +18,8 @@ import (
 // example returns the Spec of a robot in params/.
 func example(t testing.TB, name string) model.Spec {
 	t.Helper()
-	robot, _, err := robotfile.Load("../../params/" + name + ".yaml")
+	data, _ := params.Example(name)
+	robot, _, err := robotfile.Parse(name, data)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -254,6 +259,23 @@ func TestSpeedServosDoNotFightAfterSteering(t *testing.T) {
 	}
 }
 
+func TestSteeredRobotsStopAtAWall(t *testing.T) {
+	walls, _, err := gridmap.Load("../../params/maps/rooms.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	eachSteered(t, func(t *testing.T, spec model.Spec, config plant.Config) {
+		config.Map = walls
+		r := newRig(t, spec, config)
+		r.Pose = model.Pose{X: 1, Y: 1.5}
+		r.step(r.steer(model.Twist{X: 1, Yaw: 0.05}), 2)
+		r.step(r.steer(model.Twist{X: 0.2}), 0.5)
+		if f := r.plant.Robot().Footprint(); !r.Touching || r.Pose.X+f.Centre.X+f.Length/2 > 2.0125 { // its face is at x = 2
+			t.Errorf("it is at %+v, and touching is %t", r.Pose, r.Touching)
+		}
+	})
+}
+
 func TestSteeredStatePassesBetweenPlants(t *testing.T) {
 	for layout, spec := range steeredLayouts(t) {
 		r := newRig(t, spec, slipping)
@@ -279,4 +301,37 @@ func TestSteeredStepsDoNotAllocate(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestWildSteeringAddsNoEnergy(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, layout := range slices.Sorted(maps.Keys(steeredLayouts(t))) { // in order, for the seed
+		for _, immediate := range []bool{false, true} {
+			spec := eachWheel(frictionless(steeredLayouts(t)[layout]), func(w *model.Wheel) {
+				if immediate {
+					w.Steering = model.Steering{Joint: w.Steering.Joint}
+				}
+			})
+			rolls, slips := newRig(t, spec, rolling), newRig(t, spec, slipping)
+			for range 40 {
+				angles := make([]float64, len(rolls.Steering))
+				for j := range angles {
+					angles[j] = random.NormFloat64()
+				}
+				for _, r := range []rig{rolls, slips} {
+					r.plant.SetTwist(r.State, model.Twist{X: 1, Y: 0.5, Yaw: 1})
+					before := r.rollingEnergy()
+					r.step(plant.Input{Steering: angles}, 0.05)
+					v := r.Twist.Vec()
+					after := v.Dot(r.plant.Robot().RigidMassMatrix().Mul3x1(v)) / 2
+					if r.plant == rolls.plant {
+						after = r.rollingEnergy()
+					}
+					if !(after <= before*(1+1e-6)) {
+						t.Fatalf("%s, immediate %t, to %v: the energy went from %g to %g J", layout, immediate, angles, before, after)
+					}
+				}
+			}
+		}
+	}
 }

@@ -61,6 +61,7 @@ type tyreState struct {
 	free                       torqueLine  // the wheel's inertia and damping, as a torque at the end rate
 	motor                      torqueLine  // the motor's mean torque, on the given part of its curve
 	part                       motorPart
+	creepGain, creepRim        float64 // its rim's speed for 1 N m, and under its own torques alone; see [Plant.creep]
 }
 
 // A motorPart is a straight part of a motor's torque against its rate.
