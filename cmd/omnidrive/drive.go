@@ -33,6 +33,7 @@ func newDriveCommand() *cobra.Command {
 time, and write run.csv and run.png. With neither --cmd-vel nor --path, drive a
 demo. The same input gives the same run.csv, byte for byte.`,
 		Example: `  omnidrive drive
+  omnidrive drive ackermann
   omnidrive drive omni3 --cmd-vel commands.csv --out runs/first
   omnidrive drive rover.yaml --path eight.csv --plant rover_loaded.yaml
   omnidrive drive mecanum -p contact:=slip -p floor_friction:=0.1 -p map:=rooms`,

@@ -23,12 +23,11 @@ var lockstepTopic = ros.Topic{
 
 // lockstep holds each sample back until the last one has been answered.
 type lockstep struct {
-	enabled bool
-	// Our controller answers on two topics, which may arrive in either order.
-	wheels, steering answer
-	absent           bool // it missed an answer, and is not waited for until it gives one
-	found            bool // it has answered since it was last absent
-	steers           bool // its steering is waited for too
+	enabled          bool
+	wheels, steering answer // our controller's, which may arrive in either order
+	absent           bool   // it missed an answer, and is not waited for until it gives one
+	found            bool   // it has answered since it was last absent
+	steers           bool   // its steering is waited for too
 	since            ros.Time
 	resendTimer      *ros.Timer
 	missing          *ros.Condition

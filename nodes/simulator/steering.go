@@ -36,7 +36,8 @@ func (s *simulator) steer(m *msgs.JointState) {
 			steeringCommands, strings.Join(s.robot.JointNames()[s.robot.NumWheels():], ", "))
 	case slices.ContainsFunc(readings, func(r nodekit.Reading) bool { return !r.HasAngle }):
 		s.node.Drop(steeringCommands, errNoPosition)
-	case !s.pacer.steering.isEcho(m.Header.Stamp, s.stamp()):
+	case s.pacer.steers && s.pacer.steering.isEcho(m.Header.Stamp, s.stamp()):
+	default:
 		start, latest := s.startOf(m.Header.Stamp)
 		for _, r := range readings {
 			s.driver.add(jointCommand{start: start, joint: r.Wheel, value: r.Angle})

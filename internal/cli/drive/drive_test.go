@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -59,8 +60,47 @@ func TestTheDemoSuitsAnAxleAwayFromTheBaseFrame(t *testing.T) {
 	}
 }
 
+func TestTheDemoKeepsToWhatTheSteeringCanDo(t *testing.T) {
+	for example, limit := range map[string]string{"bicycle": "10.0", "ackermann": "20.0", "swerve": "30.0"} {
+		robot := demoRun(t, example, "robot.wheel.steering_limit_deg:="+limit, "robot.base_offset.x:=0.1", "robot.base_offset.y:=0.1").Simulation.Robot
+		tour, end := Demo(robot).(*commands), model.Pose{}
+		for _, v := range tour.Twists {
+			if robot.Feasible(robot.Reachable(v)).Sub(v).Vec().Len() > 1e-12 {
+				t.Fatalf("%s cannot steer for %+v", example, v)
+			}
+			end = end.Advance(v.Scale(commandPeriod.Seconds()))
+		}
+		reference.Near(t, example, []float64{end.X, end.Y, end.Yaw}, []float64{0, 0, 2 * math.Pi}, 0.01)
+	}
+}
+
+func TestSteeringIsRecordedInTheDriversConvention(t *testing.T) {
+	run, out := demoRun(t, "bicycle", "robot.wheel.steering_reversed:=true"), &strings.Builder{}
+	if err := run.Record(out, 6*time.Second); err != nil { // in the half circle
+		t.Fatal(err)
+	}
+	rows := strings.Fields(out.String())
+	if !strings.HasPrefix(rows[0], "t,rear,front_steer,x,y,yaw,gyro,torque_rear,vx,") {
+		t.Errorf("the header is %s", rows[0])
+	}
+	angle, _ := strconv.ParseFloat(strings.Split(rows[len(rows)-1], ",")[2], 64)
+	reference.Near(t, "the angle", []float64{angle}, []float64{-math.Atan(0.32 / leastRadius)}, 1e-3)
+}
+
+func TestAPlantMustHaveTheSteeringJoints(t *testing.T) {
+	config := sim.Config{Robot: paramtest.Example(t, "ackermann"), Plant: paramtest.Example(t, "ackermann", "robot.wheel.steering_joint:=steering")}
+	if _, err := sim.Start(config); err == nil || !strings.Contains(err.Error(), "steering joints are [steering]") {
+		t.Errorf("it gave %v", err)
+	}
+}
+
 func TestTheNodesSteadyPathAllocatesNothing(t *testing.T) {
-	s := demoRun(t, "mecanum").Simulation
+	for _, example := range []string{"mecanum", "swerve"} {
+		t.Run(example, func(t *testing.T) { testSteadyPath(t, demoRun(t, example).Simulation) })
+	}
+}
+
+func testSteadyPath(t *testing.T, s *sim.Simulation) {
 	second := func() {
 		for range 100 {
 			s.Command(model.Twist{X: 0.3, Y: 0.2, Yaw: 0.5})
