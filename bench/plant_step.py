@@ -77,14 +77,16 @@ def time_peer(model: mujoco.MjModel, axis: int) -> float:
 def build_swerve_peer() -> mujoco.MjModel:
     """Return the swerve example: each module has a position servo, and a wheel with a speed servo."""
     modules = "".join(
-        f"""<body pos="{MODULE_X * front} {MODULE_Y * left} 0"><joint name="steer{i}" axis="0 0 1" armature="0.01"/>
+        f"""<body pos="{MODULE_X * front} {MODULE_Y * left} 0">
+              <joint name="steer{i}" axis="0 0 1" armature="0.01"/>
               <inertial pos="0 0 0" mass="0.5" diaginertia="5e-4 5e-4 5e-4"/>
               <body><joint name="axle{i}" axis="0 1 0" armature="0.0033" damping="0.004"/>
                 <geom size="{MODULE_RADIUS}" mass="0.5" conaffinity="0"/></body></body>"""
         for i, (front, left) in enumerate(CORNERS)
     )
     servos = "".join(
-        f'<position joint="steer{i}" kp="100" kv="2"/><velocity joint="axle{i}" kv="2" forcerange="-3.5 3.5"/>'
+        f'<position joint="steer{i}" kp="100" kv="2"/>'
+        f'<velocity joint="axle{i}" kv="2" forcerange="-3.5 3.5"/>'
         for i in range(len(CORNERS))
     )
     return mujoco.MjModel.from_xml_string(
@@ -153,8 +155,9 @@ def main() -> None:
 
     print(f"MuJoCo, one 1 ms step of a swerve robot: {their_swerve:.0f} ns")
     ns = ours["SteeredStep/slip"]
-    verdict = "met" if their_swerve / ns >= SWERVE_TARGET else "MISSED"
-    print(f"  with slip: {ns:.0f} ns, {their_swerve / ns:.1f} times faster; target {SWERVE_TARGET}: {verdict}")
+    ratio = their_swerve / ns
+    verdict = "met" if ratio >= SWERVE_TARGET else "MISSED"
+    print(f"  with slip: {ns:.0f} ns, {ratio:.1f} times faster; target {SWERVE_TARGET}: {verdict}")
     ns = ours["SteeredStep/rolling"]
     print(f"  rolling: {ns:.0f} ns, {their_swerve / ns:.1f} times faster")
 
