@@ -3,24 +3,26 @@
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from judge import HERE, options, runs
 from judge.catalog import Scenario
 from judge.figures import cells, misses
 from judge.hardware import MODES
+from judge.kinematics import feasible
 from judge.layout_figures import COLUMNS, layout_figures
 from judge.rivals import RIVALS
 
 
 def log_misses(scenario: Scenario, record: runs.Record) -> list[str]:
-    """Return what is wrong with the log. It must blame a jammed joint, and nothing that is sound."""
+    """Return what is wrong with the log. It must report a jam or too tight a turn, and nothing else."""
     s, complaints = scenario.settings, record.complaints
     if s.jammed:
         blamed = [j.name for j in s.steering_joints if any(f"joint {j.name}" in line for line in complaints)]
         return [] if blamed == [s.jammed] else ["name"]
-    wrong = {
-        "fault": record.fault or any(line.startswith("[ERROR") for line in complaints),
-        "skid": record.skid and not scenario.bars.get("may_skid"),
-    }
+    too_tight = any(feasible(s, np.array(twist)).tolist() != twist for _, *twist in scenario.route)
+    alarms = [line for line in complaints if not (too_tight and "turning radius" in line)]
+    wrong = {"fault": record.fault, "alarm": alarms, "radius": too_tight and alarms == complaints}
     return [key for key, found in wrong.items() if found]
 
 
@@ -34,8 +36,7 @@ def run(job: tuple[Scenario, str], programs: Path, out: Path | None) -> tuple[st
         record.save(out / f"{scenario.name}.{driver}", got, missed)
     verdict = ["FAIL", *missed] if missed else ["pass"]
     line = " ".join([f"{scenario.name:16} {driver:11}", *cells(got, COLUMNS), *verdict])
-    messages = dict.fromkeys(complaint.partition("]: ")[2] for complaint in record.complaints)
-    return "\n    ".join([line, *messages]), missed
+    return "\n    ".join([line, *record.complaints]), missed
 
 
 def main() -> int:

@@ -29,14 +29,9 @@ class Record(NamedTuple):
 
     @property
     def complaints(self) -> list[str]:
-        """The log's warnings and errors, but that odometry has had to wait for the first sample."""
+        """The log's warnings and errors, once each, except that odometry waits for its first sample."""
         lines = (line for line in self.log.splitlines() if line.startswith(("[WARN", "[ERROR")))
-        return [line for line in lines if "no odometry" not in line]
-
-    @property
-    def skid(self) -> bool:
-        """Whether the log warns of a skid."""
-        return any("skid" in line for line in self.complaints)
+        return list(dict.fromkeys(line.partition("]: ")[2] for line in lines if "no odometry" not in line))
 
     def save(self, stem: Path, got: Figures, missed: list[str]) -> None:
         """Write the figures, the log and the trace, to three files."""

@@ -33,7 +33,7 @@ def run(job: tuple[Scenario, str], programs: Path, out: Path | None) -> Result:
     missed = misses(got, bool(record.fault), scenario.bars)
     if out:
         record.save(out / f"{scenario.name}.{driver}", got, missed)
-    return Result(scenario.name, driver, got, missed, record.fault, record.skid)
+    return Result(scenario.name, driver, got, missed, record.fault, "skid" in record.log)
 
 
 def row(result: Result) -> str:
