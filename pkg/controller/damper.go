@@ -3,8 +3,11 @@ package controller
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"omnidrive/pkg/controller/internal/chassis"
 	"omnidrive/pkg/internal/algebra"
+	"omnidrive/pkg/internal/rigid"
 )
 
 // A nullDamper holds down the wheel motion that no body motion explains: the null space of P. Nothing
@@ -15,6 +18,7 @@ type nullDamper struct {
 	inertia float64   // of a wheel by itself, kg m²
 	rates   []float64 // the part of the wheels' rates that is in the null space, smoothed, rad/s
 	angles  []float64 // their integral, rad
+	side    float64   // of a skid-steered robot's last turn
 	chatter chatter
 }
 
@@ -30,8 +34,8 @@ func newNullDamper(b *chassis.Chassis) nullDamper {
 	return d
 }
 
-// add adds the damping to the torques, as far as their bounds allow.
-func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *demand) {
+// add adds the damping to the torques, as far as their bounds allow, for a robot that is to move at v.
+func (d *nullDamper) add(torques []float64, bounds []span, v vec, model *dynamics, in *demand) {
 	const (
 		lag, leak            = 0.005, 0.5 // s
 		gain, corner         = 3.0, 1.5   // the loop's bandwidth and its integral's corner, over the speed loop's bandwidth
@@ -43,10 +47,19 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 	if !d.Redundant {
 		return
 	}
+	// Tyres that slide do not hold the wheels to one another, and each takes a torque by its own load. The
+	// integral holds that difference, so it turns round with the turn.
+	sliding := min(1, in.monitors.SlidingSpeed()/crawl)
+	if side := rigid.Dot(d.Sliding, v); side != 0 {
+		if side*d.side < 0 {
+			floats.Scale(-1, d.angles)
+		}
+		d.side = side
+	}
 	if m := in.measurement; m.dt > 0 {
 		for i, travel := range m.travel {
 			d.rates[i] += (travel - d.Rate(i, m.step) - d.rates[i]*m.dt) / (m.dt + lag)
-			d.angles[i] += d.rates[i]*m.dt - algebra.Blend(m.dt, leak)*d.angles[i]
+			d.angles[i] += d.rates[i]*m.dt - (1-0.9*sliding)*algebra.Blend(m.dt, leak)*d.angles[i]
 		}
 	}
 	// What a steady error of radius would cause is left alone.
@@ -62,7 +75,7 @@ func (d *nullDamper) add(torques []float64, bounds []span, model *dynamics, in *
 	damping, share := gain*bandwidth*d.inertia, 1.0
 	torque := func(i int) float64 { return -damping * (d.rates[i] + integral*bandwidth*d.angles[i]) }
 	for i := range torques {
-		wanted, most := torque(i), min(mostShare*d.Wheels[i].MaxTorque.Max(), mostAccel*model.unitTorque(i))
+		wanted, most := torque(i), (1+sliding)*min(mostShare*d.Wheels[i].MaxTorque.Max(), mostAccel*model.unitTorque(i))
 		d.chatter.measure(i, wanted/model.unitTorque(i), in.dt)
 		if given := algebra.Clamp(wanted, algebra.Clamp(bounds[i].lowest-torques[i], -most, 0), algebra.Clamp(bounds[i].highest-torques[i], 0, most)); given != wanted {
 			share = min(share, given/wanted)

@@ -61,3 +61,11 @@ func deriveGains(c *Config, delay, period, resolution, damping float64) gains {
 func (g *gains) scale(share float64) {
 	g.speed, g.observer, g.disturbance = share*g.speed, share*g.observer, share*g.disturbance
 }
+
+// slidingShare returns the share of the gains that suits tyres which slide at some speed (m/s). Those join the
+// wheels to the body only as a damper does, with a corner at the friction's deceleration over that speed. Above it,
+// the motors see little but their own inertia.
+func (g *gains) slidingShare(speed float64) float64 {
+	const leastFriction, leastShare = 1.2, 0.3 // m/s², with a margin; of the gains
+	return algebra.Clamp(leastFriction/(speed*g.nominal), leastShare, 1)
+}

@@ -113,8 +113,8 @@ func (l *law) driveTorques(dst []float64, s *setpoint, in *demand) outcome {
 	wrench, room := l.allocate(p.twist, l.wrench, rigid.Times(&d.inertia, accel))
 	l.allocator.torques(dst)
 	if p.stiction = (vec{}); in.fading == nil {
-		l.damper.add(dst, l.allocator.bounds, d, in)
-		most := max(0, l.config.MaxPush-l.Size(feedback))
+		l.damper.add(dst, l.allocator.bounds, s.planned, d, in)
+		most := max(0, l.mostPush(s)-l.Size(feedback))
 		if in.monitors.Raised(monitor.Unacknowledged) {
 			a := l.config.Limits.Acceleration
 			most = min(most, algebra.Clamp(unacknowledgedMost*a-l.Size(feedback.Add(in.load).Add(accel)), 0, a/2))
@@ -164,6 +164,15 @@ func (l *law) adaptGain(feedback vec, s *setpoint, in *demand) {
 // and with the compensation of stiction for unacknowledgedMost.
 const unacknowledgedShare, unacknowledgedMost = 1.6, 1.7
 
+// mostPush returns Config.MaxPush. A skid-steered robot may add its scrub once more in a turn, for a
+// heavier load or a floor that grips better.
+func (l *law) mostPush(s *setpoint) float64 {
+	if rigid.Dot(l.Sliding, s.planned) == 0 {
+		return l.config.MaxPush
+	}
+	return l.config.MaxPush + l.dynamics.scrubDeceleration()
+}
+
 // limitForce bounds the acceleration that feedback wants. It returns that, the reference's own, and
 // the share of the setpoint's that this is.
 //
@@ -185,11 +194,7 @@ func (l *law) limitForce(feedback vec, s *setpoint, in *demand) (bounded, accel 
 		return feedback, s.accel, 1
 	}
 	// A robot that is heavier than believed needs more to turn.
-	most := l.config.MaxPush + math.Abs(s.twist.Yaw)*algebra.Planar(s.twist)
-	// And a skid-steered one on a floor that grips better.
-	if rigid.Dot(l.Sliding, s.planned) != 0 {
-		most += l.Size(rigid.Times(&l.dynamics.inverse, vec(l.Robot.Scrub()))) / 2
-	}
+	most := l.mostPush(s) + math.Abs(s.twist.Yaw)*algebra.Planar(s.twist)
 	if size <= most {
 		l.holding = 0
 		return feedback, s.accel, 1

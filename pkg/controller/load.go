@@ -129,6 +129,14 @@ func (d *dynamics) frictionDeceleration() float64 {
 	return d.sliding(0) / d.unitTorque(0)
 }
 
+// scrubDeceleration returns that of a skid-steered robot's turn by the robot file, m/s², or 0 for any other.
+func (d *dynamics) scrubDeceleration() float64 {
+	if d == nil || d.Sliding == (vec{}) {
+		return 0
+	}
+	return d.Size(rigid.Times(&d.nominalInverse, vec(d.Robot.Scrub())))
+}
+
 // backEMF returns the rate (1/s) at which the motors damp an error of speed by themselves.
 func (d *dynamics) backEMF() float64 {
 	if d == nil || !d.duty {

@@ -125,7 +125,7 @@ func (c *Controller) tune() {
 		c.gains.disturbance *= calmShare
 	}
 	if c.config.Bandwidth == 0 {
-		c.gains.scale(min(c.law.chatter.share, c.observer.gainScale))
+		c.gains.scale(min(c.law.chatter.share, c.observer.gainScale, c.gains.slidingShare(c.monitors.SlidingSpeed())))
 	}
 	if c.monitors.FreeDirection() != (vec{}) { // a wheel may have next to no inertia
 		c.gains.speed = min(c.gains.speed, c.gains.nominal*algebra.Clamp(1.5/c.monitors.SlipGain(), 0.15, 0.5))
@@ -170,7 +170,7 @@ func (c *Controller) detect(m *measurement, past *effect) (conditions supervisor
 			Dt: m.dt, Travel: m.travel, Resolution: c.resolution(), Period: c.feedback.hold, Delay: o.worstDeadTime(), Bandwidth: c.gains.nominal,
 			Chattering: c.law.chatter.share < 0.7,
 			Driven:     past.driven, Reference: past.reference, Goal: c.reference.loopGoal,
-			Friction: c.dynamics.frictionDeceleration(), Drag: c.law.drag(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
+			Friction: c.dynamics.frictionDeceleration(), Drag: c.law.drag(), Scrub: c.dynamics.scrubDeceleration(), Load: o.load, Disturbance: o.disturbance.Sub(o.load),
 			Output: output, Input: c.feedback.input,
 		})
 		if s := c.steering; s != nil && c.test == nil {

@@ -43,7 +43,10 @@ func (s *Set) Relink() {
 func (s *Set) Acknowledged() bool { return s.link.acknowledged }
 
 // EffortsImplausible reports whether a driver that has reported efforts now reports none, although its motors work.
-func (s *Set) EffortsImplausible() bool { return s.link.reports && s.link.implausible }
+func (s *Set) EffortsImplausible() bool {
+	const coasting = 0.5 // s, for which a slope may do a speed loop's work
+	return s.link.reports && s.link.implausible && s.link.missing > coasting
+}
 
 // UnacknowledgedTime returns for how long (s) the outputs have caused next to no effort.
 func (s *Set) UnacknowledgedTime() float64 { return s.link.missing }

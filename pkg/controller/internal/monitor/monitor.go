@@ -31,6 +31,7 @@ type Inputs struct {
 
 	Friction    float64 // the deceleration of the robot when it coasts, as far as is known, m/s²
 	Drag        vec     // the same along the reference, with the rollers and the drives
+	Scrub       float64 // the part of that which a skid-steered turn takes by the robot file
 	Load        vec     // the steady part of the disturbance estimate, m/s²
 	Disturbance vec     // the rest of it
 

@@ -52,6 +52,8 @@ const (
 	mostCredit = 0.12
 	// leastPause (s) comes between two pushes.
 	leastPause = 0.6
+	// breakawayTime (s) is for how long a skid-steered robot may push against more scrub than its file says.
+	breakawayTime = 0.5
 	// leastFriction (m/s²) is how quickly any robot that coasts is taken to slow down.
 	leastFriction = 0.15
 )
@@ -96,7 +98,7 @@ func (s *Set) checkProgress(e *Inputs) {
 		s.raised[NoProgress] = s.slidesAlong(e)
 	}
 	if s.raised[NoProgress] && o.Share == 0 {
-		o.impulse += (max(0, s.Inner(e.Driven.Add(e.Load), o.Direction)) - leastFriction) * e.Dt
+		o.impulse += (max(0, s.Inner(e.Driven.Add(e.Load), o.Direction)) - leastFriction - 2*s.scrub(e)) * e.Dt
 		deadReckoned = o.impulse
 	} else {
 		o.impulse *= 1 - algebra.Blend(e.Dt, 0.2)
@@ -148,9 +150,20 @@ func (s *Set) reckon(i int, e *Inputs) {
 		accel = algebra.Clamp(4*s.Rim(i, e.Reference), -1, 1)
 	} else {
 		friction = max(friction, e.Friction, math.Abs(s.Rim(i, e.Drag)))
+		if w.idle < breakawayTime {
+			friction += s.scrub(e) / 2
+		}
 	}
 	w.idle, w.deadReckoned = w.idle+e.Dt, w.deadReckoned+accel*e.Dt
 	w.deadReckoned -= algebra.Clamp(w.deadReckoned, -friction*e.Dt, friction*e.Dt)
+}
+
+// scrub returns the deceleration that the goal's turn takes by the robot file. The true one may be twice that.
+func (s *Set) scrub(e *Inputs) float64 {
+	if e.Goal.Yaw == 0 {
+		return 0
+	}
+	return e.Scrub
 }
 
 // follow compares wheel i's travel with the speed that the goal wants of it. A wheel that has little

@@ -27,7 +27,7 @@ func (s *Set) checkParity(e *Inputs) {
 	}
 	p.speed += algebra.Blend(e.Dt, 2*s.lag) * (slip - p.speed)
 	// Wheels that are on their way back to gripping are given the time.
-	if excess := slip - usual - usualShare*s.Fastest(e.Reference) - s.SpeedNoise() - s.sliding(); excess < 0 || p.speed-slip < (regripping+slip/fading)*2*s.lag {
+	if excess := slip - usual - usualShare*s.Fastest(e.Reference) - s.SpeedNoise() - s.SlidingSpeed(); excess < 0 || p.speed-slip < (regripping+slip/fading)*2*s.lag {
 		p.distance = max(0, p.distance+excess*e.Dt)
 	}
 	s.check(Disagreement, p.distance, e.Dt)

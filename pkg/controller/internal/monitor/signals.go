@@ -61,9 +61,9 @@ func (g *signals) Lag() float64 { return g.lag }
 // SpeedNoise returns the speed (m/s) that one count shows as.
 func (g *signals) SpeedNoise() float64 { return g.resolution / g.lag }
 
-// sliding returns the speed (m/s) at which the tyres of a skid-steered robot slide. A wheel that slides can
+// SlidingSpeed returns the speed (m/s) at which the tyres of a skid-steered robot slide. A wheel that slides can
 // stray by about as much from its neighbours before it has lost any more grip.
-func (s *Set) sliding() float64 { return math.Abs(rigid.Dot(s.Sliding, s.twist)) }
+func (s *Set) SlidingSpeed() float64 { return math.Abs(rigid.Dot(s.Sliding, s.twist)) }
 
 // FastestRim returns the largest Speed.
 func (g *signals) FastestRim() (fastest float64) {

@@ -115,7 +115,7 @@ func (s *Set) spin() (gain float64) {
 	const fit, noticeable = 0.5, 0.3 // m/s²
 	for i := range s.wheels {
 		w := &s.wheels[i]
-		if w.aa > noticeable*noticeable && w.ad*w.ad > fit*w.aa*w.dd && w.ad > gain*w.dd && math.Abs(w.deviation) > mostBacklash*s.Wheels[i].Radius+regripTime*s.sliding() {
+		if w.aa > noticeable*noticeable && w.ad*w.ad > fit*w.aa*w.dd && w.ad > gain*w.dd && math.Abs(w.deviation) > mostBacklash*s.Wheels[i].Radius+regripTime*s.SlidingSpeed() {
 			gain = w.ad / w.dd
 		}
 	}
