@@ -17,7 +17,8 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check ROBOT",
 		Short: "Say whether a robot's layout works, and what it can do",
 		Long: `Say whether a robot's layout works, and give its top speed and acceleration in
-each direction. If it is not controllable, say why, and exit with status 1.`,
+each direction, with any effective track, turning radius and steering ranges.
+If it is not controllable, say why, and exit with status 1.`,
 		Example: "  omnidrive check mecanum --plot mecanum.png\n  omnidrive check rover.yaml --json -p robot.body.mass:=45 -p floor_friction:=0.5",
 		Args:    operands("ROBOT"),
 	}

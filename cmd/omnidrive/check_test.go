@@ -2,11 +2,13 @@ package main
 
 import (
 	"encoding/json"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"omnidrive/internal/testkit/reference"
+	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
 
@@ -22,6 +24,10 @@ type checked struct {
 	Wheels     []string
 	Jacobian   [][]float64
 	MassMatrix [][]float64 `json:"mass_matrix"`
+
+	Steerability    int
+	TurningRadius   float64 `json:"turning_radius"`
+	TrackMultiplier float64 `json:"track_multiplier"`
 }
 
 func checkAsJSON(t *testing.T, robot string) (got checked, status int) {
@@ -57,6 +63,17 @@ func TestCheckMatchesTheReference(t *testing.T) {
 	}
 }
 
+func TestCheckSaysHowEachLayoutTurns(t *testing.T) {
+	for name, want := range map[string][]float64{ // mobility and steerability (Campion et al. 1996), turning radius, track multiplier
+		"skid_steer": {2, 0, 0, 1 + 0.3*0.3/(0.42*0.42)}, "swerve": {1, 2, 0, 0}, "tricycle": {1, 1, 0, 0},
+		"ackermann": {1, 1, 0.36 + 0.28/2, 0}, "bicycle": {1, 1, 0.32 / math.Tan(32*math.Pi/180), 0},
+	} {
+		file, _ := params.Example(name)
+		got, _ := checkAsJSON(t, string(file))
+		reference.Near(t, name, []float64{float64(got.Mobility), float64(got.Steerability), got.TurningRadius, got.TrackMultiplier}, want, 1e-6)
+	}
+}
+
 func TestCheckInWords(t *testing.T) {
 	const skidSteer = `/**:
   ros__parameters:
@@ -77,6 +94,14 @@ func TestCheckInWords(t *testing.T) {
 			"4 Mecanum wheels", "The layout works", "left 1.00 m/s 3.61 m/s² 5.55 m/s²", "forward left 0.71 m/s", "turning right 2.86 rad/s",
 		}},
 		{[]string{"differential", "-p", "robot.base_offset.x:=0.1"}, 0, "turning (rad/s)", []string{"not move sideways", "backward 2.00 m/s", "turning left 7."}},
+		{[]string{"skid_steer"}, 0, "turning (rad/s)", []string{"effective track is 0.634 m, 1.510 times", "they always slide"}},
+		{[]string{"swerve"}, 0, "steering range", []string{"4 steered wheels", "any way", "assumed to turn without end", "forward left 1.98 m/s", "turning left 6.97 rad/s"}},
+		{[]string{"swerve", "-p", "robot.wheel.steering_limit_deg:=30"}, 0, "left (m/s)", []string{"as far as it can steer", "turning radius is 0.561 m"}},
+		{[]string{"ackermann"}, 0, "passive wheel", []string{"2 passive steered wheels", "front_left ±45° 4.00 rad/s", "tightest curve left 1.97 m/s"}},
+		{[]string{"ackermann", "-p", "robot.wheel.steering_joint:=rack", "-p", "robot.wheel.steering_limit_deg:=.inf"}, 0, "linkage", []string{
+			"rack front_left, front_right ±90° (assumed)", "a right angle is assumed",
+		}},
+		{[]string{"tricycle"}, 0, "passive wheel", []string{"can turn on the spot", "turning left 4.20 rad/s"}},
 		{[]string{skid}, 0, "from above", []string{"skid steer", "cannot turn", "without slipping", "forward no limit", "robot.body.mass"}},
 		{[]string{skid, "-p", "robot.wheel.conventional:=false", "-p", "robot.wheel.roller_angle_deg:=0"}, exitFailure, "free motion", []string{
 			"does not work", "all parallel, so no wheel resists a slide along (0, 1)",

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/go-gl/mathgl/mgl64"
@@ -14,6 +15,7 @@ import (
 	"omnidrive/internal/plot/chart"
 	"omnidrive/internal/plot/figure"
 	"omnidrive/pkg/model"
+	"omnidrive/pkg/plant"
 	"omnidrive/pkg/sizing"
 )
 
@@ -25,6 +27,7 @@ type simulateCall struct {
 	torques, contact *string
 	duration, every  *float64
 	pose, twist      *[]float64
+	steering         *[]float64
 	swivel           func(usual []float64) ([]float64, error)
 	variant          *model.Variant
 	hold, json       *bool
@@ -42,9 +45,13 @@ They are constant, in the order of the robot's wheels, or come from a table with
 the columns t and torque_<wheel>, such as 'omnidrive torques' writes. Its first row
 is t = 0 and also gives the starting state, where it has those columns.
 
-The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...`,
+A robot that steers also needs its angles, in rad to the left: from --steering, or
+from the table's columns steering_<joint>. They too act as given.
+
+The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...,steering_<joint>...`,
 		Example: `  omnidrive simulate mecanum --torques=0.4,0.7,0.2,0.6 --duration 5 --plot run.png
   omnidrive simulate mecanum --torques=8,8,8,8 --duration 1 --contact slip -p floor_friction:=0.3
+  omnidrive simulate bicycle --torques=0.1 --steering 0.3 --duration 4
   omnidrive simulate rover.yaml --torques torques.csv`,
 		Args: operands("ROBOT"),
 	}
@@ -56,6 +63,7 @@ The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...`,
 		every:    addEveryFlag(cmd),
 		pose:     addNumbersFlag(cmd, "pose", 3, "start at `X,Y,YAW`, in m and rad"),
 		twist:    addNumbersFlag(cmd, "twist", 3, "start at `VX,VY,WZ`, in m/s and rad/s in the base frame"),
+		steering: addNumbersFlag(cmd, "steering", 0, "hold the steering joints at `A,B,...`, in rad to the left"),
 		swivel:   addSwivelFlag(cmd),
 		variant:  addModelFlag(cmd),
 		contact:  addChoiceFlag(cmd, "contact", "the `KIND` of contact with the floor", "rolling", "slip"),
@@ -80,10 +88,13 @@ func (c *simulateCall) run(name string) error {
 	if err != nil {
 		return err
 	}
-	if start, err = c.override(file.robot, start); err != nil {
+	if err := c.steer(file.robot, &schedule); err != nil {
 		return err
 	}
-	sim, err := c.simulator(file, start)
+	if start, err = c.override(file.robot, schedule, start); err != nil {
+		return err
+	}
+	sim, err := c.simulator(file, schedule, start)
 	if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
@@ -91,8 +102,9 @@ func (c *simulateCall) run(name string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", *c.torques, err)
 	}
-	out := newTracedTable(c.cmd.OutOrStdout(), *c.json, chart.StateColumns(file.robot), table.Prefixed("torque_", file.robot.WheelNames())...)
-	if err := out.finish(c.write(out, file.robot, playback)); err != nil || *c.plot == "" {
+	columns := append(chart.StateColumns(file.robot), chart.SteeringColumns(file.robot)...)
+	out := newTracedTable(c.cmd.OutOrStdout(), *c.json, columns, table.Prefixed("torque_", file.robot.WheelNames())...)
+	if err := out.finish(c.write(out, file.robot, schedule, playback)); err != nil || *c.plot == "" {
 		return err
 	}
 	return figure.Save(*c.plot, 1300, 860, out.trace.Motion(file.robot))
@@ -132,6 +144,9 @@ func (c *simulateCall) readTorques(r *model.Robot) (s sizing.Schedule, start mod
 	for _, name := range table.Prefixed("torque_", r.WheelNames()) {
 		columns = append(columns, table.Column{Name: name, Kind: table.Torque})
 	}
+	for _, name := range chart.SteeringColumns(r) {
+		columns = append(columns, table.Column{Name: name, Kind: table.Angle, Optional: true})
+	}
 	start.Swivel = make([]float64, r.NumCasters())
 	var targets []*float64
 	starts := func(target *float64, name string, kind table.Kind) {
@@ -158,6 +173,7 @@ func (c *simulateCall) readTorques(r *model.Robot) (s sizing.Schedule, start mod
 	}
 	warn(c.cmd, file.Warnings...)
 	torques, rest := file.Columns[1:1+r.NumWheels()], file.Columns[1+r.NumWheels():]
+	steering, rest := rest[:r.NumSteering()], rest[r.NumSteering():]
 	for i, target := range targets {
 		if values := rest[i]; values != nil && !math.IsNaN(values[0]) {
 			*target = values[0]
@@ -168,11 +184,41 @@ func (c *simulateCall) readTorques(r *model.Robot) (s sizing.Schedule, start mod
 			floats.Scale(r.Wheel(i).Joint.Torque(1), torques[i])
 		}
 	}
-	return sizing.Schedule{Times: file.Columns[0], Torques: torques}, start, nil
+	return sizing.Schedule{Times: file.Columns[0], Torques: torques, Steering: steering}, start, nil
+}
+
+// steer puts --steering in place of any angles that the schedule has, and checks them.
+func (c *simulateCall) steer(r *model.Robot, s *sizing.Schedule) error {
+	const rounding = 1e-3 // rad
+	names := strings.Join(r.JointNames()[r.NumWheels():], ",")
+	switch given := *c.steering; {
+	case r.NumSteering() == 0 && given != nil:
+		return usageErrorf("this robot has no steering joints; leave out --steering")
+	case r.NumSteering() == 0:
+		return nil
+	case *c.variant != model.Exact:
+		return usageErrorf("the %s model has no steering; leave out --model", *c.variant)
+	case len(given) == r.NumSteering():
+		s.Steering = nil
+		for _, angle := range given {
+			s.Steering = append(s.Steering, slices.Repeat([]float64{angle}, len(s.Times)))
+		}
+	case given != nil:
+		return usageErrorf("--steering has %d numbers; give one for each steering joint: %s", len(given), names)
+	case s.Steering == nil || slices.ContainsFunc(s.Steering, func(angles []float64) bool { return angles == nil }):
+		return usageErrorf("this robot steers, so torques alone do not say where it goes; "+
+			"give --steering with an angle for each of %s, or a table with the columns steering_<joint>", names)
+	}
+	for k, j := range r.SteeringJoints() {
+		if peak := floats.Norm(s.Steering[k], math.Inf(1)); peak > j.Range+rounding {
+			return fmt.Errorf("%s is steered to %.4g rad, beyond its range of %.4g rad; give angles in radians, or raise steering_limit_deg", j.Joint, peak, j.Range)
+		}
+	}
+	return nil
 }
 
 // override applies the flags that set the start.
-func (c *simulateCall) override(r *model.Robot, start model.State) (_ model.State, err error) {
+func (c *simulateCall) override(r *model.Robot, schedule sizing.Schedule, start model.State) (_ model.State, err error) {
 	const rounding = 1e-3
 	if *c.pose != nil {
 		start.Pose = model.Pose(model.TwistOf(mgl64.Vec3(*c.pose)))
@@ -180,33 +226,43 @@ func (c *simulateCall) override(r *model.Robot, start model.State) (_ model.Stat
 	if *c.twist != nil {
 		start.Twist = model.TwistOf(mgl64.Vec3(*c.twist))
 	}
-	if v := r.Allowed(start.Twist); v.Sub(start.Twist).Vec().Len() > rounding*max(1, v.Vec().Len()) {
+	steered, angles := r.NewSteered(), make([]float64, r.NumSteering())
+	schedule.SteeringAt(angles, 0)
+	steered.Steer(angles, nil)
+	if v := steered.Allowed(start.Twist); v.Sub(start.Twist).Vec().Len() > rounding*max(1, v.Vec().Len()) {
 		return start, fmt.Errorf("the starting twist drags an ordinary wheel sideways; the nearest that does not is --twist=%.6g,%.6g,%.6g", v.X, v.Y, v.Yaw)
 	}
 	start.Swivel, err = c.swivel(start.Swivel)
 	return start, err
 }
 
-func (c *simulateCall) simulator(file *robotFile, start model.State) (sizing.Simulator, error) {
-	if *c.contact != "slip" {
+func (c *simulateCall) simulator(file *robotFile, schedule sizing.Schedule, start model.State) (sizing.Simulator, error) {
+	steers := file.robot.NumSteering() > 0
+	if *c.contact != "slip" && steers {
+		return schedule.Steered(file.robot, plant.Config{}, start)
+	} else if *c.contact != "slip" {
 		return file.robot.NewSimulation(*c.variant, start)
 	}
 	friction, err := file.floorFriction()
 	if err != nil {
 		return nil, err
 	}
+	if steers {
+		return schedule.Steered(file.robot, plant.Config{Contact: plant.Slip, FloorFriction: friction}, start)
+	}
 	return sizing.Slipping(file.robot, friction, start)
 }
 
-func (c *simulateCall) write(out *tracedTable, r *model.Robot, playback *sizing.Playback) (err error) {
-	torques, warned := make([]float64, r.NumWheels()), false
+func (c *simulateCall) write(out *tracedTable, r *model.Robot, schedule sizing.Schedule, playback *sizing.Playback) (err error) {
+	torques, angles, warned := make([]float64, r.NumWheels()), make([]float64, r.NumSteering()), false
 	var s model.State
 	for t := range rowTimes(*c.duration, *c.every) {
 		if s, err = playback.Advance(t); err != nil {
 			return err
 		}
 		playback.Torques(torques, t)
-		if err := out.add(chart.StateRow(t, s), torques...); err != nil {
+		schedule.SteeringAt(angles, t)
+		if err := out.add(append(chart.StateRow(t, s), angles...), torques...); err != nil {
 			return err
 		}
 		for i := 0; i < len(torques) && !warned; i++ {

@@ -25,7 +25,8 @@ func newTorquesCommand() *cobra.Command {
 
 The path has the columns t,x,y,yaw. Its times may be uneven and its digits rounded.
 The output has a row for each of its rows, which 'omnidrive simulate --torques' reads:
-t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...,ax,ay,az,torque_<wheel>...`,
+t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...,ax,ay,az,torque_<wheel>...
+A robot that steers also has steering_<joint>..., in rad to the left.`,
 		Example: "  omnidrive torques mecanum path.csv --plot torques.png > torques.csv",
 		Args:    operands("ROBOT", "PATH.csv"),
 	}
@@ -52,6 +53,8 @@ t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...,ax,ay,az,torque_<wheel>...
 		plan, err := sizing.Follow(r, *variant, sizing.Path{Times: path.Times, Poses: path.Poses, Swivel: start})
 		if skid, ok := errors.AsType[*sizing.SkidError](err); ok {
 			return fmt.Errorf("%s:%d: %w", args[1], path.Lines[skid.Index], err)
+		} else if turn, ok := errors.AsType[*sizing.TurnError](err); ok {
+			return fmt.Errorf("%s:%d: %w", args[1], path.Lines[turn.Index], err)
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", args[1], err)
 		}
@@ -64,7 +67,7 @@ t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...,ax,ay,az,torque_<wheel>...
 		if err = out.finish(err); err != nil {
 			return err
 		}
-		if err := sayDuties(cmd, r, plan); err != nil || *plot == "" {
+		if err := errors.Join(sayDuties(cmd, r, plan), saySteering(cmd, r, plan)); err != nil || *plot == "" {
 			return err
 		}
 		return figure.Save(*plot, 1300, 860, out.trace.Motion(r))
@@ -104,6 +107,23 @@ func sayDuties(cmd *cobra.Command, r *model.Robot, plan *sizing.Plan) error {
 		say(cmd, "Every wheel stays within its limits.")
 	}
 	return nil
+}
+
+func saySteering(cmd *cobra.Command, r *model.Robot, plan *sizing.Plan) error {
+	if r.NumSteering() == 0 {
+		return nil
+	}
+	duties, joints := sizing.SummariseSteering(r, plan), r.SteeringJoints()
+	rows := tabwriter.NewWriter(cmd.ErrOrStderr(), 0, 0, 3, ' ', 0)
+	fmt.Fprintln(rows, "steering joint\tpeak angle\tpeak rate")
+	for i, d := range duties {
+		fmt.Fprintf(rows, "%s\t%.1f°\t%.3f rad/s\n", joints[i].Joint, d.PeakAngle*180/math.Pi, d.PeakRate)
+	}
+	err := rows.Flush()
+	for i, d := range duties {
+		sayExcesses(cmd, joints[i].Joint+" passes its steering_rate", "rad/s", d.OverRate)
+	}
+	return err
 }
 
 func sayExcesses(cmd *cobra.Command, what, unit string, excesses []sizing.Excess) {

@@ -79,10 +79,39 @@ func TestTorquesSummary(t *testing.T) {
 	}
 }
 
+func TestTorquesAndSteeringReplayThePath(t *testing.T) {
+	slalom := func(t float64) model.Pose {
+		return model.Pose{X: t / 2, Y: 0.3 * math.Sin(t), Yaw: math.Atan(0.6 * math.Cos(t))}
+	}
+	for _, robot := range []string{"ackermann", "bicycle", "tricycle", "swerve"} {
+		torques := plotted(t, "Steering angles", "torques", robot, sampledPath(t, "%g", slalom))
+		end, want := lastRow(t, "simulate", robot, "--torques", tempFile(t, "torques.csv", torques.stdout), "--every=12"), slalom(12)
+		reference.Near(t, robot, end[:4], []float64{12, want.X, want.Y, want.Yaw}, 5e-3)
+	}
+	// The curvature changes by up to 1.2 /m each second, which takes 0.3 rad/s of a wheelbase of 0.32 m.
+	slow := succeed(t, "torques", "bicycle", sampledPath(t, "%g", slalom), "-p", "robot.wheel.steering_rate:=0.2")
+	if !strings.Contains(slow.stderr, "front_steer passes its steering_rate") {
+		t.Errorf("for a slow servo:\n%s", slow.stderr)
+	}
+
+	// On a radius of 0.32 m / tan 0.3, whatever the speed.
+	end := lastRow(t, "simulate", "bicycle", "--torques=0.1", "--steering=0.3", "--duration=4")
+	radius := 0.32 / math.Tan(0.3)
+	reference.Near(t, "circle", end[1:3], []float64{radius * math.Sin(end[3]), radius * (1 - math.Cos(end[3]))}, 1e-6)
+	refuse(t, exitWrongCall, "give --steering with an angle for each of front_steer", "simulate", "bicycle", "--torques=0.1", "--duration=1")
+	refuse(t, exitFailure, "beyond its range", "simulate", "bicycle", "--torques=0.1", "--duration=1", "--steering=20")
+	refuse(t, exitWrongCall, "leave out --steering", "simulate", "differential", "--torques=0,0", "--duration=1", "--steering=0")
+}
+
 func TestTorquesRefusals(t *testing.T) {
 	sideways := sampledPath(t, "%g", func(t float64) model.Pose { return model.Pose{Y: t} })
 	refuse(t, exitFailure, "path.csv:2: at t = 0 s the path drags the wheel left sideways at 1 m/s", "torques", "differential", sideways)
 	refuse(t, exitFailure, "all parallel", "torques", sledFile(t), sideways, "-p", "robot.wheels.b.roller_angle_deg:=-45", "-p", "robot.wheels.c.roller_angle_deg:=-45")
 	refuse(t, exitFailure, "at least two samples", "torques", "mecanum", tempFile(t, "one.csv", "t,x,y,yaw\n0,0,0,0\n"))
+	tight := sampledPath(t, "%g", func(t float64) model.Pose { return model.Pose{}.Advance(model.Twist{X: 0.3, Yaw: 1}.Scale(t)) })
+	refuse(t, exitFailure, "path.csv:2: at t = 0 s the path turns on a radius of 0.300 m, which is tighter than the robot's turning radius of 0.500 m", "torques", "ackermann", tight)
+	refuse(t, exitFailure, "has no steering", "torques", "swerve", tight, "--model", "lagrange")
+	refuse(t, exitFailure, "drags the wheel front_left sideways at 1 m/s", "torques", "skid_steer", sideways)
+	refuse(t, exitFailure, "direction of travel", "torques", "swerve", sideways, "-p", "robot.wheel.steering_limit_deg:=60")
 	refuse(t, exitWrongCall, "PATH.csv is missing", "torques", "mecanum")
 }

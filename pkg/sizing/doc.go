@@ -6,6 +6,6 @@
 // speed and acceleration in any direction.
 //
 // Units and frames are those of package model. Torques and rates are at the
-// wheel, after any gearing. The wheels are ideal: they do not slip, and an
-// odometry calibration has no effect.
+// wheel, after any gearing. The wheels are ideal: they do not slip, but for
+// the scrub of a skid-steered turn, and an odometry calibration has no effect.
 package sizing

@@ -32,7 +32,12 @@ type Sample struct {
 	model.State
 	Accel   model.Twist // the derivative of the twist
 	Torques []float64   // N m
+	// The angles (rad) and rates (rad/s) of [model.Robot.SteeringJoints]; nil without any.
+	Steering, SteeringRates []float64
 }
+
+// restSpeed (m/s) is so slow that it is only rounding.
+const restSpeed = 1e-6
 
 // A SkidError is a place on a path that would drag an ordinary wheel sideways.
 type SkidError struct {
@@ -49,13 +54,16 @@ func (e *SkidError) Error() string {
 }
 
 // Follow returns the torques that drive the robot along a path, by the given
-// variant of the model. A path that the wheels do not allow is a [SkidError].
+// variant of the model. A path that the wheels do not allow is a [SkidError] or a [TurnError].
 //
 // It differentiates the path through a quintic spline. That passes through exact
 // samples, and smooths rounded or noisy ones by as much as they scatter.
 func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
-	if err := errors.Join(m.Err(), r.NeedBody(), r.Controllability().Err(), checkSize(len(path.Times), r.NumWheels()+r.NumCasters())); err != nil {
+	if err := errors.Join(m.Err(), r.NeedBody(), r.Controllability().Err(), checkSize(len(path.Times), r.NumWheels()+r.NumSteering()+r.NumCasters())); err != nil {
 		return nil, err
+	}
+	if m != model.Exact && r.NumSteering() > 0 {
+		return nil, fmt.Errorf("the %s model has no steering; use the %s model", m, model.Exact)
 	}
 	c, err := fit(path)
 	if err != nil {
@@ -67,20 +75,24 @@ func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
 		s.Time, s.Pose = t, path.Poses[i]
 		s.Twist, s.Accel = c.at(t)
 	}
-	if err := findSkid(r, c, plan.Samples); err != nil {
+	if err := constrain(r, c, plan.Samples); err != nil {
 		return nil, err
 	}
 
-	casters := newCasters(r, c, path)
+	casters, steered := newCasters(r, c, path), r.NewSteered()
 	for i := range plan.Samples {
 		s := &plan.Samples[i]
 		if err := casters.Advance(s.Time - path.Times[0]); err != nil {
 			return nil, err
 		}
-		s.Twist, s.Accel, s.Swivel = r.Allowed(s.Twist), r.Allowed(s.Accel), slices.Clone(casters.Y)
-		s.Rates, s.Torques = make([]float64, r.NumWheels()), make([]float64, r.NumWheels())
-		r.WheelRates(s.Rates, s.Twist)
-		r.VariantTorques(s.Torques, m, s.Twist, s.Swivel, s.Accel)
+		s.Swivel, s.Rates, s.Torques = slices.Clone(casters.Y), make([]float64, r.NumWheels()), make([]float64, r.NumWheels())
+		steered.Steer(s.Steering, s.SteeringRates)
+		steered.WheelRates(s.Rates, s.Twist)
+		if m == model.Exact {
+			steered.Torques(s.Torques, s.Twist, s.Swivel, s.Accel)
+		} else {
+			r.VariantTorques(s.Torques, m, s.Twist, s.Swivel, s.Accel)
+		}
 		if !model.Twist(r.WrenchOf(s.Torques)).IsFinite() {
 			return nil, fmt.Errorf("at t = %.6g s the path is too abrupt to compute with; give it in seconds, metres and radians", s.Time)
 		}
@@ -89,6 +101,24 @@ func Follow(r *model.Robot, m model.Variant, path Path) (*Plan, error) {
 		restFriction(r, c, plan.Samples)
 	}
 	return plan, nil
+}
+
+// constrain makes the samples' motions ones that the wheels allow, unless they are too far from any, and steers for them.
+func constrain(r *model.Robot, c *curve, samples []Sample) error {
+	if err := findSkid(r, c, samples); err != nil {
+		return err
+	}
+	for i := range samples {
+		s := &samples[i]
+		s.Twist, s.Accel = r.Reachable(s.Twist), r.Reachable(s.Accel)
+	}
+	if r.NumSteering() > 0 {
+		return steer(r, c, samples)
+	}
+	if r.Scrub() != (model.Wrench{}) {
+		straighten(r, c, samples)
+	}
+	return nil
 }
 
 // checkSize refuses what would not fit in 1 GB of address space, of which the Go runtime leaves a quarter.
@@ -142,12 +172,12 @@ func (c *curve) uncertainty(t float64, w model.Wheel) float64 {
 }
 
 // findSkid looks for the first sample at which an ordinary wheel moves sideways
-// by more than coarse sampling and noise explain.
+// by more than coarse sampling and noise explain, or than a skid-steered turn does.
 func findSkid(r *model.Robot, c *curve, samples []Sample) error {
-	const shareOfTopSpeed, floor = 0.02, 1e-6
+	const shareOfTopSpeed = 0.02
 	var found *SkidError
-	for _, w := range r.Wheels() {
-		if !w.Conventional {
+	for _, w := range r.AllWheels() {
+		if !w.Conventional || w.Steering.Joint != "" {
 			continue
 		}
 		mount, top := model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading}, 0.0
@@ -155,8 +185,13 @@ func findSkid(r *model.Robot, c *curve, samples []Sample) error {
 			v := s.Twist.At(mount)
 			top = max(top, math.Hypot(v.X, v.Y))
 		}
-		sideways := func(s Sample) float64 { return math.Abs(s.Twist.At(mount).Y) }
-		i := slices.IndexFunc(samples, func(s Sample) bool { return sideways(s) > shareOfTopSpeed*top+floor+c.uncertainty(s.Time, w) })
+		sideways := func(s Sample) float64 {
+			if w.SideSlip {
+				s.Twist = s.Twist.Sub(r.Reachable(s.Twist))
+			}
+			return math.Abs(s.Twist.At(mount).Y)
+		}
+		i := slices.IndexFunc(samples, func(s Sample) bool { return sideways(s) > shareOfTopSpeed*top+restSpeed+c.uncertainty(s.Time, w) })
 		if i >= 0 && (found == nil || i < found.Index) {
 			found = &SkidError{i, samples[i].Time, w.Name, sideways(samples[i])}
 		}
@@ -176,7 +211,7 @@ func newCasters(r *model.Robot, c *curve, path Path) *ode.Solver {
 	return ode.New(func(dst []float64, t float64, swivel []float64) error {
 		if r.NumCasters()+len(swivel) > 0 {
 			v, _ := c.at(path.Times[0] + t)
-			r.SwivelRates(dst, r.Allowed(v), swivel)
+			r.SwivelRates(dst, r.Reachable(v), swivel)
 		}
 		return nil
 	}, swivel)

@@ -2,6 +2,7 @@ package sizing
 
 import (
 	"errors"
+	"sort"
 
 	"omnidrive/pkg/internal/spline"
 	"omnidrive/pkg/model"
@@ -18,6 +19,8 @@ type Simulator interface {
 type Schedule struct {
 	Times   []float64   // s, increasing
 	Torques [][]float64 // N m: for each wheel, one for each time
+	// Steering (rad) has the same for each steering joint, joined by straight lines. It is for [Schedule.Steered].
+	Steering [][]float64
 	// Hold keeps each sample until the next. Otherwise a spline joins them, which
 	// crosses any jump between two samples in a straight line.
 	Hold bool
@@ -32,16 +35,30 @@ func Constant(torques ...float64) Schedule {
 	return s
 }
 
-// Schedule returns the plan's torques, to be played back.
+// Schedule returns the plan's torques and steering angles, to be played back.
 func (p *Plan) Schedule() Schedule {
-	s := Schedule{Torques: make([][]float64, len(p.Samples[0].Torques))}
+	s := Schedule{Torques: make([][]float64, len(p.Samples[0].Torques)), Steering: make([][]float64, len(p.Samples[0].Steering))}
 	for _, sample := range p.Samples {
 		s.Times = append(s.Times, sample.Time)
 		for k, torque := range sample.Torques {
 			s.Torques[k] = append(s.Torques[k], torque)
 		}
+		for k, angle := range sample.Steering {
+			s.Steering[k] = append(s.Steering[k], angle)
+		}
 	}
 	return s
+}
+
+// SteeringAt sets dst to the steering angles at t seconds after the schedule's first time.
+func (s Schedule) SteeringAt(dst []float64, t float64) {
+	t += s.Times[0]
+	i := max(0, sort.Search(len(s.Times), func(i int) bool { return s.Times[i] > t })-1)
+	for k, angles := range s.Steering {
+		if dst[k] = angles[i]; !s.Hold && i+1 < len(angles) {
+			dst[k] += (angles[i+1] - angles[i]) * (t - s.Times[i]) / (s.Times[i+1] - s.Times[i])
+		}
+	}
 }
 
 // A Playback drives a simulator by a schedule, open loop. The simulator's time 0

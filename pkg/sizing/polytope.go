@@ -12,6 +12,7 @@ import (
 type polytope struct {
 	robot  *model.Robot
 	ranges [][2]float64 // of each wheel's torque, N m
+	drag   mgl64.Vec3   // the wrench that friction takes from each of them
 	// corners holds the wrenches that reach has found. They answer for most faces
 	// without a pass over the wheels, which matters since faces number wheels².
 	corners []mgl64.Vec3
@@ -25,7 +26,7 @@ func (p *polytope) reach(normal mgl64.Vec3, enough float64) float64 {
 			return enough
 		}
 	}
-	var corner mgl64.Vec3
+	corner := p.drag.Mul(-1)
 	for i, limits := range p.ranges {
 		torque := mgl64.Clamp(0, limits[0], limits[1])
 		if gain := wheelRate(p.robot, i, normal); gain < 0 {

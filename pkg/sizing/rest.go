@@ -3,20 +3,48 @@ package sizing
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"omnidrive/pkg/internal/rigid"
 	"omnidrive/pkg/model"
 )
 
 // restFriction takes the rolling resistance off each wheel while it rests,
 // where its sign would be that of a rounding error.
 func restFriction(r *model.Robot, c *curve, samples []Sample) {
-	rates := make([]float64, len(samples))
-	for k, w := range r.Wheels() {
+	rates, shares := make([]float64, len(samples)), make([]float64, r.NumWheels())
+	rows, steered := r.NewRows(), r.NewSteered()
+	for k, w := range r.AllWheels() {
 		for i, s := range samples {
-			rates[i] = s.Rates[k]
+			if w.HasMotor() {
+				rates[i] = s.Rates[k]
+			} else {
+				rows.Steer(s.Steering)
+				rates[i] = rigid.Dot(rows.Rolling(k), s.Twist)
+			}
 		}
 		signs := signsOf(rates, func(i int) float64 { return c.uncertainty(samples[i].Time, w) / w.Radius })
 		for i, s := range samples {
-			s.Torques[k] += (signs[i] - model.Coulomb.Sign(rates[i])) * r.RollingResistance(k)
+			if change := (signs[i] - model.Coulomb.Sign(rates[i])) * r.RollingResistance(k); w.HasMotor() {
+				s.Torques[k] += change
+			} else if change != 0 {
+				steered.Steer(s.Steering, nil)
+				steered.Distribute(shares, model.Wrench(steered.Rows().Rolling(k)))
+				floats.AddScaled(s.Torques, change, shares)
+			}
+		}
+	}
+}
+
+// straighten takes the turn out of the twists where it is only noise, which would make a skid-steered robot scrub.
+func straighten(r *model.Robot, c *curve, samples []Sample) {
+	rates := make([]float64, len(samples))
+	for i, s := range samples {
+		rates[i] = s.Twist.Yaw
+	}
+	for i, sign := range signsOf(rates, func(i int) float64 { return c.yaw.SlopeError(samples[i].Time) }) {
+		if sign == 0 {
+			samples[i].Twist = samples[i].Twist.Sub(r.Spin().Scale(rates[i]))
 		}
 	}
 }

@@ -15,7 +15,7 @@ func (p *Report) Picture() figure.Row {
 		title = p.title() + " is not controllable"
 	}
 	row := figure.Row{chart.Layout(title, p.robot, true)}
-	if !p.Controllable || p.Mobility < 2 {
+	if !p.Controllable || p.freedom() < 2 {
 		return row
 	}
 	motors, floor := figure.Style{Colour: figure.Blue}, figure.Style{Colour: figure.Green}
@@ -25,7 +25,9 @@ func (p *Report) Picture() figure.Row {
 	if p.dynamic() {
 		accel := p.panel("Top acceleration from rest", "²")
 		chart.Reach(accel, "by the motors", p.inPlane(p.envelope.TopAcceleration), motors)
-		chart.Reach(accel, fmt.Sprintf("by the floor (floor_friction %g)", p.FloorFriction), p.inPlane(p.topGrip), floor)
+		if !p.skids() { // or else its wheels slide in every turn
+			chart.Reach(accel, fmt.Sprintf("by the floor (floor_friction %g)", p.FloorFriction), p.inPlane(p.topGrip), floor)
+		}
 		row = append(row, accel)
 	}
 	return row
@@ -33,7 +35,7 @@ func (p *Report) Picture() figure.Row {
 
 // panel has forward across it. Upward is left, or for a robot that cannot go that way, turning.
 func (p *Report) panel(title, power string) *figure.Panel {
-	if p.Mobility < 3 {
+	if !p.Holonomic {
 		return figure.NewPanel(title, "forward (m/s"+power+")", "turning (rad/s"+power+")")
 	}
 	panel := figure.NewPanel(title, "forward (m/s"+power+")", "left (m/s"+power+")")
@@ -43,7 +45,7 @@ func (p *Report) panel(title, power string) *figure.Panel {
 
 // inPlane makes top a function of a direction in the panel.
 func (p *Report) inPlane(top func(model.Twist) float64) func(model.Twist) float64 {
-	if p.Mobility == 3 {
+	if p.Holonomic {
 		return top
 	}
 	slide, turn := feasibleTwists(p.robot)

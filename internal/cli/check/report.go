@@ -27,6 +27,14 @@ type Report struct {
 	FloorFriction float64      `json:"floor_friction"`
 	Directions    []Direction  `json:"directions"`
 
+	Steerability    int             `json:"steerability"`
+	Holonomic       bool            `json:"holonomic"`
+	PassiveWheels   []string        `json:"passive_wheels"`
+	Steering        []SteeringJoint `json:"steering"`
+	TurningRadius   Bound           `json:"turning_radius"`   // m; 0 if it can turn on the spot
+	EffectiveTrack  Bound           `json:"effective_track"`  // of a skid-steered robot, m
+	TrackMultiplier Bound           `json:"track_multiplier"` // that over its track
+
 	robot    *model.Robot
 	envelope *sizing.Envelope // nil unless controllable
 }
@@ -38,6 +46,8 @@ type Direction struct {
 	TopSpeed        Bound      `json:"top_speed"`
 	TopAcceleration Bound      `json:"top_acceleration"`
 	TopGrip         Bound      `json:"top_grip"` // the acceleration at which wheels slip
+
+	unit string // of speed
 }
 
 // A Bound is +Inf if there is none, and NaN if it is not known.
@@ -57,7 +67,9 @@ func Of(r *model.Robot, floorFriction float64) (*Report, error) {
 	p := &Report{
 		Name: r.Name(), Wheels: r.WheelNames(), Mobility: c.Mobility, Rank: c.Rank, Controllable: c.Err() == nil,
 		Reason: c.Reason, Warning: c.Warning(), FloorFriction: floorFriction, Directions: []Direction{}, robot: r,
+		Steerability: c.Steerability, Holonomic: c.Holonomic(), PassiveWheels: []string{},
 	}
+	p.examineWheels()
 	for i := range r.NumWheels() {
 		p.Jacobian = append(p.Jacobian, r.JacobianRow(i))
 	}
@@ -90,22 +102,34 @@ func (p *Report) topGrip(v model.Twist) float64 { return p.envelope.TopGrip(v, p
 
 func (p *Report) dynamic() bool { return p.robot.NeedBody() == nil }
 
-// directions returns the ways that a robot can go: slides at 1 m/s, and turns at 1 rad/s.
+// freedom returns the degrees of freedom, with those that steering adds: the degree of manoeuvrability.
+func (p *Report) freedom() int { return p.Mobility + p.Steerability }
+
+// directions returns the ways that a robot can go: slides at 1 m/s, and turns on the spot at 1 rad/s
+// or else on its tightest curves at 1 m/s.
 func directions(r *model.Robot) (all []Direction) {
 	const diagonal = math.Sqrt2 / 2
+	unit := "m/s"
 	add := func(v model.Twist, name, opposite string) {
-		all = append(all, Direction{Name: name, Twist: v.Vec()}, Direction{Name: opposite, Twist: model.Twist{}.Sub(v).Vec()})
+		if r.Feasible(v) == v {
+			all = append(all, Direction{Name: name, Twist: v.Vec(), unit: unit}, Direction{Name: opposite, Twist: model.Twist{}.Sub(v).Vec(), unit: unit})
+		}
 	}
 	slide, turn := feasibleTwists(r)
 	if slide != (model.Twist{}) {
 		add(slide, "forward", "backward")
 	}
-	if r.Controllability().Mobility == 3 {
+	if r.Controllability().Holonomic() {
 		add(model.Twist{Y: 1}, "left", "right")
 		add(model.Twist{X: diagonal, Y: diagonal}, "forward left", "backward right")
 		add(model.Twist{X: diagonal, Y: -diagonal}, "forward right", "backward left")
 	}
-	if turn != (model.Twist{}) {
+	if radius := r.TurningRadius(); radius > 0 {
+		return append(all,
+			Direction{Name: "tightest curve left", Twist: slide.Add(turn.Scale(1 / radius)).Vec(), unit: unit},
+			Direction{Name: "tightest curve right", Twist: slide.Sub(turn.Scale(1 / radius)).Vec(), unit: unit})
+	}
+	if unit = "rad/s"; turn != (model.Twist{}) {
 		add(turn, "turning left", "turning right")
 	}
 	return all
@@ -114,12 +138,15 @@ func directions(r *model.Robot) (all []Direction) {
 // feasibleTwists returns the slide that is nearest to forward, and the turn on the
 // spot. Either is zero if the ordinary wheels forbid it.
 func feasibleTwists(r *model.Robot) (slide, turn model.Twist) {
-	mobility, turn := r.Controllability().Mobility, r.Spin()
-	if mobility == 3 {
+	c, turn := r.Controllability(), r.Spin()
+	switch {
+	case c.Mobility == 3:
 		return model.Twist{X: 1}, model.Twist{Yaw: 1}
+	case c.Holonomic():
+		return model.Twist{X: 1}, turn
 	}
-	for _, w := range r.Wheels() {
-		if w.Conventional && (mobility == 2 || turn == model.Twist{}) {
+	for _, w := range r.AllWheels() {
+		if w.Conventional && w.Steering.Joint == "" && (c.Mobility+c.Steerability == 2 || turn == model.Twist{}) {
 			slide.Y, slide.X = math.Sincos(w.Heading)
 		}
 	}

@@ -17,26 +17,34 @@ func (p *Report) String() string {
 	case !p.Controllable:
 		fmt.Fprintf(&b, "The layout does not work: it is not controllable (%s).\n", p.Reason)
 		return b.String()
-	case p.Mobility == 3:
+	case p.Holonomic && p.Steerability > 0 && p.robot.Feasible(model.Twist{Y: 1}).Y != 1:
+		b.WriteString("The layout works: it is controllable, and can move at an angle while it turns, as far as it can steer (3 degrees of freedom).\n")
+	case p.Holonomic:
 		b.WriteString("The layout works: it is controllable, and can move any way while it turns (3 degrees of freedom).\n")
-	case p.Mobility == 2:
+	case p.freedom() == 2:
 		b.WriteString("The layout works: it is controllable, and can drive and turn, but not move sideways (2 degrees of freedom).\n")
 	default:
 		fmt.Fprintf(&b, "The layout is controllable, but has only 1 freedom: %s.\n", p.Warning)
 	}
 	if len(p.Wheels) > p.Mobility {
-		b.WriteString("It has more wheels than degrees of freedom, so they share the work, and odometry can see them slip.\n")
+		spare := "more wheels than degrees of freedom"
+		if p.Steerability > 0 {
+			spare = "several driven wheels"
+		}
+		fmt.Fprintf(&b, "It has %s, so they share the work, and odometry can see them slip.\n", spare)
 	}
+	p.writeSkidding(&b)
+	p.writeSteering(&b)
 	b.WriteString("\n")
 	p.writeDirections(&b)
 
 	notes := ""
 	if err := p.robot.NeedBody(); err != nil {
 		notes += fmt.Sprintf("Its acceleration is unknown: %v.\n", err)
-	} else if math.IsInf(float64(p.Directions[0].TopAcceleration), 1) {
+	} else if len(p.Directions) > 0 && math.IsInf(float64(p.Directions[0].TopAcceleration), 1) {
 		notes += "To bound its acceleration, give each wheel a max_torque.\n"
 	}
-	if math.IsInf(float64(p.Directions[0].TopSpeed), 1) {
+	if len(p.Directions) > 0 && math.IsInf(float64(p.Directions[0].TopSpeed), 1) {
 		notes += "To bound its speed, give each wheel a max_rate.\n"
 	}
 	if notes != "" {
@@ -56,8 +64,14 @@ func (p *Report) title() string {
 func (p *Report) parts() string {
 	const omni = 1e-9
 	r, counts := p.robot, map[string]int{}
-	for _, w := range r.Wheels() {
+	for _, w := range r.AllWheels() {
 		switch {
+		case w.Passive && w.Steering.Joint != "":
+			counts["passive steered wheel"]++
+		case w.Passive:
+			counts["passive wheel"]++
+		case w.Steering.Joint != "":
+			counts["steered wheel"]++
 		case w.Conventional:
 			counts["ordinary wheel"]++
 		case math.Abs(w.RollerAngle) < omni:
@@ -72,7 +86,7 @@ func (p *Report) parts() string {
 		mass += r.Caster(i).Mass + r.Caster(i).BracketMass
 	}
 	var parts []string
-	for _, kind := range []string{"Mecanum wheel", "omni wheel", "ordinary wheel", "caster"} {
+	for _, kind := range []string{"Mecanum wheel", "omni wheel", "ordinary wheel", "steered wheel", "passive steered wheel", "passive wheel", "caster"} {
 		if n := counts[kind]; n == 1 {
 			parts = append(parts, "1 "+kind)
 		} else if n > 1 {
@@ -92,13 +106,13 @@ func (p *Report) writeDirections(b *strings.Builder) {
 		fmt.Fprintf(rows, "\ttop acceleration\twheels slip above (floor_friction %g)", p.FloorFriction)
 	}
 	for _, d := range p.Directions {
-		unit := "m/s"
-		if model.TwistOf(d.Twist).Yaw != 0 {
-			unit = "rad/s"
+		fmt.Fprintf(rows, "\n%s\t%s", d.Name, d.TopSpeed.in(d.unit))
+		grip := d.TopGrip.in(d.unit + "²")
+		if p.skids() && d.TopGrip == 0 {
+			grip = "they always slide"
 		}
-		fmt.Fprintf(rows, "\n%s\t%s", d.Name, d.TopSpeed.in(unit))
 		if p.dynamic() {
-			fmt.Fprintf(rows, "\t%s\t%s", d.TopAcceleration.in(unit+"²"), d.TopGrip.in(unit+"²"))
+			fmt.Fprintf(rows, "\t%s\t%s", d.TopAcceleration.in(d.unit+"²"), grip)
 		}
 	}
 	fmt.Fprintln(rows)

@@ -1,7 +1,9 @@
 package chart
 
 import (
+	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/plotter"
 
@@ -10,7 +12,8 @@ import (
 )
 
 // Layout draws a robot from above: its wheels with the rollers that touch the
-// floor, the lines along which they push, and any motion that none resists.
+// floor, the lines along which they push, how far they steer, and any motion
+// that none resists. Passive wheels are hollow.
 func Layout(title string, r *model.Robot, withNames bool) *figure.Panel {
 	p, f := figure.NewFloor(title), r.Footprint()
 	size := max(f.Length, f.Width) + 2*f.Radius
@@ -21,18 +24,31 @@ func Layout(title string, r *model.Robot, withNames bool) *figure.Panel {
 		stroke(p, legend, push, -0.55*size, 0.55*size, figure.Style{Colour: figure.Sky, Width: 0.8, Dashed: true})
 		legend = ""
 	}
-	legend = "rollers on the floor"
-	for _, w := range r.Wheels() {
+	steering(p, r)
+	sharedMotors(p, r)
+	legend, passive := "rollers on the floor", "passive wheel"
+	for _, w := range r.AllWheels() {
 		at := model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading}
-		p.Shape("", figure.Outline(at, 2*w.Radius, 0.7*w.Radius, 0), figure.Style{Colour: figure.Black, Fill: figure.Black})
+		if outline := figure.Outline(at, 2*w.Radius, 0.7*w.Radius, 0); w.Passive {
+			p.Shape(passive, outline, figure.Style{Colour: figure.Black, Fill: color.NRGBA{R: 255, G: 255, B: 255, A: 255}})
+			passive = ""
+		} else {
+			p.Shape("", outline, figure.Style{Colour: figure.Black, Fill: figure.Black})
+		}
 		for k := -1.0; k <= 1 && !w.Conventional; k++ {
 			roller, half := at.Compose(model.Pose{X: 0.63 * k * w.Radius, Yaw: w.RollerAngle}), (0.22+0.2*math.Abs(math.Sin(w.RollerAngle)))*w.Radius
 			stroke(p, legend, roller, -half, half, figure.Style{Colour: figure.Orange, Width: 2.5})
 			legend = ""
 		}
-		arrow(p, "", at.Compose(model.Pose{X: w.Radius}), 0.6*w.Radius, figure.Style{Colour: figure.Black})
+		if !w.Passive {
+			arrow(p, "", at.Compose(model.Pose{X: w.Radius}), 0.6*w.Radius, figure.Style{Colour: figure.Black})
+		}
+		across := math.Abs(math.Sin(w.Heading))
+		if w.Steering.Joint != "" {
+			across = 1
+		}
 		if withNames {
-			p.Label(w.X, w.Y+math.Copysign(w.Radius*(0.4+1.2*math.Abs(math.Sin(w.Heading)))+0.04*size, w.Y), w.Name, figure.Black)
+			p.Label(w.X, w.Y+math.Copysign(w.Radius*(0.4+1.2*across)+0.04*size, w.Y), w.Name, figure.Black)
 		}
 	}
 	for i := range r.NumCasters() {
@@ -46,6 +62,41 @@ func Layout(title string, r *model.Robot, withNames bool) *figure.Panel {
 	}
 	freeMotion(p, r.Controllability().FreeTwist, size)
 	return p
+}
+
+// steering draws each joint's range as a fan, and the linkage to any wheels that share it.
+func steering(p *figure.Panel, r *model.Robot) {
+	const steps = 48
+	fanLegend, linkLegend := "steering range", "linkage"
+	wheels := r.AllWheels()
+	for _, j := range r.SteeringJoints() {
+		own := slices.DeleteFunc(slices.Clone(wheels), func(w model.Wheel) bool { return w.Steering.Joint != j.Joint })
+		var fan plotter.XYs
+		if j.Range < math.Pi {
+			fan = plotter.XYs{{X: j.X, Y: j.Y}}
+		}
+		for k := range steps + 1 {
+			sin, cos := math.Sincos(j.Heading + min(j.Range, math.Pi)*(2*float64(k)/steps-1))
+			fan = append(fan, plotter.XY{X: j.X + 1.4*own[0].Radius*cos, Y: j.Y + 1.4*own[0].Radius*sin})
+		}
+		p.Shape(fanLegend, fan, figure.Style{Colour: figure.Orange, Fill: figure.Faded(figure.Orange, 0.3), Width: 0.8})
+		fanLegend = ""
+		for i := 0; len(own) > 1 && i < len(own); i++ {
+			p.Path(linkLegend, []model.Pose{{X: j.X, Y: j.Y}, {X: own[i].X, Y: own[i].Y}}, figure.Style{Colour: figure.Orange, Width: 2.5})
+			linkLegend = ""
+		}
+	}
+}
+
+// sharedMotors joins each wheel to the one that drives it.
+func sharedMotors(p *figure.Panel, r *model.Robot) {
+	legend, names := "shared motor", r.WheelNames()
+	for _, w := range r.AllWheels() {
+		if i := slices.Index(names, w.DrivenBy); i >= 0 {
+			p.Path(legend, []model.Pose{{X: w.X, Y: w.Y}, {X: r.Wheel(i).X, Y: r.Wheel(i).Y}}, figure.Style{Colour: figure.Grey, Width: 4})
+			legend = ""
+		}
+	}
 }
 
 func freeMotion(p *figure.Panel, v model.Twist, size float64) {

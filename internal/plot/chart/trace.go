@@ -35,12 +35,17 @@ func StateRow(t float64, s model.State) []float64 {
 
 // SampleColumns names the values of [SampleRow].
 func SampleColumns(r *model.Robot) []string {
-	return slices.Concat(StateColumns(r), []string{"ax", "ay", "az"}, table.Prefixed("torque_", r.WheelNames()))
+	return slices.Concat(StateColumns(r), []string{"ax", "ay", "az"}, table.Prefixed("torque_", r.WheelNames()), SteeringColumns(r))
+}
+
+// SteeringColumns names the steering joints' angles.
+func SteeringColumns(r *model.Robot) []string {
+	return table.Prefixed("steering_", r.JointNames()[r.NumWheels():])
 }
 
 // SampleRow lays out one instant of a plan.
 func SampleRow(s sizing.Sample) []float64 {
-	return slices.Concat(StateRow(s.Time, s.State), []float64{s.Accel.X, s.Accel.Y, s.Accel.Yaw}, s.Torques)
+	return slices.Concat(StateRow(s.Time, s.State), []float64{s.Accel.X, s.Accel.Y, s.Accel.Yaw}, s.Torques, s.Steering)
 }
 
 // PlanTrace returns the trace of a plan that was made for r.
@@ -90,18 +95,26 @@ func (t *Trace) Floor(title string, r *model.Robot, outlines int) *figure.Panel 
 	p, poses := figure.NewFloor(title), t.Poses()
 	for k := range outlines {
 		share := float64(k) / float64(max(outlines-1, 1))
-		p.Robot(r, poses[int(share*float64(len(poses)-1))], figure.Style{Colour: figure.Faded(figure.Black, 0.15+0.4*share), Width: 0.8})
+		row := int(share * float64(len(poses)-1))
+		var angles []float64
+		for _, name := range SteeringColumns(r) {
+			angles = append(angles, t.Values(name)[row])
+		}
+		p.Robot(r, poses[row], figure.Style{Colour: figure.Faded(figure.Black, 0.15+0.4*share), Width: 0.8}, angles...)
 	}
 	p.Path("", poses, figure.Style{Colour: figure.Blue, Width: 1.6})
 	return p
 }
 
-// Motion draws a trace that has the columns of [StateColumns] and torques.
+// Motion draws a trace that has the columns of [StateColumns], torques and [SteeringColumns].
 func (t *Trace) Motion(r *model.Robot) figure.Figure {
 	side := figure.Column{
 		t.Against("Twist", "m/s, rad/s", "vx", "vy", "wz"),
 		t.Against("Wheel rates", "rad/s", "rate_*"),
 		t.Against("Torques", "N m", "torque_*"),
+	}
+	if r.NumSteering() > 0 {
+		side = append(side, t.Against("Steering angles", "rad", "steering_*"))
 	}
 	if r.NumCasters() > 0 {
 		side = append(side, t.Against("Swivel angles", "rad", "swivel_*"))

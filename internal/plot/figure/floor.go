@@ -19,11 +19,19 @@ func (p *Panel) Path(name string, poses []model.Pose, style Style) {
 }
 
 // Robot draws a robot's outline and wheels at a pose, with an arrowhead at its front.
-func (p *Panel) Robot(robot *model.Robot, at model.Pose, style Style) {
+// Without the steering joints' angles (rad), its wheels are straight.
+func (p *Panel) Robot(robot *model.Robot, at model.Pose, style Style, steering ...float64) {
 	f := robot.Footprint()
 	p.Shape("", Outline(at.Compose(f.Centre), f.Length, f.Width, f.Radius), style)
 	style.Fill = style.Colour
-	for _, w := range robot.Wheels() {
+	rows := robot.NewRows()
+	if len(steering) > 0 {
+		rows.Steer(steering)
+	}
+	for i, w := range robot.AllWheels() {
+		if row := rows.Rolling(i); w.Steering.Joint != "" {
+			w.Heading = math.Atan2(row.Y, row.X)
+		}
 		p.Shape("", Outline(at.Compose(model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading}), 2*w.Radius, 0.6*w.Radius, 0), style)
 	}
 	size := (min(f.Length, f.Width) + 2*f.Radius) / 8
