@@ -22,10 +22,11 @@ func newImportCommand() *cobra.Command {
 		Short: "Write a robot file from ros2_controllers' settings, a URDF, or both",
 		Long: `Write a robot file from ros2_controllers' settings, a URDF, or both.
 
-The settings are those of mecanum_drive_controller, omni_wheel_drive_controller
-or diff_drive_controller. They give the wheels, which then turn exactly as that
-controller turned them, and the limits, frames and timeout. A URDF adds the
-masses, inertias, torque limits and sensors; alone, it gives the wheels too.
+The settings are those of mecanum_drive_controller, omni_wheel_drive_controller,
+diff_drive_controller, tricycle_controller, or the bicycle, tricycle or Ackermann
+steering controller. They give the wheels, which then turn as that controller
+turned them, and the limits, frames and timeout. A URDF adds the masses,
+inertias, torque limits and sensors; alone, it gives the wheels and steering too.
 The file's opening comment says what was assumed and what is missing.`,
 		Example: `  omnidrive import controllers.yaml robot.urdf --out robot.yaml
   omnidrive import robot.urdf --wheel-type mecanum --radius 0.05 > robot.yaml`,
@@ -87,6 +88,9 @@ func isSameFile(a, b string) bool {
 
 func reportImport(cmd *cobra.Command, result *importer.Result, out string) {
 	say(cmd, "%s has the wheels %s", result.Robot.Name(), strings.Join(result.Robot.WheelNames(), ", "))
+	if r := result.Robot; r.NumSteering() > 0 {
+		say(cmd, "it steers by %s", strings.Join(r.JointNames()[r.NumWheels():], ", "))
+	}
 	for _, note := range result.Assumed {
 		say(cmd, "assumed: %s", note)
 	}

@@ -26,13 +26,13 @@ func TestAnImportedRobotDrives(t *testing.T) {
 
 func TestImportLosesNoFile(t *testing.T) {
 	mine := tempFile(t, "mine.yaml", "# mine\n")
-	refuse(t, exitFailure, "--force", "import", roverURDF, "--out", mine)
+	refuse(t, exitFailure, "--force", "import", roverURDF, "--wheel-type=mecanum", "--out", mine)
 	refuse(t, exitWrongCall, "names the input", "import", mine, "--out", mine, "--force")
 	refuse(t, exitFailure, "no such file", "import", "absent.urdf", "--out", mine, "--force")
 	if kept, _ := os.ReadFile(mine); string(kept) != "# mine\n" {
 		t.Errorf("the file became %q", kept)
 	}
-	succeed(t, "import", roverURDF, "--out", mine, "--force")
+	succeed(t, "import", roverURDF, "--wheel-type=mecanum", "--out", mine, "--force")
 	succeed(t, "check", mine)
 }
 

@@ -14,9 +14,9 @@ func newURDFCommand() *cobra.Command {
 		Short: "Write the robot as a URDF, for robot_state_publisher and RViz",
 		Long: `Write the robot as a URDF, for robot_state_publisher and RViz.
 
-It has the body, wheels, casters and sensors. Its root link is base_frame_id,
-and its joints and sensor frames have the names that the nodes use. omnidrive
-import reads it back to the same robot.`,
+It has the body, wheels, steering, casters and sensors. Its root link is
+base_frame_id, and its joints and sensor frames have the names that the nodes
+use. omnidrive import reads it back to the same robot.`,
 		Example: `  omnidrive urdf mecanum > mecanum.urdf
   omnidrive urdf robot.yaml -p base_frame_id:=base_footprint`,
 		Args: operands("ROBOT"),

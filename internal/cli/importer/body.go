@@ -78,7 +78,9 @@ func (j *job) readBody(t *urdf.Tree, wheels, swivels []*urdf.Link) []*urdf.Link 
 // warnOfMasses says what to check in the masses and limits of a URDF, which is
 // often written for show or tuned for a simulator.
 func (j *job) warnOfMasses(body, wheels []*urdf.Link) {
-	if moving := filter(body, func(l *urdf.Link) bool { return l.Parent != nil && l.Joint.Type != "fixed" }); len(moving) > 0 && j.spec.Body != nil {
+	if moving := filter(body, func(l *urdf.Link) bool {
+		return l.Parent != nil && l.Joint.Type != "fixed" && !slices.ContainsFunc(wheels, func(w *urdf.Link) bool { return pivotOf(w) == l })
+	}); len(moving) > 0 && j.spec.Body != nil {
 		j.assume("the parts on the joints %s are counted in the body, at their zero positions", brief(jointNames(moving)))
 	}
 	var massless []string
@@ -88,7 +90,7 @@ func (j *job) warnOfMasses(body, wheels []*urdf.Link) {
 	if len(massless) > 0 && j.bodyMass > 0 {
 		j.warn("the links %s have a shape but no mass, so the body's %g kg may be too little; weigh the robot", brief(massless), j.bodyMass)
 	}
-	w, reach := j.spec.Wheels[0], 0.0
+	w, reach := j.spec.Wheels[max(0, slices.IndexFunc(wheels, spins))], 0.0
 	for _, other := range j.spec.Wheels {
 		reach = max(reach, math.Hypot(other.X-w.X, other.Y-w.Y))
 	}

@@ -22,10 +22,15 @@ type controller struct {
 	settings map[string]paramfile.Setting
 	err      error
 
-	wheelType string
-	size      float64  // of a Mecanum robot: half the wheelbase plus half the track, m
-	joints    []string // the names by which it commands the wheels, in the wheels' order
-	baseFrame string
+	wheelType  string
+	steers     bool
+	size       float64  // of a Mecanum robot: half the wheelbase plus half the track, m
+	multiplier float64  // of a differential robot's track
+	joints     []string // the names by which it commands the wheels, in the wheels' order
+	baseFrame  string
+
+	timeoutKey  string  // if it is not cmd_vel_timeout
+	timeoutUnit float64 // s, if it is not 1
 }
 
 // readController fills in the wheels and the nodes' settings from the one drive
@@ -40,7 +45,7 @@ func (j *job) readController(sources *paramfile.Sources, files string) (*control
 		if len(plugins) > 0 {
 			others = ", only of " + brief(slices.Sorted(maps.Values(plugins)))
 		}
-		return nil, fmt.Errorf("%s: has no settings of mecanum_drive_controller, omni_wheel_drive_controller or diff_drive_controller%s; "+
+		return nil, fmt.Errorf("%s: has no settings of ros2_controllers' Mecanum, omni-wheel, differential, tricycle or steering controllers%s; "+
 			"give the file that has, or a URDF", files, others)
 	}
 	var names []string
@@ -97,6 +102,14 @@ func (c *controller) has(key string) bool {
 	return ok
 }
 
+// first returns the first of some keys that is given, or else the last.
+func (c *controller) first(keys ...string) string {
+	if i := slices.IndexFunc(keys, c.has); i >= 0 {
+		return keys[i]
+	}
+	return keys[len(keys)-1]
+}
+
 func (c *controller) fail(key, format string, args ...any) {
 	s, ok := c.settings[strings.ToLower(key)]
 	if !ok {
@@ -137,6 +150,14 @@ func (c *controller) length(key string) float64 {
 		c.fail(key, "is missing or not above 0; give it in metres")
 	}
 	return v
+}
+
+func (c *controller) joint(key string) string {
+	name := c.word(key, "")
+	if name == "" {
+		c.fail(key, "is missing; give the joint's name")
+	}
+	return name
 }
 
 func (c *controller) names(key string) []string {

@@ -36,7 +36,12 @@ func settings(lines string) Input {
 
 func mustImport(t *testing.T, inputs ...Input) *Result {
 	t.Helper()
-	result, err := Import(inputs, Options{})
+	return mustImportAs(t, "", inputs...)
+}
+
+func mustImportAs(t *testing.T, wheelType string, inputs ...Input) *Result {
+	t.Helper()
+	result, err := Import(inputs, Options{WheelType: wheelType})
 	if err != nil {
 		t.Fatal(err)
 	}

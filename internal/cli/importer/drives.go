@@ -20,6 +20,8 @@ var drives = []drive{
 	{[]string{"kinematics.wheels_radius", "front_left_wheel_command_joint_name", mecanumSize}, (*job).readMecanum},
 	{[]string{"wheel_offset", "wheel_names"}, (*job).readOmni},
 	{[]string{"left_wheel_names", "right_wheel_names"}, (*job).readDifferential},
+	{[]string{"traction_joints_names", "steering_joints_names", "rear_wheels_names", "front_wheels_names"}, (*job).readCar},
+	{[]string{"traction_joint_name", "steering_joint_name"}, (*job).readTricycle},
 }
 
 const mecanumSize = "kinematics.sum_of_robot_center_projection_on_X_Y_axis"
@@ -98,8 +100,8 @@ func (j *job) readOmni(c *controller) {
 // readDifferential follows diff_drive_controller, which gives all the wheels of
 // a side one speed, and scales the track and each side's radius by multipliers.
 func (j *job) readDifferential(c *controller) {
-	c.wheelType = Conventional
-	track := tidy(c.length("wheel_separation") * c.number("wheel_separation_multiplier", 1))
+	c.wheelType, c.multiplier = Conventional, c.number("wheel_separation_multiplier", 1)
+	track := tidy(c.length("wheel_separation") * c.multiplier)
 	for _, side := range []struct {
 		name string
 		y    float64
@@ -110,12 +112,7 @@ func (j *job) readDifferential(c *controller) {
 			j.spec.Wheels = append(j.spec.Wheels, model.Wheel{Name: name, Y: side.y, Radius: radius, Conventional: true})
 		}
 	}
-	if len(c.joints) > 2 {
-		j.assumeOneAxle()
+	if left := len(c.names("left_wheel_names")); 2*left != len(c.joints) {
+		c.fail("right_wheel_names", "has %d names, and left_wheel_names %d; the controller needs as many on each side", len(c.joints)-left, left)
 	}
-}
-
-func (j *job) assumeOneAxle() {
-	j.assume("all the wheels are on one axle, as diff_drive_controller takes them to be. A skid-steered robot turns only " +
-		"by slipping, which is not modelled: use velocity mode, and calibrate it")
 }

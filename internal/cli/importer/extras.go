@@ -45,20 +45,37 @@ func (j *job) fromOurURDF(t *urdf.Tree) error {
 	j.spec.IMU = mount("imu")
 	j.spec.Lidar = mount("lidar")
 
-	// The links are in the base frame, and the extras from the robot file's origin.
-	// So the offset and the reversed wheels must be known before the two are joined.
-	joined, err := withExtras(j.spec, t)
-	if err != nil {
-		return err
+	// The links are in the base frame and count as the drivers do, and the extras are from the robot
+	// file's origin. So the offsets and the reversed wheels must be known before the two are joined.
+	c := controller{settings: map[string]paramfile.Setting{}}
+	for _, s := range t.Extras {
+		c.settings[strings.TrimPrefix(strings.ToLower(s.Name), "robot.")] = s
 	}
-	for i, w := range joined.Wheels {
-		if w.Joint.Reversed {
-			j.spec.Wheels[i].Heading += math.Pi
-		}
+	for i := range j.spec.Wheels {
+		undoDriver(&j.spec.Wheels[i], &c, t)
 	}
-	measureFrom(&j.spec, joined.BaseOffset.Inverse())
+	offset := model.Pose{X: c.number("base_offset.x", 0), Y: c.number("base_offset.y", 0), Yaw: c.number("base_offset.yaw_deg", 0) / 180 * math.Pi}
+	if c.err != nil {
+		return c.err
+	}
+	measureFrom(&j.spec, offset.Inverse())
 	j.spec, err = withExtras(j.spec, t)
 	return err
+}
+
+// undoDriver turns a wheel's heading, as its joints have it, into the robot file's, and reads its steering limits.
+func undoDriver(w *model.Wheel, extras *controller, t *urdf.Tree) {
+	key := func(name string) string { return extras.first("wheels."+w.Name+"."+name, "wheel."+name) }
+	if extras.flag(key("reversed"), false) {
+		w.Heading += math.Pi
+	}
+	if l := t.ByJoint(extras.word(key("steering_joint"), "")); l != nil {
+		w.Heading -= extras.number(key("steering_offset_deg"), 0) / 180 * math.Pi
+		w.Steering.Rate = limitOf(l.Joint.Velocity)
+		if l.Joint.Type == "revolute" {
+			w.Steering.Limit = limitOf((l.Joint.Upper - l.Joint.Lower) / 2)
+		}
+	}
 }
 
 func withExtras(spec model.Spec, t *urdf.Tree) (model.Spec, error) {

@@ -52,6 +52,7 @@ type job struct {
 	settings []paramfile.Change // for the nodes
 	comments map[string]string  // by key, in place of the unit
 	bodyMass float64            // if it is known but the inertia is not
+	regular  []model.Wheel      // the wheels as a layout has them, if one of the spec's is out of place
 }
 
 func (j *job) assume(format string, args ...any) {
@@ -108,6 +109,10 @@ func Import(inputs []Input, options Options) (*Result, error) {
 		err = j.fromURDF(tree)
 	case tree != nil:
 		err = j.addURDF(c, tree)
+	case c.steers:
+		j.finishCar()
+	case c.wheelType == Conventional && len(j.spec.Wheels) > 2:
+		j.assumeAxles(c)
 	case c.wheelType == Mecanum:
 		j.assume("the wheelbase and the track are equal. The settings give only their sum, %g m, which is all that "+
 			"the wheels' speeds depend on. Measure both and keep the sum, or import the URDF too", tidy(2*c.size))

@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"math"
 	"path"
 	"slices"
@@ -35,13 +36,13 @@ func (j *job) readFrames(c *controller) {
 	}
 	j.set(controllerNode, "mode", "velocity", "wheel speeds, as before; torque needs motors that take torques")
 
-	key := "cmd_vel_timeout"
+	key := cmp.Or(c.timeoutKey, "cmd_vel_timeout")
 	if c.wheelType == Mecanum && c.has("reference_timeout") {
 		if key = "reference_timeout"; c.has("cmd_vel_timeout") {
 			j.assume("the timeout is reference_timeout, %g s, since the Mecanum controllers do not read cmd_vel_timeout", c.number(key, 0))
 		}
 	}
-	if timeout := c.number(key, 0); timeout > 0 {
+	if timeout := tidy(c.number(key, 0) * cmp.Or(c.timeoutUnit, 1)); timeout > 0 {
 		j.set(controllerNode, "cmd_vel_timeout", timeout, "s; from "+key)
 	} else if c.has(key) {
 		j.assume("commands time out after the default cmd_vel_timeout, since a timeout of 0 has no like here")

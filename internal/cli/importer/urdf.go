@@ -29,14 +29,24 @@ func (j *job) fromURDF(t *urdf.Tree) error {
 	if len(t.Extras) > 0 && len(j.Wheels) == 0 && j.WheelType == "" && j.Radius == 0 {
 		return j.fromOurURDF(t)
 	}
-	links, err := namedWheels(t, j.Wheels)
+	motors, err := namedWheels(t, j.Wheels)
 	if len(j.Wheels) == 0 {
-		if links, err = findWheels(t); err == nil {
-			j.assume("the driven wheels are the joints %s. If not, give --wheels", brief(jointNames(links)))
+		if motors, err = findWheels(t); err == nil {
+			j.assume("the driven wheels are the joints %s. If not, give --wheels", brief(jointNames(motors)))
 		}
 	}
 	if err != nil {
 		return err
+	}
+	links, err := j.steeredBase(t, motors)
+	steered := links != nil
+	switch {
+	case err != nil:
+		return err
+	case !steered:
+		links = slices.Concat(motors, followers(t, motors))
+	case j.WheelType != "" && j.WheelType != Conventional:
+		return fmt.Errorf("%s: its wheels steer, so they have no rollers; leave out --wheel-type", t.File)
 	}
 	if err := j.readWheels(t, links); err != nil {
 		return err
@@ -46,15 +56,49 @@ func (j *job) fromURDF(t *urdf.Tree) error {
 	}
 	j.assume("each driver counts about its joint's axis, as the URDF has it")
 	j.readRest(t, links)
-	j.inferRollers(t, links)
+	if steered {
+		j.steerWheels(t, links, motors)
+	} else {
+		for i := len(motors); i < len(links); i++ {
+			j.spec.Wheels[i].DrivenBy = links[i].Joint.Mimic
+		}
+		if err := j.inferRollers(t, links); err != nil {
+			return err
+		}
+	}
 
-	centre := centreOf(j.spec.Wheels)
-	measureFrom(&j.spec, centre)
-	j.spec.BaseOffset = tidyPose(centre.Inverse())
-	if len(j.Wheels) == 0 {
+	j.moveOrigin(originOf(j.spec.Wheels))
+	if len(j.Wheels) == 0 || len(links) > len(motors) {
 		sortWheels(j.spec.Wheels)
 	}
+	j.squareUp()
 	return nil
+}
+
+// moveOrigin measures the positions from another point, and leaves the base frame where it is.
+func (j *job) moveOrigin(origin model.Pose) {
+	measureFrom(&j.spec, origin)
+	j.spec.BaseOffset = tidyPose(j.spec.BaseOffset.From(origin))
+}
+
+// squareUp finds the rectangle that three of four sorted swerve modules stand on, if the fourth does not.
+func (j *job) squareUp() {
+	wheels := j.spec.Wheels
+	if len(wheels) != 4 || slices.ContainsFunc(wheels, func(w model.Wheel) bool { return w.Steering.Joint == "" }) {
+		return
+	}
+	for i, w := range wheels {
+		beside, inLine, opposite := wheels[i^1], wheels[i^2], wheels[i^3]
+		if beside.Y != opposite.Y || inLine.X != opposite.X || w.X == beside.X && w.Y == inLine.Y {
+			continue
+		}
+		j.warn("%s is %.3g m from the corner of the rectangle that the other wheels stand on; that is kept, but may be a mistake in the URDF",
+			w.Name, math.Hypot(w.X-beside.X, w.Y-inLine.Y))
+		j.moveOrigin(model.Pose{X: (beside.X + opposite.X) / 2, Y: (inLine.Y + opposite.Y) / 2})
+		j.regular = slices.Clone(wheels)
+		j.regular[i].X, j.regular[i].Y = wheels[i^1].X, wheels[i^2].Y
+		return
+	}
 }
 
 // readWheels fills in the wheels, and finds a radius for those drawn by a mesh.
@@ -93,38 +137,74 @@ func (j *job) addURDF(c *controller, t *urdf.Tree) error {
 		j.warn("base_frame_id is %s, but the URDF's root is %s; a frame has one parent, so with robot_state_publisher set base_frame_id to %[2]s", c.baseFrame, root.Name)
 	}
 	t.MeasureFrom(base)
-	driven := j.spec.Wheels
-	names := make([]string, len(driven))
-	for i, w := range driven {
-		names[i] = w.Name
-	}
-	links, err := namedWheels(t, names)
+	links, err := j.matchWheels(c, t)
 	if err != nil {
 		return err
 	}
+	driven := j.spec.Wheels
 	j.spec.Wheels = make([]model.Wheel, len(links))
 	for i, l := range links {
 		j.spec.Wheels[i] = readWheel(l)
 		j.spec.Wheels[i].Radius = cmp.Or(j.spec.Wheels[i].Radius, driven[i].Radius)
+		if j.spec.Wheels[i].Steering = driven[i].Steering; driven[i].Steering.Joint != "" {
+			j.placeOnPivot(&j.spec.Wheels[i], t.ByJoint(driven[i].Steering.Joint))
+		}
 	}
 	j.readRest(t, links)
 
-	centre := centreOf(j.spec.Wheels)
+	centre, origin := originOf(j.spec.Wheels), "the wheels' centre"
+	if c.steers {
+		origin = "the middle of the fixed axle"
+	}
 	centre.Yaw = -j.spec.BaseOffset.Yaw
 	measureFrom(&j.spec, centre)
 	if offset := tidyPose(centre.Inverse()); math.Hypot(offset.X-j.spec.BaseOffset.X, offset.Y-j.spec.BaseOffset.Y) > 1e-3 {
-		j.warn("the URDF has %s at x = %g m, y = %g m from the wheels' centre, which the controller did not allow for. "+
-			"Its way is kept; for tf to match the URDF, set robot.base_offset to those", base.Name, offset.X, offset.Y)
+		j.warn("the URDF has %s at x = %g m, y = %g m from %s, which the controller did not allow for. "+
+			"Its way is kept; for tf to match the URDF, set robot.base_offset to those", base.Name, offset.X, offset.Y, origin)
 	}
 	if c.wheelType == Mecanum {
 		j.splitMecanum(c, driven)
 	}
-	j.compareWheels(c, driven)
+	skids := c.wheelType == Conventional && !c.steers && len(driven) > 2 && onSeveralAxles(j.spec.Wheels)
+	if skids {
+		for i, w := range j.spec.Wheels {
+			driven[i].X = w.X
+		}
+		j.skid(c, driven)
+	}
+	j.compareWheels(c, driven, origin)
 	for i, d := range driven {
 		w := &j.spec.Wheels[i]
 		w.X, w.Y, w.Heading, w.RollerAngle, w.Conventional, w.Radius = d.X, d.Y, d.Heading, d.RollerAngle, d.Conventional, d.Radius
+		w.Name, w.Passive, w.DrivenBy, w.SideSlip, w.SideWeight = d.Name, d.Passive, d.DrivenBy, d.SideSlip, d.SideWeight
+		w.MaxRate = tighter(w.MaxRate, d.MaxRate)
+	}
+	if skids || c.steers {
+		sortWheels(j.spec.Wheels)
+		j.nameWheels()
 	}
 	return nil
+}
+
+// matchWheels returns the link of each of the wheels, to which it adds any that only the URDF knows of.
+func (j *job) matchWheels(c *controller, t *urdf.Tree) ([]*urdf.Link, error) {
+	if c.steers {
+		return j.matchCar(t)
+	}
+	names := make([]string, len(j.spec.Wheels))
+	for i, w := range j.spec.Wheels {
+		names[i] = w.Name
+	}
+	links, err := namedWheels(t, names)
+	if err != nil || c.wheelType != Conventional {
+		return links, err
+	}
+	for _, l := range followers(t, links) {
+		w := j.spec.Wheels[slices.Index(names, l.Joint.Mimic)]
+		w.Name, w.DrivenBy = l.Joint.Name, w.Name
+		j.spec.Wheels, links = append(j.spec.Wheels, w), append(links, l)
+	}
+	return links, nil
 }
 
 // splitMecanum divides the settings' one size between wheelbase and track as the URDF does.
@@ -143,7 +223,7 @@ func (j *job) splitMecanum(c *controller, driven []model.Wheel) {
 }
 
 // compareWheels warns of the first wheel that differs, in each way, between the URDF and the settings.
-func (j *job) compareWheels(c *controller, driven []model.Wheel) {
+func (j *job) compareWheels(c *controller, driven []model.Wheel, origin string) {
 	first := func(differs func(drawn, driven model.Wheel) bool) (drawn, used model.Wheel, ok bool) {
 		for i, w := range j.spec.Wheels {
 			if differs(w, driven[i]) {
@@ -157,11 +237,11 @@ func (j *job) compareWheels(c *controller, driven []model.Wheel) {
 		j.warn("%s has a radius of %g m in the URDF and %g m in the settings"+kept, a.Name, a.Radius, b.Radius)
 	}
 	if a, b, ok := first(func(a, b model.Wheel) bool {
-		return math.Abs(a.Y-b.Y) > 5e-4 || math.Abs(a.X-b.X) > 5e-4 && c.wheelType != Conventional
+		return math.Abs(a.Y-b.Y) > 5e-4 || math.Abs(a.X-b.X) > 5e-4 && (c.wheelType != Conventional || c.steers)
 	}); ok {
-		j.warn("%s is at (%.4g, %.4g) m from the wheels' centre in the URDF and at (%.4g, %.4g) m by the settings"+kept, a.Name, a.X, a.Y, b.X, b.Y)
+		j.warn("%s is at (%.4g, %.4g) m from %s in the URDF and at (%.4g, %.4g) m by the settings"+kept, a.Name, a.X, a.Y, origin, b.X, b.Y)
 	}
-	if a, _, ok := first(func(a, b model.Wheel) bool { return math.Cos(a.Heading-b.Heading) < 0.99 }); ok {
+	if a, _, ok := first(func(a, b model.Wheel) bool { return b.HasMotor() && math.Cos(a.Heading-b.Heading) < 0.99 }); ok {
 		j.warn("%s rolls another way in the URDF than the controller drives it"+kept+", so check the joint's axis", a.Name)
 	}
 }

@@ -52,9 +52,9 @@ func TestAURDFAsPeopleSaveIt(t *testing.T) {
 		"a world":           edited(rover, "</robot>", `<link name="world"/>`+joint("w", "floating", "world", "base_footprint", "1 2 3", "0 0 1")+"</robot>"),
 	} {
 		t.Run(name, func(t *testing.T) {
-			r := mustImport(t, in)
+			r := mustImportAs(t, Mecanum, in)
 			reference.SameSpec(t, r.Robot.Spec(), roverSpec(), 1e-12)
-			says(t, r, "the wheels are mecanum", "arm_joint")
+			says(t, r, "the usual X", "arm_joint")
 		})
 	}
 }
@@ -122,8 +122,8 @@ func TestWheelsAreFoundByTheirGeometry(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		turnsAs(t, r.Robot, differentialFormula(0.3, 0.06, 0.06, "fl_wheel_joint", "rl_wheel_joint", "fr_wheel_joint", "rr_wheel_joint"))
-		says(t, r, "on one axle")
+		turnsAs(t, r.Robot, differentialFormula(0.3+0.4*0.4/0.3, 0.06, 0.06, "fl_wheel_joint", "rl_wheel_joint", "fr_wheel_joint", "rr_wheel_joint"))
+		says(t, r, "skid-steered")
 	})
 }
 
@@ -144,7 +144,7 @@ func TestRefusalsNameThePlaceAndTheRemedy(t *testing.T) {
 		"is not joined to the rest in one tree":         {robotOf(joint("loop", "fixed", "base", "base", "0 0 0", "0 0 1"))},
 		"no wheels found":                               {robotOf()},
 		"r.urdf:2: joint \"l\": its link has no":        {robotOf(spinning("l", "base", "0 1 0", "0 1 0", 0))},
-		"steers a wheel":                                {robotOf(spinning("steering", "base", "1 0 0", "0 0 1", 0), spinning("wheel", "steering", "0 0 0", "0 1 0", 0.1))},
+		"give --wheel-type conventional for skid steer": {rover},
 		"nested more than 100 deep":                     {robotOf(strings.Repeat("<a>", 200))},
 		"is an SDF file":                                {{"m.sdf", []byte("<sdf/>")}},
 		"are both URDFs":                                {rover, rover},
@@ -176,6 +176,7 @@ func roundTrip(t *testing.T, robot *model.Robot) {
 
 func TestURDFThenImportGivesTheSameRobot(t *testing.T) {
 	for _, path := range []string{"../../../params/mecanum.yaml", "../../../params/omni3.yaml", "../../../params/differential.yaml",
+		"../../../params/skid_steer.yaml", "../../../params/swerve.yaml", "../../../params/ackermann.yaml", "../../../params/tricycle.yaml", "../../../params/bicycle.yaml",
 		"../../config/robotparams/testdata/format1.yaml", "../../config/robotparams/testdata/format1_omni.yaml"} {
 		robot, _, err := robotfile.Load(path)
 		if err != nil {
@@ -218,7 +219,7 @@ func randomSpec(random *rand.Rand) model.Spec {
 }
 
 func TestAnEditToOurURDFIsKept(t *testing.T) {
-	data, err := urdf.Write(mustImport(t, testInput(t, "rover.urdf")).Robot, "base_link")
+	data, err := urdf.Write(mustImportAs(t, Mecanum, testInput(t, "rover.urdf")).Robot, "base_link")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -234,6 +235,8 @@ func FuzzImport(f *testing.F) {
 	f.Add(rover, controllers)
 	f.Add(robotOf(spinning("l", "base", "0 1 0", "0 1 0", 0.1), spinning("r", "base", "0 -1 0", "0 1 0", 0.1),
 		`<omnidrive><param name="robot.wheel_names" value="[l, r]"/></omnidrive>`).Data, settings(differential).Data)
+	f.Add(carURDF().Data, settings(ackermann).Data)
+	f.Add(tricycleURDF().Data, settings(tricycle).Data)
 	f.Fuzz(func(t *testing.T, xml, yaml []byte) {
 		a, b := Input{"a.urdf", xml}, Input{"b.yaml", yaml}
 		for _, inputs := range [][]Input{{a}, {b}, {a, b}} {

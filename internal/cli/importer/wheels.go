@@ -55,6 +55,18 @@ func brief(names []string) string {
 	return strings.Join(names, ", ")
 }
 
+// jointLink returns the link that the named joint carries.
+func jointLink(t *urdf.Tree, name string) (*urdf.Link, error) {
+	if l := t.ByJoint(name); l != nil {
+		return l, nil
+	}
+	turning := jointNames(filter(t.Links, func(l *urdf.Link) bool { return l.Joint.Turns() }))
+	if near, ok := text.Nearest(name, turning); ok {
+		return nil, fmt.Errorf("%s: has no joint %q; is it %s? The names must be the same", t.File, name, near)
+	}
+	return nil, fmt.Errorf("%s: has no joint %q; is it the same robot? Its turning joints are [%s]", t.File, name, brief(turning))
+}
+
 // namedWheels returns the links of the given joints, which must be able to be wheels.
 func namedWheels(t *urdf.Tree, names []string) ([]*urdf.Link, error) {
 	if len(names) == 0 || len(names) > robotparams.MaxWheels {
@@ -62,15 +74,11 @@ func namedWheels(t *urdf.Tree, names []string) ([]*urdf.Link, error) {
 	}
 	links := make([]*urdf.Link, len(names))
 	for i, name := range names {
-		l := t.ByJoint(name)
-		switch {
-		case l == nil:
-			turning := jointNames(filter(t.Links, func(l *urdf.Link) bool { return l.Joint.Turns() }))
-			if near, ok := text.Nearest(name, turning); ok {
-				return nil, fmt.Errorf("%s: has no joint %q; is it %s? The names must be the same", t.File, name, near)
-			}
-			return nil, fmt.Errorf("%s: has no joint %q; is it the same robot? Its turning joints are [%s]", t.File, name, brief(turning))
-		case !isLevel(l.Joint.Axis) || l.Joint.Axis.Len() == 0:
+		l, err := jointLink(t, name)
+		if err != nil {
+			return nil, err
+		}
+		if !isLevel(l.Joint.Axis) || l.Joint.Axis.Len() == 0 {
 			return nil, fmt.Errorf("%s: joint %q: its axis is not level, so it is no wheel; check its <axis> and <origin>, and that z is up", l.Joint.Origin, name)
 		}
 		links[i] = l
@@ -78,37 +86,71 @@ func namedWheels(t *urdf.Tree, names []string) ([]*urdf.Link, error) {
 	return links, nil
 }
 
-// findWheels picks out the driven wheels: joints that spin about a level axis,
-// and are not on a swivel or on another such joint, as rollers are.
-func findWheels(t *urdf.Tree) ([]*urdf.Link, error) {
-	spins := func(l *urdf.Link) bool {
-		return isLevel(l.Joint.Axis) && (l.Joint.Type == "continuous" || l.Joint.Turns() && mentions(l, "wheel"))
-	}
-	driven := func(l *urdf.Link) bool { return slices.Contains(t.Driven, l.Joint.Name) }
-	var wheels []*urdf.Link
-	for _, l := range filter(t.Links, spins) {
-		carrier := l.Parent
-		for carrier != nil && !spins(carrier) && (!carrier.Joint.Turns() || !isUpright(carrier.Joint.Axis)) {
+// spins reports whether a link's joint may be a wheel's axle.
+func spins(l *urdf.Link) bool {
+	return isLevel(l.Joint.Axis) && (l.Joint.Type == "continuous" || l.Joint.Turns() && mentions(l, "wheel"))
+}
+
+func bottom(l *urdf.Link) float64 {
+	_, radius := roundShape(l)
+	return l.Frame.Position.Z() - radius
+}
+
+// axles returns the joints that spin about a level axis, and are not on a free swivel or on
+// another such joint, as rollers are. If some are called wheels, those are all, with any on a steering joint.
+func axles(t *urdf.Tree) []*urdf.Link {
+	all := filter(t.Links, func(l *urdf.Link) bool {
+		if !spins(l) || mentions(l, "caster", "castor") {
+			return false
+		}
+		carrier, pivot := l.Parent, pivotOf(l)
+		for carrier != pivot && !spins(carrier) {
 			carrier = carrier.Parent
 		}
-		switch {
-		case mentions(l, "caster", "castor", "passive"):
-		case carrier == nil:
-			wheels = append(wheels, l)
-		case !spins(carrier) && mentions(l, "wheel") && (driven(carrier) || mentions(carrier, "steer")):
-			return nil, fmt.Errorf("%s: joint %q steers a wheel; only robots whose driven wheels are fixed to the body are supported", carrier.Joint.Origin, carrier.Joint.Name)
-		}
+		return carrier == pivot && (pivot == nil || steers(t, pivot))
+	})
+	if !slices.ContainsFunc(all, func(l *urdf.Link) bool { return mentions(l, "wheel") }) {
+		return all
 	}
-	wheels = prefer(prefer(wheels, func(l *urdf.Link) bool { return mentions(l, "wheel") }), driven)
+	return filter(all, func(l *urdf.Link) bool {
+		return mentions(l, "wheel") || pivotOf(l) != nil && mentions(pivotOf(l), "steer")
+	})
+}
+
+// onTheFloor keeps the lowest. A wheel reaches the floor; an arm's joint or a brush higher up does not.
+func onTheFloor(wheels []*urdf.Link) []*urdf.Link {
+	if len(wheels) == 0 {
+		return nil
+	}
+	lowest := slices.MinFunc(wheels, func(a, b *urdf.Link) int { return cmp.Compare(bottom(a), bottom(b)) })
+	_, radius := roundShape(lowest)
+	return filter(wheels, func(l *urdf.Link) bool { return !(bottom(l) > bottom(lowest)+max(radius/2, 0.02)) })
+}
+
+// floorWheels returns the wheels that spin, with a motor or without.
+func floorWheels(t *urdf.Tree) []*urdf.Link { return onTheFloor(axles(t)) }
+
+// findWheels picks out the wheels with a motor.
+func findWheels(t *urdf.Tree) ([]*urdf.Link, error) {
+	wheels := filter(axles(t), func(l *urdf.Link) bool { return !mentions(l, "passive") })
+	wheels = prefer(wheels, func(l *urdf.Link) bool { return slices.Contains(t.Driven, l.Joint.Name) })
+	wheels = prefer(wheels, func(l *urdf.Link) bool { return l.Joint.Mimic == "" })
+	if slices.ContainsFunc(wheels, func(l *urdf.Link) bool { return pivotOf(l) != nil }) { // Gazebo's Ackermann plugin names its driven wheels so too
+		wheels = prefer(wheels, func(l *urdf.Link) bool { return slices.Contains(t.Differential, l.Joint.Name) })
+	}
 	if len(wheels) == 0 {
 		return nil, fmt.Errorf("%s: no wheels found: no continuous joint has a level axis; name their joints with --wheels", t.File)
 	}
-	// A wheel reaches the floor; an arm's joint or a brush higher up does not.
-	bottom := func(l *urdf.Link) float64 { _, radius := roundShape(l); return l.Frame.Position.Z() - radius }
-	lowest := slices.MinFunc(wheels, func(a, b *urdf.Link) int { return cmp.Compare(bottom(a), bottom(b)) })
-	_, radius := roundShape(lowest)
-	wheels = filter(wheels, func(l *urdf.Link) bool { return !(bottom(l) > bottom(lowest)+max(radius/2, 0.02)) })
-	return namedWheels(t, jointNames(wheels))
+	return namedWheels(t, jointNames(onTheFloor(wheels)))
+}
+
+// followers returns the wheels that mimic one of the driven ones in its track, as those on a chain do.
+func followers(t *urdf.Tree, motors []*urdf.Link) []*urdf.Link {
+	return filter(floorWheels(t), func(l *urdf.Link) bool {
+		leader := t.ByJoint(l.Joint.Mimic)
+		return slices.Contains(motors, leader) && !slices.Contains(motors, l) &&
+			math.Abs(l.Frame.Position.Sub(leader.Frame.Position).Dot(leader.Joint.Axis)) < 1e-5
+	})
 }
 
 // roundShape returns the centre and radius of the wheel on a link, from its
@@ -123,6 +165,9 @@ func roundShape(l *urdf.Link) (centre mgl64.Vec3, radius float64) {
 				}
 				offset := s.Frame.Position.Sub(l.Frame.Position)
 				reach := tidy(offset.Cross(l.Joint.Axis).Len() + s.Radius)
+				if part == l && reach < 1.25*s.Radius { // the tyre itself, drawn a little off its axle
+					reach = tidy(s.Radius)
+				}
 				if reach > radius*1.01 {
 					along, count = 0, 0
 				}
@@ -142,17 +187,19 @@ func roundShape(l *urdf.Link) (centre mgl64.Vec3, radius float64) {
 func readWheel(l *urdf.Link) model.Wheel {
 	centre, radius := roundShape(l)
 	rolls, lump := l.Joint.Axis.Cross(up), urdf.Sum(l.Subtree())
-	limit := func(v float64) model.Limit {
-		if v > 0 && v < urdf.NoLimit {
-			return model.AtMost(v)
-		}
-		return model.Limit{}
-	}
 	return model.Wheel{
 		Name: l.Joint.Name, X: centre.X(), Y: centre.Y(), Heading: math.Atan2(rolls.Y(), rolls.X()), Radius: radius,
 		Mass: tidy(lump.Mass), SpinInertia: tidy(lump.About(l.Joint.Axis)), YawInertia: tidy(lump.About(up)),
-		MaxTorque: limit(l.Joint.Effort), MaxRate: limit(l.Joint.Velocity),
+		MaxTorque: limitOf(l.Joint.Effort), MaxRate: limitOf(l.Joint.Velocity),
 	}
+}
+
+// limitOf returns a joint's limit, which is none at 0.
+func limitOf(v float64) model.Limit {
+	if v > 0 && v < urdf.NoLimit {
+		return model.AtMost(v)
+	}
+	return model.Limit{}
 }
 
 // rollerAngle returns the angle of a wheel's rollers, if the URDF has them as joints.
@@ -169,46 +216,56 @@ func rollerAngle(l *urdf.Link) (float64, bool) {
 	return 0, false
 }
 
-// wheelType returns the type of the wheels, and the evidence if it is a guess.
-func (j *job) wheelType(t *urdf.Tree, links []*urdf.Link) (kind, because string) {
+// wheelType returns the type of the wheels, and the evidence if it was not given.
+func (j *job) wheelType(t *urdf.Tree, links []*urdf.Link) (kind, because string, err error) {
 	wheels := j.spec.Wheels
 	parallel := !slices.ContainsFunc(wheels, func(w model.Wheel) bool { return math.Abs(math.Sin(w.Heading-wheels[0].Heading)) > 0.05 })
 	saysMecanum := mentions(links[0], Mecanum) ||
 		slices.ContainsFunc(links[0].Shapes, func(s urdf.Shape) bool { return strings.Contains(strings.ToLower(s.Mesh), Mecanum) })
 	switch {
 	case j.WheelType != "":
-		return j.WheelType, ""
+		return j.WheelType, "", nil
 	case !parallel:
-		return Omni, "their axles are not parallel"
+		return Omni, "their axles are not parallel", nil
 	case len(wheels) < 4:
-		return Conventional, "there are fewer than four, with parallel axles"
-	case !saysMecanum && slices.Contains(t.Differential, wheels[0].Name):
-		return Conventional, "a Gazebo plugin drives them as a differential"
+		return Conventional, "there are fewer than four, with parallel axles", nil
+	case saysMecanum:
+		return Mecanum, "their names or meshes say so", nil
+	case slices.Contains(t.Differential, wheels[0].Name):
+		return Conventional, "a Gazebo plugin drives them as a differential", nil
+	case links[len(links)-1].Joint.Mimic != "":
+		return Conventional, "those on one side turn together", nil
 	}
-	return Mecanum, "there are four or more with parallel axles"
+	return "", "", fmt.Errorf("%s: its %d wheels have parallel axles, and it does not say whether they have rollers; "+
+		"give --wheel-type conventional for skid steer or --wheel-type mecanum, or import the controller's settings too", t.File, len(wheels))
 }
 
 // inferRollers gives the wheels their type, which a URDF does not say unless it has the rollers.
-func (j *job) inferRollers(t *urdf.Tree, links []*urdf.Link) {
+func (j *job) inferRollers(t *urdf.Tree, links []*urdf.Link) error {
 	wheels, modelled := j.spec.Wheels, j.WheelType == ""
 	for i, l := range links {
 		angle, ok := rollerAngle(l)
 		wheels[i].RollerAngle, modelled = angle, modelled && ok
 	}
 	if modelled {
-		return
+		return nil
 	}
-	kind, because := j.wheelType(t, links)
+	kind, because, err := j.wheelType(t, links)
+	if err != nil {
+		return err
+	}
 	if because != "" {
 		j.assume("the wheels are %s, since %s; a URDF does not say. If not, give --wheel-type", kind, because)
 	}
 	axes := centreOf(wheels)
 	axes.Yaw = math.Remainder(wheels[0].Heading, math.Pi)
-	spread := 0.0
+	along := model.Spec{Wheels: slices.Clone(wheels)}
+	measureFrom(&along, axes)
+	skids := kind == Conventional && onSeveralAxles(along.Wheels)
 	for i := range wheels {
 		w := &wheels[i]
 		at := model.Pose{X: w.X, Y: w.Y, Yaw: w.Heading}.From(axes)
-		w.RollerAngle, w.Conventional = 0, kind == Conventional
+		w.RollerAngle, w.Conventional, w.SideSlip = 0, kind == Conventional, skids
 		switch kind {
 		case Mecanum:
 			w.RollerAngle = math.Copysign(math.Pi/4, -at.X*at.Y)
@@ -216,16 +273,29 @@ func (j *job) inferRollers(t *urdf.Tree, links []*urdf.Link) {
 				w.RollerAngle = math.Copysign(math.Pi/4, -at.Y)
 			}
 		case Conventional: // the least misalignment would lock them against each other
-			spread = max(spread, math.Abs(at.X)/w.Radius)
-			at = axes.Compose(model.Pose{Y: at.Y, Yaw: math.Pi * math.Round(at.Yaw/math.Pi)})
+			if !skids {
+				at.X = 0
+			}
+			at = axes.Compose(model.Pose{X: at.X, Y: at.Y, Yaw: math.Pi * math.Round(at.Yaw/math.Pi)})
 			w.X, w.Y, w.Heading = at.X, at.Y, at.Yaw
 		}
 	}
 	if kind == Mecanum {
 		j.assume("the rollers are at 45° and form the usual X seen from above")
 	}
-	if spread > 0.1 {
-		j.assumeOneAxle()
+	if skids {
+		faceForward(wheels)
+		j.assume("the robot is skid-steered, with the effective track that follows from its geometry. omnidrive calibrate refines it")
+	}
+	return nil
+}
+
+// faceForward turns round the wheels whose joints count backwards, and marks those as reversed, as the layouts have them.
+func faceForward(wheels []model.Wheel) {
+	for i := range wheels {
+		if w := &wheels[i]; math.Cos(w.Heading) < -1e-6 {
+			w.Heading, w.Joint.Reversed = tidyAngle(w.Heading+math.Pi), w.HasMotor()
+		}
 	}
 }
 
@@ -238,15 +308,26 @@ func centreOf(wheels []model.Wheel) model.Pose {
 	return model.Pose{X: tidy(sum.X / float64(len(wheels))), Y: tidy(sum.Y / float64(len(wheels)))}
 }
 
+// originOf returns the layouts' origin: the middle of the wheels that do not steer, or else of all.
+func originOf(wheels []model.Wheel) model.Pose {
+	if fixed := slices.DeleteFunc(slices.Clone(wheels), func(w model.Wheel) bool { return w.Steering.Joint != "" }); len(fixed) > 0 {
+		wheels = fixed
+	}
+	return centreOf(wheels)
+}
+
 // sortWheels puts wheels that are measured from their centre in the layouts'
 // order: omni wheels counter-clockwise, others from front left to rear right.
 func sortWheels(wheels []model.Wheel) {
-	omni := !wheels[0].Conventional && wheels[0].RollerAngle == 0
+	omni, oneAxle := !wheels[0].Conventional && wheels[0].RollerAngle == 0, wheels[0].Radius/2
 	bearing := func(w model.Wheel) float64 { return math.Mod(math.Atan2(w.Y, w.X)+2*math.Pi+1e-3, 2*math.Pi) }
 	slices.SortStableFunc(wheels, func(a, b model.Wheel) int {
 		if omni {
 			return cmp.Compare(bearing(a), bearing(b))
 		}
-		return cmp.Or(cmp.Compare(math.Round(b.X/a.Radius), math.Round(a.X/a.Radius)), cmp.Compare(b.Y, a.Y))
+		if math.Abs(a.X-b.X) > oneAxle {
+			return cmp.Compare(b.X, a.X)
+		}
+		return cmp.Compare(b.Y, a.Y)
 	})
 }

@@ -38,7 +38,11 @@ func (j *job) write(inputs []Input) error {
 			rest = append(rest, c)
 		}
 	}
-	for _, c := range robotparams.Whole(robot.Spec()) {
+	keys, err := j.robotKeys(robot.Spec())
+	if err != nil {
+		return fmt.Errorf("%s: %w", from, err)
+	}
+	for _, c := range keys {
 		c.Comment = j.comment(c.Name)
 		first = append(first, c)
 	}
@@ -55,6 +59,17 @@ func (j *job) write(inputs []Input) error {
 	}
 	j.File = append(j.header(from), body...)
 	return nil
+}
+
+// robotKeys returns the keys of the simplest layout, and after them the place of any wheel that departs from it.
+func (j *job) robotKeys(spec model.Spec) ([]paramfile.Change, error) {
+	regular := spec
+	regular.Wheels = slices.Clone(spec.Wheels)
+	for i, w := range j.regular {
+		regular.Wheels[i].X, regular.Wheels[i].Y = w.X, w.Y
+	}
+	departures, err := robotparams.Changes("", regular, spec)
+	return append(robotparams.Whole(regular), departures...), err
 }
 
 // comment returns what to write after a key: its unit and, for the robot as a whole, its meaning.
@@ -88,6 +103,10 @@ func (j *job) noteMissing() (blanks string) {
 	if j.lacksTorque() {
 		j.Missing = append(j.Missing, "the wheels' torque limit (robot.wheel.max_torque), which torque mode needs")
 	}
+	fixedAxle := slices.ContainsFunc(j.spec.Wheels, func(w model.Wheel) bool { return w.Steering.Joint == "" })
+	if fixedAxle && slices.ContainsFunc(j.spec.Wheels, func(w model.Wheel) bool { return w.Steering.Joint != "" && !w.Steering.Limit.IsSet() }) {
+		j.warn("nothing says how far the wheels steer, so a right angle is assumed; give robot.wheel.steering_limit_deg, since the turning radius follows from it")
+	}
 	hasMode := slices.ContainsFunc(j.settings, func(c paramfile.Change) bool { return c.Name == "mode" })
 	if len(j.Missing) > 0 && !hasMode {
 		j.set(controllerNode, "mode", "velocity", "until what is missing above is filled in")
@@ -96,7 +115,7 @@ func (j *job) noteMissing() (blanks string) {
 }
 
 func (j *job) lacksTorque() bool {
-	return slices.ContainsFunc(j.spec.Wheels, func(w model.Wheel) bool { return !w.MaxTorque.IsSet() })
+	return slices.ContainsFunc(j.spec.Wheels, func(w model.Wheel) bool { return w.HasMotor() && !w.MaxTorque.IsSet() })
 }
 
 // withTorqueBlank adds a commented max_torque to the keys that the wheels share.

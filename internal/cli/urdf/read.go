@@ -44,7 +44,10 @@ type Joint struct {
 	Name, Type       string
 	Axis             mgl64.Vec3 // a unit vector
 	Effort, Velocity float64    // its limits; 0 if not given
+	Lower, Upper     float64    // a revolute joint's range, rad
 	HasFriction      bool
+	Mimic            string  // the joint that it follows, if any
+	Multiplier       float64 // of that joint's angle
 	Origin           paramfile.Origin
 }
 
@@ -79,6 +82,22 @@ func (t *Tree) find(is func(*Link) bool) *Link {
 		return t.Links[i]
 	}
 	return nil
+}
+
+// Split moves all that is on a link to a new child, and returns that. The child has the link's
+// name, and so has its joint, which is fixed but has the given axis.
+func (t *Tree) Split(l *Link, axis mgl64.Vec3) *Link {
+	child := *l
+	child.Parent, child.Joint = l, Joint{Name: l.Name, Type: "fixed", Axis: axis, Origin: l.Joint.Origin}
+	for t.ByJoint(child.Joint.Name) != nil {
+		child.Joint.Name += "_wheel"
+	}
+	for _, below := range child.Children {
+		below.Parent = &child
+	}
+	l.Children, l.RigidBody, l.Shapes = []*Link{&child}, RigidBody{}, nil
+	t.Links = slices.Insert(t.Links, slices.Index(t.Links, l)+1, &child)
+	return &child
 }
 
 // MeasureFrom puts all geometry in the frame of the given link.
@@ -199,6 +218,8 @@ func (p *parser) readJoint(e *element) Joint {
 		Name: e.attr("name"), Type: strings.ToLower(e.attr("type")), Origin: p.origin(e.line),
 		Effort: p.number(e.first("limit"), "effort"), Velocity: p.number(e.first("limit"), "velocity"),
 		HasFriction: p.number(e.first("dynamics"), "damping") > 0 || p.number(e.first("dynamics"), "friction") > 0,
+		Lower:       p.number(e.first("limit"), "lower"), Upper: p.number(e.first("limit"), "upper"),
+		Mimic: e.first("mimic").attr("joint"), Multiplier: p.numbers(e.first("mimic"), "multiplier", 1)[0],
 	}
 	types := []string{"fixed", "continuous", "revolute", "prismatic", "floating", "planar"}
 	if !slices.Contains(types, j.Type) {

@@ -1,11 +1,13 @@
 package urdf
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,7 +26,7 @@ const NoLimit = 1e6
 // inURDF matches the keys that the standard elements hold. Only those are read
 // back for them, so an edit to a link or a joint is never overruled.
 var inURDF = regexp.MustCompile(`^robot\.(name|layout|body\..*` +
-	`|(wheel|wheels\..*)\.(x|y|heading_deg|radius|mass|spin_inertia|yaw_inertia|max_torque|max_rate)` +
+	`|(wheel|wheels\..*)\.(x|y|heading_deg|radius|mass|spin_inertia|yaw_inertia|max_torque|max_rate|steering_limit_deg|steering_rate)` +
 	`|(caster|casters\..*)\.(x|y|trail|radius|mass|spin_inertia|yaw_inertia|bracket_mass|bracket_inertia)` +
 	`|(imu|lidar)\.(x|y|z|roll_deg|pitch_deg|yaw_deg))$`)
 
@@ -36,8 +38,8 @@ type document struct {
 }
 
 // Write returns a URDF of the robot. Its root link is the base frame, on the
-// floor; its sensors' links are their frames; and its wheel joints have the
-// names and directions of joint_states. Casters are drawn fixed, since no
+// floor; its sensors' links are their frames; and its wheel and steering joints have the
+// names and directions of joint_states. Casters and passive wheels are drawn fixed, since no
 // encoder reports them. Widths and heights that a robot file lacks are only for show.
 func Write(r *model.Robot, baseFrame string) ([]byte, error) {
 	if baseFrame = strings.Trim(baseFrame, "/ "); baseFrame == "" {
@@ -51,7 +53,7 @@ func Write(r *model.Robot, baseFrame string) ([]byte, error) {
 		}
 	}
 	for _, w := range spec.Wheels {
-		d.joints[w.Name] = true
+		d.joints[w.Name], d.joints[w.Steering.Joint] = true, true
 	}
 	for _, c := range spec.Casters {
 		d.joints[c.Name] = true
@@ -65,13 +67,17 @@ func Write(r *model.Robot, baseFrame string) ([]byte, error) {
 	}
 	d.line(1, `<link name=%s/>`, quoted(baseFrame))
 	d.body(r)
-	for _, w := range r.Wheels() {
-		d.wheel(w)
+	carriers := d.steering(r)
+	for _, w := range r.AllWheels() {
+		d.wheel(r, w, cmp.Or(carriers[w.Name], carrier{d.base, origin(w.X, w.Y, w.Radius, 0, 0, w.Heading)}))
 	}
 	for i := range r.NumCasters() {
 		d.caster(r.Caster(i))
 	}
 	placed := d.sensors(r)
+	if r.NumSteering() > 0 {
+		d.control(r)
+	}
 
 	d.line(1, `<!-- What URDF has no place for; omnidrive import reads it back. -->`)
 	d.line(1, `<%s>`, extrasTag)
@@ -165,7 +171,7 @@ func cylinder(radius, length float64) string {
 // link of its own because robot_state_publisher warns of a root with inertia.
 func (d *document) body(r *model.Robot) {
 	top := 0.0
-	for _, w := range r.Wheels() {
+	for _, w := range r.AllWheels() {
 		top = max(top, 2*w.Radius)
 	}
 	f, thickness := r.Footprint(), top/4
@@ -188,19 +194,32 @@ func (d *document) wheelLink(name string, radius, mass, spin, yaw float64, more 
 	d.link(name, append([]string{inertial("", mass, yaw, spin, yaw), visual(at, shape, "wheel"), collision(at, shape)}, more...)...)
 }
 
-func (d *document) wheel(w model.Wheel) {
+func sign(reversed bool) float64 {
+	if reversed {
+		return -1
+	}
+	return 1
+}
+
+func mimic(joint string, multiplier float64) string {
+	return fmt.Sprintf(`<mimic joint=%s multiplier=%s/>`, quoted(joint), list(multiplier))
+}
+
+func (d *document) wheel(r *model.Robot, w model.Wheel, on carrier) {
 	name := unused(d.links, w.Name+"_link")
 	d.wheelLink(name, w.Radius, w.Mass, w.SpinInertia, w.YawInertia, markings(w)...)
-	axis := 1.0
-	if w.Joint.Reversed {
-		axis = -1
-	}
-	inside := []string{origin(w.X, w.Y, w.Radius, 0, 0, w.Heading), fmt.Sprintf(`<axis xyz=%s/>`, list(0, axis, 0))}
+	kind, axis := "continuous", sign(w.Joint.Reversed)
+	inside := []string{on.origin, fmt.Sprintf(`<axis xyz=%s/>`, list(0, axis, 0))}
 	if w.MaxTorque.IsSet() || w.MaxRate.IsSet() {
 		inside = append(inside, fmt.Sprintf(`<limit effort=%s velocity=%s/>`,
 			list(min(w.MaxTorque.Max(), NoLimit)), list(min(w.MaxRate.Max(), NoLimit))))
 	}
-	d.joint(w.Name, "continuous", d.base, name, inside...)
+	if w.Passive {
+		kind = "fixed"
+	} else if i := slices.Index(r.WheelNames(), w.DrivenBy); i >= 0 {
+		inside = append(inside, mimic(w.DrivenBy, axis*sign(r.Wheel(i).Joint.Reversed)))
+	}
+	d.joint(w.Name, kind, on.link, name, inside...)
 }
 
 // markings returns bars that show a wheel turning: its rollers, or a spoke.
