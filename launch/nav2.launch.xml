@@ -20,16 +20,17 @@
   <let name="map" value="$(find-pkg-share omnidrive)/params/maps/rooms.yaml"
        if="$(eval &quot;'''$(var map)''' == 'rooms'&quot;)"/>
   <let name="omnidrive" value="$(find-pkg-prefix omnidrive)/bin/omnidrive"/>
+  <let name="trees" value="$(find-pkg-share omnidrive)/params/trees"/>
 
-  <!-- The footprint, frames, limits and start pose, derived from the robot and the map. -->
+  <!-- The footprint, frames, limits, any turning radius and start pose, derived from the robot and the map. -->
   <let name="derived_file" value="$(log_dir)/nav2_$(eval &quot;'$(var namespace)'.replace('/', '_')&quot;).yaml"/>
-  <let name="output" value="$(command &quot;'$(var omnidrive)' nav2 '$(var robot_file)' --params-file '$(var overrides_file)' --map '$(var map)' --namespace '$(var namespace)' --sim=$(var sim) --out '$(var derived_file)' --force&quot; warn)"/>
+  <let name="output" value="$(command &quot;'$(var omnidrive)' nav2 '$(var robot_file)' --params-file '$(var overrides_file)' --map '$(var map)' --namespace '$(var namespace)' --sim=$(var sim) --trees '$(var trees)' --out '$(var derived_file)' --force&quot; warn)"/>
 
   <group if="$(var sim)">
     <set_parameters_from_file filename="$(var derived_file)"/>
     <include file="$(find-pkg-share omnidrive)/launch/sim.launch.xml"/>
   </group>
-  <!-- This takes commands_topic too. -->
+  <!-- This takes commands_topic and steering_topic too. -->
   <include file="$(find-pkg-share omnidrive)/launch/robot.launch.xml" unless="$(var sim)">
     <arg name="robot" value="$(var robot)"/>
     <arg name="mode" value="$(var mode)"/>

@@ -12,6 +12,7 @@
   <arg name="commands_topic" default=""
        description="Where the commands go as a Float64MultiArray, such as a forward_command_controller's commands"/>
   <arg name="efforts_topic" default="" description="In feedforward mode, where the efforts go; commands_topic then takes the velocities"/>
+  <arg name="steering_topic" default="" description="Where the steering angles go as a Float64MultiArray, for a robot that steers"/>
   <arg name="params_file" default="" description="More parameters; they win over the robot file's"/>
   <arg name="namespace" default="" description="The namespace of the nodes, their topics and tf"/>
   <arg name="use_sim_time" default="false" description="Run on /clock, as with another simulator"/>
@@ -32,6 +33,7 @@
     <remap from="$(var array_topic)" to="$(eval &quot;'$(var commands_topic)' or '$(var array_topic)'&quot;)"/>
     <!-- The first rule for a name wins, so in torque mode this one does nothing. -->
     <remap from="~/effort_commands" to="$(eval &quot;'$(var efforts_topic)' or '~/effort_commands'&quot;)"/>
+    <remap from="~/position_commands" to="$(eval &quot;'$(var steering_topic)' or '~/position_commands'&quot;)"/>
   </node>
 
   <node pkg="omnidrive" exec="watchdog_node" name="watchdog" namespace="$(var namespace)" output="screen"

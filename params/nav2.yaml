@@ -1,8 +1,9 @@
-# Nav2 for a holonomic base, as launch/nav2.launch.xml starts it. See docs/nav2.md.
+# Nav2 as launch/nav2.launch.xml starts it. See docs/nav2.md.
 #
 # "From the robot" marks a value that the launch file replaces with one that `omnidrive nav2`
 # derives from the robot file. As written, those suit the built-in Mecanum robot.
 # "Sideways" marks the four places where Nav2's stock settings forbid sideways motion.
+# A robot with a turning radius also gets another planner, other goal tolerances and no spin.
 
 /**/lifecycle_manager_localization:
   ros__parameters:

@@ -2,6 +2,8 @@
 #
 # Give this one file both to ros2_control's controller_manager and, as params_file, to
 # robot.launch.xml. Put your URDF's wheel joints into the three lists, in the same order in each.
+# Those are the wheels with a motor. For a robot that steers, do the same for the two lists of
+# steering joints, and take the # off the second.
 
 /**/controller_manager:
   ros__parameters:
@@ -12,6 +14,9 @@
     wheel_efforts:
       type: forward_command_controller/ForwardCommandController
     wheel_velocities:
+      type: forward_command_controller/ForwardCommandController
+    # Start this one too if the robot steers.
+    steering_positions:
       type: forward_command_controller/ForwardCommandController
 
 # Both hold their last command for ever. watchdog_node zeroes it if the controller dies.
@@ -25,9 +30,16 @@
     interface_name: velocity
     joints: [front_left, front_right, rear_left, rear_right]
 
+# This holds its last angles too, as it should: the watchdog leaves it alone.
+/**/steering_positions:
+  ros__parameters:
+    interface_name: position
+    joints: [front_left_steer, front_right_steer, rear_left_steer, rear_right_steer]
+
 /**/controller:
   ros__parameters:
     command_joints: [front_left, front_right, rear_left, rear_right]
+    # steering_joints: [front_left_steer, front_right_steer, rear_left_steer, rear_right_steer]
     # An answer is written to the hardware in the cycle after the one that read the sample.
     # Add what your bus and motor drivers take.
     latency: 0.01                  # s, one cycle

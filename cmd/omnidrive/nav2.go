@@ -14,8 +14,9 @@ func newNav2Command() *cobra.Command {
 		Use:   "nav2 ROBOT --map MAP",
 		Short: "Write the Nav2 settings that depend on the robot",
 		Long: `Write the Nav2 settings that depend on the robot: its footprint, frames, motion
-model and limits. They go on top of params/nav2.yaml. nav2.launch.xml runs this
-itself; run it to see what Nav2 is told, or for a launch file of your own.`,
+model and limits, and for a car a planner that knows its turning radius. They go
+on top of params/nav2.yaml. nav2.launch.xml runs this itself; run it to see what
+Nav2 is told, or for a launch file of your own.`,
 		Example: "  omnidrive nav2 mecanum --map params/maps/rooms.yaml -p controller:max_speed:=0.4",
 		Args:    operands("ROBOT"),
 	}
@@ -26,6 +27,7 @@ itself; run it to see what Nav2 is told, or for a launch file of your own.`,
 	flags.StringVar(&opts.Map, "map", "", "the map's YAML `FILE`")
 	flags.StringVar(&opts.Namespace, "namespace", "", "the nodes' `NAMESPACE`")
 	flags.BoolVar(&opts.Simulated, "sim", false, "add a start pose in free space, for the simulator and AMCL")
+	flags.StringVar(&opts.Trees, "trees", "", "for a car: the `FOLDER` params/trees (default: as launch finds it, with allow_substs)")
 	paramsFile := flags.String("params-file", "", "more parameters of the nodes, in a `FILE` that wins over ROBOT and -p")
 	out := flags.String("out", "", "write to `FILE` and not to standard output")
 	force := flags.Bool("force", false, "overwrite the file that --out names")

@@ -33,6 +33,8 @@ type Options struct {
 	Map       string // the map's YAML file
 	// Simulated adds a start pose in free space, for the simulator and AMCL.
 	Simulated bool
+	// Trees is the folder of the behaviour trees without a spin, for a robot that has a turning radius.
+	Trees string
 }
 
 // Settings returns a ROS 2 parameter file for Nav2's nodes and, in simulation, for
@@ -57,6 +59,11 @@ func Settings(sources *paramfile.Sources, opts Options) (file []byte, warnings [
 	s.set("map_server", "yaml_filename", mapFile)
 	s.frames(b)
 	s.motion(b)
+	if radius := turningRadius(b.robot); radius > 0 {
+		if err := s.carLike(radius, b.limits.reverseSpeed > 0, opts.Trees); err != nil {
+			return nil, nil, err
+		}
+	}
 	s.costmaps(b.robot.Footprint(), path.Join(namespace, "scan"))
 	if opts.Simulated {
 		wish, start, err := startPose(b.robot, sources.For(path.Join(namespace, "simulator")), walls)
@@ -95,7 +102,8 @@ func (s *settings) motion(b base) {
 	l := b.limits
 	speed, sidewaysAccel, sidewaysDecel := l.speed, 0.0, 0.0
 	sideways := 0.0
-	if b.robot.Controllability().Mobility == 3 && l.sidewaysSpeed > 0 {
+	radius, left := turningRadius(b.robot), model.Twist{Y: 1}
+	if b.robot.Controllability().Holonomic() && b.robot.Feasible(left) == left && radius == 0 && l.sidewaysSpeed > 0 {
 		// Nav2 limits each axis, and the controller their sum.
 		speed /= math.Sqrt2
 		sideways, sidewaysAccel, sidewaysDecel = min(topSpeed, speed, l.sidewaysSpeed), l.acceleration, l.deceleration
@@ -103,11 +111,14 @@ func (s *settings) motion(b base) {
 		s.mppi("motion_model", "Omni")
 	} else {
 		s.set("amcl", "robot_model_type", "nav2_amcl::DifferentialMotionModel")
-		s.mppi("motion_model", "DiffDrive")
-		s.mppi("critics", []string{
-			"ConstraintCritic", "CostCritic", "GoalCritic", "GoalAngleCritic",
-			"PathAlignCritic", "PathFollowCritic", "PathAngleCritic", "PreferForwardCritic",
-		})
+		motionModel, critics := "Ackermann", []string{
+			"ConstraintCritic", "CostCritic", "GoalCritic", "GoalAngleCritic", "PathAlignCritic", "PathFollowCritic", "PathAngleCritic",
+		}
+		if radius == 0 { // or else the planner says where to reverse
+			motionModel, critics = "DiffDrive", append(critics, "PreferForwardCritic")
+		}
+		s.mppi("motion_model", motionModel)
+		s.mppi("critics", critics)
 	}
 	forward := min(topSpeed, speed)
 	reverse := min(forward, l.reverseSpeed)

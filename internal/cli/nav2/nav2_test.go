@@ -2,7 +2,9 @@ package nav2
 
 import (
 	"encoding/json"
+	"encoding/xml"
 	"math"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -83,6 +85,55 @@ func TestADifferentialRobotIsNeverSentSideways(t *testing.T) {
 		"velocity_smoother:max_velocity":            []float64{0.4, 0, 1.5},
 		"velocity_smoother:min_velocity":            []float64{-0.1, 0, -1.5},
 	})
+}
+
+func TestEachLayoutGetsItsMotionModel(t *testing.T) {
+	for _, tc := range []struct {
+		example, want string
+		flags         []string
+	}{
+		{"swerve", "Omni", nil},
+		{"swerve", "DiffDrive", []string{"robot.wheel.steering_limit_deg:=60"}},
+		{"swerve", "Ackermann", []string{"robot.wheel.steering_limit_deg:=30"}},
+		{"skid_steer", "DiffDrive", nil},
+		{"tricycle", "DiffDrive", nil},
+		{"tricycle", "Ackermann", []string{"robot.wheels.front.steering_limit_deg:=60"}},
+		{"bicycle", "Ackermann", nil},
+	} {
+		derived, _ := derive(t, tc.example, Options{Simulated: true}, tc.flags...)
+		expect(t, derived, map[string]any{"controller_server:FollowPath.motion_model": tc.want})
+		if planner := value(derived, "planner_server:GridBased.plugin"); (planner != nil) != (tc.want == "Ackermann") {
+			t.Errorf("%s %v: the planner is %v", tc.example, tc.flags, planner)
+		}
+	}
+}
+
+func TestACarPlansWithItsRadiusAndNeverSpins(t *testing.T) {
+	derived, _ := derive(t, "ackermann", Options{Trees: "../../../params/trees"})
+	expect(t, derived, map[string]any{ // 0.36 m / tan 45° + 0.28 m / 2
+		"planner_server:GridBased.minimum_turning_radius":                 0.5,
+		"controller_server:FollowPath.AckermannConstraints.min_turning_r": 0.5,
+		"planner_server:GridBased.motion_model_for_search":                "REEDS_SHEPP",
+		"behavior_server:behavior_plugins":                                []string{"backup", "wait"},
+		"velocity_smoother:max_velocity":                                  []float64{0.5, 0, 1.5},
+	})
+	for _, key := range []string{"default_nav_to_pose_bt_xml", "default_nav_through_poses_bt_xml"} {
+		tree, err := os.ReadFile(value(derived, "bt_navigator:"+key).(string))
+		must(t, err)
+		if must(t, xml.Unmarshal(tree, new(struct{}))); strings.Contains(string(tree), "<Spin") {
+			t.Errorf("%s calls Spin", key)
+		}
+	}
+
+	derived, _ = derive(t, "bicycle", Options{}, "max_reverse_speed:=0.0")
+	expect(t, derived, map[string]any{ // 0.32 m / tan 32° is 0.5121 m
+		"planner_server:GridBased.minimum_turning_radius":  0.513,
+		"planner_server:GridBased.motion_model_for_search": "DUBIN",
+		"bt_navigator:default_nav_to_pose_bt_xml":          "$(find-pkg-share omnidrive)/params/trees/navigate_to_pose.xml",
+	})
+	if _, _, err := Settings(paramtest.Example(t, "bicycle"), Options{Map: rooms, Trees: t.TempDir()}); err == nil || !strings.Contains(err.Error(), "params/trees") {
+		t.Errorf("for a folder without the trees: %v", err)
+	}
 }
 
 func TestADiagonalStaysWithinTheControllersSpeed(t *testing.T) {
