@@ -74,3 +74,23 @@ func TestThePageDrivesTheRobot(t *testing.T) {
 	stop()
 	b.await(`!document.getElementById("offline").hidden`)
 }
+
+func TestThePageSteersACarAndSwerve(t *testing.T) {
+	b := openTab(t)
+	for example, moving := range map[string]string{
+		"ackermann": speed(0) + " < -0.03 && " + speed(2) + ` < -0.06 && !document.getElementById("car").hidden`,
+		"swerve":    speed(0) + " < -0.03 && " + speed(1) + ` > 0.03 && document.getElementById("car").hidden`,
+	} {
+		address, stop := serve(t, newSession(t, example, "max_speed:=0.1"))
+		b.call("Page.navigate", object{"url": "http://" + address})
+		b.await(atRest + ` && document.title.startsWith("` + example + `")`)
+		b.key("keyDown", "KeyS")
+		b.key("keyDown", "KeyA")
+		b.await(moving)
+		if len(b.faults) > 0 {
+			t.Errorf("%s: the page's errors are %q", example, b.faults)
+		}
+		b.call("Page.navigate", object{"url": "about:blank"})
+		stop()
+	}
+}

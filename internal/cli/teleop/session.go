@@ -32,6 +32,8 @@ type Session struct {
 	scene      []byte // JSON
 	floor      []byte // the map as a PNG, or nil
 
+	turningRadius float64 // m
+
 	jobs    chan func()
 	ended   chan struct{}
 	clients map[*client]bool
@@ -66,6 +68,7 @@ func Prepare(config *sim.Config, robot *model.Robot) {
 // NewSession takes over nodes that have been started.
 func NewSession(s *sim.Simulation) (*Session, error) {
 	session := &Session{simulation: s, view: newView(s), jobs: make(chan func()), ended: make(chan struct{}), clients: map[*client]bool{}}
+	session.turningRadius = s.Robot.TurningRadius() * (1 + 1e-6) // so that rounding never makes a curve too tight
 	if err := s.Step(); err != nil {
 		return nil, err
 	}
@@ -167,6 +170,11 @@ func (s *Session) steer(w *client, shares [3]float64) {
 	limit := func(name string) float64 { return sim.Param[float64](s.simulation, sim.Controller, name) }
 	speed := limit("max_speed") / max(1, math.Hypot(shares[0], shares[1]))
 	s.setpoint = model.Twist{X: shares[0] * speed, Y: shares[1] * speed, Yaw: max(-1, min(shares[2], 1)) * limit("max_yaw_rate")}
+	if s.turningRadius > 0 {
+		// A car's turn control is its steering wheel: it sets the curve, ahead or in reverse, up to the tightest.
+		s.setpoint.Yaw = max(-1, min(shares[2], 1)) * s.setpoint.X / s.turningRadius
+		s.setpoint = s.setpoint.Scale(min(1, limit("max_yaw_rate")/max(math.Abs(s.setpoint.Yaw), 1e-9)))
+	}
 	s.driver, s.lastInput = w, s.simulation.Bus.Elapsed()
 	s.command()
 }

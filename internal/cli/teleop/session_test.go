@@ -5,9 +5,12 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"omnidrive/internal/sim"
 	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/params"
+	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -63,6 +66,33 @@ func TestTheRobotStopsWhenItsDriverDoes(t *testing.T) {
 		// From 0.5 m/s at the default 2 m/s², with a little to settle.
 		if s.simulation.Bus.Run(c.brakes + 350*time.Millisecond); math.Abs(s.simulation.Sample.Twist.Y) > 0.02 {
 			t.Errorf("the driver %s, and the twist is still %+v", name, s.simulation.Sample.Twist)
+		}
+	}
+}
+
+func TestEachLayoutAnswersItsControls(t *testing.T) {
+	// The car's turning radius is 0.5 m, and its wheelbase and track are 0.36 and 0.28 m.
+	inner, outer := math.Pi/4, math.Atan(0.36/0.64)
+	for _, tc := range []struct {
+		example  string
+		drive    [3]float64
+		want     model.Twist
+		headings []float64 // the driven wheels' first
+	}{
+		{"swerve", [3]float64{0, 0.3, 0}, model.Twist{Y: 0.3}, []float64{math.Pi / 2, math.Pi / 2, math.Pi / 2, math.Pi / 2}},
+		{"skid_steer", [3]float64{0, 0, 0.5}, model.Twist{Yaw: 0.75}, []float64{0, 0, 0, 0}},
+		{"tricycle", [3]float64{0, 0, 0.5}, model.Twist{Yaw: 0.75}, []float64{math.Pi / 2, 0, 0}},
+		{"ackermann", [3]float64{1, 0, 1}, model.Twist{X: 0.75, Yaw: 1.5}, []float64{0, 0, inner, outer}},
+		{"ackermann", [3]float64{-0.3, 0, 1}, model.Twist{X: -0.3, Yaw: -0.6}, []float64{0, 0, inner, outer}},
+		{"ackermann", [3]float64{0, 0, 1}, model.Twist{}, []float64{0, 0, 0, 0}},
+	} {
+		s, driver := newSession(t, tc.example, "map:=''"), &client{}
+		for range 3 {
+			hold(t, s, driver, request{Drive: &tc.drive})
+		}
+		got := s.view.frame()
+		if got.Twist.Sub(tc.want).Vec().Len() > 0.05 || !floats.EqualApprox(got.Headings, tc.headings, 0.02) {
+			t.Errorf("%s at %v: the twist is %+v and the headings %.2f, want %+v and %.2f", tc.example, tc.drive, got.Twist, got.Headings, tc.want, tc.headings)
 		}
 	}
 }

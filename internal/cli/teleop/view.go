@@ -2,6 +2,7 @@ package teleop
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"image"
 	"image/color"
@@ -21,7 +22,7 @@ import (
 // names of the fields.
 type scene struct {
 	Name                 string
-	Wheels               []sceneWheel
+	Wheels               []sceneWheel // those with a motor first
 	Casters              []model.Caster
 	Footprint            model.Footprint
 	Lidar                model.Mount
@@ -29,6 +30,7 @@ type scene struct {
 	Mass                 float64 // 0 for a robot without a body
 	Sideways, Slips      bool
 	MaxSpeed, MaxYawRate float64
+	TurningRadius        float64
 	Map                  *sceneMap
 }
 
@@ -37,6 +39,8 @@ type sceneWheel struct {
 	X, Y, Heading, RollerAngle, Radius float64
 	Conventional                       bool
 	MaxTorque                          *float64
+	HasMotor                           bool
+	Encoder                            int // the index of its angle in a frame, or -1 for a passive wheel
 }
 
 type sceneMap struct {
@@ -46,10 +50,10 @@ type sceneMap struct {
 
 // describe returns the scene as JSON and the map, if there is one, as a PNG.
 func describe(s *sim.Simulation) (sceneJSON, mapPNG []byte, err error) {
-	robot := s.Robot
+	robot, left := s.Robot, model.Twist{Y: 1}
 	out := scene{
 		Name: robot.Name(), Footprint: robot.Footprint(), Load: loadPlace(robot),
-		Sideways: robot.Controllability().Mobility == 3,
+		Sideways: robot.Controllability().Holonomic() && robot.Feasible(left) == left, TurningRadius: robot.TurningRadius(),
 		Slips:    sim.Param[string](s, sim.Simulator, "contact") == "slip",
 		MaxSpeed: sim.Param[float64](s, sim.Controller, "max_speed"), MaxYawRate: sim.Param[float64](s, sim.Controller, "max_yaw_rate"),
 	}
@@ -57,8 +61,9 @@ func describe(s *sim.Simulation) (sceneJSON, mapPNG []byte, err error) {
 	if robot.NeedBody() == nil {
 		out.Mass = robot.Mass()
 	}
-	for _, w := range robot.Wheels() {
+	for _, w := range robot.AllWheels() {
 		wheel := sceneWheel{Name: w.Name, X: w.X, Y: w.Y, Heading: w.Heading, RollerAngle: w.RollerAngle, Radius: w.Radius, Conventional: w.Conventional}
+		wheel.HasMotor, wheel.Encoder = w.HasMotor(), slices.Index(robot.WheelNames(), cmp.Or(w.DrivenBy, w.Name))
 		if w.MaxTorque.IsSet() {
 			wheel.MaxTorque = new(w.MaxTorque.Max())
 		}
@@ -100,7 +105,8 @@ type frame struct {
 	Truth, Odometry  model.Pose
 	Twist, Reference model.Twist
 	Covariance       [3]float64
-	Angles, Torques  []float64
+	Angles, Torques  []float64 // of the wheels with a motor
+	Headings         []float64 // of all the wheels, as they are steered
 	Scan             *scan
 	Friction, Load   float64
 	Nodes            map[string]msgs.DiagnosticStatus
@@ -118,10 +124,11 @@ type view struct {
 	scan       *scan
 	nodes      map[string]msgs.DiagnosticStatus
 	resets     int
+	rows       *model.Rows
 }
 
 func newView(s *sim.Simulation) *view {
-	v := &view{simulation: s, nodes: map[string]msgs.DiagnosticStatus{}}
+	v := &view{simulation: s, nodes: map[string]msgs.DiagnosticStatus{}, rows: s.Robot.NewRows()}
 	ros.Subscribe(s.Operator, ros.Topic{Name: "scan"}, func(m *msgs.LaserScan) {
 		v.scan = &scan{s.Sample.Truth, m.AngleMin, m.AngleIncrement, make([]int, len(m.Ranges))}
 		for i, r := range m.Ranges {
@@ -154,5 +161,22 @@ func (v *view) frame() frame {
 			f.Torques = append(f.Torques, w.Joint.Torque(s.Efforts[i]))
 		}
 	}
+	f.Headings = v.headings()
 	return f
+}
+
+func (v *view) headings() (headings []float64) {
+	robot := v.simulation.Robot
+	var angles []float64
+	for i, j := range robot.SteeringJoints() {
+		angles = append(angles, j.ToWheel(v.simulation.Sample.Positions[robot.NumWheels()+i]))
+	}
+	v.rows.Steer(angles)
+	for i, w := range robot.AllWheels() {
+		if row := v.rows.Rolling(i); w.Steering.Joint != "" {
+			w.Heading = math.Atan2(row.Y, row.X)
+		}
+		headings = append(headings, w.Heading)
+	}
+	return headings
 }

@@ -32,7 +32,9 @@ export class Panel {
       Y: addBar(element("speeds"), "left", "m/s", scene.MaxSpeed),
       Yaw: addBar(element("speeds"), "turn", "rad/s", scene.MaxYawRate),
     };
-    this.torques = scene.Mass ? scene.Wheels.map((w) => addBar(element("torques"), w.Name, "N m", w.MaxTorque ?? 0.01)) : [];
+    element("car").hidden = !scene.TurningRadius;
+    const driven = scene.Wheels.filter((w) => w.HasMotor);
+    this.torques = scene.Mass ? driven.map((w) => addBar(element("torques"), w.Name, "N m", w.MaxTorque ?? 0.01)) : [];
     if (!scene.Mass) element("torques").append(make("span", "no body"));
 
     Object.assign(element("friction"), { disabled: !scene.Slips, oninput: (e) => send({ friction: e.target.valueAsNumber }) });

@@ -1,4 +1,4 @@
-// The robot from above, with its wheels and rollers turning.
+// The robot from above, with its wheels steering, and they and their rollers turning.
 
 const ROLLERS = 10; // round a wheel
 const WIDTH = 0.8; // of a wheel, in radii
@@ -30,8 +30,9 @@ export class RobotDrawing {
   constructor(scene) {
     this.scene = scene;
     this.casters = scene.Casters ?? [];
-    // No sensor gives these two, so they follow from the true twist.
+    // No sensor gives these three, so they follow from the true twist.
     this.rollers = scene.Wheels.map(() => 0);
+    this.passiveAngles = scene.Wheels.map(() => 0);
     this.swivels = this.casters.map(() => 0);
   }
 
@@ -40,6 +41,7 @@ export class RobotDrawing {
     this.scene.Wheels.forEach((w, i) => {
       const sideways = speedAlong(frame.Twist, w, w.Heading + Math.PI / 2);
       this.rollers[i] += (dt * sideways) / Math.cos(w.RollerAngle) / (ROLLER_RADIUS * w.Radius);
+      this.passiveAngles[i] += (dt * speedAlong(frame.Twist, w, frame.Headings[i] + w.RollerAngle)) / Math.cos(w.RollerAngle) / w.Radius;
     });
     this.casters.forEach((c, i) => {
       this.swivels[i] += dt * (speedAlong(frame.Twist, c, this.swivels[i] + Math.PI / 2) / c.Trail - frame.Twist.Yaw);
@@ -65,16 +67,18 @@ export class RobotDrawing {
         g.translate(-c.Trail, 0);
         box(g, 2 * c.Radius, WIDTH * c.Radius, c.Radius / 4, "#5d6874");
       }));
-      wheels.forEach((w, i) => enter(g, { ...w, Yaw: w.Heading }, () => drawWheel(g, w, frame.Angles[i], this.rollers[i])));
+      wheels.forEach((w, i) => enter(g, { ...w, Yaw: frame.Headings[i] }, () => {
+        drawWheel(g, w, frame.Angles[w.Encoder] ?? this.passiveAngles[i], this.rollers[i]);
+      }));
     });
   }
 }
 
 // Draws the rollers, or the tread, on the upper half. There a roller's axis is
-// the mirror image of the one on the floor.
+// the mirror image of the one on the floor. A passive wheel is paler.
 function drawWheel(g, wheel, angle, rollerAngle) {
   g.scale(wheel.Radius, wheel.Radius);
-  box(g, 2, WIDTH, 0.15, "#2b333d");
+  box(g, 2, WIDTH, 0.15, wheel.Encoder < 0 ? "#7b8693" : "#2b333d");
   g.clip();
   for (let k = 0; k < ROLLERS; k++) {
     const round = angle + (2 * Math.PI * k) / ROLLERS;
