@@ -40,22 +40,25 @@ func (k *Rows) Steer(angles []float64) {
 	if g.varies {
 		fit = new(k.varyingFit())
 	}
+	inverse, rolling := k.inverse[:len(g.weights)], k.rolling[:len(g.weights)]
 	for i, weight := range g.weights {
-		k.inverse[i] = rigid.Times(fit, k.rolling[i]).Scale(weight)
+		inverse[i] = rigid.Times(fit, rolling[i]).Scale(weight)
 	}
 }
 
 // turn refills J and S.
 func (k *Rows) turn(angles []float64) {
-	for n := range k.steering.wheels {
-		w := &k.steering.wheels[n]
-		x, y := w.direction(angles[w.joint])
+	wheels, rolling, sideways := k.steering.wheels, k.rolling, k.sideways
+	for n := range wheels {
+		w := &wheels[n]
+		sin, cos := rigid.Sincos(angles[w.joint])
+		x, y := cos*w.straight.X+sin*w.across.X, cos*w.straight.Y+sin*w.across.Y
 		if w.linked {
 			length := max(math.Sqrt(x*x+y*y), 1e-300)
 			x, y = x/length, y/length
 		}
-		k.rolling[w.index] = Twist(rigid.PointRow(w.x, w.y, x, y)).Scale(w.curvature)
-		k.sideways[n] = rigid.PointRow(w.x, w.y, -y, x)
+		rolling[w.index] = Twist(rigid.PointRow(w.x, w.y, x, y)).Scale(w.curvature)
+		sideways[n] = rigid.PointRow(w.x, w.y, -y, x)
 	}
 }
 
