@@ -24,8 +24,8 @@ func newReplayCommand() *cobra.Command {
 sample: t,x,y,yaw,vx,vy,wz,slip,cov_xx,cov_xy,cov_yy,cov_yaw.
 
 LOG is a ROS 2 bag (SQLite or MCAP; its folder or one file), or a CSV file with
-the column t and each wheel's angle under the wheel's name. If it has a true
-pose, the path starts from the first one, and the summary gives the error.
+the column t and the angle of each wheel and steering joint under its name. With
+true poses, the path starts from the first one, and the summary gives the error.
 The node's parameters apply: -p use_imu:=true takes the heading from the gyro.`,
 		Example: `  omnidrive replay rover.yaml run.csv --plot replay.png > odometry.csv
   omnidrive replay rover.yaml my_bag --truth map > odometry.csv`,

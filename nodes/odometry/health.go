@@ -89,7 +89,12 @@ func (o *node) diagnose(s *odometry.Sample, report odometry.Report, e *odometry.
 		h.stuck.Raise("the stamps of joint_states do not advance, so tf stands still; " +
 			"stamp each message or set stamp_on_arrival, and with use_sim_time publish /clock")
 	}
-	if e.SteadySlip > o.slipAlarm {
+	switch {
+	case e.SteadySlip <= o.slipAlarm:
+	case o.robot.NumSteering() > 0:
+		h.slipping.Flash("the wheels disagree by more than slip_warning: one slips or is steered against the others, " +
+			"or its encoder, steering_offset_deg or steering_reversed is wrong")
+	default:
 		h.slipping.Flash("the wheels disagree by more than slip_warning: one slips, or its encoder or its entry in the robot file is wrong")
 	}
 	if o.useIMU {
@@ -110,8 +115,7 @@ func (o *node) diagnoseGyro() {
 		}
 	case odometry.GyroOpposed:
 		h.gyroSilent.Clear()
-		h.gyroOpposed.Raise("the gyro turns against the wheels, so the heading comes from the wheels; " +
-			"check robot.imu (roll_deg is 180 for an IMU upside down) and that left and right wheels are not swapped")
+		h.gyroOpposed.Raise("%s", nodekit.ExplainGyroOpposed(o.robot))
 	case odometry.GyroAbsent, odometry.GyroSilent:
 		if state == odometry.GyroSilent || h.checks > 0 {
 			h.gyroSilent.Raise("no imu message is stamped within imu_timeout of joint_states, so the heading comes from the wheels; " +

@@ -26,11 +26,12 @@ const (
 // uncertainty is the covariance of the pose. Position and heading take random walks
 // in the distance rolled, and the heading's error bends all later travel.
 type uncertainty struct {
-	radii []float64 // of the driven wheels, m
-	noise model.Noise
-	spin  model.Twist
-	lever float64    // RMS travel of the rims in a turn of 1 rad, m
-	steps mgl64.Vec3 // the variance of a step that comes from rounding to counts
+	radii  []float64 // of the driven wheels, m
+	counts []float64 // their encoders' steps, rad; 0 if unknown
+	noise  model.Noise
+	spin   model.Twist
+	lever  float64    // RMS travel of the rims in a turn of 1 rad, m
+	steps  mgl64.Vec3 // the variance of a step that comes from rounding to counts
 
 	covariance mgl64.Mat3
 	unsummed   model.Twist // travel that is still in the lag
@@ -41,16 +42,28 @@ type uncertainty struct {
 }
 
 func newUncertainty(r *model.Robot) uncertainty {
-	d := uncertainty{noise: r.Noise(), spin: r.Spin(), lever: r.RimSpeed(r.Spin()), slipped: make([]float64, r.NumWheels()+len(r.NewRows().Sideways()))}
-	for i, w := range r.Wheels() {
-		d.radii = append(d.radii, w.Radius)
+	rows := r.NewRows()
+	d := uncertainty{noise: r.Noise(), spin: r.Spin(), lever: r.RimSpeed(r.Spin()), slipped: make([]float64, r.NumWheels()+len(rows.Sideways()))}
+	for _, w := range r.Wheels() {
+		count := 0.0
 		if w.Joint.CountsPerTurn > 0 {
-			// A step is the difference of two readings, each with a variance of count²/12.
-			c := r.InverseColumn(i).Mul(2 * math.Pi / w.Joint.CountsPerTurn)
-			d.steps = d.steps.Add(mgl64.Vec3{c[0] * c[0], c[1] * c[1], c[2] * c[2]}.Mul(1.0 / 6))
+			count = 2 * math.Pi / w.Joint.CountsPerTurn
 		}
+		d.radii, d.counts = append(d.radii, w.Radius), append(d.counts, count)
 	}
+	d.findRounding(rows)
 	return d
+}
+
+// findRounding sets d.steps. A step is the difference of two readings, each with a variance of count²/12.
+func (d *uncertainty) findRounding(rows *model.Rows) {
+	const sixth = 1.0 / 6
+	var x, y, yaw float64
+	for i, count := range d.counts {
+		c := rows.Inverse(i).Scale(count)
+		x, y, yaw = x+c.X*c.X*sixth, y+c.Y*c.Y*sixth, yaw+c.Yaw*c.Yaw*sixth
+	}
+	d.steps = mgl64.Vec3{x, y, yaw}
 }
 
 func (d *uncertainty) reset(covariance mgl64.Mat3) {

@@ -27,6 +27,8 @@ const (
 	biasBlock, biasMemory = 0.1, 20.0
 	// clearTurn (rad/s) is the least yaw rate at which the two are compared.
 	clearTurn = 0.1
+	// clearSteering (rad) is the least steering angle at which they are: twice a large error in its offset.
+	clearSteering = 0.1
 	// decisionAngle (rad) is how far they must turn together, or apart, to settle it.
 	decisionAngle = 0.15
 	// Slip can make the wheels turn up to mostScale times as fast as the robot, or as slowly. A
@@ -58,6 +60,7 @@ func (o *Odometer) GyroScale() float64 {
 type wheelMotion struct {
 	dt, yaw float64 // s, rad
 	rate    float64 // smoothed, rad/s
+	clear   float64 // the yaw rate of clearSteering at this speed, rad/s; 0 without steering
 	still   bool
 }
 
@@ -170,7 +173,7 @@ func (g *gyro) learn(fresh block, resting bool) {
 // them turn about equally in opposite directions.
 func (g *gyro) compare(rate float64, w wheelMotion) bool {
 	contrary := false
-	if math.Abs(w.rate) > clearTurn && math.Abs(rate) > math.Abs(w.rate)/2 {
+	if math.Abs(w.rate) > max(clearTurn, w.clear) && math.Abs(rate) > math.Abs(w.rate)/2 {
 		contrary = rate*w.rate < 0
 		evidence := math.Abs(w.rate) * w.dt
 		if contrary {
@@ -199,7 +202,7 @@ func (g *gyro) compareScale(rate float64, w wheelMotion) (misscaled bool) {
 	ratio := math.Abs(g.recent.gyro / g.recent.wheels)
 	// A gyro in degrees a second shows a clear turn long before the wheels do.
 	inDegrees := math.Abs(g.recent.gyro) > clearTurn*window && ratio > 40 && ratio < 80
-	if !inDegrees && math.Abs(g.recent.wheels) < clearTurn*window/2 || !(ratio >= leastScale) {
+	if !inDegrees && math.Abs(g.recent.wheels) < max(clearTurn/2, w.clear)*window || !(ratio >= leastScale) {
 		return false
 	}
 	evidence, way := math.Abs(w.yaw), math.Copysign(1, g.recent.wheels)

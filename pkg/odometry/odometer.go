@@ -20,7 +20,8 @@ type Estimate struct {
 	PoseCovariance mgl64.Mat3 // of x, y and yaw, in the odom frame; its diagonal is above zero
 	TwistVariance  mgl64.Vec3 // of vx, vy and wz; above zero
 
-	// Slip is the RMS speed at the rims (m/s) that no rigid motion explains.
+	// Slip is the RMS speed at the rims (m/s) that no rigid motion explains,
+	// including the steered wheels' sliding sideways.
 	// SteadySlip is the same over the last half second, and so without the
 	// noise of the encoders' steps.
 	Slip, SteadySlip float64
@@ -164,10 +165,13 @@ func (o *Odometer) move(travel []float64, dt float64) {
 	rolled := o.rows.BodyTwist(travel)
 	step := o.robot.ActualStep(rolled, o.filter.Add(rolled, dt))
 	o.rest.add(travel, dt)
-	yaw := o.gyro.turn(o.estimate.Time, o.GyroTimeout, wheelMotion{
-		dt: dt, yaw: step.Yaw, rate: o.filter.Twist().Yaw, still: o.rest.still(),
-	})
-	step = o.withYaw(step, yaw)
+	motion := wheelMotion{dt: dt, yaw: step.Yaw, rate: o.filter.Twist().Yaw, still: o.rest.still()}
+	if o.robot.NumSteering() > 0 {
+		// A car's wheelbase is about √2 times the lever.
+		motion.clear = clearSteering * o.robot.RimSpeed(o.filter.Twist()) / (math.Sqrt2 * o.uncertainty.lever)
+		o.uncertainty.findRounding(o.rows)
+	}
+	step = o.withYaw(step, o.gyro.turn(o.estimate.Time, o.GyroTimeout, motion))
 
 	from := o.estimate.Pose
 	o.estimate.Pose = from.Advance(step)

@@ -181,6 +181,12 @@ func BenchmarkReckoner(b *testing.B) {
 		return func() { k.Step(angles, 0.01) }
 	}
 	b.Run("mecanum", func(b *testing.B) { benchmark(b, mecanumSpec(), stepper) })
+	b.Run("swerve", func(b *testing.B) {
+		benchmarkSwerve(b, func(r *model.Robot, angles, steering []float64) func() {
+			k := odometry.NewReckoner(r, angles)
+			return func() { k.Steer(steering); k.Step(angles, 0.01) }
+		})
+	})
 	b.Run("calibrated", func(b *testing.B) { benchmark(b, slipperySpec(), stepper) })
 	for _, n := range []int{4, 16, 64} {
 		b.Run(fmt.Sprint("omni", n), func(b *testing.B) { benchmark(b, omniSpec(n), stepper) })

@@ -84,7 +84,7 @@ func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string
 	if err := cmp.Or(r.run(w), w.Close(), r.log.Err()); err != nil {
 		return nil, err
 	}
-	r.result.Warnings = r.warnings(path)
+	r.result.Warnings = r.warnings(robot, path)
 	return &r.result, nil
 }
 
@@ -137,9 +137,9 @@ func (r *replay) run(w *table.Writer) error {
 			to.Joints = new(odometry.Sample)
 		}
 		to.T, to.Truth, to.HasTruth, to.Gyro = from.T, from.Truth, from.HasTruth && !from.Joints.Rejected(), append(to.Gyro[:0], from.Gyro...)
-		travel := append(to.Joints.Travel[:0], from.Joints.Travel...)
+		travel, steering := append(to.Joints.Travel[:0], from.Joints.Travel...), append(to.Joints.Steering[:0], from.Joints.Steering...)
 		*to.Joints = *from.Joints
-		to.Joints.Travel = travel
+		to.Joints.Travel, to.Joints.Steering, to.Joints.Steered = travel, steering, nil
 	}
 	stopped := samples.Close()
 	return cmp.Or(rows.Close(), stopped)
@@ -176,7 +176,7 @@ func (r *replay) report(dst *row, s *drivelog.Sample) {
 	*dst = row{s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8]}
 }
 
-func (r *replay) warnings(path string) []string {
+func (r *replay) warnings(robot *model.Robot, path string) []string {
 	warnings := r.log.Warnings()
 	add := func(format string, args ...any) { warnings = append(warnings, path+": "+fmt.Sprintf(format, args...)) }
 	share := func(state odometry.GyroState) float64 {
@@ -186,8 +186,7 @@ func (r *replay) warnings(path string) []string {
 	case share(odometry.GyroAbsent) == 100:
 		add("use_imu is set but the log has no gyro, so the heading comes from the wheels")
 	case share(odometry.GyroOpposed) > 0:
-		add("the gyro turns against the wheels, so the heading comes from the wheels; " +
-			"check robot.imu (roll_deg is 180 for an IMU upside down) and that left and right wheels are not swapped")
+		add("%s", nodekit.ExplainGyroOpposed(robot))
 	case share(odometry.GyroMisscaled) > 0:
 		add("%s", nodekit.ExplainGyroScale(r.scale))
 	case share(odometry.GyroSilent) >= 1:

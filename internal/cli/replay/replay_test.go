@@ -61,13 +61,16 @@ func run(t *testing.T, robot *model.Robot, path string, options Options) ([]mode
 	if err != nil {
 		t.Fatal(err)
 	}
-	rows, err := table.LoadFrom("output", &out, table.PathFormat)
+	rows, err := table.NewReader("output", &out, table.PathFormat)
 	if err != nil {
 		t.Fatal(err)
 	}
-	poses := make([]model.Pose, len(rows.Lines))
-	for k := range poses {
-		poses[k] = model.Pose{X: rows.Columns[1][k], Y: rows.Columns[2][k], Yaw: rows.Columns[3][k]}
+	var poses []model.Pose
+	for rows.Next() {
+		poses = append(poses, model.Pose{X: rows.Row()[1], Y: rows.Row()[2], Yaw: rows.Row()[3]})
+	}
+	if err := rows.Err(); err != nil {
+		t.Fatal(err)
 	}
 	return poses, result
 }
@@ -168,4 +171,31 @@ func TestRowsThatComeInThreesGiveTheDistanceAndASmoothTwist(t *testing.T) {
 			}
 		}
 	}
+}
+
+// A tricycle's front wheel goes round its rear axle, and then reverses along a straight line.
+func TestEachSampleKeepsItsOwnSteering(t *testing.T) {
+	robot, err := model.New(model.Spec{Wheels: []model.Wheel{
+		{Name: "front", X: 0.5, Radius: 0.1, Conventional: true, Steering: model.Steering{Joint: "steer"}},
+		{Name: "rear", Radius: 0.1, Conventional: true, Passive: true},
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := []string{"t,front,steer"}
+	for k := range 3001 {
+		at, steer := float64(k)/50, math.Pi/2
+		if at > 30 {
+			steer = 0
+		}
+		rows = append(rows, fmt.Sprintf("%g,%g,%g", at, min(at, 60-at), steer))
+	}
+	path := filepath.Join(t.TempDir(), "log.csv")
+	if err := os.WriteFile(path, []byte(strings.Join(rows, "\n")+"\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	poses, _ := run(t, robot, path, Options{})
+	checkPath(t, poses, len(rows)-1, func(t float64) model.Pose {
+		return model.Pose{Yaw: 0.2 * min(t, 30)}.Compose(model.Pose{X: -0.1 * max(0, t-30)})
+	})
 }

@@ -86,15 +86,19 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 	return err
 }
 
-// jointDecoder picks the wheels out of JointState messages. With needMotion,
-// it refuses a message that names a wheel and says nothing of its motion.
+// jointDecoder picks the wheels and steering joints out of JointState messages. With needMotion,
+// it refuses a message that names one and says nothing of its motion.
 func jointDecoder(robot *model.Robot, needMotion bool) func(*bag.Message, *event[[]nodekit.Reading]) (bool, error) {
 	reader := nodekit.NewWheelReader(robot)
 	var state msgs.JointState
 	return func(m *bag.Message, e *event[[]nodekit.Reading]) (bool, error) {
 		readings, err := readJoints(reader, &state, m)
 		for i := range readings {
-			if r := &readings[i]; needMotion && !r.HasAngle && !r.HasRate {
+			switch r := &readings[i]; {
+			case !needMotion || r.HasAngle:
+			case reader.Steers(r.Wheel):
+				return false, fmt.Errorf("it has no usable position for the steering joint %q", reader.Joint(r.Wheel))
+			case !r.HasRate:
 				return false, fmt.Errorf("it has no usable position or velocity for %q", robot.Wheel(r.Wheel).Name)
 			}
 		}

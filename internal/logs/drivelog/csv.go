@@ -14,7 +14,7 @@ import (
 	"omnidrive/pkg/model"
 )
 
-// The places of a log's columns in a row. The wheels' angles follow, then their torques.
+// The places of a log's columns in a row. The wheels' angles follow, then the steering joints', then the torques.
 const (
 	columnT = iota
 	columnX
@@ -28,11 +28,12 @@ const (
 const longestTime = 4e9
 
 type csvSource struct {
-	name    string
-	file    *countedFile
-	table   *table.Reader
-	joints  []model.Joint
-	options Options
+	name     string
+	file     *countedFile
+	table    *table.Reader
+	joints   []model.Joint
+	steering []model.SteeringJoint
+	options  Options
 
 	wheels   *wheels
 	readings []nodekit.Reading
@@ -50,7 +51,7 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 	if err != nil {
 		return nil, err
 	}
-	c := &csvSource{name: path, file: file, options: options, wheels: w}
+	c := &csvSource{name: path, file: file, steering: robot.SteeringJoints(), options: options, wheels: w}
 	for _, w := range robot.Wheels() {
 		c.joints = append(c.joints, w.Joint)
 	}
@@ -78,6 +79,10 @@ func logColumns(robot *model.Robot, options Options, efforts table.Column) []tab
 	}
 	for _, name := range robot.WheelNames() {
 		columns = append(columns, table.Column{Name: name, Kind: table.Angle, Blanks: true})
+	}
+	for _, j := range robot.SteeringJoints() {
+		columns = append(columns, table.Column{Name: j.Joint, Kind: table.Angle, Blanks: true,
+			Remedy: "Log each steering joint's angle (rad) under its name, or set that wheel's steering_joint to the column's name"})
 	}
 	if options.Torques {
 		for _, name := range table.Prefixed(efforts.Name, robot.WheelNames()) {
@@ -136,18 +141,23 @@ func (c *csvSource) readGroundTruth(row []float64) {
 	}
 }
 
-// readWheels sets c.readings, and reports whether the row has any wheel's angle.
+// readWheels sets c.readings, and reports whether the row has any joint's angle.
 func (c *csvSource) readWheels(row []float64) bool {
-	n := len(c.joints)
+	n := len(c.joints) + len(c.steering)
 	c.readings = c.readings[:0]
-	for i, joint := range c.joints {
-		angle := joint.ToWheel(row[firstWheel+i])
-		if c.options.Torques {
-			c.wheels.hold(i, joint.Torque(row[firstWheel+n+i]))
-		}
+	add := func(i int, angle float64) {
 		if !math.IsNaN(angle) && !math.IsInf(angle, 0) {
 			c.readings = append(c.readings, nodekit.Reading{Wheel: i, Angle: angle, HasAngle: true})
 		}
+	}
+	for i, joint := range c.joints {
+		if add(i, joint.ToWheel(row[firstWheel+i])); c.options.Torques {
+			c.wheels.hold(i, joint.Torque(row[firstWheel+n+i]))
+		}
+	}
+	for k := range c.steering {
+		i := len(c.joints) + k
+		add(i, c.steering[k].ToWheel(row[firstWheel+i]))
 	}
 	if len(c.readings) > 0 && len(c.readings) < n {
 		c.partRows.add(row[columnT])

@@ -59,6 +59,8 @@ type Sample struct {
 	// Angles (rad) are finite and unwrapped, and have no leap where a driver
 	// restarted. For a wheel that gives only its rate, they are its integral.
 	Angles []float64
+	// Steering is each steering joint's angle at T (rad, positive to the left, with its offset). It may wrap.
+	Steering []float64
 	// Joints is the sample as the joint input made it, for [odometry.Odometer.Update]. Load drops it.
 	Joints *odometry.Sample
 	// Torques (N m) are nil unless asked for, and NaN where unknown.
@@ -96,6 +98,7 @@ type source interface {
 type Reader struct {
 	name    string
 	robot   *model.Robot
+	rows    *model.Rows
 	options Options
 	source  source
 
@@ -112,7 +115,7 @@ type Reader struct {
 func Open(path string, robot *model.Robot, options Options) (*Reader, error) {
 	n := robot.NumWheels()
 	r := &Reader{
-		name: path, robot: robot, options: options, sample: Sample{Angles: make([]float64, n)},
+		name: path, robot: robot, rows: robot.NewRows(), options: options, sample: Sample{Angles: make([]float64, n)},
 		wheels: newWheels(robot, options), anomalies: map[odometry.Anomaly]*anomaly{},
 	}
 	var err error
@@ -188,7 +191,8 @@ func (r *Reader) carryGroundTruth(age float64) {
 	s := &r.sample
 	switch step := s.Joints; {
 	case age <= step.Dt:
-		s.Truth = s.Truth.Advance(r.robot.BodyTwist(step.Travel).Scale(age / step.Dt))
+		r.rows.Steer(step.Steering)
+		s.Truth = s.Truth.Advance(r.rows.BodyTwist(step.Travel).Scale(age / step.Dt))
 	case age > denseGap.Seconds() && (step.Dt > 0 || r.samples == 0):
 		s.HasTruth = false // it is from before the wheels were recorded
 	}
@@ -201,6 +205,9 @@ func (r *Reader) Err() error {
 		return err
 	case r.samples == 0 && r.wheels.unusable > 0:
 		return fmt.Errorf("%s: every sample has a rate that no wheel has, or lacks what position_feedback asks for; give rates in rad/s", r.name)
+	case r.samples == 0 && r.wheels.input.Missing() >= r.robot.NumWheels():
+		return fmt.Errorf("%s: no sample has an angle for the steering joint %q; record its position with the wheels'",
+			r.name, r.robot.JointNames()[r.wheels.input.Missing()])
 	case r.samples == 0:
 		return fmt.Errorf("%s: no sample has an angle or a rate for each of the wheels %s; check the recording", r.name, list(r.robot.WheelNames()))
 	case r.truths == 0 && r.options.NeedTruth:
@@ -218,6 +225,12 @@ func (r *Reader) Warnings() []string {
 	for i := range r.wheels.degrees {
 		if warning := r.wheels.degrees[i].Warning(r.robot.Wheel(i).Name); warning != "" {
 			add(warning + ". If it is a motor's angle, set robot.wheel.gear_ratio")
+			break
+		}
+	}
+	for i := range r.wheels.steering {
+		if warning := r.wheels.steering[i].warning(); warning != "" {
+			add(warning)
 			break
 		}
 	}
@@ -268,7 +281,7 @@ func Load(path string, robot *model.Robot, options Options) (*Log, error) {
 		}
 		s := r.sample
 		s.Angles, s.Torques, s.Gyro = slices.Clone(s.Angles), slices.Clone(s.Torques), slices.Clone(s.Gyro)
-		s.T, s.Joints = s.T-s.Joints.Lag, nil
+		s.T, s.Steering, s.Joints = s.T-s.Joints.Lag, slices.Clone(s.Steering), nil
 		blocks[n/blockSize] = append(blocks[n/blockSize], s)
 		n++
 	}

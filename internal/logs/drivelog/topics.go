@@ -90,7 +90,7 @@ func (b *bagSource) named(flag, name string, types ...string) (string, error) {
 type probe struct {
 	topic     string
 	joints    []string // all that they name, up to a limit
-	complete  bool     // they have every wheel
+	lacking   int      // the first of the robot's joints that they do not give, or -1
 	efforts   bool     // some wheel has an effort
 	mode      string   // their frame_id, in which commands name their mode
 	unstamped bool     // their stamps stand still while time passes
@@ -100,12 +100,12 @@ type probe struct {
 func (b *bagSource) probe(topic string, robot *model.Robot) (probe, error) {
 	const enough, mostJoints, mostMessages = 50, 100, 100_000
 	p := probe{topic: topic, unstamped: true}
-	reader, seen := nodekit.NewWheelReader(robot), make([]bool, robot.NumWheels())
+	reader, seen := nodekit.NewWheelReader(robot), make([]bool, len(robot.JointNames()))
 	var state msgs.JointState
 	var first, last instant
 	cursor, useful := b.bag.Read(topic), 0
 	defer cursor.Close()
-	for n := 0; n < mostMessages && (useful < enough || !p.complete); n++ {
+	for n := 0; n < mostMessages && (useful < enough || p.lacking >= 0); n++ {
 		m := cursor.Next()
 		if m == nil {
 			break
@@ -129,10 +129,10 @@ func (b *bagSource) probe(topic string, robot *model.Robot) (probe, error) {
 		p.mode = state.Header.FrameID
 		p.unstamped = p.unstamped && last.stamp == first.stamp
 		for _, r := range readings {
-			seen[r.Wheel] = seen[r.Wheel] || r.HasAngle || r.HasRate
-			p.efforts = p.efforts || r.HasTorque
+			seen[r.Wheel] = seen[r.Wheel] || r.HasAngle || r.HasRate && !reader.Steers(r.Wheel)
+			p.efforts = p.efforts || r.HasTorque && !reader.Steers(r.Wheel)
 		}
-		p.complete = !slices.Contains(seen, false)
+		p.lacking = slices.Index(seen, false)
 	}
 	p.unstamped = p.unstamped && last.received > first.received && (first.stamp == 0 || useful >= enough)
 	return p, cursor.Err()
@@ -172,7 +172,7 @@ func (b *bagSource) chooseWheels(robot *model.Robot, given string) (probe, error
 			switch {
 			case err != nil:
 				return probe{}, err
-			case !p.complete:
+			case p.lacking >= 0:
 				failed = append(failed, p)
 			case topic == "/joint_states":
 				return p, nil
@@ -192,6 +192,11 @@ func (b *bagSource) chooseWheels(robot *model.Robot, given string) (probe, error
 func (b *bagSource) noWheels(robot *model.Robot, failed []probe) error {
 	why := "record /joint_states (" + jointStateType + ")"
 	if len(failed) > 0 {
+		if p := slices.MaxFunc(failed, func(a, b probe) int { return a.lacking - b.lacking }); p.lacking >= robot.NumWheels() {
+			return fmt.Errorf("%s: has no steering data: %s names the joints %s, and gives no position for the steering joint %q; "+
+				"publish that on the same topic, or set that wheel's steering_joint to the joint's name",
+				b.name, p.topic, list(p.joints), robot.JointNames()[p.lacking])
+		}
 		p := slices.MaxFunc(failed, func(a, b probe) int { return len(a.joints) - len(b.joints) })
 		absent := slices.DeleteFunc(robot.WheelNames(), func(name string) bool { return slices.Contains(p.joints, name) })
 		switch {

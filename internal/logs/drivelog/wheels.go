@@ -20,6 +20,7 @@ type wheels struct {
 	duties   bool             // those are duties
 	scales   []float64        // each wheel's effort_scale, which does not apply to a duty
 	degrees  []table.DegreeCheck
+	steering []steeringCheck
 	unusable int // rows or messages
 }
 
@@ -30,6 +31,9 @@ func newWheels(robot *model.Robot, options Options) *wheels {
 		const fastestRim = 6 // m/s
 		w.degrees = append(w.degrees, table.DegreeCheck{MaxRate: fastestRim / wheel.Radius})
 		w.scales = append(w.scales, wheel.Joint.EffortScale)
+	}
+	for _, joint := range robot.SteeringJoints() {
+		w.steering = append(w.steering, newSteeringCheck(joint))
 	}
 	if options.Torques {
 		w.torques = slices.Repeat([]float64{math.NaN()}, robot.NumWheels())
@@ -46,7 +50,7 @@ func (w *wheels) add(stamp time.Duration, readings []odometry.Reading) bool {
 		}
 	}
 	for _, r := range readings {
-		if w.input.Add(r, stamp, stamp); r.HasAngle {
+		if w.input.Add(r, stamp, stamp); r.HasAngle && r.Wheel < len(w.angles) {
 			w.angles[r.Wheel] = r.Angle
 		}
 	}
@@ -58,6 +62,9 @@ func (w *wheels) add(stamp time.Duration, readings []odometry.Reading) bool {
 	for i := range w.degrees {
 		w.degrees[i].Add(w.time, w.angles[i])
 	}
+	for i := range w.steering {
+		w.steering[i].add(w.time, w.sample.Steered[i])
+	}
 	return true
 }
 
@@ -67,6 +74,9 @@ func (w *wheels) holdTorques(readings []odometry.Reading) {
 		return
 	}
 	for _, r := range readings {
+		if r.Wheel >= len(w.torques) {
+			continue // a steering servo's
+		}
 		if w.hold(r.Wheel, r.Torque); !r.HasTorque {
 			w.torques[r.Wheel] = math.NaN()
 		}
@@ -82,5 +92,5 @@ func (w *wheels) hold(i int, torque float64) {
 
 // start makes s the gathered sample, with no ground truth yet.
 func (w *wheels) start(s *Sample, t float64) {
-	s.T, s.Joints, s.Torques, s.HasTruth = t, w.sample, w.torques, false
+	s.T, s.Joints, s.Steering, s.Torques, s.HasTruth = t, w.sample, w.sample.Steered, w.torques, false
 }

@@ -43,6 +43,8 @@ type Column struct {
 	Kind     Kind
 	Optional bool // the file need not have it; it then reads as NaN
 	Blanks   bool // a cell may be empty, or say NaN or n/a; it then reads as NaN
+	// Remedy, if set, is a sentence for the error when this is the first column that the file lacks.
+	Remedy string
 }
 
 // A Format describes a table.

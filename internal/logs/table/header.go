@@ -177,6 +177,9 @@ func (r *Reader) noHeader(best header) error {
 	if near, ok := text.Nearest(best.missing[0], unused); ok {
 		hint = fmt.Sprintf(" (is %s meant to be %q?)", quote(near), best.missing[0])
 	}
+	if c := r.columns[slices.IndexFunc(r.columns, func(c column) bool { return c.Name == best.missing[0] })]; c.Remedy != "" {
+		want += ". " + c.Remedy
+	}
 	return fmt.Errorf("%s:%d: no column %s%s: the header has %s; it needs %s",
 		r.name, best.line, `"`+strings.Join(best.missing, `", "`)+`"`, hint, quote(strings.Join(best.titles, ",")), want)
 }

@@ -1,7 +1,5 @@
 package table
 
-import "io"
-
 // A Table is a whole file in memory.
 type Table struct {
 	// Columns holds the values of each of the Format's columns, or nil for one that the file lacks.
@@ -20,15 +18,6 @@ func Load(path string, format Format) (*Table, error) {
 		return nil, err
 	}
 	defer r.Close()
-	return r.readAll()
-}
-
-// LoadFrom is Load for a table in UTF-8 that is not a file. The name is for messages.
-func LoadFrom(name string, source io.Reader, format Format) (*Table, error) {
-	r, err := NewReader(name, source, format)
-	if err != nil {
-		return nil, err
-	}
 	return r.readAll()
 }
 

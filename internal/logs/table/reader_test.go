@@ -17,7 +17,15 @@ var testFormat = Format{Columns: []Column{
 }}
 
 func load(content string, recording bool) (*Table, error) {
-	return LoadFrom("in.csv", strings.NewReader(content), Format{Columns: testFormat.Columns, Recording: recording})
+	return loadText(content, Format{Columns: testFormat.Columns, Recording: recording})
+}
+
+func loadText(content string, format Format) (*Table, error) {
+	r, err := NewReader("in.csv", strings.NewReader(content), format)
+	if err != nil {
+		return nil, err
+	}
+	return r.readAll()
 }
 
 func TestReadsFilesAsPeopleSaveThem(t *testing.T) {

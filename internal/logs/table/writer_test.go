@@ -46,7 +46,7 @@ func TestNumbersReadBackExactly(t *testing.T) {
 	if err := w.Close(); err != nil {
 		t.Fatal(err)
 	}
-	got, err := LoadFrom("out", &out, Format{Columns: []Column{{Name: "v"}}})
+	got, err := loadText(out.String(), Format{Columns: []Column{{Name: "v"}}})
 	if err != nil || !slices.Equal(got.Columns[0], want) {
 		t.Errorf("the numbers changed (error %v)", err)
 	}

@@ -32,3 +32,13 @@ func ExplainGyroScale(scale float64) string {
 	}
 	return fmt.Sprintf("the gyro reads %.3g times the wheels' yaw rate, so the heading comes from the wheels; %s", scale, remedy)
 }
+
+// ExplainGyroOpposed says what to do about a gyro that turns against the wheels.
+func ExplainGyroOpposed(robot *model.Robot) string {
+	wiring := "that left and right wheels are not swapped"
+	if robot.NumSteering() > 0 {
+		wiring = "that the steering angles count to the left (steering_reversed)"
+	}
+	return "the gyro turns against the wheels, so the heading comes from the wheels; " +
+		"check robot.imu (roll_deg is 180 for an IMU upside down) and " + wiring
+}

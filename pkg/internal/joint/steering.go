@@ -32,24 +32,34 @@ func (in *Input) addSteering(r Reading, stamp time.Duration) (isNew bool) {
 	return isNew
 }
 
-// acceptSteering gives the sample its steering angles. The travel gets those of halfway, which is right to
-// second order; but nothing is known of the way to an angle that has jumped. A control loop waits for a
-// second reading before it believes one.
+// MeanSteering returns a steering joint's mean angle (rad) over a step of dt seconds between two readings,
+// which may wrap. It is that of halfway, which is right to second order; but nothing is known of the way
+// to an angle that has jumped, so then it is the second reading.
+func MeanSteering(from, to, dt float64) (mean float64, jumped bool) {
+	change := to - from
+	if math.Abs(change) > math.Pi {
+		change = model.WrapAngle(change)
+	}
+	if math.Abs(change) > steeringStep+fastestSteering*dt {
+		return to, true
+	}
+	return to - change/2, false
+}
+
+// acceptSteering gives the sample its steering angles. A control loop waits for a second reading before it
+// believes one that has jumped.
 func (in *Input) acceptSteering(first bool) {
 	s := &in.sample
 	for k := range in.steering {
 		j := &in.steering[k]
-		change := j.angle - s.Steered[k]
-		if math.Abs(change) > math.Pi {
-			change = model.WrapAngle(change)
+		if first {
+			s.Steered[k] = j.angle
 		}
-		jumped := first || math.Abs(change) > steeringStep+fastestSteering*max(s.Dt, in.clock.period)
-		if j.jumped = jumped && !first && !j.jumped && in.realTime; j.jumped {
+		mean, jumped := MeanSteering(s.Steered[k], j.angle, max(s.Dt, in.clock.period))
+		if j.jumped = jumped && !j.jumped && in.realTime; j.jumped {
 			s.Steering[k] = s.Steered[k]
-			continue
-		}
-		if s.Steered[k], s.Steering[k] = j.angle, j.angle; !jumped {
-			s.Steering[k] -= change / 2
+		} else {
+			s.Steered[k], s.Steering[k] = j.angle, mean
 		}
 	}
 }
