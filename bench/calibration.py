@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Cross-validate `omnidrive calibrate` on three real robots, beside their authors' calibration.
+"""Cross-validate `omnidrive calibrate` on four real robots, beside their authors' calibration.
 
 The runs are from the OptiOdom data set by Ricardo Sousa, Marcelo Petry, António Moreira and Paulo
 Costa. They are no part of this project: docs/calibration.md says how to lay them out in the folder
@@ -23,8 +23,13 @@ from gobench import output
 
 FOLDS = 5
 ELLIPSE_95 = 5.991
-# Worst position error within a run, m: the data's authors on other runs, and our two targets.
-GOALS = {"diff": (0.041, 0.037, 0.030), "omni3": (0.118, 0.080, 0.060), "mecanum4": (0.111, 0.070, 0.055)}
+# Worst position error within a run, m: the data's authors on other runs, and our targets.
+GOALS = {
+    "diff": (0.041, 0.037, 0.030),
+    "omni3": (0.118, 0.080, 0.060),
+    "mecanum4": (0.111, 0.070, 0.055),
+    "tricycle": (0.117, 0.120),
+}
 
 Table = NDArray[np.float64]
 
@@ -93,7 +98,7 @@ class Scorer:
     def report(self, folder: Path) -> None:
         """Print one robot's figures."""
         robot, logs = folder / "robot.yaml", sorted(folder.glob("*.csv"))
-        authors, target, push = GOALS[folder.name]
+        authors, *targets = GOALS[folder.name]
         start = time.perf_counter()
         self.calibrate(robot, logs)
         print(f"{folder.name}: {len(logs)} runs, fitted in {time.perf_counter() - start:.1f} s (target 10 s)")
@@ -107,7 +112,8 @@ class Scorer:
         for name, change in (("SLAM-like truth", as_slam), ("5 true poses a run", as_tape)):
             copies = [self.degraded(log, change) for log in logs]
             print(f"  {name + ':':22} {self.cross_validate(robot, logs, copies, fifths)}")
-        print(f"  authors {authors:.3f} m; target {target:.3f} m, then {push:.3f} m; ellipse 85 to 99.5 %")
+        goals = ", then ".join(f"{target:.3f} m" for target in targets)
+        print(f"  authors {authors:.3f} m; target {goals}; ellipse 85 to 99.5 %")
 
 
 def summary(scores: list[tuple[float, int, int]]) -> str:

@@ -26,11 +26,12 @@ func newCalibrateCommand() *cobra.Command {
 		Use:   "calibrate ROBOT LOG... --out ROBOT",
 		Short: "Fit the odometry and its noise to logs with true poses",
 		Long: `Fit the odometry to the logs' true poses, and write the robot file with its
-calibration and noise; the rest of it, comments too, stays as it is.
+calibration, noise and any steering offsets; the rest of it, comments too, stays
+as it is.
 
-LOG is a ROS 2 bag, or a CSV file with the column t, each wheel's angle under
-the wheel's name, and the true x, y and yaw, blank where unknown. Ground truth
-may be motion capture, a SLAM pose, or a tape measure on a few rows.
+LOG is a ROS 2 bag, or a CSV file with the column t, the angle of each wheel and
+steering joint under its name, and the true x, y and yaw, blank where unknown.
+Ground truth may be motion capture, a SLAM pose, or a tape measure on a few rows.
 
 Standard output gets log,before,after: each log's worst position error in
 metres, with ROBOT as it is and as calibrated on the other logs.`,
@@ -108,7 +109,7 @@ func runsOf(logs []*drivelog.Log) []calibrate.Run {
 	for i, log := range logs {
 		runs[i] = calibrate.Run{Name: log.Name, Samples: make([]calibrate.Sample, len(log.Samples))}
 		for k, s := range log.Samples {
-			runs[i].Samples[k] = calibrate.Sample{T: s.T, Angles: s.Angles, Truth: s.Truth, HasTruth: s.HasTruth}
+			runs[i].Samples[k] = calibrate.Sample{T: s.T, Angles: s.Angles, Steering: s.Steering, Truth: s.Truth, HasTruth: s.HasTruth}
 		}
 	}
 	return runs

@@ -28,10 +28,11 @@ func newIdentifyCommand() *cobra.Command {
 logs of torques and wheel angles. --out gets the robot file with what the motion
 determined; the rest of it, comments too, stays as it is.
 
-LOG is a ROS 2 bag, or a CSV file with the column t, each wheel's angle under
-the wheel's name, and torque_<wheel>. Standard output gets one row with each
-estimate and its standard error, blank where the motion did not determine it.
-The commands in params/excite.csv determine everything, within a 2 m square.
+LOG is a ROS 2 bag, or a CSV file with the column t, the angle of each wheel and
+steering joint under its name, and torque_<wheel>. Standard output gets one row with
+each estimate and its standard error, blank where the motion did not determine it.
+The commands in params/excite.csv determine everything, within a 2 m square; but a
+car needs more room, and a steered robot's body.com.x stays as it is.
 
 A log of duty mode has duty_<wheel> in place of the torques. It also gives the
 motors' no_load_rate, and kS, kV and kA.`,
@@ -78,9 +79,9 @@ func drivesOf(logs []*drivelog.Log) []calibrate.Drive {
 	drives := make([]calibrate.Drive, len(logs))
 	for i, log := range logs {
 		n := len(log.Samples)
-		d := calibrate.Drive{Times: make([]float64, n), Angles: make([][]float64, n), Torques: make([][]float64, n)}
+		d := calibrate.Drive{Times: make([]float64, n), Angles: make([][]float64, n), Torques: make([][]float64, n), Steering: make([][]float64, n)}
 		for k, s := range log.Samples {
-			d.Times[k], d.Angles[k], d.Torques[k] = s.T, s.Angles, s.Torques
+			d.Times[k], d.Angles[k], d.Torques[k], d.Steering[k] = s.T, s.Angles, s.Torques, s.Steering
 		}
 		drives[i] = d
 	}

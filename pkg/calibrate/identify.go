@@ -10,11 +10,13 @@ import (
 )
 
 // A Drive is a log of torques and wheel angles. Each row has one number for
-// each wheel, at the wheel and in the robot's order.
+// each wheel with a motor, at the wheel and in the robot's order.
 type Drive struct {
 	Times   []float64   // s
 	Angles  [][]float64 // rad, finite and unwrapped
 	Torques [][]float64 // N m, acting until the next row; NaN where unknown
+	// Steering has each steering joint's angle (rad) by [model.Steering.ToWheel]. It may wrap, and is nil without steering.
+	Steering [][]float64
 }
 
 // Dynamics is what [Identify] found.
@@ -23,7 +25,8 @@ type Dynamics struct {
 	Robot *model.Robot
 	// Estimates are the body's mass, inertia and centre of mass, then the
 	// wheels' rolling and viscous friction: each wheel's own, if they clearly
-	// differ. The rollers' friction comes last, if it clearly shows.
+	// differ. The rollers' friction follows, if it clearly shows, and then that of
+	// a skid-steered robot's tyres.
 	Estimates []Estimate
 	// FeedForward is kS, kV and kA, from [IdentifyDuties]. They are no keys of the robot file.
 	FeedForward []Estimate
@@ -74,10 +77,15 @@ const (
 // torques that are logged a little early or late. It panics if a Drive's slices
 // do not match in length.
 func Identify(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
+	return identify(robot, drives, false)
+}
+
+// identify is Identify, for motors whose viscous friction may include their back EMF.
+func identify(robot *model.Robot, drives []Drive, backEMF bool) (*Dynamics, error) {
 	if err := robot.Controllability().Err(); err != nil {
 		return nil, err
 	}
-	fit, err := fitDynamics(robot, drives)
+	guess, fit, err := fitDynamics(robot, drives, backEMF)
 	if err != nil {
 		return nil, err
 	}
@@ -95,10 +103,10 @@ func Identify(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 		}
 		d.Trace = append(d.Trace, TorquePoint(point))
 	}
-	if err := d.setBody(&spec, fit); err != nil {
+	if err := d.setBody(&spec, fit, robot); err != nil {
 		return nil, err
 	}
-	d.setFriction(&spec, fit)
+	d.setFriction(&spec, fit, guess)
 	if d.Robot, err = model.New(spec); err != nil {
 		return nil, fmt.Errorf("the fit is no possible robot: %w", err)
 	}
@@ -107,11 +115,11 @@ func Identify(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 
 const identifyCauses = "check that each torque belongs to its wheel and has its sign, and drive on a level floor, clear of walls, without slipping"
 
-// fitDynamics fits in the frame that the robot file's positions are in.
-func fitDynamics(robot *model.Robot, drives []Drive) (*massfit.Fit, error) {
+// fitDynamics fits in the frame that the robot file's positions are in. It also returns its first guess.
+func fitDynamics(robot *model.Robot, drives []Drive, backEMF bool) (*model.Robot, *massfit.Fit, error) {
 	var logs []massfit.Drive
 	for _, d := range drives {
-		d.mustFit(robot.NumWheels())
+		d.mustFit(robot)
 		logs = append(logs, massfit.Drive(d))
 	}
 	spec := robot.Spec()
@@ -124,9 +132,9 @@ func fitDynamics(robot *model.Robot, drives []Drive) (*massfit.Fit, error) {
 	}
 	guess, err := model.New(spec)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	fit, err := massfit.Solve(guess, logs)
+	fit, err := massfit.Solve(guess, logs, backEMF)
 	switch {
 	case errors.Is(err, massfit.ErrTooLittle):
 		err = fmt.Errorf("%w; log ten seconds or more of speeding up, braking and turning, at 10 Hz or more", err)
@@ -135,16 +143,17 @@ func fitDynamics(robot *model.Robot, drives []Drive) (*massfit.Fit, error) {
 	case err != nil:
 		err = fmt.Errorf("%w; give angles in rad and torques in N m", err)
 	}
-	return fit, err
+	return guess, fit, err
 }
 
-func (d Drive) mustFit(wheels int) {
-	fits := len(d.Angles) == len(d.Times) && len(d.Torques) == len(d.Times)
+func (d Drive) mustFit(robot *model.Robot) {
+	wheels, joints := robot.NumWheels(), robot.NumSteering()
+	fits := len(d.Angles) == len(d.Times) && len(d.Torques) == len(d.Times) && (len(d.Steering) == len(d.Times) || joints+len(d.Steering) == 0)
 	for k := 0; fits && k < len(d.Times); k++ {
-		fits = len(d.Angles[k]) == wheels && len(d.Torques[k]) == wheels
+		fits = len(d.Angles[k]) == wheels && len(d.Torques[k]) == wheels && (len(d.Steering) == 0 || len(d.Steering[k]) == joints)
 	}
 	if !fits {
-		panic("calibrate: a Drive needs, for each time, an angle and a torque for each wheel")
+		panic("calibrate: a Drive needs, for each time, an angle and a torque for each wheel, and an angle for each steering joint")
 	}
 }
 

@@ -25,6 +25,9 @@ func IdentifyDuties(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 	given, locked := robot.Spec(), robot.Spec()
 	for i := range locked.Wheels {
 		w := &locked.Wheels[i]
+		if !w.HasMotor() {
+			continue
+		}
 		if math.IsInf(w.Stall(), 1) {
 			return nil, fmt.Errorf("the log has duties, and wheel %q has no stall torque to scale them by; give robot.wheel.stall_torque "+
 				"in N m at the wheel. For kS, kV and kA, a rough one will do", w.Name)
@@ -37,12 +40,12 @@ func IdentifyDuties(robot *model.Robot, drives ...Drive) (*Dynamics, error) {
 	}
 	drives = slices.Clone(drives)
 	for k := range drives {
-		drives[k].mustFit(robot.NumWheels())
-		if drives[k].Torques, err = atRest(given.Wheels, drives[k].Torques); err != nil {
+		drives[k].mustFit(robot)
+		if drives[k].Torques, err = atRest(robot.Wheels(), drives[k].Torques); err != nil {
 			return nil, err
 		}
 	}
-	d, err := Identify(guess, drives...)
+	d, err := identify(guess, drives, true)
 	if errors.Is(err, massfit.ErrNoTorque) {
 		return nil, errors.New("every duty is zero, or some wheel's is always blank; log what each motor's bridge is sent")
 	} else if err != nil {
@@ -94,9 +97,16 @@ func feedForwardOf(robot *model.Robot) (gains [3]float64) {
 		squares += rate * rate
 	}
 	inertia := ahead.Vec().Dot(mass.Mul3x1(ahead.Vec())) / max(squares, 1e-12) // at each wheel
+
+	var dry, viscous float64 // N and N s/m at each driven rim, from the wheels without a motor
+	for i, w := range robot.AllWheels() {
+		if !w.HasMotor() {
+			dry, viscous = dry+robot.RollingResistance(i)/w.Radius/n, viscous+w.ViscousFriction/(w.Radius*w.Radius)/n
+		}
+	}
 	for i, w := range robot.Wheels() {
-		gains[0] += robot.RollingResistance(i) / w.Stall() / n
-		gains[1] += w.ViscousFriction / (w.Stall() * w.Radius) / n
+		gains[0] += (robot.RollingResistance(i) + dry*w.Radius) / w.Stall() / n
+		gains[1] += (w.ViscousFriction + viscous*w.Radius*w.Radius) / (w.Stall() * w.Radius) / n
 		gains[2] += inertia / (w.Stall() * w.Radius) / n
 	}
 	return gains
@@ -114,7 +124,7 @@ func (d *Dynamics) splitViscous(given *model.Spec) (err error) {
 		fitted := *e
 		for i := range spec.Wheels {
 			w := &spec.Wheels[i]
-			if prefix != "wheel." && prefix != "wheels."+w.Name+"." {
+			if !w.HasMotor() || prefix != "wheel." && prefix != "wheels."+w.Name+"." {
 				continue
 			}
 			w.ViscousFriction = given.Wheels[i].ViscousFriction

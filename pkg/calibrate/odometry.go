@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"omnidrive/internal/config/paramfile"
 	"omnidrive/pkg/calibrate/internal/floorfit"
 	"omnidrive/pkg/model"
@@ -21,6 +23,8 @@ type Run struct {
 type Sample struct {
 	T      float64   // s
 	Angles []float64 // rad, at the wheel and unwrapped, in the robot's order
+	// Steering is each steering joint's angle (rad) by [model.Steering.ToWheel]. It may wrap.
+	Steering []float64
 	// Truth is the ground truth: the pose, in any fixed frame, of any frame that is fixed to the
 	// robot. Its yaw may be wrapped. A run needs two or more.
 	Truth    model.Pose
@@ -36,7 +40,7 @@ type Options struct {
 
 // A Result is a calibration and the evidence for it.
 type Result struct {
-	// Robot is the robot that was given, with a new Calibration and Noise.
+	// Robot is the robot that was given, with a new Calibration and Noise, and new steering offsets.
 	Robot *model.Robot
 
 	// Trials has an entry for each run, or for each part of one if the runs
@@ -66,7 +70,7 @@ type Trial struct {
 // Odometry calibrates a robot on runs with true poses. A calibration that the
 // robot has already is replaced; it lives on only where the runs determine nothing.
 //
-// Reversed or swapped wheels are an error that names them.
+// Reversed or swapped wheels or steering joints are an error that names them.
 func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) {
 	if err := robot.Controllability().Err(); err != nil {
 		return nil, err
@@ -75,8 +79,8 @@ func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	c := &calibration{given: robot, parts: parts, runs: len(runs), result: &Result{LeftOut: len(parts) > 1}}
-	for _, stage := range []func() error{func() error { return c.prepare(options) }, c.fit, c.test, c.finish} {
+	c := &calibration{given: robot, parts: parts, runs: len(runs), options: options, result: &Result{LeftOut: len(parts) > 1}}
+	for _, stage := range []func() error{c.prepare, c.fit, c.test, c.finish} {
 		if err := stage(); err != nil {
 			return nil, err
 		}
@@ -86,9 +90,10 @@ func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) 
 
 // A calibration is one call of Odometry.
 type calibration struct {
-	given *model.Robot
-	parts []runPart
-	runs  int
+	given   *model.Robot
+	parts   []runPart
+	runs    int
+	options Options
 
 	survey    floorfit.Survey
 	problem   *floorfit.Problem
@@ -114,7 +119,7 @@ const enoughRuns = 3
 // farScale is the factor beyond which a wrong scale is a wrong robot file.
 const farScale = 2.5
 
-func (c *calibration) prepare(options Options) error {
+func (c *calibration) prepare() error {
 	ideal, err := c.variant(func(s *model.Spec) { s.Calibration, s.BaseOffset = nil, model.Pose{} })
 	if err != nil {
 		return err
@@ -127,7 +132,7 @@ func (c *calibration) prepare(options Options) error {
 	for i, p := range c.parts {
 		stretches[i] = p.steps
 	}
-	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: options.FixedMarker, Alike: c.runs < enoughRuns, Actual: atOrigin.Actual}
+	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: c.options.FixedMarker, Alike: c.runs < enoughRuns, Actual: atOrigin.Actual}
 	if m := atOrigin.Marker().Pose; m != (model.Pose{}) {
 		guess.Marker = m
 	}
@@ -140,13 +145,39 @@ func (c *calibration) prepare(options Options) error {
 	} else if scale != 1 {
 		guess.Actual = func(v model.Twist) model.Twist { return v.Scale(scale) }
 	}
-	if c.survey.Turned != 0 && options.FixedMarker {
+	if c.survey.Turned != 0 && c.options.FixedMarker {
 		return fmt.Errorf("the ground truth's frame is turned by %.0f degrees from where the robot file has it, so its place cannot be taken as known", c.survey.Turned*180/math.Pi)
 	}
 	guess.Marker.Yaw += c.survey.Turned
-	c.problem, err = floorfit.New(ideal, stretches, guess)
-	return err
+	guess.Offsets, guess.OffsetsKnown = c.survey.Offsets, c.survey.OffsetsKnown
+	return c.linearise(ideal, stretches, guess)
 }
+
+// linearise sets the problem, about steering offsets that its own fit hardly changes.
+func (c *calibration) linearise(ideal *model.Robot, stretches []floorfit.Stretch, guess floorfit.Guess) (err error) {
+	const rounds = 5
+	const settled, mostUnshown = 0.005, 0.035 // rad
+	for round := 1; ; round++ {
+		if c.problem, err = floorfit.New(ideal, stretches, guess); err != nil || ideal.NumSteering() == 0 || round == rounds {
+			return err
+		}
+		fit, err := c.problem.Fit(func(int) bool { return true })
+		if err != nil {
+			return errNoFit
+		}
+		// Wheels that work against each other show only a part of their offsets. So the ground truth
+		// has the last word, unless its frame is turned by more than that could explain.
+		turned := math.Abs(fit.Calibration.Marker.Pose.Yaw - guess.Marker.Yaw)
+		if guess.OffsetsKnown && turned <= min(mostUnshown, floats.Norm(guess.Offsets, math.Inf(1))/2) {
+			guess.OffsetsKnown = false
+		} else if floats.Distance(fit.Offsets, guess.Offsets, math.Inf(1)) < settled {
+			return nil
+		}
+		guess.Offsets = fit.Offsets
+	}
+}
+
+var errNoFit = errors.New("no calibration fits these logs; check that the true poses are this robot's, and the robot file's layout and sizes")
 
 // fit fits all the parts, and then all but each fold of them. Each of those
 // fits chooses its own terms, so that choice is tested too.
@@ -162,7 +193,7 @@ func (c *calibration) fit() error {
 	})
 	c.folds, c.whole = fits[:folds], fits[folds]
 	if errors.Join(errs...) != nil {
-		return errors.New("no calibration fits these logs; check that the true poses are this robot's, and the robot file's layout and sizes")
+		return errNoFit
 	}
 	return nil
 }
@@ -175,6 +206,13 @@ func (c *calibration) finish() error {
 		fitted.Marker.Pose = model.Pose{} // which stands for the base frame, wherever that goes
 	}
 	roundCalibration(&fitted, &noise)
+	for k, joint := range c.given.SteeringJoints() {
+		for i := range spec.Wheels {
+			if s := &spec.Wheels[i].Steering; s.Joint == joint.Joint && c.whole.Offsets[k] != 0 {
+				s.Offset = roundAngle(model.WrapAngle(s.Offset + c.whole.Offsets[k]))
+			}
+		}
+	}
 	var err error
 	if c.result.Robot, err = model.New(spec); err != nil {
 		return err
@@ -195,8 +233,11 @@ func roundCalibration(c *model.Calibration, n *model.Noise) {
 	for _, v := range []*float64{&c.WheelLoss, &m.Pose.X, &m.Pose.Y} {
 		*v = math.Round(*v*decimals)/decimals + 0
 	}
-	m.Pose.Yaw = math.Round(m.Pose.Yaw*180/math.Pi*1e4)/1e4/180*math.Pi + 0
+	m.Pose.Yaw = roundAngle(m.Pose.Yaw)
 	for _, v := range []*float64{&c.TopSpeed, &c.TopYawRate, &m.PositionNoise, &m.HeadingNoise, &n.Translation, &n.Heading, &n.Turn} {
 		*v = paramfile.Round(*v, 4)
 	}
 }
+
+// roundAngle rounds to four decimals of a degree.
+func roundAngle(angle float64) float64 { return math.Round(angle*180/math.Pi*1e4)/1e4/180*math.Pi + 0 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"omnidrive/pkg/calibrate/internal/floorfit"
+	"omnidrive/pkg/internal/joint"
 	"omnidrive/pkg/model"
 )
 
@@ -69,7 +70,10 @@ func stretchesOf(robot *model.Robot, run Run) (stretches []floorfit.Stretch, err
 		if len(s.Angles) != robot.NumWheels() {
 			return nil, fmt.Errorf("the sample at %g s has %d angles for %d wheels", s.T, len(s.Angles), robot.NumWheels())
 		}
-		if s.HasTruth = s.HasTruth && sane(s.Truth.X, s.Truth.Y, s.Truth.Yaw); sane(s.T) && sane(s.Angles...) {
+		if len(s.Steering) != robot.NumSteering() {
+			return nil, fmt.Errorf("the sample at %g s has %d steering angles for %d steering joints", s.T, len(s.Steering), robot.NumSteering())
+		}
+		if s.HasTruth = s.HasTruth && sane(s.Truth.X, s.Truth.Y, s.Truth.Yaw); sane(s.T) && sane(s.Angles...) && sane(s.Steering...) {
 			samples = append(samples, s)
 		}
 	}
@@ -93,7 +97,7 @@ func stretchOf(samples []Sample) floorfit.Stretch {
 		return nil
 	}
 	from := samples[first]
-	stretch := floorfit.Stretch{{Travel: make([]float64, len(from.Angles)), Truth: from.Truth, HasTruth: true}}
+	stretch := floorfit.Stretch{{Travel: make([]float64, len(from.Angles)), Steered: from.Steering, Truth: from.Truth, HasTruth: true}}
 	end := 1
 	for i := first + 1; i < len(samples); i++ {
 		s := samples[i]
@@ -103,13 +107,22 @@ func stretchOf(samples []Sample) floorfit.Stretch {
 		}
 		stretch = append(stretch, floorfit.Step{
 			Duration: max(0, s.T-from.T), Travel: floats.SubTo(make([]float64, len(s.Angles)), s.Angles, from.Angles),
-			Truth: s.Truth, HasTruth: s.HasTruth,
+			Steering: meanSteering(&from, &s), Steered: s.Steering, Truth: s.Truth, HasTruth: s.HasTruth,
 		})
 		if from = s; s.HasTruth {
 			end = len(stretch)
 		}
 	}
 	return stretch[:end]
+}
+
+// meanSteering returns the steering angles that odometry takes for the step between two samples.
+func meanSteering(from, to *Sample) []float64 {
+	mean := slices.Clone(to.Steering)
+	for k := range mean {
+		mean[k], _ = joint.MeanSteering(from.Steering[k], to.Steering[k], max(to.T-from.T, shortestStep))
+	}
+	return mean
 }
 
 // divideStretch cuts a stretch at true poses into about equal lengths: as many

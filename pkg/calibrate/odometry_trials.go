@@ -30,14 +30,15 @@ func (c *calibration) test() error {
 }
 
 func (c *calibration) try(part int) error {
-	steps, fitted := c.parts[part].steps, c.folds[part%len(c.folds)].Calibration
+	steps, fold := c.parts[part].steps, c.folds[part%len(c.folds)]
+	fitted := fold.Calibration
 	before, err := c.variant(func(*model.Spec) {})
 	if err != nil {
 		return err
 	}
 	t := &c.result.Trials[part]
 	t.Name = c.parts[part].name
-	t.Before = replayStretch(before, steps, func(truth model.Pose, e *odometry.Estimate) {
+	t.Before = replayStretch(before, steps, make([]float64, len(fold.Offsets)), func(truth model.Pose, e *odometry.Estimate) {
 		t.Truth, t.PathBefore = append(t.Truth, truth), append(t.PathBefore, e.Pose)
 	})
 
@@ -56,7 +57,7 @@ func (c *calibration) try(part int) error {
 			return err
 		}
 		next := 0
-		t.After = replayStretch(after, steps, func(truth model.Pose, e *odometry.Estimate) {
+		t.After = replayStretch(after, steps, fold.Offsets, func(truth model.Pose, e *odometry.Estimate) {
 			row, v := &rows[next], e.PoseCovariance
 			next++
 			if spread := (mgl64.Vec4{v.At(0, 0), v.At(0, 1), v.At(1, 1), v.At(2, 2)}); k >= 0 {
@@ -72,9 +73,9 @@ func (c *calibration) try(part int) error {
 	return nil
 }
 
-// replayStretch runs odometry from a stretch's first true pose, and returns its
-// worst distance from the others. It shows keep an even sample of them.
-func replayStretch(robot *model.Robot, steps floorfit.Stretch, keep func(truth model.Pose, e *odometry.Estimate)) (worst float64) {
+// replayStretch runs odometry from a stretch's first true pose, with offsets added to the steering,
+// and returns its worst distance from the others. It shows keep an even sample of them.
+func replayStretch(robot *model.Robot, steps floorfit.Stretch, offsets []float64, keep func(truth model.Pose, e *odometry.Estimate)) (worst float64) {
 	truths := 0
 	for _, s := range steps {
 		if s.HasTruth {
@@ -83,9 +84,11 @@ func replayStretch(robot *model.Robot, steps floorfit.Stretch, keep func(truth m
 	}
 	o := odometry.New(robot)
 	o.SetMarkerPose(steps[0].Truth)
-	angles, now, seen := make([]float64, robot.NumWheels()), 0.0, 0
+	n := robot.NumWheels()
+	angles, now, seen := make([]float64, n+len(offsets)), 0.0, 0
 	for _, s := range steps {
-		floats.Add(angles, s.Travel)
+		floats.Add(angles[:n], s.Travel)
+		floats.AddTo(angles[n:], s.Steered, offsets)
 		now += s.Duration
 		o.Step(time.Duration(now*float64(time.Second)), angles, nil)
 		if !s.HasTruth {

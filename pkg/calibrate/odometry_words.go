@@ -25,7 +25,7 @@ var slipWords = map[floorfit.Group]string{
 // describe puts the fit into words.
 func (c *calibration) describe() {
 	r := c.result
-	r.Findings = slices.Concat(c.describeScales(), []string{c.describeSlip()}, c.describeMarker(), r.Findings)
+	r.Findings = slices.Concat(c.describeScales(), c.describeTrack(), c.describeSteering(), []string{c.describeSlip()}, c.describeMarker(), r.Findings)
 	r.Advice = append(c.describeUnknown(), r.Advice...)
 	if c.runs < enoughRuns {
 		r.Advice = append(r.Advice, "Three or more separate runs, of different shapes, would test the calibration better.")
@@ -36,6 +36,9 @@ func (c *calibration) describe() {
 	if turned := c.survey.Turned; turned != 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the robot moves %.0f degrees off the way that its wheels say; this is taken as a marker that is turned "+
 			"on the robot, but if the ground truth is the base frame's, correct the wheels' headings", -turned*180/math.Pi))
+	}
+	if stuck := c.survey.Stuck; stuck != nil {
+		r.Warnings = append(r.Warnings, "the angle of "+strings.Join(stuck, ", ")+" never changes while the robot moves; if it did steer, check the encoder")
 	}
 	if c.fitsPoorly() {
 		r.Warnings = append(r.Warnings, "the error that is left is large for the distance driven; check the true poses, and that no wheel "+
@@ -64,16 +67,21 @@ func (c *calibration) isUnknown(match func(floorfit.Term) bool) bool {
 	return slices.ContainsFunc(c.whole.Unknown, match)
 }
 
+// unscaled reports whether the logs leave the scale of one kind of motion unknown.
+func (c *calibration) unscaled(axis int) bool {
+	return c.isUnknown(func(t floorfit.Term) bool { return t.Group == floorfit.Scale && t.To == axis })
+}
+
 func (c *calibration) describeScales() []string {
 	const suspicious = 1.25
 	var parts, far []string
 	for _, axis := range slices.Sorted(maps.Keys(c.whole.Scales)) {
-		if c.isUnknown(func(t floorfit.Term) bool { return t.Group == floorfit.Scale && t.To == axis }) {
+		if c.unscaled(axis) {
 			continue
 		}
 		scale, words := c.whole.Scales[axis], motionWords[axis]
 		parts = append(parts, fmt.Sprintf("%.4f %s %s", scale, words.unit, words.name))
-		if scale > suspicious || scale < 1/suspicious {
+		if (scale > suspicious || scale < 1/suspicious) && (axis != floorfit.Turning || !c.skids()) {
 			far = append(far, words.name)
 		}
 	}
@@ -118,17 +126,20 @@ func (c *calibration) describeUnknown() []string {
 			lines = append(lines, line)
 		}
 	}
-	unscaled := func(axis int) bool {
-		return c.isUnknown(func(t floorfit.Term) bool { return t.Group == floorfit.Scale && t.To == axis })
+	words, spin := motionWords, "turn on the spot, with a true pose every half turn"
+	if c.given.TurningRadius() > 0 {
+		words[floorfit.Turning].drive, spin = "drive a full circle each way", "drive a tight circle, with a true pose every half turn"
 	}
 	for _, t := range c.whole.Unknown {
-		switch to, from := motionWords[t.To], motionWords[t.From]; {
+		switch to, from := words[t.To], words[t.From]; {
 		case t.Group == floorfit.Scale:
 			add("the scale of "+to.name+" motion", to.drive)
-		case t.Group == floorfit.Veer && !unscaled(t.To) && !unscaled(t.From):
+		case t.Group == floorfit.Offset:
+			add("the steering offset", words[floorfit.Forward].drive)
+		case t.Group == floorfit.Veer && !c.unscaled(t.To) && !c.unscaled(t.From):
 			add(fmt.Sprintf("how much %s motion comes with %s motion", to.name, from.name), from.drive)
 		case t.Group == floorfit.MarkerPlace:
-			add("where on the robot the true pose is taken", "turn on the spot, with a true pose every half turn")
+			add("where on the robot the true pose is taken", spin)
 		case t.Group == floorfit.MarkerYaw:
 			add("which way the true pose's frame faces", motionWords[floorfit.Forward].drive)
 		}

@@ -15,7 +15,7 @@ const (
 	Turning
 )
 
-// axes is a basis of the twists that the wheels allow, orthonormal in the RMS
+// axes is a basis of the reachable twists, orthonormal in the RMS
 // speed of the rims. In it a term's size is a share of that speed, whatever the
 // robot's size and wherever its origin.
 type axes struct {
@@ -25,18 +25,8 @@ type axes struct {
 }
 
 func newAxes(r *model.Robot) axes {
-	var a axes
-	// One radius for all weighs the wheels as the model's least squares does.
-	// Only then does a wrong radius make a symmetric matrix on these axes.
-	radius := 0.0
-	for _, w := range r.Wheels() {
-		radius += w.Radius / float64(r.NumWheels())
-	}
-	for i := range r.NumWheels() {
-		rim := r.JacobianRow(i).Mul(radius)
-		a.rims = a.rims.Add(rim.OuterProd3(rim).Mul(1 / float64(r.NumWheels())))
-	}
-	wishes := [3]model.Twist{r.Allowed(model.Twist{X: 1}), r.Allowed(model.Twist{Y: 1}), r.Spin()}
+	a := axes{rims: rimsOf(r)}
+	wishes := [3]model.Twist{r.Reachable(model.Twist{X: 1}), r.Reachable(model.Twist{Y: 1}), r.Spin()}
 	for _, k := range []int{Turning, Forward, Sideways} {
 		v := wishes[k].Vec()
 		for _, u := range a.unit {
@@ -52,6 +42,28 @@ func newAxes(r *model.Robot) axes {
 		}
 	}
 	return a
+}
+
+// rimsOf weighs the wheels as the model's least squares does. Only then does a wrong
+// radius make a symmetric matrix on the axes.
+func rimsOf(r *model.Robot) (rims mgl64.Mat3) {
+	if r.NumSteering() > 0 {
+		square := func(v mgl64.Vec3) float64 { return math.Pow(r.RimSpeed(r.Reachable(model.TwistOf(v))), 2) }
+		for k := range rims {
+			u, v := mgl64.Ident3().Col(k%3), mgl64.Ident3().Col(k/3)
+			rims[k] = (square(u.Add(v)) - square(u.Sub(v))) / 4
+		}
+		return rims
+	}
+	radius := 0.0
+	for _, w := range r.Wheels() {
+		radius += w.Radius / float64(r.NumWheels())
+	}
+	for i := range r.NumWheels() {
+		rim := r.JacobianRow(i).Mul(radius)
+		rims = rims.Add(rim.OuterProd3(rim).Mul(1 / float64(r.NumWheels())))
+	}
+	return rims
 }
 
 // size returns the RMS speed of the rims at the twist v, or their travel in the step v.

@@ -5,6 +5,9 @@ import "gonum.org/v1/gonum/mat"
 // mostFolds bounds the work of one cross-validation.
 const mostFolds = 24
 
+// By how much a choice must lower the error of left-out runs: shares of it, and metres.
+const anyGain, clearGain, largeGain, leastGain = 0.02, 0.05, 0.3, 1e-4
+
 // loose has every group in.
 var loose = withSlip(0.03, 0.01)
 
@@ -26,15 +29,18 @@ func withSlip(even, odd float64) priors {
 // their luck. So it first sets how much slip to allow in all, from none
 // upwards, and then drops or frees a group only for a clear gain. Runs that are
 // alike share their luck, so they get symmetric slip at most, for a large gain.
-func choose(errorWith func(priors) float64, alike bool) priors {
-	const anyGain, clearGain, largeGain, leastGain = 0.02, 0.05, 0.3, 1e-4 // shares; m
+func (p *Problem) choose(errorWith func(priors) float64) priors {
+	firstGain := anyGain
+	if p.ideal.NumSteering() > 0 {
+		firstGain = clearGain // since its slip terms differ little from an offset
+	}
 	best, least := geometry, errorWith(geometry)
 	try := func(by priors, gain float64) {
 		if e := errorWith(by); e < least*(1-gain)-leastGain {
 			best, least = by, e
 		}
 	}
-	if alike {
+	if p.guess.Alike {
 		try(withSlip(0.01, 0), largeGain)
 		try(withSlip(0.03, 0), largeGain)
 		return best
@@ -42,7 +48,7 @@ func choose(errorWith func(priors) float64, alike bool) priors {
 	for _, even := range []float64{0.003, 0.01, 0.03, 0.1} {
 		for _, odd := range []float64{0, 0.003, 0.01, 0.03} {
 			if odd <= even {
-				try(withSlip(even, odd), anyGain)
+				try(withSlip(even, odd), firstGain)
 			}
 		}
 	}
@@ -55,6 +61,20 @@ func choose(errorWith func(priors) float64, alike bool) priors {
 		}
 	}
 	return best
+}
+
+// chooseCriterion returns the problem to fit, and its validator. A steered robot is fitted by output error,
+// which a drifting clock misleads less, unless the filter's geometry clearly predicts left-out runs better.
+func (p *Problem) chooseCriterion(tracks []*track, about []float64, deviations func(priors) []float64, filtered func(priors) float64) (*Problem, func(priors) float64) {
+	if p.ideal.NumSteering() == 0 || p.guess.Alike {
+		return p, filtered
+	}
+	other := *p
+	other.outputError = true
+	if open := other.validator(tracks, other.linearise(tracks, about), about, deviations); open(geometry)*(1-clearGain)-leastGain < filtered(geometry) {
+		return &other, open
+	}
+	return p, filtered
 }
 
 // validator returns a function that gives, for some priors, the worst residual of

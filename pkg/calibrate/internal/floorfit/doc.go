@@ -4,6 +4,9 @@
 // [model.Calibration]. A step over the floor is linear in them, so the response
 // of every term along every log is computed once, by the model's own code.
 //
+// A steering offset is a term too. Its response is linear only for a small change, so
+// the caller prepares the logs again about each new estimate.
+//
 // The fit is generalised least squares. Odometry's error is a random walk, and
 // a true pose has noise of its own; a Kalman filter along each log turns both
 // into independent residuals, and carries their derivatives with it. One
@@ -23,6 +26,8 @@ type Stretch []Step
 type Step struct {
 	Duration float64   // s
 	Travel   []float64 // of each wheel, rad
-	Truth    model.Pose
-	HasTruth bool
+	// Steering is each steering joint's mean angle during the step, and Steered that at its end, rad.
+	Steering, Steered []float64
+	Truth             model.Pose
+	HasTruth          bool
 }

@@ -33,6 +33,7 @@ func (a *state) addScaled(k float64, b *state) {
 // A filter is a Kalman filter along one track.
 type filter struct {
 	scatter
+	start  scatter // of the true pose that it starts from
 	lever  float64
 	marker model.Pose
 
@@ -50,8 +51,10 @@ type filter struct {
 }
 
 func (p *Problem) newFilter(s scatter, weights []float64) filter {
-	f := filter{scatter: s, lever: p.axes.lever(), marker: markerOf(weights)}
-	if marksOf(p.tracks) >= Plenty { // a tape measure has no clock
+	f := filter{scatter: s, start: s, lever: p.axes.lever(), marker: markerOf(weights)}
+	if p.outputError {
+		f.start = p.scatter
+	} else if marksOf(p.tracks) >= Plenty { // a tape measure has no clock
 		f.p[3][3] = lagDeviation * lagDeviation
 	}
 	return f
@@ -98,8 +101,10 @@ func (f *filter) restart(truth model.Pose, speed model.Twist) {
 	base := truth.Compose(f.marker.Inverse())
 	f.x = state{base.X, base.Y, base.Yaw, f.x[3]}
 	f.p = [4]state{{0: 100}, {1: 100}, {2: 100}, {3: f.p[3][3]}}
-	f.outliers = 0
+	usual := f.scatter
+	f.outliers, f.scatter = 0, f.start
 	f.observe(truth, speed, false)
+	f.scatter = usual
 }
 
 func (f *filter) predict(s *stride, arc model.Twist) {

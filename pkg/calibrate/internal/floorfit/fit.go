@@ -17,6 +17,8 @@ const (
 // A Fit is the calibration that some of the stretches give.
 type Fit struct {
 	Calibration model.Calibration // with the marker as seen from the Spec's origin
+	// Offsets are to be added to the logs' steering angles, rad.
+	Offsets []float64
 	// Unknown lists the terms of geometry that were left as they were guessed.
 	Unknown []Term
 	// Slip lists the groups that cross-validation chose.
@@ -46,7 +48,9 @@ func (p *Problem) Fit(use func(int) bool) (*Fit, error) {
 	}
 	by := geometry
 	if len(tracks) >= 3 && marksOf(tracks) >= Plenty {
-		by = choose(p.validator(tracks, normals, about, deviations), p.alike)
+		var errorWith func(priors) float64
+		p, errorWith = p.chooseCriterion(tracks, about, deviations, p.validator(tracks, normals, about, deviations))
+		by = p.choose(errorWith)
 	}
 
 	// Slip that is too large for the controller to undo is reined in.
@@ -54,7 +58,7 @@ func (p *Problem) Fit(use func(int) bool) (*Fit, error) {
 		weights := p.converge(tracks, deviations(by), about)
 		robot, err := p.robotWith(weights)
 		if err == nil {
-			return p.describe(robot, by, unknown), nil
+			return p.describe(robot, weights, by, unknown), nil
 		}
 		if by == geometry {
 			return nil, err
@@ -69,13 +73,14 @@ func (p *Problem) Fit(use func(int) bool) (*Fit, error) {
 }
 
 // unknown returns the terms of geometry that the logs do not determine. Of two
-// that they cannot tell apart, the less likely goes and the other stays.
+// that they cannot tell apart, the less likely goes and the other stays. The terms of
+// toe stay together: their priors share out what the logs cannot tell apart.
 func (p *Problem) unknown(normal *mat.SymDense, about []float64) (unknown []int) {
 	deviations := p.deviations(geometry)
 	for {
 		worst, shares := -1, p.solve(normal, about, deviations).unexplained()
 		for j, share := range shares {
-			if deviations[j] > 0 && share > undetermined && (worst < 0 || share > shares[worst]) {
+			if deviations[j] > 0 && p.terms[j].Group != Toe && share > undetermined && (worst < 0 || share > shares[worst]) {
 				worst = j
 			}
 		}
@@ -87,8 +92,8 @@ func (p *Problem) unknown(normal *mat.SymDense, about []float64) (unknown []int)
 	}
 }
 
-func (p *Problem) describe(robot *model.Robot, by priors, unknown []int) *Fit {
-	f := &Fit{Calibration: *robot.Spec().Calibration, Scales: map[int]float64{}}
+func (p *Problem) describe(robot *model.Robot, weights []float64, by priors, unknown []int) *Fit {
+	f := &Fit{Calibration: *robot.Spec().Calibration, Offsets: p.offsets(weights), Scales: map[int]float64{}}
 	for _, j := range unknown {
 		f.Unknown = append(f.Unknown, p.terms[j])
 	}

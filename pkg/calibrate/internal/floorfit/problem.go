@@ -24,17 +24,19 @@ type Problem struct {
 	// Outliers counts the true poses that were too far out to use.
 	Outliers int
 
-	ideal       *model.Robot // with no calibration and no base offset
-	axes        axes
-	terms       []Term
-	expected    []float64 // the priors' means
-	fixedMarker bool
-	alike       bool
-	tracks      []*track
+	ideal    *model.Robot // with no calibration and no base offset
+	axes     axes
+	terms    []Term
+	expected []float64 // the priors' means
+	guess    Guess
+	skids    bool
+	tracks   []*track
 
 	scatter   scatter
-	wholeRuns bool      // see scatterOf
-	rough     []float64 // weights to start from
+	wholeRuns bool // see scatterOf
+	// outputError fits the path of odometry from each first true pose, with no clock offset and no random walk.
+	outputError bool
+	rough       []float64 // weights to start from
 }
 
 // A Guess is what is known before the fit.
@@ -47,14 +49,19 @@ type Guess struct {
 	// Actual is the twist over the floor that is expected for a twist of the
 	// origin. What the logs do not determine keeps this.
 	Actual func(model.Twist) model.Twist
+	// Offsets are added to the logs' steering angles, rad. OffsetsKnown says that the
+	// wheels themselves have shown them; see [Survey].
+	Offsets      []float64
+	OffsetsKnown bool
 }
 
 // New prepares the stretches of a robot that has no calibration and no base offset.
 func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error) {
-	p := &Problem{ideal: ideal, axes: newAxes(ideal), fixedMarker: guess.FixedMarker, alike: guess.Alike}
+	p := &Problem{ideal: ideal, axes: newAxes(ideal), guess: guess}
+	p.skids = slices.ContainsFunc(ideal.AllWheels(), func(w model.Wheel) bool { return w.SideSlip })
 	moving, marks := p.measure(stretches)
-	p.terms = newTerms(&p.axes, p.TopSpeed, marks >= Plenty, guess.FixedMarker)
-	p.expect(guess)
+	p.terms = p.newTerms(marks >= Plenty)
+	p.expect()
 	probes, err := p.probes()
 	if err != nil {
 		return nil, err
@@ -74,10 +81,11 @@ func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error)
 // measure sets the top speeds. It returns the time in motion and the number of true poses.
 func (p *Problem) measure(stretches []Stretch) (moving float64, marks int) {
 	var speeds, yawRates []float64
+	k := p.newKinematics()
 	for _, s := range stretches {
 		var filter twistfilter.Filter
 		for _, step := range s[1:] {
-			filter.Add(p.ideal.BodyTwist(step.Travel), step.Duration)
+			filter.Add(k.roll(&step, nil, 0), step.Duration)
 			if speed := p.axes.size(filter.Smooth()); speed > 1e-3 {
 				speeds, yawRates = append(speeds, speed), append(yawRates, math.Abs(filter.Smooth().Yaw))
 				moving += step.Duration
@@ -98,14 +106,15 @@ func (p *Problem) measure(stretches []Stretch) (moving float64, marks int) {
 }
 
 // expect sets the priors' means.
-func (p *Problem) expect(guess Guess) {
+func (p *Problem) expect() {
+	guess := &p.guess
 	share := func(to, from int) float64 { return p.axes.share(guess.Actual, to, from, p.TopSpeed/2) }
 	p.expected = make([]float64, len(p.terms))
 	for j, t := range p.terms {
 		switch {
 		case t.Group == Scale:
 			p.expected[j] = share(t.To, t.From) - 1
-		case t.Group == Veer && p.fixedMarker:
+		case t.Group == Veer && p.fitsSkew():
 			p.expected[j] = share(t.To, t.From)
 		case t.Group == Veer:
 			p.expected[j] = (share(t.To, t.From) + share(t.From, t.To)) / 2

@@ -120,6 +120,9 @@ func (p *Problem) scatterOf(t *track) scatter {
 	yaw := math.Sqrt(s.heading*s.heading*driven + s.turn*s.turn*turned)
 	position := math.Sqrt(yaw*yaw*(stat.PopVariance(xs, nil)+stat.PopVariance(ys, nil)) +
 		s.translation*s.translation*(driven+p.axes.lever()*turned))
-	const walk = 0.3
+	walk := 0.3
+	if p.outputError {
+		walk = 0
+	}
 	return scatter{walk * s.translation, walk * s.heading, walk * s.turn, math.Hypot(s.position, position), math.Hypot(s.yaw, 2*yaw)}
 }

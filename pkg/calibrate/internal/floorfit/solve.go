@@ -11,12 +11,17 @@ import (
 
 // deviations returns each term's prior standard deviation.
 func (p *Problem) deviations(by priors) []float64 {
-	if p.fixedMarker {
+	if p.guess.FixedMarker {
 		by[MarkerPlace], by[MarkerYaw] = 0, 0
+	}
+	if p.offsetsTurnMarker() {
+		by[MarkerYaw] = 0
 	}
 	deviations := make([]float64, len(p.terms))
 	for j, t := range p.terms {
-		deviations[j] = by[t.Group]
+		if deviations[j] = by[t.Group]; t.Group == Scale && t.To == Turning && p.skids {
+			deviations[j] *= 3 // the effective track depends on the tyres and the floor
+		}
 	}
 	return deviations
 }

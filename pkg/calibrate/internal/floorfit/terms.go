@@ -9,7 +9,7 @@ import (
 // A Group is terms that share a prior, and are chosen together.
 type Group int
 
-// The first four groups are always fitted, as far as the logs determine them.
+// The groups before Bend are always fitted, as far as the logs determine them.
 // Of the slip groups, those that a robot with a mirror symmetry can show come
 // first; the "odd" ones are the rest of the same matrices.
 const (
@@ -17,6 +17,8 @@ const (
 	Veer               // one kind of motion into another
 	MarkerPlace
 	MarkerYaw
+	Offset // of all the steering joints alike
+	Toe    // of one steering joint against the others
 
 	Bend
 	Scrub
@@ -37,15 +39,17 @@ func (g Group) IsSlip() bool { return g >= Bend }
 // priors holds each group's standard deviation. Zero leaves a group out.
 type priors [numGroups]float64
 
-// geometry has no slip. The marker's figures are in metres and radians.
-var geometry = priors{Scale: 0.1, Veer: 0.03, MarkerPlace: 0.2, MarkerYaw: 0.1}
+// geometry has no slip. The figures of the marker and the steering are in metres and radians.
+var geometry = priors{Scale: 0.1, Veer: 0.03, MarkerPlace: 0.2, MarkerYaw: 0.1, Offset: 0.2, Toe: 0.05}
 
 // A Term is one unknown.
 type Term struct {
 	Group    Group
 	To, From int // the axes that it links, if it is an entry of a matrix
 
-	unit model.Calibration // what a weight of 1 adds
+	// What a weight of 1 adds.
+	unit    model.Calibration
+	offsets []float64 // to each steering angle, rad; nil for nothing
 }
 
 // newTerms lists the unknowns, with the marker's x, y and yaw last.
@@ -54,15 +58,17 @@ type Term struct {
 // Correction does, so only one of the two can be fitted. Wrong radii and sizes
 // make a symmetric Correction; the rest is put down to the marker, unless the
 // marker's place is known.
-func newTerms(a *axes, topSpeed float64, slip, fixedMarker bool) []Term {
-	var terms []Term
+func (p *Problem) newTerms(slip bool) []Term {
+	a, terms := &p.axes, p.steeringTerms()
 	for _, to := range a.present {
 		for _, from := range a.present {
 			t := Term{Group: Veer, To: to, From: from, unit: model.Calibration{Correction: a.entry(to, from)}}
 			switch {
 			case to == from:
 				t.Group = Scale
-			case fixedMarker:
+			case to == Turning && p.offsetsVeer():
+				continue
+			case p.fitsSkew():
 			case to > from:
 				t.unit.Correction = t.unit.Correction.Add(a.entry(from, to))
 			default:
@@ -73,7 +79,9 @@ func newTerms(a *axes, topSpeed float64, slip, fixedMarker bool) []Term {
 	}
 	if slip {
 		terms = append(terms, slipTerms(a)...)
-		terms = append(terms, Term{Group: Loss, unit: model.Calibration{WheelLoss: topSpeed}})
+	}
+	if slip && p.ideal.NumSteering() == 0 {
+		terms = append(terms, Term{Group: Loss, unit: model.Calibration{WheelLoss: p.TopSpeed}})
 	}
 	return append(terms, Term{Group: MarkerPlace}, Term{Group: MarkerPlace}, Term{Group: MarkerYaw})
 }
@@ -87,10 +95,10 @@ func slipTerms(a *axes) []Term {
 				if !even {
 					group = odd
 				}
-				terms = append(terms, Term{group, to, from, unit})
+				terms = append(terms, Term{group, to, from, unit, nil})
 			}
 			if to == from {
-				terms = append(terms, Term{Scrub, to, from, model.Calibration{Scrub: m}})
+				terms = append(terms, Term{Scrub, to, from, model.Calibration{Scrub: m}, nil})
 			}
 			across := to != from && to != Turning && from != Turning
 			add(to == from, Bend, OddBend, model.Calibration{Bend: m})

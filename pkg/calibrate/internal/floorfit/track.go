@@ -64,12 +64,17 @@ func (p *Problem) newTrack(s Stretch, expected *model.Robot, probes []*model.Rob
 	var since, moved float64 // since the last true pose that was kept
 	var sum model.Twist      // of the open stride's steps, as they likely were
 	open := stride{effects: make([]model.Twist, len(probes))}
+	k := p.newKinematics()
 	for i, step := range s[1:] {
-		rolled := p.ideal.BodyTwist(step.Travel)
+		rolled := k.roll(&step, nil, 0)
 		v := filter.Add(rolled, step.Duration)
 		if rolled != (model.Twist{}) {
 			for j, probe := range probes {
-				open.effects[j] = open.effects[j].Add(probe.ActualStep(rolled, v).Sub(rolled).Scale(1 / probeWeight))
+				effect := probe.ActualStep(rolled, v).Sub(rolled)
+				if offsets := p.terms[j].offsets; offsets != nil {
+					effect = expected.Actual(k.roll(&step, offsets, probeWeight/2).Sub(k.roll(&step, offsets, -probeWeight/2)))
+				}
+				open.effects[j] = open.effects[j].Add(effect.Scale(1 / probeWeight))
 			}
 		}
 		likely := expected.Actual(rolled)

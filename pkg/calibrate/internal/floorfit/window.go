@@ -16,9 +16,37 @@ const mostPieces = 1200
 // A window is the motion between two true poses that are far enough apart for
 // their noise not to matter, and no further.
 type window struct {
-	pieces [][]float64 // the wheels' travel, in steps short enough to be arcs
-	rolled float64     // RMS travel of the rims, m
-	truth  model.Pose  // the second pose, seen from the first
+	pieces []piece
+	rolled float64    // RMS travel of the rims, m
+	truth  model.Pose // the second pose, seen from the first
+}
+
+// A piece is steps that together are short enough to be one arc.
+type piece struct {
+	travel   []float64 // of each wheel, rad
+	steering []float64 // each joint's mean angle over that travel, rad
+	weight   float64   // the sum of the steps' travel, m
+}
+
+// bends reports whether the step is steered too differently to join the piece.
+func (p *piece) bends(step *Step) bool {
+	const widest = 0.05 // rad
+	for k, angle := range step.Steering {
+		if p.weight > 0 && math.Abs(model.WrapAngle(angle-p.steering[k])) > widest {
+			return true
+		}
+	}
+	return false
+}
+
+// add takes a step in which the rims rolled so far (m).
+func (p *piece) add(step *Step, rolled float64) {
+	floats.Add(p.travel, step.Travel)
+	if p.weight += rolled; rolled > 0 {
+		for k, angle := range step.Steering {
+			p.steering[k] += model.WrapAngle(angle-p.steering[k]) * rolled / p.weight
+		}
+	}
 }
 
 // size returns the residual (m) that would mean that the wheels say nothing of the
@@ -38,25 +66,35 @@ func ShortestStretch(r *model.Robot) float64 {
 
 // windows is a sample of the logs that is quick to try wirings on.
 type windows struct {
-	robot *model.Robot
-	lever float64
-	all   []window
+	robot  *model.Robot
+	rows   *model.Rows
+	joints []model.SteeringJoint
+	lever  float64
+	all    []window
 }
 
 func newWindows(r *model.Robot, stretches []Stretch, marker model.Pose) *windows {
 	a := newAxes(r)
-	w := &windows{robot: r, lever: a.lever()}
+	w := &windows{robot: r, rows: r.NewRows(), joints: r.SteeringJoints(), lever: a.lever()}
 	var all []window
 	pieces := 0
+	newPiece := func() piece {
+		return piece{travel: make([]float64, r.NumWheels()), steering: make([]float64, r.NumSteering())}
+	}
 	for _, s := range stretches {
-		from, open, piece := s[0].Truth, window{}, make([]float64, r.NumWheels())
+		from, open, last := s[0].Truth, window{}, newPiece()
+		endPiece := func() {
+			open.pieces, open.rolled, last = append(open.pieces, last), open.rolled+w.rims(last.travel), newPiece()
+		}
 		for _, step := range s[1:] {
-			floats.Add(piece, step.Travel)
-			rolled := w.rims(piece)
+			if last.bends(&step) {
+				endPiece()
+			}
+			last.add(&step, w.rims(step.Travel))
+			rolled := w.rims(last.travel)
 			closes := step.HasTruth && open.rolled+rolled >= max(w.lever, 0.15)
 			if closes || rolled > 0.25*w.lever {
-				open.pieces, open.rolled = append(open.pieces, piece), open.rolled+rolled
-				piece = make([]float64, r.NumWheels())
+				endPiece()
 			}
 			if closes {
 				open.truth = step.Truth.Compose(marker.Inverse()).From(from.Compose(marker.Inverse()))
@@ -85,10 +123,13 @@ func (w *windows) rims(travel []float64) float64 {
 // wiring, or 1 if only long windows could tell.
 func (w *windows) scale() float64 {
 	var ratios []float64
-	rates := make([]float64, w.robot.NumWheels())
+	rates, steering := make([]float64, w.robot.NumWheels()), make([]float64, len(w.joints))
 	for _, k := range w.all {
 		if k.rolled < 4*max(w.lever, 0.15) || math.Abs(model.WrapAngle(k.truth.Yaw)) < 0.2 {
-			w.robot.WheelRates(rates, model.Twist{X: k.truth.X, Y: k.truth.Y, Yaw: model.WrapAngle(k.truth.Yaw)})
+			v := model.Twist{X: k.truth.X, Y: k.truth.Y, Yaw: model.WrapAngle(k.truth.Yaw)}
+			w.robot.SteeringAngles(steering, w.robot.Reachable(v))
+			w.rows.Steer(steering)
+			w.rows.WheelRates(rates, v)
 			ratios = append(ratios, w.rims(rates)/k.rolled)
 		}
 	}
@@ -106,16 +147,20 @@ type trace struct {
 	scale float64
 }
 
-func (w *windows) trace(wires wiring, scale float64) trace {
+func (w *windows) trace(h hookup, scale float64) trace {
 	t := trace{make([]model.Pose, len(w.all)), make([]float64, len(w.all)), scale}
-	travel := make([]float64, len(wires))
+	travel, steering := make([]float64, len(h.wheels)), make([]float64, len(h.steering))
 	for i, k := range w.all {
 		for _, piece := range k.pieces {
-			for place, wire := range wires {
-				travel[place] = scale * wire.sign * piece[wire.column]
+			for place, wire := range h.wheels {
+				travel[place] = scale * wire.sign * piece.travel[wire.column]
 			}
-			t.ends[i] = t.ends[i].Advance(w.robot.BodyTwist(travel))
-			t.slips[i] += w.robot.Slip(travel)
+			for place, wire := range h.steering {
+				steering[place] = wire.sign*(piece.steering[wire.column]-w.joints[wire.column].Offset) + w.joints[place].Offset + h.offsets[place]
+			}
+			w.rows.Steer(steering)
+			t.ends[i] = t.ends[i].Advance(w.rows.BodyTwist(travel))
+			t.slips[i] += w.rows.Slip(travel)
 		}
 	}
 	return t

@@ -11,6 +11,9 @@
 // fall on the bump, and the encoders' steps average out. Each bump gives one
 // equation for each freedom, and Huber's regression solves them all.
 //
+// A steered robot has one freedom, which changes as it steers. So each sample's
+// equation is taken along its own motion first, and the bump sums those.
+//
 // Three things would otherwise bias the fit. A wheel at rest has any friction up
 // to its breakaway torque, so only motions that leave it out are used. Torques
 // may be logged early or late, so their delay is fitted too. And noise in Y
@@ -20,15 +23,15 @@ package massfit
 
 import "omnidrive/pkg/model"
 
-// A Drive is one log: at each time (s), the wheels' angles (rad) and the torques
-// (N m, NaN if unknown) that act until the next.
+// A Drive is one log: at each time (s), the wheels' angles (rad), the torques
+// (N m, NaN if unknown) that act until the next, and any steering angles (rad).
 type Drive struct {
-	Times           []float64
-	Angles, Torques [][]float64
+	Times                     []float64
+	Angles, Torques, Steering [][]float64
 }
 
 // The places of the unknowns. Each group of wheels then has two: its rolling
-// resistance (N m) and its viscous friction (N m s/rad).
+// resistance (N m) and its viscous friction (N m s/rad). Last comes [Fit.Scrub], if the robot has any.
 const (
 	Mass    = iota // of the body, kg
 	MomentX        // mass times the centre's x, kg m

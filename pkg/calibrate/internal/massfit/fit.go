@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"omnidrive/internal/numeric"
 	"omnidrive/pkg/model"
 )
 
@@ -35,8 +36,11 @@ var (
 // A Fit is the unknowns that best explain some drives.
 type Fit struct {
 	Values []float64 // by their places
-	// Groups is 1 if all wheels share their friction, and otherwise their number.
-	Groups int
+	// Groups is 1 if all wheels share their friction, and otherwise the number of those with a motor.
+	Groups  int
+	Members []Member // of each of model.Robot.AllWheels
+	// Scrub is the place of the factor on the first guess's model.Robot.Scrub, or 0 if it never has any.
+	Scrub int
 	// Size is the RMS distance of the wheels from their centre, m.
 	Size float64
 	// Unexplained is the share of the RMS torque that the fit does not account for.
@@ -66,8 +70,7 @@ func (p *problem) trace(equations []equation, r *regression) []Torques {
 			trace = append(trace, Torques{e.time, make([]float64, n), make([]float64, n), make([]float64, n)})
 		}
 		t := &trace[len(trace)-1]
-		for i := range n {
-			share := p.robot.JacobianRow(i).Dot(e.motion)
+		for i, share := range e.shares {
 			t.Logged[i] += share * e.torque
 			t.Given[i] += share * (e.torque - r.target[k])
 			t.Fitted[i] += share * (e.torque - r.residuals[k])
@@ -96,17 +99,20 @@ func (f *Fit) uncertainty() (sum float64) {
 // A problem is a robot, whose body is the first guess, and its drives.
 type problem struct {
 	robot     *model.Robot
+	wheels    []model.Wheel // all of them
+	backEMF   bool
 	stretches []stretch
 	size      float64
 }
 
 // Solve fits the robot's body and its wheels' friction. The rest of the robot is
-// taken as known. It must have a body, which is the first guess.
-func Solve(robot *model.Robot, drives []Drive) (*Fit, error) {
-	if !slices.ContainsFunc(drives, func(d Drive) bool { return slices.ContainsFunc(d.Torques, finite) }) {
+// taken as known. It must have a body, which is the first guess. With backEMF, the
+// motors' viscous friction includes that, so no other wheel shares it.
+func Solve(robot *model.Robot, drives []Drive, backEMF bool) (*Fit, error) {
+	if !slices.ContainsFunc(drives, Drive.hasTorques) {
 		return nil, ErrNoTorque
 	}
-	p := problem{robot: robot, size: size(robot)}
+	p := problem{robot: robot, wheels: robot.AllWheels(), backEMF: backEMF, size: size(robot)}
 	for _, d := range drives {
 		for _, s := range split(d) {
 			s.prepare(robot)
@@ -129,6 +135,10 @@ func Solve(robot *model.Robot, drives []Drive) (*Fit, error) {
 	}
 	p.addSamplingError(best)
 	return best, nil
+}
+
+func (d Drive) hasTorques() bool {
+	return slices.ContainsFunc(d.Torques, func(row []float64) bool { return numeric.Summable(row...) })
 }
 
 // addSamplingError widens a fit's errors by how far it moves when every other
@@ -170,8 +180,9 @@ func (p *problem) equations(width, delay, samples float64) []equation {
 
 func size(r *model.Robot) float64 {
 	var x, y, squares float64
-	n := float64(r.NumWheels())
-	for _, w := range r.Wheels() {
+	wheels := r.AllWheels()
+	n := float64(len(wheels))
+	for _, w := range wheels {
 		x, y, squares = x+w.X/n, y+w.Y/n, squares+(w.X*w.X+w.Y*w.Y)/n
 	}
 	return max(math.Sqrt(max(0, squares-x*x-y*y)), r.Wheel(0).Radius)
@@ -195,6 +206,9 @@ func (p *problem) fitWidth(width float64) (fit *Fit, err error) {
 			break
 		}
 	}
+	if p.robot.NumSteering() > 0 || p.scrubs() && p.robot.NumWheels() > 2 {
+		return fit, nil // no motion tells these wheels apart
+	}
 	if own, err := p.regress(equations, assumed, p.robot.NumWheels()); err == nil && own.scatter < ownFriction*fit.scatter && own.uncertainty() < fit.uncertainty() {
 		return own, nil
 	}
@@ -207,7 +221,7 @@ func (p *problem) prior(groups int) (given, ranges []float64) {
 	body, _ := r.Body()
 	unknowns, mass := bodyUnknowns(body), vague*r.Mass()
 	given = append(unknowns[:], 0, 0)
-	drag := 0.02 * mass * model.Gravity / float64(r.NumWheels()) // N
+	drag := 0.02 * mass * model.Gravity / float64(len(p.wheels)) // N
 	ranges = []float64{
 		Mass: mass, MomentX: mass * p.size, MomentY: mass * p.size, Inertia: mass * p.size * p.size,
 		Delay: usualDelay, RollerDrag: drag,
@@ -217,7 +231,15 @@ func (p *problem) prior(groups int) (given, ranges []float64) {
 		given = append(given, r.RollingResistance(i), w.ViscousFriction)
 		ranges = append(ranges, drag*w.Radius, drag*w.Radius*w.Radius) // the same torque at 1 m/s
 	}
+	if p.scrubs() {
+		given, ranges = append(given, 1), append(ranges, vague)
+	}
 	return given, ranges
+}
+
+// scrubs reports whether tyres can have to slide: in a skid-steered turn, or where steered wheels share no turning centre.
+func (p *problem) scrubs() bool {
+	return p.robot.Scrub() != model.Wrench{} || p.robot.NumSteering() > 1
 }
 
 // regress solves the equations, which were made with an assumed delay.
@@ -228,17 +250,20 @@ func (p *problem) regress(equations []equation, assumed float64, groups int) (*F
 		return nil, ErrTooLittle
 	}
 	r := regression{rows: mat.NewDense(n, len(given), nil), noise: mat.NewDense(n, len(given), nil)}
-	torques := make([]float64, n)
+	torques, members, scrub := make([]float64, n), p.members(groups), 0
+	if p.scrubs() {
+		scrub = len(given) - 1
+	}
 	for k, e := range equations {
 		row, noise := r.rows.RawRowView(k), r.noise.RawRowView(k)
 		copy(row, e.body[:])
 		copy(noise, e.noise[:])
 		row[Delay], row[RollerDrag] = e.slope, e.drag
-		for i := range e.sign {
-			row[Resistance(i%groups)] += e.sign[i]
-			row[Viscous(i%groups)] += e.rate[i]
+		if scrub > 0 {
+			row[scrub] = e.scrub
 		}
-		friction := floats.Dot(row[firstFriction:], given[firstFriction:])
+		friction := p.addFriction(row, &e, members)
+		friction += floats.Dot(row[firstFriction:], given[firstFriction:])
 		torques[k] = e.torque
 		r.target, r.blocks = append(r.target, e.torque-e.known-friction+e.slope*assumed), append(r.blocks, e.block)
 		floats.Mul(row, ranges)
@@ -252,7 +277,7 @@ func (p *problem) regress(equations []equation, assumed float64, groups int) (*F
 	if !r.solve() {
 		return nil, ErrExtreme
 	}
-	f := &Fit{Values: slices.Clone(given), Groups: groups, Size: p.size, ranges: ranges, scatter: r.scatter}
+	f := &Fit{Values: slices.Clone(given), Groups: groups, Members: members, Scrub: scrub, Size: p.size, ranges: ranges, scatter: r.scatter}
 	for place := range f.Values {
 		f.Values[place] += r.x.AtVec(place) * ranges[place]
 	}

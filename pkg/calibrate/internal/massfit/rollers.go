@@ -18,7 +18,7 @@ type roller struct {
 
 func rollersOf(r *model.Robot, counts []float64) []roller {
 	var rollers []roller
-	for i, w := range r.Wheels() {
+	for i, w := range r.AllWheels() {
 		if w.Conventional {
 			continue
 		}

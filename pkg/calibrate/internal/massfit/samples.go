@@ -29,8 +29,10 @@ const (
 	termKnown  = 6  // H v' + bias(v) of the robot as it is given
 	termNoise  = 9  // the change of the twist that rounding the angles once more would add
 	termDrag   = 12 // the wrench that a drag of 1 N at each roller takes
-	termSpan   = 15
-	termWheels = 16 // then these for each wheel:
+	termScrub  = 15 // the wrench that the tyres' sliding takes, in the robot as it is given
+	termGrip   = 18 // the time in which skid-steered tyres do not slide
+	termSpan   = 19
+	termWheels = 20 // then these for each wheel, with a motor or without:
 )
 
 const (
@@ -43,12 +45,15 @@ const (
 
 func (t terms) vec(at int) mgl64.Vec3       { return mgl64.Vec3(t[at : at+3]) }
 func (t terms) setVec(at int, v mgl64.Vec3) { copy(t[at:], v[:]) }
+func (t terms) wheels() int                 { return (len(t) - termWheels) / perWheel }
 func (t terms) wheel(i int) []float64       { return t[termWheels+perWheel*i:][:perWheel] }
 
 // A stretch is a part of a drive with no gap and no unknown torque.
 type stretch struct {
 	Drive
 	terms []terms // of each sample, under the hat that reaches to its neighbours; nil for the first and last
+	// along stands in for the terms of a steered robot: each sample's equation along its own motion.
+	along []moment
 }
 
 // split cuts a drive into stretches, and drops samples that repeat a time.
@@ -74,14 +79,23 @@ func split(d Drive) []stretch {
 				s.Torques[n-1] = d.Torques[k]
 				continue
 			}
-			if !(dt > 0 && dt <= longest) || !finite(s.Torques[n-1]) {
+			if !(dt > 0 && dt <= longest) || !numeric.Summable(s.Torques[n-1]...) {
 				all, s = append(all, s), stretch{}
 			}
 		}
-		s.Times, s.Angles, s.Torques = append(s.Times, t), append(s.Angles, d.Angles[k]), append(s.Torques, d.Torques[k])
+		s.append(&d, k, d.Torques[k])
 	}
 	const fewest = 8
 	return slices.DeleteFunc(append(all, s), func(s stretch) bool { return len(s.Times) < fewest })
+}
+
+// append adds the k-th sample of a drive, with the given torques.
+func (s *stretch) append(d *Drive, k int, torques []float64) {
+	var steering []float64
+	if len(d.Steering) > 0 {
+		steering = d.Steering[k]
+	}
+	s.Times, s.Angles, s.Torques, s.Steering = append(s.Times, d.Times[k]), append(s.Angles, d.Angles[k]), append(s.Torques, torques), append(s.Steering, steering)
 }
 
 // halved returns the stretch as if it had been logged half as often.
@@ -94,12 +108,10 @@ func (s *stretch) halved() stretch {
 			torques = floats.ScaleTo(make([]float64, len(torques)), 1-late, torques)
 			floats.AddScaled(torques, late, s.Torques[k+1])
 		}
-		h.Times, h.Angles, h.Torques = append(h.Times, s.Times[k]), append(h.Angles, s.Angles[k]), append(h.Torques, torques)
+		h.append(&s.Drive, k, torques)
 	}
 	return h
 }
-
-func finite(values []float64) bool { return numeric.Summable(values...) }
 
 // counts returns the size of each encoder's step (rad), or of the rounding that would be as noisy.
 func (s *stretch) counts(r *model.Robot) []float64 {
@@ -122,21 +134,23 @@ func (s *stretch) counts(r *model.Robot) []float64 {
 // prepare sets the terms of each sample. The change of the mean twist from the
 // step before a sample to the step after is exactly the integral of the
 // acceleration under that sample's hat, however uneven the steps.
-func (s *stretch) prepare(r *model.Robot) {
-	n, size := len(s.Times), termWheels+perWheel*r.NumWheels()
-	counts, rates := s.counts(r), s.smoothRates()
-	swivel, travel := make([]float64, r.NumCasters()), make([]float64, r.NumWheels())
-	rollers := rollersOf(r, counts)
-	s.terms = make([]terms, n)
+func (s *stretch) prepare(robot *model.Robot) {
+	n, size := len(s.Times), termWheels+perWheel*len(robot.AllWheels())
+	counts, rates := s.counts(robot), s.smoothRates()
+	swivel, travel := make([]float64, robot.NumCasters()), make([]float64, robot.NumWheels())
+	rollers, r, during := rollersOf(robot, counts), newSteerer(robot), robot.NewRows()
+	s.terms, s.along = make([]terms, n), make([]moment, n*min(1, robot.NumSteering()))
 	var before, noiseBefore model.Twist
 	for k := range n - 1 {
 		dt := s.Times[k+1] - s.Times[k]
-		step := r.BodyTwist(floats.SubTo(travel, s.Angles[k+1], s.Angles[k]))
+		during.Steer(r.meanAngles(s, k))
+		step := during.BodyTwist(floats.SubTo(travel, s.Angles[k+1], s.Angles[k]))
 		for i, count := range counts {
 			travel[i] = rounding(s.Angles[k+1][i], count) - rounding(s.Angles[k][i], count)
 		}
-		after, noiseAfter := step.Scale(1/dt), r.BodyTwist(travel).Scale(1/dt)
+		after, noiseAfter := step.Scale(1/dt), during.BodyTwist(travel).Scale(1/dt)
 		if k > 0 {
+			r.steerTo(s, k)
 			t := make(terms, size)
 			span, v, change := (s.Times[k+1]-s.Times[k-1])/2, r.BodyTwist(rates[k].mean), after.Sub(before).Vec()
 			bias := r.Bias(v, swivel).Scale(span)
@@ -147,11 +161,38 @@ func (s *stretch) prepare(r *model.Robot) {
 			t.setVec(termDrag, dragWrench(rollers, v.Vec(), rates[k].span).Mul(span))
 			t[termSpan] = span
 			s.setWheels(t, k, r.FrictionLaw(), rates, counts)
-			s.terms[k] = t
+			setSliding(t, &r.Robot, v, rates[k].span, counts)
+			if robot.NumSteering() > 0 {
+				s.along[k] = r.project(t, v)
+			} else {
+				s.terms[k] = t
+			}
 		}
 		before, noiseBefore = after, noiseAfter
 		// By the smooth rates: casters that jittered with the encoders' steps would bias the fit.
-		turnCasters(r, swivel, r.BodyTwist(rates[k].mean).Add(r.BodyTwist(rates[k+1].mean)).Scale(dt/2))
+		turnCasters(robot, swivel, during.BodyTwist(rates[k].mean).Add(during.BodyTwist(rates[k+1].mean)).Scale(dt/2))
+	}
+}
+
+// setSliding sets the terms of the tyres that slide and of the wheels without a motor, at a twist v
+// that was measured over the given time (s).
+func setSliding(t terms, r *model.Robot, v model.Twist, measured float64, counts []float64) {
+	// leastSliding (m/s at the rims) is the speed of a turn from which a skid-steered robot's tyres surely slide.
+	const leastSliding = 0.02
+	span, scrub := t[termSpan], model.Twist(r.Scrub()).Vec()
+	t.setVec(termScrub, scrub.Mul(model.Coulomb.Sign(scrub.Dot(v.Vec()))*span))
+	if r.NumSteering() == 0 && scrub != (mgl64.Vec3{}) {
+		unseen := leastSliding / r.RimSpeed(r.Spin())
+		for i, count := range counts {
+			unseen += math.Abs(r.InverseColumn(i)[2]) * count / 2 / measured
+		}
+		if math.Abs(v.Yaw) <= unseen {
+			t[termGrip] = span
+		}
+	}
+	for i := r.NumWheels(); i < t.wheels(); i++ {
+		w, rate := t.wheel(i), r.JacobianRow(i).Dot(v.Vec())
+		w[wheelRate], w[wheelSign] = rate*span, r.FrictionLaw().Sign(rate)*span
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"omnidrive/internal/numeric"
 )
 
 const (
@@ -98,7 +100,7 @@ func (r *regression) leastSquares() bool {
 	}
 	fitted.MulVec(r.rows, r.x)
 	r.residuals = floats.SubTo(make([]float64, n), r.target, fitted.RawVector().Data)
-	return finite(r.residuals)
+	return numeric.Summable(r.residuals...)
 }
 
 // noiseShare returns how much of the signal that tells unknown j from the others is the encoders' noise.
