@@ -126,3 +126,12 @@ func TestACalibratedSteeredRobotMovesAsToldOverTheFloor(t *testing.T) {
 		}
 	}
 }
+
+func TestNoiseDoesNotFlipATricycleThatTurnsOnTheSpot(t *testing.T) {
+	r := baseRig(t, "tricycle")
+	r.drive(vec{Yaw: 1}, 2)
+	for r.now < 5 {
+		r.drive(vec{X: 0.004 * r.random.NormFloat64(), Yaw: 1}, 0.05, r.quiet)
+		r.near("the yaw rate", r.body.Twist.Yaw, 1, 0.02)
+	}
+}

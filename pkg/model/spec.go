@@ -1,6 +1,10 @@
 package model
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/go-gl/mathgl/mgl64"
+)
 
 // A Spec describes a robot, in SI units and radians. Positions are measured
 // from any one point, usually the wheels' centre; [New] moves them to the base
@@ -131,6 +135,11 @@ type Mount struct {
 	FrameID          string
 	X, Y, Z          float64 // m
 	Roll, Pitch, Yaw float64 // rad
+}
+
+// Rotation returns the matrix that takes the sensor's vectors to the base frame.
+func (m Mount) Rotation() mgl64.Mat3 {
+	return mgl64.Rotate3DZ(m.Yaw).Mul3(mgl64.Rotate3DY(m.Pitch)).Mul3(mgl64.Rotate3DX(m.Roll))
 }
 
 // clone returns a copy that shares no memory with s.

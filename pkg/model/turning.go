@@ -14,6 +14,8 @@ const (
 	stillShare = 1e-6
 	// rangeSlack (rad) allows for rounding at a joint's limit.
 	rangeSlack = 1e-9
+	// flipSlack (rad) past its limit is not worth half a turn, or noise would flip a joint to and fro.
+	flipSlack = 0.05
 )
 
 // Reachable returns the twist nearest to v that drags no fixed wheel sideways. Without steering it
@@ -85,7 +87,8 @@ func (r *Robot) TurningRadius() (radius float64) {
 
 // SteeringAngles changes the steering joints' angles (rad) from what they are to what a feasible twist v
 // needs. Each turns the shortest way that its range allows, which may leave its wheel rolling backwards.
-// One whose wheel stands keeps its angle. [Rows.WheelRates] then gives the wheels' rates.
+// One whose wheel stands keeps its angle, and one that would pass its limit by under 3° stays at that.
+// [Rows.WheelRates] then gives the wheels' rates.
 func (r *Robot) SteeringAngles(angles []float64, v Twist) {
 	r.steering.mustFit(angles)
 	speed := r.RimSpeed(v)
@@ -102,7 +105,7 @@ func (j *SteeringJoint) nearest(direction, from float64) float64 {
 	// Of two that are as near, take the one in which the wheel rolls forwards.
 	from += 1e-9 * math.Copysign(1, WrapAngle(direction-from))
 	angle := direction + math.Pi*math.Round((from-direction)/math.Pi)
-	if over := math.Abs(angle) - j.Range - 2*rangeSlack; over > 0 {
+	if over := math.Abs(angle) - j.Range; over > flipSlack {
 		if other := angle - math.Copysign(math.Pi*math.Ceil(over/math.Pi), angle); math.Abs(other)-j.Range < over {
 			angle = other
 		}
