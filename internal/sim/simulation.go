@@ -68,10 +68,11 @@ func Start(c Config) (*Simulation, error) {
 		return nil, err
 	}
 	s.advertise(c.sourcesFor(Controller))
+	startSimulator := func(n *ros.Node) error { return simulator.StartAs(n, ros.Borrow[model.Robot](s.Node(Odometry))) }
 	for _, node := range []struct {
 		name  string
 		start func(*ros.Node) error
-	}{{Odometry, odometry.Start}, {Controller, controller.Start}, {Simulator, simulator.Start}} {
+	}{{Odometry, odometry.Start}, {Controller, controller.Start}, {Simulator, startSimulator}} {
 		n, err := s.Bus.Start(node.name, local.Options{Params: c.sourcesFor(node.name)}, node.start)
 		if err != nil {
 			return nil, err

@@ -50,33 +50,26 @@ type imu struct {
 	sensor    *plant.IMU
 }
 
-type laser struct {
-	schedule
-	publisher *ros.Publisher[msgs.LaserScan]
-	sensor    *plant.Laser
-	scans     uint64
-}
-
 func (s *simulator) startSensors() error {
 	mounts := ros.NewPublisher[msgs.TFMessage](s.node, ros.Topic{
 		Name: "/tf_static", QoS: ros.QoS{TransientLocal: true, Depth: 1},
 		Doc: "From the base frame to the sensors that the robot file mounts.",
 	})
 	// A sensor that the file does not mount sits at the base frame, and needs no transform.
-	place := func(mount model.Mount, given bool) (model.Mount, string) {
-		frame := s.frames.Prefixed(mount.FrameID)
-		if !given || frame == s.frames.Base {
-			return model.Mount{}, s.frames.Base
+	place := func(sensor func(*model.Robot) (model.Mount, bool)) (model.Mount, string) {
+		actual, _ := s.mountOf(sensor(s.robot))
+		nominal, frame := s.mountOf(sensor(cmp.Or(s.nominal, s.robot)))
+		if frame != s.frames.Base {
+			mounts.Msg.Transforms = append(mounts.Msg.Transforms, msgs.TransformStamped{
+				Header:       msgs.Header{Stamp: s.node.Now().Stamp(), FrameID: s.frames.Base},
+				ChildFrameID: frame, Transform: transformOf(nominal),
+			})
 		}
-		mounts.Msg.Transforms = append(mounts.Msg.Transforms, msgs.TransformStamped{
-			Header:       msgs.Header{Stamp: s.node.Now().Stamp(), FrameID: s.frames.Base},
-			ChildFrameID: frame, Transform: transformOf(mount),
-		})
-		return mount, frame
+		return actual, frame
 	}
 	s.startJoints()
-	s.startIMU(place(s.robot.IMU()))
-	if err := s.startLaser(place(s.robot.Lidar())); err != nil {
+	s.startIMU(place((*model.Robot).IMU))
+	if err := s.startLaser(place((*model.Robot).Lidar)); err != nil {
 		return err
 	}
 	s.seedSensors()
@@ -84,6 +77,14 @@ func (s *simulator) startSensors() error {
 		mounts.Publish()
 	}
 	return nil
+}
+
+// mountOf returns a sensor's mounting and its frame.
+func (s *simulator) mountOf(mount model.Mount, given bool) (model.Mount, string) {
+	if frame := s.frames.Prefixed(mount.FrameID); given && frame != s.frames.Base {
+		return mount, frame
+	}
+	return model.Mount{}, s.frames.Base
 }
 
 func transformOf(m model.Mount) msgs.Transform {
@@ -173,45 +174,5 @@ func (s *simulator) readIMU() {
 		p.Msg.AngularVelocity = msgs.Vector3{X: gyro[0], Y: gyro[1], Z: gyro[2]}
 		p.Msg.LinearAcceleration = msgs.Vector3{X: accel[0], Y: accel[1], Z: accel[2]}
 		p.Publish()
-	}
-}
-
-func (s *simulator) startLaser(mount model.Mount, frame string) (err error) {
-	l, c := &s.laser, &s.settings.lidar
-	if s.walls == nil {
-		l.due = never
-		return nil
-	}
-	l.sensor, err = plant.NewLaser(plant.LaserConfig{
-		Mount: mount, Rays: int(c.rays), FieldOfView: mgl64.DegToRad(c.fieldOfViewDeg),
-		MinRange: c.minRange, MaxRange: c.maxRange, Noise: c.noise * s.settings.noiseScale,
-	}, s.walls, uint64(s.settings.seed)) //nolint:gosec // any bits will do
-	if err != nil {
-		return s.node.Params.Errorf("lidar.min_range", "%v", err)
-	}
-	l.schedule = s.every(c.rate)
-	l.publisher = ros.NewPublisher[msgs.LaserScan](s.node, ros.Topic{
-		Name: "scan", Doc: "With a `map`: the ranges to its walls, all taken at one instant.",
-	})
-	first, increment := l.sensor.Angles()
-	l.publisher.Msg = msgs.LaserScan{
-		Header:   msgs.Header{FrameID: frame},
-		AngleMin: float32(first), AngleMax: float32(first + float64(c.rays-1)*increment), AngleIncrement: float32(increment),
-		ScanTime: float32(l.period.Seconds()), RangeMin: float32(c.minRange), RangeMax: float32(c.maxRange),
-		Ranges: make([]float32, c.rays),
-	}
-	return nil
-}
-
-// scan takes a scan, if one is due and it has a subscriber.
-func (s *simulator) scan() {
-	l := &s.laser
-	if _, ok := l.take(s.now); !ok {
-		return
-	}
-	if l.scans++; l.publisher.HasSubscribers() {
-		l.sensor.Scan(l.publisher.Msg.Ranges, s.state.Pose, l.scans)
-		l.publisher.Msg.Header.Stamp = s.stamp().Stamp()
-		l.publisher.Publish()
 	}
 }

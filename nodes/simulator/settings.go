@@ -23,6 +23,7 @@ type settings struct {
 	imu                      struct{ rate, gyroNoise, gyroBias, gyroDrift, accelNoise, accelBias float64 }
 	lidar                    struct {
 		rate, fieldOfViewDeg, minRange, maxRange, noise float64
+		sweepTime, delay                                float64
 		rays                                            int64
 	}
 }
@@ -117,4 +118,8 @@ func (c *settings) declareSensors(d declarer) {
 	d.fixed(&c.lidar.minRange, "lidar.min_range", 0.05, "m", param.AtLeast(0), "Anything nearer reads -Inf.")
 	d.fixed(&c.lidar.maxRange, "lidar.max_range", 12, "m", param.Between(0, 1e4).OpenBelow(), "Anything farther reads +Inf.")
 	d.fixed(&c.lidar.noise, "lidar.noise", 0.005, "m", noise, "The standard deviation of each range.")
+	d.fixed(&c.lidar.sweepTime, "lidar.sweep_time", 0, "s", param.Between(0, 10),
+		"How long the rays of a scan take, one after another: up to 1 / `lidar.rate`. At 0 they are taken at one instant.")
+	d.fixed(&c.lidar.delay, "lidar.delay", 0, "s", param.Between(-1, 1),
+		"How much later a scan is stamped than its first ray was taken, on the wheels' clock.")
 }

@@ -24,6 +24,7 @@ type simulator struct {
 	settings settings
 	frames   nodekit.Frames
 	robot    *model.Robot // without the payload
+	nominal  *model.Robot // what the other nodes take it for, or nil if that is the same
 	walls    *gridmap.Map // or nil
 	plant    *plant.Plant
 	state    *plant.State
@@ -43,8 +44,12 @@ type simulator struct {
 }
 
 // Start sets up the simulator on a node.
-func Start(n *ros.Node) error {
-	s := &simulator{node: n}
+func Start(n *ros.Node) error { return StartAs(n, nil) }
+
+// StartAs is [Start] for a robot that passes for another. The sensors sit where the node's
+// parameters say, but their frames and /tf_static are the nominal robot's, as from its URDF.
+func StartAs(n *ros.Node, nominal *model.Robot) error {
+	s := &simulator{node: n, nominal: nominal}
 	s.settings.declare(n.Params)
 	var framesErr, robotErr error
 	s.frames, framesErr = nodekit.DeclareFrames(n)
@@ -133,8 +138,10 @@ func (s *simulator) sampleAt(end time.Duration) {
 	for s.now < end {
 		s.readIMU()
 		s.scan()
-		next := min(end, s.imu.due, s.laser.due, s.driver.update(s.now))
+		next := min(end, s.imu.due, s.laser.next(s.now), s.driver.update(s.now))
+		from := s.state.Pose
 		s.step((next - s.now).Seconds())
+		s.laser.follow(s.now, next, from, s.state.Pose)
 		s.now = next
 	}
 	s.readIMU()

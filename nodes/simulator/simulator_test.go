@@ -131,6 +131,7 @@ func TestRefusals(t *testing.T) {
 		{ideal, "map:=absent.yaml", "absent.yaml"},
 		{ideal, "map:=rooms initial_pose.x:=2 initial_pose.y:=2", "there is room at"},
 		{ideal, "map:=rooms lidar.min_range:=20", "lidar.min_range"},
+		{ideal, "map:=rooms lidar.sweep_time:=0.2", "give up to 0.1"},
 		{ideal, "contact:=sticky", "rolling"},
 		{ideal, "rate:=0", "rate"},
 		{withoutBody, "contact:=slip", "robot.body.mass"},
@@ -168,9 +169,11 @@ func driven(t testing.TB, flags ...string) *local.Bus {
 }
 
 func TestTheSteadyPathAllocatesNothing(t *testing.T) {
-	bus := driven(t, "contact:=slip", "map:=rooms", "latency:=0.015", "lockstep:=true")
-	if n := testing.AllocsPerRun(3, func() { bus.Run(500 * time.Millisecond) }); n != 0 {
-		t.Errorf("%g allocations in half a second", n)
+	for _, laser := range [][]string{nil, {"lidar.sweep_time:=0.1", "lidar.delay:=0.15"}} {
+		bus := driven(t, append(laser, "contact:=slip", "map:=rooms", "latency:=0.015", "lockstep:=true")...)
+		if n := testing.AllocsPerRun(3, func() { bus.Run(500 * time.Millisecond) }); n != 0 {
+			t.Errorf("%v: %g allocations in half a second", laser, n)
+		}
 	}
 }
 

@@ -84,12 +84,35 @@ func (l *Laser) Angles() (first, increment float64) { return l.first, l.incremen
 // scan's number alone, so scans that nobody wants may be left out. Scan panics unless dst
 // has one element for each ray.
 func (l *Laser) Scan(dst []float32, pose model.Pose, number uint64) {
+	l.cast(0, len(l.rays), pose)
+	l.measure(dst, number)
+}
+
+// Sweep is [Laser.Scan] for a laser that moves while it scans: ray i is cast with the base
+// frame at poses[i]. It panics unless dst and poses have one element for each ray.
+func (l *Laser) Sweep(dst []float32, poses []model.Pose, number uint64) {
+	if len(poses) != len(l.rays) {
+		panic(fmt.Sprintf("plant: %d poses for %d rays", len(poses), len(l.rays)))
+	}
+	for i, pose := range poses {
+		l.cast(i, i+1, pose)
+	}
+	l.measure(dst, number)
+}
+
+// cast sets the distances over the floor of the rays from first up to end.
+func (l *Laser) cast(first, end int, pose model.Pose) {
+	c := &l.config
+	l.walls.Cast(l.distances[first:end], pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y}), l.headings[first:end], c.MaxRange)
+}
+
+// measure turns the distances into ranges.
+func (l *Laser) measure(dst []float32, number uint64) {
 	if len(dst) != len(l.rays) {
 		panic(fmt.Sprintf("plant: %d ranges for %d rays", len(dst), len(l.rays)))
 	}
 	c := &l.config
 	l.source.Seed(l.seed, laserStream+number)
-	l.walls.Cast(l.distances, pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y}), l.headings, c.MaxRange)
 	for i, r := range l.rays {
 		distance := l.distances[i] * r.stretch
 		if distance > r.floor {
