@@ -21,3 +21,14 @@ func Example() {
 	// geometry_msgs/msg/Twist 52 bytes: 0.5 m/s
 	// malformed geometry_msgs/msg/Twist: byte 20 of 24: it ends inside a field
 }
+
+func ExampleDefinition() {
+	fmt.Print(msgs.Definition("std_msgs/msg/Header"))
+	// Output:
+	// builtin_interfaces/Time stamp
+	// string frame_id
+	// ================================================================================
+	// MSG: builtin_interfaces/Time
+	// int32 sec
+	// uint32 nanosec
+}

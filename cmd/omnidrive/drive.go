@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/drive"
+	"omnidrive/internal/logs/bag"
 	"omnidrive/internal/logs/table"
 	"omnidrive/internal/ros"
 	"omnidrive/pkg/model"
@@ -19,10 +20,11 @@ import (
 var _ = register(newDriveCommand)
 
 type driveFlags struct {
-	commands, path, out string
-	duration            *float64
-	plot                *string
-	json                *bool
+	commands, path, out, bag string
+	force                    bool
+	duration                 *float64
+	plot                     *string
+	json                     *bool
 }
 
 func newDriveCommand() *cobra.Command {
@@ -36,7 +38,8 @@ demo. The same input gives the same run.csv, byte for byte.`,
   omnidrive drive ackermann
   omnidrive drive omni3 --cmd-vel commands.csv --out runs/first
   omnidrive drive rover.yaml --path eight.csv --plant rover_loaded.yaml
-  omnidrive drive mecanum -p contact:=slip -p floor_friction:=0.1 -p map:=rooms`,
+  omnidrive drive mecanum -p contact:=slip -p floor_friction:=0.1 -p map:=rooms
+  omnidrive drive differential -p map:=rooms --bag runs/tour`,
 		Args: operands("[ROBOT]"),
 	}
 	f := driveFlags{
@@ -46,6 +49,8 @@ demo. The same input gives the same run.csv, byte for byte.`,
 	cmd.Flags().StringVar(&f.commands, "cmd-vel", "", "send the commands in `CSV`: t,vx,vy,wz")
 	cmd.Flags().StringVar(&f.path, "path", "", "follow the path in `CSV`: t,x,y,yaw")
 	cmd.Flags().StringVar(&f.out, "out", ".", "write run.csv and run.png in `DIR`")
+	cmd.Flags().StringVar(&f.bag, "bag", "", "record the topics as a ROS 2 bag (MCAP) in `DIR`; scans need a map")
+	cmd.Flags().BoolVar(&f.force, "force", false, "replace that bag if it exists")
 	cmd.MarkFlagsMutuallyExclusive("cmd-vel", "path")
 	nodes := runsNodes(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return f.run(cmd, nodes, args) }
@@ -70,7 +75,7 @@ func (f *driveFlags) run(cmd *cobra.Command, nodes *nodesLoader, args []string) 
 	}
 
 	log, picture := filepath.Join(f.out, "run.csv"), filepath.Join(f.out, "run.png")
-	if err := f.record(run, log); err != nil {
+	if err := f.recordAll(cmd, run, log); err != nil {
 		return err
 	}
 	failure := run.Conclude()
@@ -81,6 +86,9 @@ func (f *driveFlags) run(cmd *cobra.Command, nodes *nodesLoader, args []string) 
 	}
 	if err == nil {
 		say(cmd, "Wrote %s and %s.", log, picture)
+	}
+	if run.Bag != nil {
+		say(cmd, "Recorded %d messages in %s.", run.Bag.Messages(), f.bag)
 	}
 	if *f.json {
 		err = errors.Join(err, json.NewEncoder(cmd.OutOrStdout()).Encode(run.Summary))
@@ -109,6 +117,24 @@ func (f *driveFlags) task(cmd *cobra.Command, robot *model.Robot) (drive.Task, e
 		return drive.Commands(rows), nil
 	}
 	return drive.Demo(robot), nil
+}
+
+// recordAll writes the log and any bag. Only a run that comes to its end leaves a bag.
+func (f *driveFlags) recordAll(cmd *cobra.Command, run *drive.Run, log string) (err error) {
+	if f.bag == "" {
+		return f.record(run, log)
+	}
+	if run.Bag, err = bag.Create(f.bag, f.force); err != nil {
+		return err
+	}
+	if run.Simulation.Walls == nil {
+		warn(cmd, "the bag will have no /scan, since the laser has no walls to see; add -p map:=rooms, or a map of your own")
+	}
+	if err := f.record(run, log); err != nil {
+		run.Bag.Discard()
+		return err
+	}
+	return run.Bag.Finish()
 }
 
 func (f *driveFlags) record(run *drive.Run, log string) error {

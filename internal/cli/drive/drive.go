@@ -11,11 +11,13 @@ import (
 	"strings"
 	"time"
 
+	"omnidrive/internal/logs/bag"
 	"omnidrive/internal/logs/pipeline"
 	"omnidrive/internal/logs/table"
 	"omnidrive/internal/plot/figure"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/sim"
+	"omnidrive/msgs"
 	"omnidrive/pkg/model"
 )
 
@@ -38,6 +40,8 @@ type Task interface {
 type Run struct {
 	Simulation *sim.Simulation
 	Summary    Summary
+	// Bag, if not nil, gets the run's topics. The caller finishes it.
+	Bag *bag.Writer
 
 	task     Task
 	joints   []model.Joint
@@ -80,8 +84,8 @@ func columns(s *sim.Simulation) (all, torques []string) {
 }
 
 // Record runs for the duration or, if that is 0, until the task is over, and
-// writes a row of run.csv to out for each wheel sample. See [Run.Conclude] for
-// whether the task succeeded.
+// writes a row of run.csv to out for each wheel sample, and the topics to any
+// [Run.Bag]. See [Run.Conclude] for whether the task succeeded.
 func (r *Run) Record(out io.Writer, duration time.Duration) error {
 	s := r.Simulation
 	header, torques := columns(s)
@@ -90,6 +94,9 @@ func (r *Run) Record(out io.Writer, duration time.Duration) error {
 		w.AllowBlanks(torques...)
 	}
 	r.task.begin(s)
+	if r.Bag != nil {
+		s.Tap(r.recorder)
+	}
 	if err := s.Step(); err != nil {
 		return err
 	}
@@ -134,11 +141,20 @@ func (r *Run) simulate(moments *pipeline.Stage[snapshot], duration time.Duration
 			m.efforts = append(m.efforts, math.NaN())
 		}
 		m.efforts = m.efforts[:len(r.joints)]
+		if err == nil && r.Bag != nil {
+			err = r.Bag.Err()
+		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// recorder returns the function that puts a topic's messages in the bag.
+func (r *Run) recorder(topic ros.Topic) func(msgs.Message) {
+	channel := &bag.Channel{Name: topic.Name, Depth: topic.QoS.Depth, BestEffort: topic.QoS.BestEffort, TransientLocal: topic.QoS.TransientLocal}
+	return func(m msgs.Message) { r.Bag.Write(channel, r.Simulation.Bus.Elapsed(), m) }
 }
 
 func (m *snapshot) appendRow(row []float64) []float64 {

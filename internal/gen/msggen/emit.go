@@ -158,6 +158,22 @@ func (e *emitter) registry() {
 	e.line("}\n}")
 }
 
+func (e *emitter) declarations() {
+	e.line("// declarations has the lines of each message's .msg file, without comments.")
+	e.line("var declarations = map[string][]string{")
+	for _, c := range catalog {
+		if !strings.Contains(c.name, "/msg/") {
+			continue
+		}
+		e.line("%q: {", c.name)
+		for _, line := range e.known[c.name].lines {
+			e.line("%q,", line)
+		}
+		e.line("},")
+	}
+	e.line("}")
+}
+
 func goType(element string) string {
 	if p, ok := primitives[element]; ok {
 		return p.goType

@@ -59,12 +59,15 @@ func loadCatalog(prefixes []string) (map[string]*message, error) {
 	return known, nil
 }
 
-// emitFiles returns a file for each ROS package, and the registry.
+// emitFiles returns a file for each ROS package, the registry and the declarations.
 func emitFiles(known map[string]*message) map[string]*emitter {
 	registry := &emitter{}
 	registry.line(preamble)
 	registry.registry()
-	files := map[string]*emitter{"registry": registry}
+	declarations := &emitter{known: known}
+	declarations.line(preamble)
+	declarations.declarations()
+	files := map[string]*emitter{"registry": registry, "declarations": declarations}
 	for _, e := range catalog {
 		m := known[e.name]
 		file := files[m.rosPackage()]

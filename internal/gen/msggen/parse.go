@@ -15,6 +15,7 @@ type message struct {
 	entry
 	fields    []field
 	constants []constant
+	lines     []string // as declared, without comments and with each type's package named
 }
 
 // A field is one value, an array of a fixed length, or a sequence.
@@ -82,6 +83,7 @@ func parse(file, text string, e entry, response bool) (*message, error) {
 func (m *message) add(line string) bool {
 	if c := constantLine.FindStringSubmatch(line); c != nil {
 		m.constants = append(m.constants, constant{name: c[2], element: c[1], value: c[3]})
+		m.lines = append(m.lines, fmt.Sprintf("%s %s=%s", c[1], c[2], c[3]))
 		_, known := primitives[c[1]]
 		return known
 	}
@@ -97,6 +99,8 @@ func (m *message) add(line string) bool {
 		f.length = n
 	}
 	m.fields = append(m.fields, f)
+	declared := strings.Replace(f.element, "/msg/", "/", 1) + parts[2] + " " + f.name + parts[6]
+	m.lines = append(m.lines, strings.Join(strings.Fields(declared), " "))
 	return true
 }
 

@@ -19,12 +19,13 @@ var service = entry{name: "test_msgs/srv/Plan_Request"}
 
 func TestParse(t *testing.T) {
 	for response, want := range map[bool]*message{
-		false: {service, []field{{name: "path", element: "test_msgs/msg/Point", sequence: true}}, []constant{{"FAST", "uint8", "2"}}},
+		false: {service, []field{{name: "path", element: "test_msgs/msg/Point", sequence: true}}, []constant{{"FAST", "uint8", "2"}},
+			[]string{"uint8 FAST=2", "test_msgs/Point[] path"}},
 		true: {entry: service, fields: []field{
 			{name: "covariance", element: "float64", length: 9},
 			{name: "range", element: "other_msgs/msg/Range", sequence: true, bound: 1},
 			{name: "ok", element: "bool"},
-		}},
+		}, lines: []string{"float64[9] covariance", "other_msgs/Range[<=1] range", "bool ok true"}},
 	} {
 		if got, err := parse("Plan.srv", definition, service, response); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, %v; want %+v", got, err, want)
