@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -79,7 +80,7 @@ func (c *Config) worstLatency() float64 {
 
 // check returns what keeps the robot from being driven with these settings.
 func (c *Config) check(robot *model.Robot) error {
-	if err := robot.Controllability().Err(); err != nil {
+	if err := cmp.Or(robot.NeedWheels(), robot.Controllability().Err()); err != nil {
 		return err
 	}
 	if err := c.checkMode(robot); err != nil {

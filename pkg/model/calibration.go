@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -39,6 +40,10 @@ type Calibration struct {
 	// Correction does without them.
 	TopSpeed, TopYawRate float64
 
+	// GyroScale is the true yaw rate over the gyro's; 0 is taken as 1. ScanDelay (s) is by how much the
+	// laser's stamps are later than the wheels' of the same instant. Neither is part of [Robot.Actual].
+	GyroScale, ScanDelay float64
+
 	// Marker describes the logs, not the robot, and is no part of [Robot.Actual].
 	Marker Marker
 }
@@ -71,6 +76,18 @@ func (r *Robot) Noise() Noise {
 		return n
 	}
 	return DefaultNoise()
+}
+
+// GyroScale returns the calibration's, or else 1.
+func (r *Robot) GyroScale() float64 {
+	c, _ := valueOf(r.given.Calibration)
+	return cmp.Or(c.GyroScale, 1)
+}
+
+// ScanDelay returns the calibration's, or else 0.
+func (r *Robot) ScanDelay() float64 {
+	c, _ := valueOf(r.given.Calibration)
+	return c.ScanDelay
 }
 
 // Marker returns the calibration's marker as seen from the base frame. Without
@@ -213,7 +230,8 @@ func (s *Spec) validateCalibration(c *checker) {
 		return
 	}
 	c.finite("the calibration's correction", k.Correction[:]...)
-	c.finite("the calibration's wheel loss", k.WheelLoss)
+	c.finite("the calibration's wheel loss or scan delay", k.WheelLoss, k.ScanDelay)
+	c.notNegative("the calibration's gyro scale", k.GyroScale)
 	creeps := k.WheelLoss != 0 || k.TopSpeed != 0
 	for _, m := range []mgl64.Mat3{k.Speed, k.Turn, k.Curve, k.Bend, k.Scrub} {
 		c.finite("a matrix of the calibration", m[:]...)

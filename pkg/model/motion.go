@@ -92,6 +92,16 @@ func (p Pose) Advance(step Twist) Pose {
 	}
 }
 
+// Arc is the inverse of [Pose.Advance], the logarithm of SE(2): the step that leads to p from the origin.
+// Its yaw must be under a whole turn.
+func (p Pose) Arc() Twist {
+	half, stretch := p.Yaw/2, 1.0
+	if half != 0 {
+		stretch = half / math.Sin(half)
+	}
+	return Twist{X: stretch * p.X, Y: stretch * p.Y}.At(Pose{Yaw: half}).Add(Twist{Yaw: p.Yaw})
+}
+
 // At returns the twist of a frame that is fixed to the same body, at mount in
 // v's frame. The result is in the mounted frame.
 func (v Twist) At(mount Pose) Twist {

@@ -37,7 +37,9 @@ type Robot struct {
 // New checks a description and builds its model. A robot that is not
 // controllable is no error: see [Robot.Controllability].
 func New(spec Spec) (*Robot, error) {
-	spec = spec.clone()
+	if spec = spec.clone(); spec.External != nil {
+		spec.Wheels = virtualWheels()
+	}
 	for i := range spec.Wheels {
 		spec.Wheels[i].Joint = spec.Wheels[i].Joint.withDefaults()
 	}

@@ -15,6 +15,9 @@ type Spec struct {
 	Wheels  []Wheel
 	Casters []Caster
 
+	// External, unless nil, is a base that gives only its own odometry. It needs no Wheels.
+	External *External
+
 	FrictionLaw FrictionLaw
 	// BaseOffset is where the base frame sits, seen from the point that the
 	// positions are measured from.
@@ -146,7 +149,7 @@ func (m Mount) Rotation() mgl64.Mat3 {
 func (s Spec) clone() Spec {
 	s.Wheels, s.Casters = slices.Clone(s.Wheels), slices.Clone(s.Casters)
 	s.Body, s.Footprint = copyOf(s.Body), copyOf(s.Footprint)
-	s.IMU, s.Lidar = copyOf(s.IMU), copyOf(s.Lidar)
+	s.IMU, s.Lidar, s.External = copyOf(s.IMU), copyOf(s.Lidar), copyOf(s.External)
 	s.Calibration, s.Noise = copyOf(s.Calibration), copyOf(s.Noise)
 	return s
 }

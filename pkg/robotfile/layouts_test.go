@@ -91,3 +91,14 @@ func TestMistakesInTheNewLayoutsAreExplained(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExternalBaseIsWrittenWithoutWheels(t *testing.T) {
+	data := file("layout: external|holonomic: true")
+	spec := mustParse(t, data).Spec()
+	spec.Calibration = &model.Calibration{GyroScale: 1.01, ScanDelay: 0.03}
+	for _, text := range []string{checkUpdate(t, nil, spec), checkUpdate(t, data, spec)} {
+		if strings.Contains(text, "wheel") || !strings.Contains(text, "layout: external") || !strings.Contains(text, "holonomic: true") {
+			t.Errorf("it was written as\n%s", text)
+		}
+	}
+}

@@ -59,7 +59,7 @@ func TestErrorsGiveLineKeyAndRemedy(t *testing.T) {
 		"layout: differential|track: 1|wheels.left.radius: 0.1":           "r.yaml:6: robot.wheels.right.radius: is missing",
 		"layout: mecanum|track: 1|wheel.radius: 0.1":                      "robot.wheelbase: is missing, and the mecanum layout needs it",
 		"layout: mechanum":                                                `r.yaml:4: robot.layout: "mechanum" is unknown; did you mean mecanum?`,
-		"track: 1|wheel.radius: 0.1":                                      "robot.layout: is missing; add it: one of mecanum, omni, differential, skid_steer, swerve, ackermann, tricycle, bicycle, custom",
+		"track: 1|wheel.radius: 0.1":                                      "robot.layout: is missing; add it: one of mecanum, omni, differential, skid_steer, swerve, ackermann, tricycle, bicycle, external, custom",
 		"layout: custom|wheel.radius: 0.1":                                "robot.wheel_names: is missing",
 		"layout: omni|wheel_distance: 1|wheel_names: []":                  "r.yaml:6: robot.wheel_names: is empty",
 		"format: 2|legs: 6":                                               "r.yaml:4: robot.format: is 2, but this omnidrive reads formats up to 1; install a newer",

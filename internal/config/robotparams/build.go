@@ -62,6 +62,12 @@ func (r *reader) readSpec() (model.Spec, error) {
 
 	if d.layout >= 0 {
 		r.checkLayout(&d)
+		if layouts[d.layout].name == external {
+			d.External, d.wheelNames = &model.External{Holonomic: d.holonomic}, nil
+			if s, ok := r.firstUnder("wheel"); ok && !r.has("wheelbase", "wheel_distance") {
+				r.warn(s, "is ignored, since the external layout has no wheels; remove it")
+			}
+		}
 		for i := range d.wheelNames {
 			d.Wheels = append(d.Wheels, r.readWheel(&d, i))
 		}

@@ -97,7 +97,7 @@ func TestTheFormatOneFilesUseEveryKey(t *testing.T) {
 		}
 	}
 	for _, s := range slices.Concat(settingsOf(t, "testdata/format1.yaml"), settingsOf(t, "testdata/format1_omni.yaml"), settingsOf(t, "testdata/drives.yaml"),
-		settingsOf(t, "testdata/skid.yaml"), settingsOf(t, "testdata/car.yaml")) {
+		settingsOf(t, "testdata/skid.yaml"), settingsOf(t, "testdata/car.yaml"), settingsOf(t, "testdata/external.yaml")) {
 		key, ok := Describe(s.Name)
 		if !ok || key.Description == "" {
 			t.Errorf("%s has no description", s.Name)

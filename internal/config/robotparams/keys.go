@@ -23,6 +23,7 @@ type draft struct {
 	wheelbase, track             float64
 	trackMultiplier              float64 // 0 if it is not given
 	driven                       axles
+	holonomic                    bool
 	motorPerSide                 bool // the rear wheels are driven by the front ones
 	wheelDistance, firstWheelDeg float64
 	wheelNames, casterNames      []string
@@ -43,6 +44,7 @@ var topFields = []field[draft]{
 		"A skid-steered robot's effective track over its `track`.", func(d *draft) *float64 { return &d.trackMultiplier }),
 	choice("driven", []string{rearAxle: "rear", frontAxle: "front", allAxles: "all"}, "Which wheels of a car, tricycle or bicycle have motors.",
 		func(d *draft) *axles { return &d.driven }).absent(byLayout),
+	boolean("holonomic", "An external base can move sideways.", func(d *draft) *bool { return &d.holonomic }),
 	length("wheel_distance", positive, "From the robot's centre to each omni wheel.",
 		func(d *draft) *float64 { return &d.wheelDistance }).absent(byLayout),
 	number("first_wheel_deg", "degrees", anyNumber, "Where the first omni wheel sits, counter-clockwise from straight ahead.",

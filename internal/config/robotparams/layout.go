@@ -66,7 +66,7 @@ func carLike(name string, needs, may, wheelNames []string, front int, sides ...f
 	}
 }
 
-const skidSteer, tricycle = "skid_steer", "tricycle"
+const skidSteer, tricycle, external = "skid_steer", "tricycle", "external"
 
 var layouts = []layout{
 	{
@@ -122,6 +122,7 @@ var layouts = []layout{
 	carLike("ackermann", []string{"wheelbase", "track"}, []string{"driven"}, fourWheels, 2, 1, -1, 1, -1),
 	carLike(tricycle, []string{"wheelbase", "driven"}, []string{"track"}, []string{"front", "rear_left", "rear_right"}, 1, 0, 1, -1),
 	carLike("bicycle", []string{"wheelbase"}, []string{"driven"}, []string{"front", "rear"}, 1, 0, 0),
+	{name: external, may: []string{"holonomic"}},
 	{name: "custom", needs: []string{"wheel_names"}},
 }
 
@@ -140,6 +141,9 @@ func fitLayout(d *draft) {
 	for i, l := range layouts {
 		trial := *d
 		trial.layout = i
+		if (l.name == external) != (d.External != nil) {
+			continue
+		}
 		fits := l.place == nil || !l.fixedCount || len(d.Wheels) == len(l.wheelNames)
 		if fits && l.place != nil {
 			l.measure(&trial, d.Wheels[0])

@@ -1,6 +1,7 @@
 package robotparams
 
 import (
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -68,13 +69,16 @@ func writeFamily[T any](w *writer, family string, fields []field[T], names []str
 // stands under the given node pattern, for it to describe to. Both come from
 // Robot.Spec.
 func Changes(pattern string, from, to model.Spec) ([]paramfile.Change, error) {
+	if (from.External == nil) != (to.External == nil) {
+		return nil, errors.New("only one of the two is an external base; write a new file instead")
+	}
 	wheels, casters := jointNames(&to)
 	if oldWheels, oldCasters := jointNames(&from); !slices.Equal(oldWheels, wheels) || !slices.Equal(oldCasters, casters) {
 		return nil, fmt.Errorf("it has the wheels and casters %v, not %v; write a new file instead",
 			append(oldWheels, oldCasters...), append(wheels, casters...))
 	}
 	w := &writer{node: pattern}
-	writeFields(w, "", topFields, &draft{Spec: from}, &draft{Spec: to})
+	writeFields(w, "", topFields, new(newDraft(from)), new(newDraft(to)))
 	writeFamily(w, "wheel", wheelFields, wheels, from.Wheels, to.Wheels)
 	writeFamily(w, "caster", casterFields, casters, from.Casters, to.Casters)
 	for _, p := range parts {
@@ -99,7 +103,9 @@ func WholeCustom(spec model.Spec) []paramfile.Change {
 
 func newDraft(spec model.Spec) draft {
 	d := draft{Spec: spec, layout: len(layouts) - 1}
-	d.wheelNames, d.casterNames = jointNames(&spec)
+	if d.wheelNames, d.casterNames = jointNames(&spec); spec.External != nil {
+		d.holonomic, d.Wheels, d.wheelNames = spec.External.Holonomic, nil, nil
+	}
 	return d
 }
 
