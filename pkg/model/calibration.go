@@ -80,8 +80,10 @@ func (r *Robot) Noise() Noise {
 
 // GyroScale returns the calibration's, or else 1.
 func (r *Robot) GyroScale() float64 {
-	c, _ := valueOf(r.given.Calibration)
-	return cmp.Or(c.GyroScale, 1)
+	if c := r.given.Calibration; c != nil {
+		return cmp.Or(c.GyroScale, 1)
+	}
+	return 1
 }
 
 // ScanDelay returns the calibration's, or else 0.

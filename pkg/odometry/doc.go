@@ -11,7 +11,7 @@
 //     does a part of that for one wheel.
 //   - A [Reckoner] takes clean angles to a pose, and does nothing else.
 //   - An [Odometer] takes samples as real drivers send them, and optionally a
-//     gyro. It gives the pose, the twist, their covariance and the slip. This is
+//     gyro and laser scans. It gives the pose, the twist, their covariance and the slip. This is
 //     what the odometry node runs.
 //
 // Angles and rates are at the wheel: convert a driver's with

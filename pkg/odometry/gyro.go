@@ -43,7 +43,7 @@ func (o *Odometer) Gyro(t time.Duration, rate float64) bool {
 	if !(math.Abs(rate) <= maxGyroRate) {
 		return false
 	}
-	o.gyro.add(t, o.GyroTimeout, rate)
+	o.gyro.add(t, o.GyroTimeout, rate*o.robot.GyroScale())
 	return true
 }
 

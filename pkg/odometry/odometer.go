@@ -50,13 +50,16 @@ type Report struct {
 }
 
 // An Odometer estimates the pose and twist from wheel samples and, if it is
-// given any, a gyro's.
+// given any, a gyro's and a laser's.
 type Odometer struct {
 	// GyroTimeout is for how long a silent gyro counts as present.
 	GyroTimeout time.Duration
 	// TwistLag is the time constant of a low-pass filter on the twist, for
 	// coarse encoders that are read often. Zero is none. The pose never lags.
 	TwistLag time.Duration
+	// Background, if set, is how a scan is matched without keeping a wheel sample waiting. It must run work
+	// on another goroutine, and then done on the Odometer's own. It is not called again before that.
+	Background func(work, done func())
 
 	robot   *model.Robot
 	rows    *model.Rows
@@ -68,7 +71,9 @@ type Odometer struct {
 	rest        rest
 	gyro        gyro
 	uncertainty uncertainty
-	estimate    Estimate
+	estimate    Estimate // without the scans
+	scans       *scans   // nil until the first, as is fusion
+	fusion      *fusion
 }
 
 // New returns an Odometer at the origin. Its first sample only sets where the
@@ -86,7 +91,9 @@ func New(r *model.Robot) *Odometer {
 // Estimate returns the result of the samples so far.
 func (o *Odometer) Estimate() Estimate {
 	e := o.estimate
-	e.PoseCovariance = o.uncertainty.ofPose()
+	if e.PoseCovariance = o.uncertainty.ofPose(); o.fusion != nil {
+		o.fusion.apply(&e)
+	}
 	return e
 }
 
@@ -94,7 +101,9 @@ func (o *Odometer) Estimate() Estimate {
 // The wheels count on from where they are, and the gyro keeps its bias.
 func (o *Odometer) SetPose(p model.Pose, covariance mgl64.Mat3) {
 	o.estimate.Pose = p
-	o.uncertainty.reset(covariance)
+	if o.uncertainty.reset(covariance); o.fusion != nil {
+		o.fusion.setPose(p, covariance)
+	}
 }
 
 // Step takes a sample of the wheels with the stamp t. Each wheel uses its angle
@@ -157,6 +166,12 @@ func (o *Odometer) Update(s *Sample) (report Report) {
 	case joint.Unchanged:
 		e.Twist, e.Slip = model.Twist{}, 0
 	}
+	if f := o.fusion; f != nil && s.Status <= joint.Discontinuous {
+		f.trail.twist = o.estimate.Twist
+		f.trail.record(s.Stamp)
+		o.scans.run()
+		f.follow(s.Dt, o.estimate.Twist, o.rest.still())
+	}
 	return report
 }
 
@@ -178,6 +193,16 @@ func (o *Odometer) move(travel []float64, dt float64) {
 	o.uncertainty.addMotion(rolled, dt, o.gyro.state == GyroInUse && !o.rest.still())
 	o.estimate.SteadySlip = o.uncertainty.addSlip(o.rows, travel, rolled, dt, o.gyro.state == GyroInUse)
 	o.uncertainty.carry(o.estimate.Pose.X-from.X, o.estimate.Pose.Y-from.Y, step != model.Twist{})
+	if o.fusion == nil {
+		return
+	}
+	position, heading := o.uncertainty.growth(step)
+	if o.gyro.leads {
+		heading = o.uncertainty.noise.Gyro * o.uncertainty.noise.Gyro * min(dt, 1)
+	} else if o.rest.still() { // an encoder may flicker
+		position, heading = 0, 0
+	}
+	o.fusion.reckon(step, motion.yaw, position, heading)
 }
 
 // withYaw returns v with another yaw, and the same motion of the wheels' centre.
