@@ -29,7 +29,15 @@ type Sample struct {
 	// robot. Its yaw may be wrapped. A run needs two or more.
 	Truth    model.Pose
 	HasTruth bool
+	// NoHeading says that Truth has only a position, and its yaw means nothing.
+	NoHeading bool
+	// Gyro holds a gyro's readings since the sample before, if there is one.
+	Gyro []GyroReading
 }
+
+// A GyroReading is the yaw rate about the base frame's z (rad/s) at the time T (s), as the gyro gave it:
+// with its bias, and without [model.Calibration.GyroScale].
+type GyroReading struct{ T, Rate float64 }
 
 // Options change what [Odometry] fits.
 type Options struct {
