@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl64"
+	"gonum.org/v1/gonum/floats"
 
 	"omnidrive/pkg/model"
 )
@@ -134,4 +135,16 @@ func TestNoiseDoesNotFlipATricycleThatTurnsOnTheSpot(t *testing.T) {
 		r.drive(vec{X: 0.004 * r.random.NormFloat64(), Yaw: 1}, 0.05, r.quiet)
 		r.near("the yaw rate", r.body.Twist.Yaw, 1, 0.02)
 	}
+}
+
+func TestAtRestEachJointIsLeftWhereItIs(t *testing.T) {
+	r, start := baseRig(t, "swerve"), []float64{0.4, -1, 2, 0}
+	copy(r.body.Steering, start)
+	r.drive(vec{}, 1)
+	r.near("how far they have turned", floats.Distance(r.body.Steering, start, 2), 0, 1e-12)
+
+	r.servos = func(angles []float64) { angles[0] = start[0] }
+	r.drive(vec{Y: 0.3}, 2)
+	r.drive(vec{}, 0.1)
+	r.drive(vec{}, 2, func() { r.near("the jammed joint's command", r.angles[0], start[0], 1e-12) })
 }

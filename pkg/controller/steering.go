@@ -28,7 +28,8 @@ type steering struct {
 	direction vec // that the commands are for; of Size 1, and either way along the motion
 	wanted    vec // the direction to turn to in this step
 	turning   vec // the derivative of the loop's direction, 1/s
-	waiting   bool
+	// waiting is whether the robot must head for rest, and holding whether it is there and is to stay.
+	waiting, holding bool
 }
 
 // slowWheel is the share of the RMS speed below which a wheel is so near the turning centre that the robot does not wait for it.
@@ -84,7 +85,7 @@ func (s *steering) convert() {
 func (s *steering) admits(target, moving vec, in *demand) bool {
 	const resting = 0.05 // m/s
 	k, goal := in.monitors, s.Unit(s.Robot.Feasible(target))
-	s.wanted, s.waiting = s.direction, true
+	s.wanted, s.waiting, s.holding = s.direction, true, goal == vec{} && moving == vec{}
 	switch {
 	case goal == vec{}:
 	case moving != vec{}:
@@ -140,7 +141,9 @@ func (s *steering) follow(to setpoint, in *demand) (loop setpoint, reached vec, 
 	if !to.timed && !s.waiting && s.Size(next) > 1e-9 { // the ramp has chosen the way
 		wanted = s.Unit(s.Robot.Feasible(next))
 	}
-	behind = s.turn(wanted.Scale(math.Copysign(1, s.Inner(wanted, from))), to.twist != vec{}, in)
+	if !s.holding {
+		behind = s.turn(wanted.Scale(math.Copysign(1, s.Inner(wanted, from))), to.twist != vec{}, in)
+	}
 
 	// The wheels keep to their measured angles, and give as much of the speed as goes that way.
 	share := s.loop.Reduce(from).X
