@@ -5,6 +5,7 @@ package simulator
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
@@ -56,6 +57,9 @@ func StartAs(n *ros.Node, nominal *model.Robot) error {
 	s.robot, robotErr = nodekit.Robot(n)
 	if err := cmp.Or(robotErr, n.Params.Err(), framesErr); err != nil {
 		return err
+	}
+	if err := s.robot.NeedWheels(); err != nil {
+		return fmt.Errorf("the simulator needs wheels: %w", err)
 	}
 	s.period = ros.Seconds(1 / s.settings.rate)
 	if err := s.buildWorld(); err != nil {

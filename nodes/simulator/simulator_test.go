@@ -134,6 +134,7 @@ func TestRefusals(t *testing.T) {
 		{ideal, "map:=rooms lidar.sweep_time:=0.2", "give up to 0.1"},
 		{ideal, "contact:=sticky", "rolling"},
 		{ideal, "rate:=0", "rate"},
+		{"/**: {ros__parameters: {robot: {layout: external}}}", "", "true layout"},
 		{withoutBody, "contact:=slip", "robot.body.mass"},
 		{withoutBody, "payload.mass:=1", "robot.body.mass"},
 	} {
