@@ -37,8 +37,15 @@ func takesLogs(cmd *cobra.Command, options drivelog.Options) *logLoader {
 		flags.BoolVar(&l.options.Duties, "duty", false, "the efforts are a PWM bridge's duties, although the log does not say so")
 		return l
 	}
-	flags.StringVar(&l.options.Truth, "truth", "",
-		"a bag's true pose: a `TOPIC`, a tf frame such as map, or two frames as map:marker (default: ground_truth, if recorded)")
+	flags.StringVar(&l.options.Odom, "odom", "", "for layout external: a bag's `TOPIC` of the base's own odometry, if several fit")
+	truth := "a bag's true pose: a `TOPIC`, a tf frame such as map, or two frames as map:marker"
+	if options.NeedTruth {
+		truth += "; or a laser's topic, or gyro"
+	}
+	flags.StringVar(&l.options.Truth, "truth", "", truth+" (default: ground_truth, if recorded)")
+	if options.Scans {
+		flags.StringArrayVar(&l.options.ScanTopics, "scan", nil, "a bag's `TOPIC` of laser scans; repeat it for several (default: all)")
+	}
 	if options.Gyro {
 		flags.StringVar(&l.options.IMU, "imu", "", "a bag's `TOPIC` of the gyro, if it has several")
 	}

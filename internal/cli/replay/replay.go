@@ -52,6 +52,10 @@ func start(robot *model.Robot, path string, options Options) (*replay, error) {
 	if err != nil {
 		return nil, err
 	}
+	if log.TruthIsSensor() {
+		return nil, errors.Join(fmt.Errorf("%s: --truth %s names a sensor, which serves calibrate but gives no poses to compare with; "+
+			"to have odometry use it, give --scan TOPIC or -p use_imu:=true", path, options.Log.Truth), log.Close())
+	}
 	if !log.Next() {
 		return nil, errors.Join(log.Err(), log.Close())
 	}

@@ -4,9 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"path"
 	"slices"
-	"strings"
 	"time"
 
 	"omnidrive/internal/logs/bag"
@@ -34,6 +32,8 @@ type bagSource struct {
 	started   bool
 
 	truth     *track
+	standIn   sensor
+	scans     *scans
 	gyro      *stream[float64]
 	torques   *stream[[]nodekit.Reading]
 	torquesAt int64
@@ -46,23 +46,24 @@ func openBag(name string, robot *model.Robot, w *wheels, options Options) (sourc
 	}
 	b := &bagSource{name: name, bag: opened, wheels: w}
 	if err := b.connect(robot, options); err != nil {
-		for _, warning := range opened.Warnings() { // a bag that is cut off may lack what was recorded
-			err = fmt.Errorf("%w\n%s", err, warning)
-		}
-		return nil, errors.Join(err, opened.Close())
+		return nil, errors.Join(withWarnings(err, opened.Warnings()), opened.Close()) // a bag that is cut off may lack what was recorded
 	}
 	return b, nil
 }
 
 func (b *bagSource) connect(robot *model.Robot, options Options) error {
-	found, err := b.chooseWheels(robot, options.Wheels)
+	found, err := b.followWheels(robot, options)
 	if err != nil {
 		return err
 	}
-	b.namespace = strings.TrimSuffix(path.Dir(path.Join("/", found.topic)), "/")
-	b.joints = follow(b, jointDecoder(robot, true), found.topic)
 	if b.unstamped = found.unstamped || options.StampOnArrival; !options.StampOnArrival && b.unstamped {
 		b.notes = append(b.notes, "the stamps on "+found.topic+" stand still, so the times of recording are used")
+	}
+	b.standIn = b.chooseSensor(&options)
+	if options.Scans || len(options.ScanTopics) > 0 {
+		if b.scans, err = b.followScans(robot, options); err != nil {
+			return err
+		}
 	}
 	if options.Gyro {
 		topic, err := b.chooseIMU(options.IMU)
@@ -71,6 +72,8 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 		}
 		if topic != "" {
 			b.gyro = follow(b, gyroDecoder(robot), topic)
+		} else if b.standIn == gyroSensor {
+			return fmt.Errorf("%s: --truth gyro needs a gyro; record /imu (%s). %s", b.name, imuType, b.inventory())
 		}
 	}
 	if options.Torques {
@@ -82,8 +85,22 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 			b.torques = follow(b, jointDecoder(robot, false), topic)
 		}
 	}
-	b.truth, err = b.chooseGroundTruth(options)
+	if b.standIn == noSensor {
+		b.truth, err = b.chooseGroundTruth(options)
+	}
 	return err
+}
+
+// followWheels starts the stream that all others are matched to.
+func (b *bagSource) followWheels(robot *model.Robot, options Options) (probe, error) {
+	if b.wheels.base != nil {
+		return b.followOdometry(options)
+	}
+	found, err := b.chooseWheels(robot, options.Wheels)
+	if err == nil {
+		b.namespace, b.joints = namespaceOf(found.topic), follow(b, jointDecoder(robot, true), found.topic)
+	}
+	return found, err
 }
 
 // jointDecoder picks the wheels and steering joints out of JointState messages. With needMotion,
@@ -130,6 +147,9 @@ func (b *bagSource) next(s *Sample) (age float64, ok bool) {
 	s.Gyro = s.Gyro[:0]
 	for b.gyro != nil && b.gyro.popDue(b.now) {
 		s.addGyro(b.seconds(b.gyro.timeOf(b.gyro.last.instant, b.now)), b.gyro.last.value)
+	}
+	if b.scans != nil {
+		s.Scans = b.scans.appendDue(s.Scans[:0], b.now, b.origin)
 	}
 	if b.torques != nil {
 		b.followTorques()
@@ -214,6 +234,7 @@ func (b *bagSource) timeRemedy() string {
 }
 
 func (b *bagSource) mayHaveTruth() bool { return b.truth != nil }
+func (b *bagSource) sensor() sensor     { return b.standIn }
 func (b *bagSource) epoch() int64       { return b.origin }
 func (b *bagSource) progress() float64  { return b.joints.cursor.Progress() }
 func (b *bagSource) close() error       { return b.bag.Close() }

@@ -15,6 +15,7 @@ import (
 )
 
 // The places of a log's columns in a row. The wheels' angles follow, then the steering joints', then the torques.
+// An external base has its pose in their place.
 const (
 	columnT = iota
 	columnX
@@ -51,6 +52,7 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 	if err != nil {
 		return nil, err
 	}
+	options.Gyro = options.Gyro || options.Truth == gyroTruth
 	c := &csvSource{name: path, file: file, steering: robot.SteeringJoints(), options: options, wheels: w}
 	for _, w := range robot.Wheels() {
 		c.joints = append(c.joints, w.Joint)
@@ -70,12 +72,21 @@ func openCSV(path string, robot *model.Robot, w *wheels, options Options) (sourc
 
 // logColumns returns the columns of a log. The Name of efforts is what comes before each wheel's.
 func logColumns(robot *model.Robot, options Options, efforts table.Column) []table.Column {
+	byGyro := options.Truth == gyroTruth
+	optional := !options.NeedTruth || byGyro
 	columns := []table.Column{
 		columnT:    {Name: "t", Kind: table.Time},
-		columnX:    {Name: "x", Kind: table.Length, Optional: !options.NeedTruth, Blanks: true},
-		columnY:    {Name: "y", Kind: table.Length, Optional: !options.NeedTruth, Blanks: true},
-		columnYaw:  {Name: "yaw", Kind: table.Heading, Optional: !options.NeedTruth, Blanks: true},
-		columnGyro: {Name: "gyro", Kind: table.TurnRate, Optional: true, Blanks: true},
+		columnX:    {Name: "x", Kind: table.Length, Optional: optional, Blanks: true},
+		columnY:    {Name: "y", Kind: table.Length, Optional: optional, Blanks: true},
+		columnYaw:  {Name: "yaw", Kind: table.Heading, Optional: optional, Blanks: true},
+		columnGyro: {Name: "gyro", Kind: table.TurnRate, Optional: !byGyro, Blanks: true, Remedy: "--truth gyro needs the yaw rate (rad/s) in that column"},
+	}
+	if _, external := robot.External(); external {
+		const remedy = "The external layout needs the base's own odometry, as odom_x, odom_y (m) and odom_yaw (rad)"
+		return append(columns,
+			table.Column{Name: "odom_x", Kind: table.Length, Blanks: true, Remedy: remedy},
+			table.Column{Name: "odom_y", Kind: table.Length, Blanks: true, Remedy: remedy},
+			table.Column{Name: "odom_yaw", Kind: table.Heading, Blanks: true, Remedy: remedy})
 	}
 	for _, name := range robot.WheelNames() {
 		columns = append(columns, table.Column{Name: name, Kind: table.Angle, Blanks: true})
@@ -93,10 +104,10 @@ func logColumns(robot *model.Robot, options Options, efforts table.Column) []tab
 }
 
 func (c *csvSource) checkTruth() error {
-	if has := c.table.Has; !c.mayHaveTruth() && (has(columnX) || has(columnY) || has(columnYaw)) {
+	if has := c.table.Has; c.sensor() == noSensor && !c.mayHaveTruth() && (has(columnX) || has(columnY) || has(columnYaw)) {
 		return c.table.Errorf("a true pose needs the columns x, y and yaw (m, m, rad), and the header has only some; add the rest, or rename those")
 	}
-	if o := c.options; o.Wheels != "" || o.Truth != "" || o.IMU != "" || o.TorqueTopic != "" {
+	if o := c.options; o.Wheels+o.Odom+o.IMU+o.TorqueTopic != "" || o.Truth != "" && o.Truth != gyroTruth || len(o.ScanTopics) > 0 {
 		c.notes = append(c.notes, c.name+": is a table and not a bag, so the topics given do not apply to it; its truth is its columns x, y and yaw")
 	}
 	return nil
@@ -114,7 +125,9 @@ func (c *csvSource) next(s *Sample) (age float64, ok bool) {
 		if c.options.Gyro && !math.IsNaN(row[columnGyro]) {
 			s.addGyro(t, row[columnGyro])
 		}
-		c.readGroundTruth(row)
+		if c.sensor() == noSensor {
+			c.readGroundTruth(row)
+		}
 		stamp := Stamp(t)
 		if !c.readWheels(row) || !c.wheels.add(stamp, c.readings) {
 			continue
@@ -143,6 +156,9 @@ func (c *csvSource) readGroundTruth(row []float64) {
 
 // readWheels sets c.readings, and reports whether the row has any joint's angle.
 func (c *csvSource) readWheels(row []float64) bool {
+	if c.wheels.base != nil {
+		return c.readBase(row)
+	}
 	n := len(c.joints) + len(c.steering)
 	c.readings = c.readings[:0]
 	add := func(i int, angle float64) {
@@ -165,9 +181,24 @@ func (c *csvSource) readWheels(row []float64) bool {
 	return len(c.readings) > 0
 }
 
+// readBase is readWheels for an external base.
+func (c *csvSource) readBase(row []float64) bool {
+	cells := row[firstWheel:]
+	pose := model.Pose{X: cells[0], Y: cells[1], Yaw: cells[2]}
+	if pose.IsFinite() {
+		c.readings = c.wheels.ofBase(pose, model.Twist{X: math.NaN()})
+	} else if !math.IsNaN(pose.X) || !math.IsNaN(pose.Y) || !math.IsNaN(pose.Yaw) {
+		c.partRows.add(row[columnT])
+	}
+	return pose.IsFinite()
+}
+
 func (c *csvSource) warnings() []string {
 	warnings := slices.Concat(c.notes, c.table.Warnings())
-	if c.partRows.count > 0 {
+	if c.partRows.count > 0 && c.wheels.base != nil {
+		warnings = append(warnings, fmt.Sprintf("%s: a row has only some of odom_x, odom_y and odom_yaw (%s); it is used only if it has all three",
+			c.name, c.partRows.describe(c.epoch())))
+	} else if c.partRows.count > 0 {
 		warnings = append(warnings, fmt.Sprintf("%s: a row has only some of the wheels (%s); a sample waits until it has them all",
 			c.name, c.partRows.describe(c.epoch())))
 	}
@@ -181,7 +212,14 @@ func (c *csvSource) warnings() []string {
 func (c *csvSource) timeRemedy() string { return `convert them, or call the column "t (ms)"` }
 
 func (c *csvSource) mayHaveTruth() bool {
-	return c.table.Has(columnX) && c.table.Has(columnY) && c.table.Has(columnYaw)
+	return c.sensor() == noSensor && c.table.Has(columnX) && c.table.Has(columnY) && c.table.Has(columnYaw)
+}
+
+func (c *csvSource) sensor() sensor {
+	if c.options.Truth == gyroTruth {
+		return gyroSensor
+	}
+	return noSensor
 }
 
 func (c *csvSource) err() error   { return errors.Join(c.fault, c.table.Err()) }

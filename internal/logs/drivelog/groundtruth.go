@@ -30,6 +30,8 @@ type transform struct {
 	rotation mgl64.Quat // of unit length
 }
 
+var identity = transform{rotation: mgl64.QuatIdent()}
+
 var errBadPose = errors.New("its position is not finite or its quaternion is not of unit length")
 
 func transformOf(p msgs.Point, q msgs.Quaternion) (transform, error) {
@@ -120,7 +122,7 @@ func transformPose(t msgs.Transform) msgs.Pose {
 
 // poseTypes are the types of topic that can be the ground truth.
 var poseTypes = map[string]func() poseDecoder{
-	"nav_msgs/msg/Odometry": decoderOf(func(m *msgs.Odometry) (msgs.Time, msgs.Pose) {
+	odometryType: decoderOf(func(m *msgs.Odometry) (msgs.Time, msgs.Pose) {
 		return m.Header.Stamp, m.Pose.Pose
 	}),
 	"geometry_msgs/msg/PoseStamped": decoderOf(func(m *msgs.PoseStamped) (msgs.Time, msgs.Pose) {

@@ -1,6 +1,6 @@
 // Package drivelog reads a recording of a drive, a CSV file or a ROS 2 bag, as
 // a stream of wheel samples. Each comes with what else the log knows of that
-// instant: the true pose, the gyro and the torques. Memory does not grow with
+// instant: the true pose, the gyro, the scans and the torques. Memory does not grow with
 // the log's length.
 package drivelog
 
@@ -17,10 +17,6 @@ import (
 	"omnidrive/pkg/odometry"
 )
 
-// MaxKept returns how many of a robot's samples one fit may have in memory. Up
-// to four wheels, that is nearly three hours at 50 Hz.
-func MaxKept(robot *model.Robot) int { return 2_000_000 / max(4, robot.NumWheels()) }
-
 // slowSample (s) is longer than any driver waits between samples, and a usual period in milliseconds.
 const slowSample = 5
 
@@ -28,18 +24,26 @@ const slowSample = 5
 // the only one that fits is taken.
 type Options struct {
 	Wheels   string // a JointState topic
+	Odom     string // an Odometry topic, which stands for the wheels of an external base
 	Feedback odometry.Feedback
 	// StampOnArrival takes the times at which a bag's wheel samples were recorded, and not their stamps.
 	StampOnArrival bool
 	// Truth is a topic of poses, or a tf frame that the base frame is seen
 	// from, or two frames as "map:marker". If empty, it is the topic
-	// ground_truth, if there is one.
+	// ground_truth, if there is one. A LaserScan topic, an Imu topic or "gyro" has that
+	// sensor read instead, the first with UnplacedLaser.
 	Truth     string
 	BaseFrame string // base_link if empty
 	NeedTruth bool   // a log without ground truth is an error
 
 	Gyro bool   // read the gyro, if there is one
 	IMU  string // its topic
+
+	Scans      bool     // read the lasers, if there are any
+	ScanTopics []string // theirs; any implies Scans
+	// UnplacedLaser puts a laser whose mounting nothing gives at the base frame's origin, for a fit.
+	// Otherwise its scans are skipped.
+	UnplacedLaser bool
 
 	Torques bool // read the torques, which must be there
 	// Duties is whether the efforts are a PWM bridge's duties, although the log does not say so. A table says
@@ -67,6 +71,8 @@ type Sample struct {
 	Torques []float64
 	// Gyro holds the readings since the sample before, if asked for.
 	Gyro []GyroReading
+	// Scans holds those stamped since the sample before, in the order of their stamps, if asked for.
+	Scans []Scan
 
 	// Truth is the true pose at T, if HasTruth. Its yaw may be wrapped. Ground truth
 	// that is measured seldom marks one sample each time, and is not interpolated.
@@ -87,6 +93,7 @@ type source interface {
 	next(s *Sample) (age float64, ok bool)
 	err() error
 	mayHaveTruth() bool
+	sensor() sensor
 	epoch() int64
 	progress() float64
 	warnings() []string
@@ -105,6 +112,8 @@ type Reader struct {
 	sample    Sample
 	samples   int
 	truths    int
+	scans     int
+	gyros     int
 	slow      int // samples that came long after the one before
 	wheels    *wheels
 	anomalies map[odometry.Anomaly]*anomaly
@@ -113,6 +122,9 @@ type Reader struct {
 
 // Open opens a log of the given robot.
 func Open(path string, robot *model.Robot, options Options) (*Reader, error) {
+	if err := checkLayout(robot, options); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	n := robot.NumWheels()
 	r := &Reader{
 		name: path, robot: robot, rows: robot.NewRows(), options: options, sample: Sample{Angles: make([]float64, n)},
@@ -162,6 +174,7 @@ func (r *Reader) Next() bool {
 	if s.HasTruth {
 		r.truths++
 	}
+	r.scans, r.gyros = r.scans+len(s.Scans), r.gyros+len(s.Gyro)
 	if r.samples++; r.samples%1024 == 0 && r.options.OnProgress != nil {
 		r.options.OnProgress(r.source.progress())
 	}
@@ -203,6 +216,8 @@ func (r *Reader) Err() error {
 	switch err := r.source.err(); {
 	case err != nil || !r.ended:
 		return err
+	case r.samples == 0 && r.wheels.base != nil:
+		return withWarnings(fmt.Errorf("%s: has no usable sample of the base's odometry; check the recording, and position_feedback", r.name), r.source.warnings())
 	case r.samples == 0 && r.wheels.unusable > 0:
 		return fmt.Errorf("%s: every sample has a rate that no wheel has, or lacks what position_feedback asks for; give rates in rad/s", r.name)
 	case r.samples == 0 && r.wheels.input.Missing() >= r.robot.NumWheels():
@@ -210,10 +225,16 @@ func (r *Reader) Err() error {
 			r.name, r.robot.JointNames()[r.wheels.input.Missing()])
 	case r.samples == 0:
 		return fmt.Errorf("%s: no sample has an angle or a rate for each of the wheels %s; check the recording", r.name, list(r.robot.WheelNames()))
-	case r.truths == 0 && r.options.NeedTruth:
-		return fmt.Errorf("%s: %s", r.name, noTruthMet)
 	}
-	return nil
+	return r.truthErr()
+}
+
+// withWarnings adds to an error the warnings that may explain it.
+func withWarnings(err error, warnings []string) error {
+	for _, warning := range warnings {
+		err = fmt.Errorf("%w\n%s", err, warning)
+	}
+	return err
 }
 
 const noTruthMet = "no true pose falls within the time of the wheel samples; record both together, on one clock"
@@ -236,9 +257,11 @@ func (r *Reader) Warnings() []string {
 	}
 	for _, one := range slices.Sorted(maps.Keys(r.anomalies)) {
 		a := r.anomalies[one]
-		add(fmt.Sprintf("%s (%s)", one.Explain(r.robot.Wheel(a.wheel).Name), a.describe(r.Epoch())))
+		add(fmt.Sprintf("%s (%s)", one.ExplainFor(r.robot, a.wheel), a.describe(r.Epoch())))
 	}
-	if r.wheels.unusable > 0 {
+	if r.wheels.unusable > 0 && r.wheels.base != nil {
+		add(fmt.Sprintf("samples skipped for a twist that no base has, or for lack of what position_feedback asks for: %d; give m/s and rad/s", r.wheels.unusable))
+	} else if r.wheels.unusable > 0 {
 		add(fmt.Sprintf("samples skipped for a rate that no wheel has, or for lack of what position_feedback asks for: %d; give rates in rad/s", r.wheels.unusable))
 	}
 	if r.slow >= 20 && 2*r.slow > r.samples {
@@ -248,47 +271,6 @@ func (r *Reader) Warnings() []string {
 		add(noTruthMet)
 	}
 	return warnings
-}
-
-// A Log is a whole recording in memory.
-type Log struct {
-	Name     string
-	Duties   bool // the samples' Torques are duties, from -1 to 1
-	Samples  []Sample
-	Warnings []string
-}
-
-// Load reads a whole log. It leaves out the samples whose angles are wrong or out of date, and
-// gives the others the time at which they were read.
-func Load(path string, robot *model.Robot, options Options) (*Log, error) {
-	r, err := Open(path, robot, options)
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	// In blocks, since one growing slice would leave several times its size behind.
-	const blockSize = 4096
-	var blocks [][]Sample
-	for n := 0; r.Next(); {
-		if r.sample.Joints.Rejected() {
-			continue
-		}
-		if n == MaxKept(robot) {
-			return nil, fmt.Errorf("%s: has more than %d wheel samples, too many for one fit; give a part of it", path, n)
-		}
-		if n%blockSize == 0 {
-			blocks = append(blocks, make([]Sample, 0, blockSize))
-		}
-		s := r.sample
-		s.Angles, s.Torques, s.Gyro = slices.Clone(s.Angles), slices.Clone(s.Torques), slices.Clone(s.Gyro)
-		s.T, s.Steering, s.Joints = s.T-s.Joints.Lag, slices.Clone(s.Steering), nil
-		blocks[n/blockSize] = append(blocks[n/blockSize], s)
-		n++
-	}
-	if err := r.Err(); err != nil {
-		return nil, err
-	}
-	return &Log{Name: path, Duties: r.wheels.duties, Samples: slices.Concat(blocks...), Warnings: r.Warnings()}, nil
 }
 
 // A counter holds the number of times that something was wrong.

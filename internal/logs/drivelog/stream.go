@@ -54,15 +54,20 @@ func (s *stream[T]) load() {
 		s.next.instant = instant{received: m.Received}
 		ok, err := s.decode(m, &s.next)
 		if err != nil {
-			if s.faults++; s.faults == 1 {
-				s.firstFault = err
-			}
+			s.skip(err)
 		} else if ok {
 			s.hasNext = true
 			return
 		}
 	}
 	s.hasNext = false
+}
+
+// skip counts a message that is left out.
+func (s *stream[T]) skip(why error) {
+	if s.faults++; s.faults == 1 {
+		s.firstFault = why
+	}
 }
 
 // pop moves on by one event, which becomes s.last.

@@ -85,6 +85,41 @@ func (t *frameTree) chain(from, to string) []link {
 	return nil
 }
 
+// between returns one frame as seen from another, and whether the tree joins them. All links must be static.
+func (t *frameTree) between(from, to string) (transform, bool) {
+	inRoot := func(frame string) (transform, string) {
+		links, root := t.ancestry(frame)
+		pose := identity
+		for _, l := range links {
+			pose = l.value.then(pose)
+		}
+		return pose, root
+	}
+	first, root := inRoot(from)
+	second, otherRoot := inRoot(to)
+	if root != otherRoot {
+		return identity, false
+	}
+	return first.inverse().then(second), true
+}
+
+// readStatic gives each message of tf_static to add.
+func (b *bagSource) readStatic(add func(*msgs.TFMessage)) error {
+	topic := b.tfTopics()[1]
+	if topic == "" {
+		return nil
+	}
+	cursor := b.bag.Read(topic)
+	defer cursor.Close()
+	var tf msgs.TFMessage
+	for m := cursor.Next(); m != nil; m = cursor.Next() {
+		if tf.UnmarshalCDR(m.Data) == nil {
+			add(&tf)
+		}
+	}
+	return cursor.Err()
+}
+
 // tfTopics returns the robot's topics of moving and of static transforms, "" for one that is absent.
 func (b *bagSource) tfTopics() []string {
 	moving, _ := b.find("tf", tfType)

@@ -39,6 +39,28 @@ func (b *bagSource) topicsOf(types ...string) []string {
 	return slices.Compact(names)
 }
 
+// namespaceOf returns a topic's namespace, with no slash at its end.
+func namespaceOf(topic string) string {
+	return strings.TrimSuffix(path.Dir(path.Join("/", topic)), "/")
+}
+
+// inNamespace returns the topics that are in the wheels' namespace, or below it.
+func (b *bagSource) inNamespace(topics []string) []string {
+	return slices.DeleteFunc(slices.Clone(topics), func(name string) bool { return !strings.HasPrefix(name, b.namespace+"/") })
+}
+
+// firstMessage sets dst to a topic's first message that can be decoded, and reports whether there is one.
+func (b *bagSource) firstMessage(topic string, dst msgs.Message) (bool, error) {
+	cursor := b.bag.Read(topic)
+	defer cursor.Close()
+	for m := cursor.Next(); m != nil; m = cursor.Next() {
+		if dst.UnmarshalCDR(m.Data) == nil {
+			return true, nil
+		}
+	}
+	return false, cursor.Err()
+}
+
 // inventory lists the bag's topics, one to a line.
 func (b *bagSource) inventory() string {
 	const most = 100
@@ -97,15 +119,36 @@ type probe struct {
 	fault     error    // the first message that could not be used
 }
 
+// probed is how many messages a probe needs.
+const probed = 50
+
+// A stampCheck watches a topic's first messages for stamps that stand still while time passes.
+type stampCheck struct {
+	first, last instant
+	count       int
+	moved       bool
+}
+
+func (c *stampCheck) add(i instant) {
+	if c.count++; c.count == 1 {
+		c.first = i
+	}
+	c.last, c.moved = i, c.moved || i.stamp != c.first.stamp
+}
+
+func (c *stampCheck) stand() bool {
+	return !c.moved && c.last.received > c.first.received && (c.first.stamp == 0 || c.count >= probed)
+}
+
 func (b *bagSource) probe(topic string, robot *model.Robot) (probe, error) {
-	const enough, mostJoints, mostMessages = 50, 100, 100_000
-	p := probe{topic: topic, unstamped: true}
+	const mostJoints, mostMessages = 100, 100_000
+	p := probe{topic: topic}
 	reader, seen := nodekit.NewWheelReader(robot), make([]bool, len(robot.JointNames()))
 	var state msgs.JointState
-	var first, last instant
-	cursor, useful := b.bag.Read(topic), 0
+	var stamps stampCheck
+	cursor := b.bag.Read(topic)
 	defer cursor.Close()
-	for n := 0; n < mostMessages && (useful < enough || p.lacking >= 0); n++ {
+	for n := 0; n < mostMessages && (stamps.count < probed || p.lacking >= 0); n++ {
 		m := cursor.Next()
 		if m == nil {
 			break
@@ -122,19 +165,15 @@ func (b *bagSource) probe(topic string, robot *model.Robot) (probe, error) {
 		if len(readings) == 0 {
 			continue
 		}
-		if last = (instant{state.Header.Stamp.Nanos(), m.Received}); useful == 0 {
-			first = last
-		}
-		useful++
+		stamps.add(instant{state.Header.Stamp.Nanos(), m.Received})
 		p.mode = state.Header.FrameID
-		p.unstamped = p.unstamped && last.stamp == first.stamp
 		for _, r := range readings {
 			seen[r.Wheel] = seen[r.Wheel] || r.HasAngle || r.HasRate && !reader.Steers(r.Wheel)
 			p.efforts = p.efforts || r.HasTorque && !reader.Steers(r.Wheel)
 		}
 		p.lacking = slices.Index(seen, false)
 	}
-	p.unstamped = p.unstamped && last.received > first.received && (first.stamp == 0 || useful >= enough)
+	p.unstamped = stamps.stand()
 	return p, cursor.Err()
 }
 
@@ -191,6 +230,9 @@ func (b *bagSource) chooseWheels(robot *model.Robot, given string) (probe, error
 
 func (b *bagSource) noWheels(robot *model.Robot, failed []probe) error {
 	why := "record /joint_states (" + jointStateType + ")"
+	if b.topicsOf(odometryType) != nil {
+		why += ", or read the base's own odometry, with layout: external in the robot file"
+	}
 	if len(failed) > 0 {
 		if p := slices.MaxFunc(failed, func(a, b probe) int { return a.lacking - b.lacking }); p.lacking >= robot.NumWheels() {
 			return fmt.Errorf("%s: has no steering data: %s names the joints %s, and gives no position for the steering joint %q; "+
@@ -222,7 +264,7 @@ func (b *bagSource) chooseIMU(given string) (string, error) {
 		return t.Name, nil
 	}
 	all := b.topicsOf(imuType)
-	near := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return !strings.HasPrefix(name, b.namespace+"/") })
+	near := b.inNamespace(all)
 	switch {
 	case len(near) == 1:
 		return near[0], nil

@@ -13,6 +13,7 @@ import (
 // wheels gathers the readings of a log's rows or messages into samples, as the odometry node does.
 type wheels struct {
 	input    *odometry.Input
+	base     *odometry.Base   // nil unless the robot is an external base
 	sample   *odometry.Sample // the last; nil before the first
 	angles   []float64        // as last given, or 0 for a wheel without one
 	time     float64          // the sum of the samples' steps, s
@@ -27,6 +28,10 @@ type wheels struct {
 func newWheels(robot *model.Robot, options Options) *wheels {
 	w := &wheels{input: odometry.NewInput(robot), angles: make([]float64, robot.NumWheels())}
 	w.input.Feedback, w.duties = options.Feedback, options.Duties
+	if _, external := robot.External(); external {
+		w.base = odometry.NewBase(robot)
+		return w
+	}
 	for _, wheel := range robot.Wheels() {
 		const fastestRim = 6 // m/s
 		w.degrees = append(w.degrees, table.DegreeCheck{MaxRate: fastestRim / wheel.Radius})
@@ -39,6 +44,12 @@ func newWheels(robot *model.Robot, options Options) *wheels {
 		w.torques = slices.Repeat([]float64{math.NaN()}, robot.NumWheels())
 	}
 	return w
+}
+
+// ofBase returns the readings for an external base's pose and twist, either of which may be NaN. The next call reuses them.
+func (w *wheels) ofBase(pose model.Pose, twist model.Twist) []odometry.Reading {
+	w.input.BaseAt(pose)
+	return w.base.Read(pose, twist)
 }
 
 // add takes the readings of one row or message, and reports whether they complete a sample.

@@ -1,6 +1,10 @@
 package joint
 
-import "fmt"
+import (
+	"fmt"
+
+	"omnidrive/pkg/model"
+)
 
 // An Anomaly is a set of things that a driver got wrong, and that the joint input works round.
 type Anomaly uint16
@@ -30,6 +34,26 @@ func (a Anomaly) Each() (each []Anomaly) {
 
 // Jumped reports whether an angle jumped, and counted on from there.
 func (a Anomaly) Jumped() bool { return a&Restart != 0 }
+
+// ExplainFor is [Anomaly.Explain] for one of a robot's wheels. Of an external base, it speaks of the odometry.
+func (a Anomaly) ExplainFor(robot *model.Robot, wheel int) string {
+	if _, external := robot.External(); !external {
+		return a.Explain(robot.Wheel(wheel).Name)
+	}
+	return map[Anomaly]string{
+		Glitch:    "a pose of the base's odometry was an outlier, and is left out; check that no second program publishes on its topic",
+		Restart:   "the base's odometry jumped further than the base can have moved, as when it restarts or is reset; the jump is left out",
+		Reordered: "the base's odometry comes out of order; the late poses are left out",
+		Repeats:   "the base repeats old poses under new stamps; the repeats are left out. Publish each pose once",
+		Bunched: "the base's odometry is stamped in bunches, as from a serial port, so its times are rebuilt from their mean period; " +
+			"stamp each pose when the encoders are read",
+		StuckAngle: "the base's pose stands still while its twist says that it moves, so the twist is used; " +
+			"if the base gives no pose, set position_feedback to false",
+		NewClock: "the stamps of the base's odometry went backwards; they are counted on from the new time",
+		BadStamps: "the stamps of the base's odometry do not keep pace with this node's clock, so the times of arrival are used; " +
+			"check their units, and use_sim_time",
+	}[a]
+}
 
 // Explain says what a single anomaly is, what is done about it and how to mend it.
 func (a Anomaly) Explain(wheel string) string {

@@ -80,6 +80,7 @@ type Input struct {
 
 	wheels   []wheel
 	steering []steering
+	base     *base // nil unless the wheels are an external base's
 	realTime bool
 	fresh    int // joints with a reading that is in no sample yet
 	rates    []float64
@@ -114,6 +115,9 @@ func New(robot *model.Robot) *Input {
 	in := &Input{rates: make([]float64, n), sample: Sample{Travel: make([]float64, n)}}
 	for _, w := range robot.Wheels() {
 		in.wheels = append(in.wheels, newWheel(w))
+	}
+	if _, external := robot.External(); external {
+		in.base = newBase(robot)
 	}
 	if n := robot.NumSteering(); n > 0 {
 		in.steering, in.sample.Steering, in.sample.Steered = make([]steering, n), make([]float64, n), make([]float64, n)
@@ -198,6 +202,9 @@ func (in *Input) Take() *Sample {
 	}
 	in.fresh = 0
 	s.Stamp, s.Dt, s.Lag, s.Rates, s.Anomaly, s.Wheel = oldest.stamp, 0, 0, nil, 0, 0
+	if in.base != nil {
+		in.base.take(in.wheels)
+	}
 	if in.accepted == 0 {
 		in.start(arrival)
 		in.acceptSteering(true)
@@ -224,6 +231,9 @@ func (in *Input) Take() *Sample {
 		in.accept(&t, stamped, waited, w)
 		in.align(arrival)
 		in.acceptSteering(false)
+		if in.base != nil {
+			in.base.accept(s, in.wheels, in.clock.period)
+		}
 	}
 	return s
 }
@@ -247,9 +257,13 @@ func (in *Input) start(arrival time.Duration) {
 // read has each wheel work out its travel, and returns what they say together of the step's length.
 func (in *Input) read(t *timing) (w consensus) {
 	var speeds, products, n float64
+	together := in.base != nil && in.base.read(in.wheels, t)
 	for i := range in.wheels {
 		wheel := &in.wheels[i]
-		if wheel.read(t); !wheel.byRate {
+		if !together {
+			wheel.read(t)
+		}
+		if !wheel.byRate {
 			speed := wheel.rate * wheel.Radius
 			speeds, products, n = speeds+speed*speed, products+speed*wheel.travel*wheel.Radius, n+1
 		}

@@ -18,6 +18,8 @@ const (
 	leastGate, gateAccel = 5e-4, 15.0
 	// returnTime (s) is how long after a jump an angle may still come back.
 	returnTime = 1.0
+	// longestFreeze (s) is the most time that an angle which froze may make up for.
+	longestFreeze = 5.0
 	// maxRimSpeed (m/s) is the speed above which a reported rate is garbage.
 	maxRimSpeed = 100
 )
@@ -162,9 +164,8 @@ func (w *wheel) comesBack(s *Step, t *timing) bool {
 
 // catchesUp reports whether the angle had frozen on a turning wheel, and now makes up for that.
 func (w *wheel) catchesUp() bool {
-	const longest = 5.0 // s
 	s := &w.standstill
-	missed := 1.5 * s.rateBefore * min(s.time, longest)
+	missed := 1.5 * s.rateBefore * min(s.time, longestFreeze)
 	return !s.stuck && w.travel*missed > 0 && math.Abs(w.travel) < math.Abs(missed)
 }
 
