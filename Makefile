@@ -40,10 +40,10 @@ lint-go:
 lint-scripts:
 	scripts/lint-scripts
 
-# The controller starts no goroutine, and the race detector makes its sweeps many times slower.
+# The controller and the scan matcher start no goroutine, and the race detector makes their sweeps many times slower.
 test-go: ## the Go tests, with the race detector
-	go test -race $$(go list -e ./... | grep -v '^omnidrive/pkg/controller$$')
-	go test ./pkg/controller
+	go test -race $$(go list -e ./... | grep -Ev '^omnidrive/pkg/(controller|scanmatch)$$')
+	go test ./pkg/controller ./pkg/scanmatch
 
 $(DISTROS:%=test-%): test-%: build
 	scripts/test-ros $*

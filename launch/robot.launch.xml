@@ -24,6 +24,7 @@
         ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)">
     <param name="use_sim_time" value="$(var use_sim_time)"/>
     <remap from="/tf" to="tf"/>
+    <remap from="/tf_static" to="tf_static"/>
   </node>
 
   <node pkg="omnidrive" exec="controller_node" name="controller" namespace="$(var namespace)" output="screen"

@@ -16,6 +16,7 @@
         ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)">
     <param name="use_sim_time" value="$(var use_sim_time)"/>
     <remap from="/tf" to="tf"/>
+    <remap from="/tf_static" to="tf_static"/>
   </node>
 
   <!-- One of each two. An empty argument must not undo a mode or a map that the files name. -->

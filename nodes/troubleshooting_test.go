@@ -29,7 +29,7 @@ func wording(n ast.Node) (text string) {
 // warnings returns the wording of what the nodes log or put in /diagnostics, by its place in the source.
 func warnings(t *testing.T) map[string]string {
 	logs := regexp.MustCompile(`^[\w.]+\.(Raise|Flash|Warnf)\(|^(n|[\w.]+\.node)\.Errorf\(|^[\w.]+\.Log\((ros\.)?Warn|^fmt\.Fprintf\(os\.Stderr`)
-	explains := regexp.MustCompile(`^(\*Fault\.Error|Anomaly\.Explain|ExplainGyroScale|Controllability\.Warning)$`)
+	explains := regexp.MustCompile(`^(\*Fault\.Error|Anomaly\.Explain\w*|ExplainGyro\w+|Controllability\.Warning)$`)
 	found, places := map[string]string{}, token.NewFileSet()
 	note := func(n ast.Node) {
 		const shortest = 17 // less only passes another's message on

@@ -21,6 +21,7 @@ const (
 type health struct {
 	waiting, stuck, misstamped, slipping   *ros.Condition
 	gyroSilent, gyroOpposed, gyroMisscaled *ros.Condition
+	spinning                               *ros.Condition
 	anomalies                              nodekit.Anomalies
 
 	started      bool   // there has been a sample
@@ -35,7 +36,7 @@ func (o *node) watch() {
 	o.health = health{
 		waiting: o.NewCondition(ros.Warn), stuck: o.NewCondition(ros.Warn), misstamped: o.NewCondition(ros.Warn), slipping: o.NewCondition(ros.Warn),
 		gyroSilent: o.NewCondition(ros.Warn), gyroOpposed: o.NewCondition(ros.Error), gyroMisscaled: o.NewCondition(ros.Error),
-		anomalies: nodekit.NewAnomalies(o.Node, o.robot),
+		spinning: o.NewCondition(ros.Warn), anomalies: nodekit.NewAnomalies(o.Node, o.robot),
 	}
 	o.Every(inputTimeout, o.checkSilence)
 	o.Every(inputTimeout, o.checkStamps)
@@ -56,6 +57,8 @@ func (o *node) checkSilence() {
 	case h.sampled || h.waiting.Active():
 	case h.nameMismatch != "" && !h.started:
 		h.waiting.Raise("no odometry: %s", h.nameMismatch)
+	case o.robot.NeedWheels() != nil:
+		h.waiting.Raise("no odometry: wheel_odom has given nothing usable in %v; remap it to the base's odometry", inputTimeout)
 	case o.reader.Steers(o.input.Missing()):
 		h.waiting.Raise("no odometry: %s", nodekit.MissingSteering(o.reader.Joint(o.input.Missing())))
 	default:
@@ -68,7 +71,7 @@ func (o *node) checkStamps() {
 	if wrong := o.wheelClock.check(); wrong == "" {
 		o.health.misstamped.Clear()
 	} else {
-		o.health.misstamped.Raise("the stamps of joint_states %s; mend the driver's clock, check use_sim_time, or set stamp_on_arrival", wrong)
+		o.health.misstamped.Raise("the stamps of %s %s; mend the driver's clock, check use_sim_time, or set stamp_on_arrival", o.source, wrong)
 	}
 }
 
@@ -86,11 +89,13 @@ func (o *node) diagnose(s *odometry.Sample, report odometry.Report, e *odometry.
 		h.repeats = 0
 		h.stuck.Clear()
 	} else if h.repeats++; h.repeats == stuckAfter {
-		h.stuck.Raise("the stamps of joint_states do not advance, so tf stands still; " +
-			"stamp each message or set stamp_on_arrival, and with use_sim_time publish /clock")
+		h.stuck.Raise("the stamps of %s do not advance, so tf stands still; "+
+			"stamp each message or set stamp_on_arrival, and with use_sim_time publish /clock", o.source)
 	}
 	switch {
 	case e.SteadySlip <= o.slipAlarm:
+	case o.odometer.ScanReport().Slip > e.SteadySlip/2:
+		h.spinning.Flash("the scans contradict the wheels by more than slip_warning, and overrule them: the wheels spin or skid, or the robot is pushed")
 	case o.robot.NumSteering() > 0:
 		h.slipping.Flash("the wheels disagree by more than slip_warning: one slips or is steered against the others, " +
 			"or its encoder, steering_offset_deg or steering_reversed is wrong")
@@ -138,5 +143,8 @@ func (o *node) describe(add func(key, value string)) {
 	add("heading_source", source)
 	if o.useIMU {
 		add("gyro_bias", fmt.Sprintf("%.5f", bias))
+	}
+	if o.useScan {
+		o.describeScans(add)
 	}
 }

@@ -1,4 +1,4 @@
-// Package odometry is the odometry node: joint_states and imu in, odom and tf out.
+// Package odometry is the odometry node: joint_states, imu and scan in, odom and tf out.
 package odometry
 
 import (
@@ -27,15 +27,18 @@ type node struct {
 	frames   nodekit.Frames
 	odometer *odometry.Odometer
 
+	source               string // the topic of the wheel samples
 	reader               *nodekit.WheelReader
 	input                *odometry.Input
 	wheelClock, imuClock stamps
+	scans                scans
 	output               output
 	health               health
 }
 
 type settings struct {
-	sendTF, useIMU                  bool
+	sendTF, useIMU, useScan         bool
+	scanTopics                      []string
 	imuTimeout, twistLag, slipAlarm float64
 	publishRate                     float64
 	feedback                        nodekit.Feedback
@@ -69,17 +72,20 @@ func Start(n *ros.Node) error {
 }
 
 func (s *settings) declare(p *param.Set) {
-	*s = settings{sendTF: true, imuTimeout: 0.2, slipAlarm: 0.05}
+	*s = settings{sendTF: true, imuTimeout: 0.2, slipAlarm: 0.05, scanTopics: []string{"scan"}}
 	p.Bool(&s.sendTF, param.Spec{Name: "enable_odom_tf",
 		Doc: "Publish the transform from the odom frame to the base frame. Switch it off if a filter publishes that."})
 	p.Bool(&s.useIMU, param.Spec{Name: "use_imu", ReadOnly: true,
 		Doc: "Take the heading from the gyro on `imu`, turned by the mounting in `robot.imu`."})
+	p.Bool(&s.useScan, param.Spec{Name: "use_scan", ReadOnly: true,
+		Doc: "Correct the pose by matching each laser scan against the recent ones, starting from the wheels."})
+	p.Words(&s.scanTopics, param.Spec{Name: "scan_topics", ReadOnly: true, Doc: "With `use_scan`, the topic of each laser."})
 	p.Float(&s.imuTimeout, param.Spec{Name: "imu_timeout", Unit: "s", Range: param.Above(0),
 		Doc: "The heading comes from the wheels while no `imu` message is stamped this near to theirs."})
 	p.Float(&s.twistLag, param.Spec{Name: "twist_lag", Unit: "s", Range: param.Between(0, 10),
 		Doc: "Time constant of a low-pass filter on the twist, for coarse encoders that are read often. The pose never lags."})
 	p.Float(&s.slipAlarm, param.Spec{Name: "slip_warning", Unit: "m/s", Range: param.Above(0).OrNoLimit(),
-		Doc: "Warn when the wheels disagree by more than this, as an RMS at their rims over half a second."})
+		Doc: "Warn when the wheels disagree by more than this, as an RMS at their rims over half a second; with `use_scan`, also with the scans."})
 	p.Float(&s.publishRate, param.Spec{Name: "publish_rate", Unit: "Hz", Range: param.Between(0, 1e6),
 		Doc: "The most that `odom` and tf are published, by the samples' stamps; 0 is with every sample. Every sample counts towards the pose."})
 	s.feedback.Declare(p)
@@ -92,8 +98,15 @@ func (o *node) configure() error {
 
 func (o *node) connect() {
 	samples := ros.QoS{BestEffort: true, Depth: sampleDepth}
-	ros.Subscribe(o.Node, ros.Topic{Name: "joint_states", QoS: samples,
-		Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`; and the positions of any steering joints. They may come in separate messages."}, o.onJoints)
+	if o.source = "joint_states"; o.robot.NeedWheels() != nil {
+		o.startExternal(samples)
+	} else {
+		ros.Subscribe(o.Node, ros.Topic{Name: o.source, QoS: samples,
+			Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`; and the positions of any steering joints. They may come in separate messages."}, o.onJoints)
+	}
+	if o.useScan {
+		o.startScans()
+	}
 	if o.useIMU {
 		ros.Subscribe(o.Node, ros.Topic{Name: "imu", QoS: samples,
 			Doc: "With `use_imu`, the gyro. Its bias is learned while the wheels are still."}, o.onIMU)
@@ -128,7 +141,12 @@ func (o *node) onJoints(m *msgs.JointState) {
 		}
 		return
 	}
-	stamp := time.Duration(o.wheelClock.of(o.Node, m.Header.Stamp))
+	o.take(readings, m.Header.Stamp)
+}
+
+// take adds usable readings, and publishes an estimate if they complete a sample.
+func (o *node) take(readings []odometry.Reading, given msgs.Time) {
+	stamp := time.Duration(o.wheelClock.of(o.Node, given))
 	for _, r := range readings {
 		o.input.Add(r, stamp, stamp)
 	}

@@ -55,10 +55,8 @@ func (t *trail) back(n int) *mark { return &t.ring[(t.newest-n+len(t.ring))%len(
 // at returns the mark at a time, and how far (s) that is outside the trail.
 func (t *trail) at(when time.Duration) (m mark, outside float64) {
 	later := t.back(0)
-	if m = *later; when >= m.time {
-		outside = (when - m.time).Seconds()
-		m.time, m.pose, m.wheelYaw = when, m.pose.Advance(t.twist.Scale(outside)), m.wheelYaw+outside*t.twist.Yaw
-		return m, outside
+	if when >= later.time {
+		return t.extrapolate(*later, when)
 	}
 	for n := 1; n < t.count; n++ {
 		if m = *t.back(n); m.time <= when {
@@ -74,5 +72,11 @@ func (t *trail) at(when time.Duration) (m mark, outside float64) {
 		}
 		later = t.back(n)
 	}
-	return m, (m.time - when).Seconds()
+	return t.extrapolate(*later, when)
+}
+
+func (t *trail) extrapolate(m mark, when time.Duration) (mark, float64) {
+	ahead := (when - m.time).Seconds()
+	m.time, m.pose, m.wheelYaw = when, m.pose.Advance(t.twist.Scale(ahead)), m.wheelYaw+ahead*t.twist.Yaw
+	return m, math.Abs(ahead)
 }

@@ -41,7 +41,8 @@ var setups = []struct {
 }{
 	{"mecanum", []string{"cmd_vel_type:=twist"}},
 	{"swerve", []string{"mode:=duty"}},
-	{"mecanum", []string{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms"}},
+	{"", []string{"robot.layout:=external"}}, // for odometry alone
+	{"mecanum", []string{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_scan:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms"}},
 }
 
 // A section is what the page says of one node, or of all.
@@ -89,7 +90,10 @@ func (s *section) inspect(start func(*ros.Node) error) error {
 	listed := map[string]bool{}
 	for _, setup := range setups {
 		var sources paramfile.Sources
-		example, _ := params.Example(setup.example)
+		example, driven := params.Example(setup.example)
+		if !driven && s.title != "odometry" {
+			continue
+		}
 		err := sources.AddBytes("example", example)
 		for _, flag := range setup.flags {
 			err = cmp.Or(err, sources.AddFlag(flag))

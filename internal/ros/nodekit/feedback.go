@@ -66,7 +66,15 @@ func NewAnomalies(n *ros.Node, robot *model.Robot) Anomalies {
 func (a *Anomalies) Report(set odometry.Anomaly, wheel int) {
 	for i := 0; set != 0 && i < len(a.kinds); i++ {
 		if c := a.conditions[i]; set&a.kinds[i] != 0 && !c.Renew() {
-			c.Flash("joint_states: %s", a.kinds[i].Explain(a.robot.Wheel(wheel).Name))
+			c.Flash("%s", a.explain(a.kinds[i], wheel))
 		}
 	}
+}
+
+func (a *Anomalies) explain(kind odometry.Anomaly, wheel int) string {
+	topic := "joint_states: "
+	if a.robot.NeedWheels() != nil {
+		topic = "wheel_odom: "
+	}
+	return topic + kind.ExplainFor(a.robot, wheel)
 }
