@@ -178,8 +178,13 @@ func TestSplitBags(t *testing.T) {
 		files   map[string][]byte
 		warning string
 	}{
-		"by number":   {map[string][]byte{"run_2.mcap": part, "run_10.mcap": whole, "run_10.mcap.zstd": whole, "run_11.mcap": nil}, "run_11.mcap: is cut off"},
-		"by metadata": {map[string][]byte{"z.mcap": part, "a.db3": fixture(t, "deep.db3"), "b.mcap": whole, metadataName: metadata}, "lacks gone.mcap"},
+		"by number": {map[string][]byte{"run_2.mcap": part, "run_10.mcap": whole, "run_10.mcap.zstd": whole, "run_11.mcap": nil}, "run_11.mcap: is cut off"},
+		"by a leading number": {map[string][]byte{
+			"2_run_2026_12_25-10_00_00.mcap": part, "10_run_2026_12_25-10_05_00.mcap": whole, "10_run_2026_12_25-10_05_00.mcap.zstd": whole,
+			"11_run_2026_12_25-10_10_00.mcap": nil,
+		}, "10_10_00.mcap: is cut off"},
+		"by number, after a date": {map[string][]byte{"7_2026_12_25-10_00_00_2.mcap": part, "7_2026_12_25-10_00_00_10.mcap": whole}, "is cut off"},
+		"by metadata":             {map[string][]byte{"z.mcap": part, "a.db3": fixture(t, "deep.db3"), "b.mcap": whole, metadataName: metadata}, "lacks gone.mcap"},
 	} {
 		numbers, warnings, err := readAll(t, folderWith(t, tc.files))
 		if err != nil || !slices.Equal(numbers, slices.Concat(first, upTo(count))) || !strings.Contains(fmt.Sprint(warnings), tc.warning) {
@@ -196,6 +201,8 @@ func TestRefusals(t *testing.T) {
 	for want, files := range map[string]map[string][]byte{
 		"no .db3 or .mcap file":   {"notes.txt": nil},
 		"several bags":            {"a.mcap": nil, "b.mcap": nil},
+		"such as 0_a_2026":        {"0_a_2026_12_25-10_00_00.mcap": nil, "0_a_2026_12_25-11_00_00.mcap": nil},
+		"and 1_b_2026":            {"0_a_2026_12_25-10_00_00.mcap": nil, "1_b_2026_12_25-11_00_00.mcap": nil},
 		"ROS 1 bag":               {"a.mcap": []byte("#ROSBAG V2.0\n")},
 		"neither SQLite nor MCAP": {"a.db3": []byte("t,left,right\n")},
 		"without rosbag2's":       {"a.db3": bytes.ReplaceAll(fixture(t, "deep.db3"), []byte("topic_id"), []byte("other_id"))},

@@ -34,6 +34,9 @@ const (
 // partName matches the files of a bag, and takes out the bag's name and the file's number.
 var partName = regexp.MustCompile(`(?i)^(.*?)(?:_(\d+))?\.(?:db3|mcap)(?:\.zstd?)?$`)
 
+// datedName does the same for the names that rosbag2 gives from Lyrical on: the number, the name, and when the file was begun.
+var datedName = regexp.MustCompile(`(?i)^(\d+)_(?:(.*)_)?\d{4}_\d\d_\d\d-\d\d_\d\d_\d\d\.(?:db3|mcap)(?:\.zstd?)?$`)
+
 // Is reports whether path is meant as a bag, by its name or by how it begins.
 func Is(path string) bool {
 	info, err := os.Stat(path)
@@ -113,32 +116,49 @@ func (b *Bag) listedFiles(folder string) []string {
 	return present
 }
 
-// numberedFiles finds name_0.mcap, name_1.mcap and so on.
+// A fileName is that of one file of a bag, taken apart.
+type fileName struct {
+	whole, bag, number string
+	stem               string // without its extensions
+}
+
+func parseName(name string) (fileName, bool) {
+	plain := partName.FindStringSubmatch(name)
+	if plain == nil || name[0] == '.' {
+		return fileName{}, false
+	}
+	if dated := datedName.FindStringSubmatch(name); dated != nil {
+		return fileName{name, dated[2], dated[1], plain[1] + "_" + plain[2]}, true
+	}
+	return fileName{name, plain[1], plain[2], plain[1] + "_" + plain[2]}, true
+}
+
+// numberedFiles finds name_0.mcap, name_1.mcap and so on, or 0_name_2026_12_25-10_00_00.mcap and so on.
 func numberedFiles(folder string) ([]string, error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return nil, withPath(folder, err)
 	}
-	var found [][]string // the file's name, the bag's name, the number
+	var found []fileName
 	for _, entry := range entries {
-		if match := partName.FindStringSubmatch(entry.Name()); match != nil && !entry.IsDir() && match[0][0] != '.' {
-			if len(found) > 0 && found[0][1] != match[1] {
-				return nil, fmt.Errorf("%s: holds several bags, such as %s and %s; name one", folder, found[0][0], match[0])
-			}
-			found = append(found, match)
+		if name, ok := parseName(entry.Name()); ok && !entry.IsDir() {
+			found = append(found, name)
 		}
 	}
 	if found == nil {
 		return nil, fmt.Errorf("%s: is a folder with no .db3 or .mcap file; name a bag's own folder, or a file", folder)
 	}
-	slices.SortStableFunc(found, func(a, b []string) int {
-		return cmp.Or(cmp.Compare(len(a[2]), len(b[2])), strings.Compare(a[2], b[2]))
+	slices.SortStableFunc(found, func(a, b fileName) int {
+		return cmp.Or(cmp.Compare(len(a.number), len(b.number)), strings.Compare(a.number, b.number))
 	})
 	// Playing a compressed bag leaves an unpacked copy beside each file.
-	found = slices.CompactFunc(found, func(a, b []string) bool { return a[2] == b[2] })
+	found = slices.CompactFunc(found, func(a, b fileName) bool { return a.stem == b.stem })
 	names := make([]string, len(found))
-	for i, match := range found {
-		names[i] = match[0]
+	for i, name := range found {
+		if before := found[max(i-1, 0)]; i > 0 && (name.bag != before.bag || name.number == before.number) {
+			return nil, fmt.Errorf("%s: holds several bags, such as %s and %s; name one", folder, before.whole, name.whole)
+		}
+		names[i] = name.whole
 	}
 	return names, nil
 }
