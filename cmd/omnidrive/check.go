@@ -3,11 +3,15 @@ package main
 import (
 	"encoding/json"
 	"fmt"
+	"io"
+	"math"
 
+	"github.com/go-gl/mathgl/mgl64"
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/check"
 	"omnidrive/internal/plot/figure"
+	"omnidrive/pkg/model"
 )
 
 var _ = register(newCheckCommand)
@@ -32,6 +36,12 @@ If it is not controllable, say why, and exit with status 1.`,
 		if err != nil {
 			return err
 		}
+		if base, external := file.robot.External(); external {
+			if *plot != "" {
+				warn(cmd, "--plot has no effect, since an external base has no wheels to draw")
+			}
+			return checkExternal(cmd.OutOrStdout(), file.robot, base, friction, *asJSON)
+		}
 		report, err := check.Of(file.robot, friction)
 		if err != nil {
 			return err
@@ -54,4 +64,24 @@ If it is not controllable, say why, and exit with status 1.`,
 		return err
 	}
 	return cmd
+}
+
+// checkExternal says the little that is known of a base which gives only its own odometry.
+func checkExternal(out io.Writer, robot *model.Robot, base model.External, friction float64, asJSON bool) error {
+	mobility, moves := 2, "drive and turn, but not move sideways"
+	if base.Holonomic {
+		mobility, moves = 3, "move any way while it turns"
+	}
+	if asJSON {
+		unknown := check.Bound(math.NaN())
+		return json.NewEncoder(out).Encode(check.Report{
+			Name: robot.Name(), Mobility: mobility, Rank: mobility, Holonomic: base.Holonomic, Controllable: true,
+			Reason: robot.Controllability().Reason, FloorFriction: friction, TurningRadius: unknown, EffectiveTrack: unknown, TrackMultiplier: unknown,
+			Wheels: []string{}, PassiveWheels: []string{}, Jacobian: []mgl64.Vec3{}, Directions: []check.Direction{}, Steering: []check.SteeringJoint{},
+		})
+	}
+	_, err := fmt.Fprintf(out, "The robot is an external base: it has a controller of its own, and gives only its odometry.\n"+
+		"By robot.holonomic it can %s (%d degrees of freedom).\n\n"+
+		"Its wheels are unknown, and so are its top speed and acceleration. The odometry node, replay, calibrate, export and nav2 serve it.\n", moves, mobility)
+	return err
 }

@@ -1,9 +1,16 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/nav2"
+	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/config/robotparams"
 	"omnidrive/internal/text"
 )
 
@@ -45,7 +52,11 @@ Nav2 is told, or for a launch file of your own.`,
 				return err
 			}
 		}
-		settings, warnings, err := nav2.Settings(robot.sources, opts)
+		sources, err := withWheels(robot, opts.Simulated)
+		if err != nil {
+			return err
+		}
+		settings, warnings, err := nav2.Settings(sources, opts)
 		if err != nil {
 			return err
 		}
@@ -57,4 +68,34 @@ Nav2 is told, or for a launch file of your own.`,
 		return err
 	}
 	return cmd
+}
+
+// withWheels returns a robot's parameters. The limits come from the controller, which needs wheels, so an external base
+// is given some that move as it can. Its outline stays, and nothing depends on their sizes.
+func withWheels(file *robotFile, simulated bool) (*paramfile.Sources, error) {
+	base, external := file.robot.External()
+	if !external {
+		return file.sources, nil
+	}
+	robot, _, err := robotparams.FromSources(file.sources)
+	switch {
+	case err != nil:
+		return nil, err
+	case simulated:
+		return nil, fmt.Errorf("%s: --sim: %w", file.name, robot.NeedWheels())
+	case robot.Spec().Footprint == nil:
+		return nil, fmt.Errorf("%s: Nav2 needs the outline of an external base; give robot.footprint.radius, or its length and width, in m", file.name)
+	}
+	sources := &paramfile.Sources{}
+	for _, section := range file.sources.Sections() {
+		section.Settings = slices.DeleteFunc(slices.Clone(section.Settings), func(s paramfile.Setting) bool {
+			return robotparams.Owns(s.Name) && !strings.Contains(s.Name, ".footprint.") && !strings.Contains(s.Name, ".base_offset.")
+		})
+		sources.Add(section)
+	}
+	layout, size := "robot.layout:=differential", "robot.track:=0.4"
+	if base.Holonomic {
+		layout, size = "robot.layout:=omni", "robot.wheel_distance:=0.2"
+	}
+	return sources, errors.Join(sources.AddFlag(layout), sources.AddFlag(size), sources.AddFlag("robot.wheel.radius:=0.1"))
 }

@@ -26,13 +26,18 @@ sample: t,x,y,yaw,vx,vy,wz,slip,cov_xx,cov_xy,cov_yy,cov_yaw.
 LOG is a ROS 2 bag (SQLite or MCAP; its folder or one file), or a CSV file with
 the column t and the angle of each wheel and steering joint under its name. With
 true poses, the path starts from the first one, and the summary gives the error.
-The node's parameters apply: -p use_imu:=true takes the heading from the gyro.`,
+For layout external, the base's own odometry stands for the wheels: a bag's
+Odometry topic, or the columns odom_x, odom_y and odom_yaw.
+
+The node's parameters apply: -p use_imu:=true takes the heading from the gyro,
+and -p use_scan:=true, or --scan, corrects the pose with a bag's laser scans.`,
 		Example: `  omnidrive replay rover.yaml run.csv --plot replay.png > odometry.csv
-  omnidrive replay rover.yaml my_bag --truth map > odometry.csv`,
+  omnidrive replay rover.yaml my_bag --truth map > odometry.csv
+  omnidrive replay rover.yaml my_bag --scan /scan > odometry.csv`,
 		Args: operands("ROBOT", "LOG"),
 	}
-	robots := takesRobot(cmd, append(logSettings, "use_imu", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix")...)
-	logs := takesLogs(cmd, drivelog.Options{Gyro: true})
+	robots := takesRobot(cmd, append(logSettings, "use_imu", "use_scan", "scan_topics", "imu_timeout", "twist_lag", "base_frame_id", "tf_frame_prefix")...)
+	logs := takesLogs(cmd, drivelog.Options{Gyro: true, Scans: true})
 	asJSON, picture := addJSONFlag(cmd), addPlotFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := robots.load(args[0])
@@ -81,6 +86,13 @@ func replayOptions(file *robotFile, logs *logLoader, name string) (options repla
 	options.Log.Gyro = options.Log.IMU != ""
 	if s, ok := settings["use_imu"]; ok && !options.Log.Gyro && err == nil {
 		options.Log.Gyro, err = s.Bool()
+	}
+	options.Log.Scans = len(options.Log.ScanTopics) > 0
+	if s, ok := settings["use_scan"]; ok && !options.Log.Scans && err == nil {
+		options.Log.Scans, err = s.Bool()
+		if topics, ok := settings["scan_topics"]; ok && options.Log.Scans {
+			options.Log.ScanTopics, err = topics.Words()
+		}
 	}
 	return options, done, err
 }

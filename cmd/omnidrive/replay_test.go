@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"path/filepath"
 	"strings"
@@ -68,4 +69,32 @@ func TestReplayOfBagsThatROSRecorded(t *testing.T) {
 	}
 	refuse(t, exitFailure, "/amcl_pose (geometry_msgs/msg/PoseWithCovarianceStamped)", "replay", waffle, bags+"nav2_turtlebot.mcap")
 	refuse(t, exitFailure, "/test_topic1", "replay", waffle, bags+"no_wheels")
+}
+
+func TestReplayWithScans(t *testing.T) {
+	folder := filepath.Join(t.TempDir(), "tour")
+	succeed(t, "drive", "differential", "-p", "map:=rooms", "--duration", "8", "--bag", folder, "--out", t.TempDir())
+	worst := func(args ...string) (metres float64, stderr string) {
+		stderr = succeed(t, append([]string{"replay", "differential", folder, "-p", "robot.calibration.correction:=[0.1,0,0, 0,0,0, 0,0,-0.1]"}, args...)...).stderr
+		_, after, _ := strings.Cut(stderr, "m at the last, ")
+		if _, err := fmt.Sscan(after, &metres); err != nil {
+			t.Fatalf("%v in:\n%s", err, stderr)
+		}
+		return metres, stderr
+	}
+	if metres, _ := worst(); metres < 0.1 {
+		t.Errorf("wheels that are a tenth wrong are only %g m off", metres)
+	}
+	for _, args := range [][]string{{"-p", "use_scan:=true"}, {"--scan", "/scan"}, {"-p", "use_scan:=true", "-p", "scan_topics:=[scan]"}} {
+		if metres, stderr := worst(args...); metres > 0.03 || !strings.Contains(stderr, "scans matched") || strings.Contains(stderr, "warning") {
+			t.Errorf("%v:\n%s", args, stderr)
+		}
+	}
+	if _, stderr := worst("--scan", "scan", "-p", "robot.footprint.radius:=50"); !strings.Contains(stderr, "have too few returns") {
+		t.Errorf("a laser that sees only the robot:\n%s", stderr)
+	}
+	table := tempFile(t, "run.csv", "t,left,right,gyro\n0,0,0,0\n1,1,1,0\n")
+	refuse(t, 0, "the log has no usable scans", "replay", "differential", table, "-p", "use_scan:=true")
+	refuse(t, exitFailure, "--truth /scan names a sensor", "replay", "differential", folder, "--truth", "/scan")
+	refuse(t, exitFailure, "--truth gyro names a sensor", "replay", "differential", table, "--truth", "gyro")
 }

@@ -34,6 +34,9 @@ func (f *robotFile) settings(node string) map[string]paramfile.Setting {
 	return settings
 }
 
+// needWheels are the commands that have no use for an external base.
+var needWheels = []string{"drive", "identify", "simulate", "teleop", "torques", "urdf"}
+
 // A robotLoader loads a command's ROBOT.
 type robotLoader struct {
 	cmd   *cobra.Command
@@ -87,6 +90,9 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if err := f.robot.NeedWheels(); err != nil && slices.Contains(needWheels, l.cmd.Name()) {
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return f, nil
 }

@@ -52,7 +52,12 @@ func (r *Result) Figure(title string) figure.Figure {
 		draw(floor, "ground truth", r.against.Column(sketchX), r.against.Column(sketchY), style)
 		style.Colour = figure.Red
 		draw(position, "against ground truth", at, r.against.Column(sketchError), style)
-		draw(heading, "against ground truth", at, turned, style)
+		if r.headings < r.Compared {
+			draw, style.Width = (*figure.Panel).Dots, 2.5
+		}
+		if r.headings > 0 {
+			draw(heading, "against ground truth", at, turned, style)
+		}
 	}
 	floor.Line("odometry", x, y, figure.Style{Colour: figure.Blue})
 	floor.Dots("start", x[:1], y[:1], figure.Style{Colour: figure.Green, Width: 4})

@@ -7,22 +7,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
-
-	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/logs/drivelog"
 	"omnidrive/internal/logs/pipeline"
 	"omnidrive/internal/logs/table"
-	"omnidrive/internal/ros/nodekit"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
 )
 
 // Options are the odometry node's parameters, and what to read of the log.
 type Options struct {
-	Log         drivelog.Options // its Gyro is the node's use_imu
+	Log         drivelog.Options // its Gyro is the node's use_imu, and its Scans use_scan
 	GyroTimeout time.Duration    // zero for the node's default
 	TwistLag    time.Duration
 	Picture     bool // keep what Result.Figure needs
@@ -41,9 +37,12 @@ type replay struct {
 	epoch    int64 // by which the wheels' stamps are ahead of the log's times, ns
 	result   Result
 
-	anchored bool                       // the poses are the marker's, in the ground truth's frame
-	gyro     map[odometry.GyroState]int // samples in each state
-	scale    float64                    // of the gyro, when it was last found wrong
+	anchored     bool                       // the poses are the marker's, in the ground truth's frame
+	firstHeading float64                    // fitted, if the first true pose has none
+	scanned      float64                    // the time of the last scan
+	unscanned    int                        // samples that came long after it
+	gyro         map[odometry.GyroState]int // samples in each state
+	scale        float64                    // of the gyro, when it was last found wrong
 }
 
 // start opens a log and reads its first sample.
@@ -61,6 +60,7 @@ func start(robot *model.Robot, path string, options Options) (*replay, error) {
 	}
 	r := &replay{log: log, odometer: odometry.New(robot), options: options, gyro: map[odometry.GyroState]int{}}
 	first := log.Sample()
+	r.scanned, r.result.ofBag = first.T, log.IsBag()
 	r.odometer.TwistLag, r.epoch = options.TwistLag, int64(first.Joints.Stamp-drivelog.Stamp(first.T))
 	if options.GyroTimeout > 0 {
 		r.odometer.GyroTimeout = options.GyroTimeout
@@ -70,13 +70,13 @@ func start(robot *model.Robot, path string, options Options) (*replay, error) {
 
 // Run writes a row to out for each wheel sample of the log. If the log has a
 // truth, the path passes through its first pose, even if that comes late, and
-// is that of the calibration's marker.
+// is that of the calibration's marker. If that pose has no heading, the path is turned to fit the rest.
 func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string, options Options) (*Result, error) {
 	if err := robot.Controllability().Err(); err != nil {
 		return nil, err
 	}
 	r, err := start(robot, path, options)
-	if err == nil && r.log.MayHaveTruth() && !r.log.Sample().HasTruth {
+	if err == nil && r.log.MayHaveTruth() && (!r.log.Sample().HasTruth || r.log.Sample().NoHeading) {
 		r, err = r.anchor(robot, path)
 	}
 	if err != nil {
@@ -88,31 +88,9 @@ func Run(out io.Writer, encoding table.Encoding, robot *model.Robot, path string
 	if err := cmp.Or(r.run(w), w.Close(), r.log.Err()); err != nil {
 		return nil, err
 	}
+	r.result.Matching = r.odometer.ScanReport()
 	r.result.Warnings = r.warnings(robot, path)
 	return &r.result, nil
-}
-
-// anchor runs on to the first true pose, and closes the log. It returns a replay
-// that starts again, from the pose that leads there. Reading twice keeps the memory constant.
-func (r *replay) anchor(robot *model.Robot, path string) (*replay, error) {
-	defer r.log.Close()
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
-		return nil, fmt.Errorf("%s: its first row has no true pose, so it must be read twice; give a file and not a pipe", path)
-	}
-	s, found := r.log.Sample(), false
-	for more := true; more; more = !found && r.log.Next() {
-		r.step(s)
-		found = s.HasTruth && !s.Joints.Rejected()
-	}
-	if err := r.log.Err(); err != nil {
-		return nil, err
-	}
-	again, err := start(robot, path, r.options)
-	if err == nil && found {
-		again.anchored = true
-		again.odometer.SetPose(s.Truth.Compose(r.odometer.MarkerEstimate().Pose.Inverse()), mgl64.Mat3{})
-	}
-	return again, err
 }
 
 var errStopped = errors.New("a later stage has failed")
@@ -121,7 +99,7 @@ var errStopped = errors.New("a later stage has failed")
 // odometry and writing the rows each take about a third of the time.
 func (r *replay) run(w *table.Writer) error {
 	rows := pipeline.NewStage(func(values *row) error { return w.Write(values[:]...) })
-	samples := pipeline.NewStage(func(s *drivelog.Sample) error {
+	take := func(s *drivelog.Sample) error {
 		if r.step(s); s.Joints.Late() {
 			return nil
 		}
@@ -131,21 +109,23 @@ func (r *replay) run(w *table.Writer) error {
 		}
 		r.report(values, s)
 		return nil
-	})
+	}
+	var stopped error
+	if r.options.Log.Scans { // matching takes most of the time, and a stage would hold thousands of scans
+		for more := true; more; more = stopped == nil && r.log.Next() {
+			stopped = take(r.log.Sample())
+		}
+		return cmp.Or(rows.Close(), stopped)
+	}
+	samples := pipeline.NewStage(take)
 	for more := true; more; more = r.log.Next() {
-		from, to := r.log.Sample(), samples.Next()
+		to := samples.Next()
 		if to == nil {
 			break
 		}
-		if to.Joints == nil {
-			to.Joints = new(odometry.Sample)
-		}
-		to.T, to.Truth, to.HasTruth, to.Gyro = from.T, from.Truth, from.HasTruth && !from.Joints.Rejected(), append(to.Gyro[:0], from.Gyro...)
-		travel, steering := append(to.Joints.Travel[:0], from.Joints.Travel...), append(to.Joints.Steering[:0], from.Joints.Steering...)
-		*to.Joints = *from.Joints
-		to.Joints.Travel, to.Joints.Steering, to.Joints.Steered = travel, steering, nil
+		r.log.Sample().CopyTo(to)
 	}
-	stopped := samples.Close()
+	stopped = samples.Close()
 	return cmp.Or(rows.Close(), stopped)
 }
 
@@ -154,13 +134,25 @@ func (r *replay) step(s *drivelog.Sample) {
 	for _, reading := range s.Gyro {
 		r.odometer.Gyro(drivelog.Stamp(reading.T)+time.Duration(r.epoch), reading.Rate)
 	}
+	for i := range s.Scans {
+		r.scanned = s.Scans[i].T
+		r.odometer.Scan(drivelog.Stamp(r.scanned)+time.Duration(r.epoch), &s.Scans[i].Scan)
+	}
+	const silence = 2 // s
+	if r.result.Scans += len(s.Scans); s.T-r.scanned > silence {
+		r.unscanned++
+	}
 	r.odometer.Update(s.Joints)
 }
 
 // report sets dst to the row of the sample just taken, and adds it to the result.
 func (r *replay) report(dst *row, s *drivelog.Sample) {
-	if s.HasTruth && r.result.Compared == 0 {
-		r.odometer.SetMarkerPose(s.Truth)
+	if s.HasTruth = s.HasTruth && !s.Joints.Rejected(); s.HasTruth && r.result.Compared == 0 {
+		truth := s.Truth
+		if s.NoHeading {
+			truth.Yaw, r.result.turned = r.firstHeading, true
+		}
+		r.odometer.SetMarkerPose(truth)
 		r.anchored = true
 	}
 	var e odometry.Estimate
@@ -178,23 +170,4 @@ func (r *replay) report(dst *row, s *drivelog.Sample) {
 	r.result.add(s, &e, r.options.Picture)
 	c := &e.PoseCovariance
 	*dst = row{s.T, e.Pose.X, e.Pose.Y, e.Pose.Yaw, e.Twist.X, e.Twist.Y, e.Twist.Yaw, e.Slip, c[0], c[1], c[4], c[8]}
-}
-
-func (r *replay) warnings(robot *model.Robot, path string) []string {
-	warnings := r.log.Warnings()
-	add := func(format string, args ...any) { warnings = append(warnings, path+": "+fmt.Sprintf(format, args...)) }
-	share := func(state odometry.GyroState) float64 {
-		return 100 * float64(r.gyro[state]) / float64(r.result.Samples)
-	}
-	switch {
-	case share(odometry.GyroAbsent) == 100:
-		add("use_imu is set but the log has no gyro, so the heading comes from the wheels")
-	case share(odometry.GyroOpposed) > 0:
-		add("%s", nodekit.ExplainGyroOpposed(robot))
-	case share(odometry.GyroMisscaled) > 0:
-		add("%s", nodekit.ExplainGyroScale(r.scale))
-	case share(odometry.GyroSilent) >= 1:
-		add("the gyro is silent at %.0f %% of the samples; there the heading comes from the wheels", share(odometry.GyroSilent))
-	}
-	return warnings
 }

@@ -112,6 +112,24 @@ func TestThePathOfTheMarkerPassesThroughLateGroundTruth(t *testing.T) {
 	}
 }
 
+func TestThePathIsTurnedToFitPositionsWithoutAHeading(t *testing.T) {
+	marker := model.Pose{X: 0.04, Y: -0.03, Yaw: 0.2}
+	truth := func(t float64) model.Pose { return model.Pose{X: 5, Y: -1, Yaw: 2}.Compose(circle(t)).Compose(marker) }
+	for _, from := range []float64{0, 1} {
+		path := writeLog(t, 400, func(t float64) model.Pose {
+			if t < from {
+				return unknown(t)
+			}
+			return model.Pose{X: truth(t).X, Y: truth(t).Y, Yaw: math.NaN()}
+		})
+		poses, result := run(t, testRobot(t, &model.Calibration{Marker: model.Marker{Pose: marker}}), path, Options{})
+		checkPath(t, poses, 400, truth)
+		if summary := result.String(); result.Worst > 1e-9 || strings.Contains(summary, "°") || !strings.Contains(summary, "turned about it") {
+			t.Errorf("got %s", summary)
+		}
+	}
+}
+
 func TestTheSummaryGivesTheError(t *testing.T) {
 	// The true circle is a tenth wider: after half a turn the error is a tenth of the diameter, and after one it is gone.
 	path := writeLog(t, 315, func(t float64) model.Pose {
@@ -128,6 +146,20 @@ func TestTheGyroGivesTheHeading(t *testing.T) {
 	poses, _ := run(t, testRobot(t, nil), writeLog(t, 501, unknown), Options{Log: drivelog.Options{Gyro: true}})
 	if yaw := poses[500].Yaw; math.Abs(yaw-9) > 0.01 {
 		t.Errorf("yaw %g after 10 s at 0.9 rad/s", yaw)
+	}
+}
+
+func TestAGyroOfTheWrongScaleLosesToTheWheels(t *testing.T) {
+	for reads, ratio := range map[float64]string{180 / math.Pi: "57", 0.125: "0.12"} {
+		path := writeLog(t, 501, unknown)
+		content, _ := os.ReadFile(path)
+		if err := os.WriteFile(path, bytes.ReplaceAll(content, []byte(",0.9,NaN"), fmt.Appendf(nil, ",%g,NaN", reads)), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		poses, result := run(t, testRobot(t, nil), path, Options{Log: drivelog.Options{Gyro: true}})
+		if yaw := poses[500].Yaw; math.Abs(yaw-10) > 0.01 || !strings.Contains(fmt.Sprint(result.Warnings), ratio) {
+			t.Errorf("yaw %g after 10 s at 1 rad/s, with the warnings %q", yaw, result.Warnings)
+		}
 	}
 }
 

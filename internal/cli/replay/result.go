@@ -19,12 +19,18 @@ type Result struct {
 	Distance float64    // along the path of odometry, m
 	End      model.Pose // of odometry
 
+	Scans    int // that were read
+	Matching odometry.ScanReport
+
 	Compared     int     // samples with a true pose
 	Last, Worst  float64 // error in position, m
 	LastHeading  float64 // error in heading, rad
 	WorstHeading float64
 	Warnings     []string
 
+	ofBag         bool
+	headings      int     // true poses that have one
+	turned        bool    // the first had none
 	now           float64 // s
 	worstAt       float64 // s from the start
 	squares       float64 // sum of the squared errors in position
@@ -65,7 +71,12 @@ func (r *Result) add(s *drivelog.Sample, e *odometry.Estimate, picture bool) {
 	}
 	dx, dy := e.Pose.X-s.Truth.X, e.Pose.Y-s.Truth.Y
 	r.Compared++
-	r.Last, r.LastHeading = math.Sqrt(dx*dx+dy*dy), model.WrapAngle(e.Pose.Yaw-s.Truth.Yaw)
+	r.Last = math.Sqrt(dx*dx + dy*dy)
+	headingError := math.NaN()
+	if !s.NoHeading {
+		headingError = model.WrapAngle(e.Pose.Yaw - s.Truth.Yaw)
+		r.headings, r.LastHeading = r.headings+1, headingError
+	}
 	r.squares += r.Last * r.Last
 	if r.Last > r.Worst {
 		r.Worst, r.worstAt = r.Last, r.Duration
@@ -75,7 +86,7 @@ func (r *Result) add(s *drivelog.Sample, e *odometry.Estimate, picture bool) {
 		r.inside++
 	}
 	if picture {
-		r.against.Add(r.Duration, s.Truth.X, s.Truth.Y, s.Truth.Yaw, r.Last, r.LastHeading)
+		r.against.Add(r.Duration, s.Truth.X, s.Truth.Y, s.Truth.Yaw, r.Last, headingError)
 	}
 }
 
@@ -86,16 +97,26 @@ func (r *Result) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%d samples over %.1f s and %.2f m; odometry ends at x %.3f m, y %.3f m, yaw %.3f rad\n",
 		r.Samples, r.Duration, r.Distance, r.End.X, r.End.Y, r.End.Yaw)
-	switch r.Compared {
-	case 0:
+	if r.Scans > 0 {
+		fmt.Fprintf(&b, "%d of %d scans matched\n", r.Matching.Matched, r.Scans)
+	}
+	switch {
+	case r.Compared == 0 && r.ofBag:
+		return b.String() + "no ground truth to compare with: name its topic or frame with --truth"
+	case r.Compared == 0:
 		return b.String() + "no ground truth to compare with: that is the columns x, y and yaw of a table, or --truth for a bag"
-	case 1:
+	case r.Compared == 1:
 		return b.String() + "only one true pose, which odometry was set to: an error needs a second"
 	}
 	n := float64(r.Compared)
 	fmt.Fprintf(&b, "error against %d true poses:\n", r.Compared)
 	fmt.Fprintf(&b, "  position  %.4f m at the last, %.4f m at worst (after %.1f s), %.4f m RMS\n", r.Last, r.Worst, r.worstAt, math.Sqrt(r.squares/n))
-	fmt.Fprintf(&b, "  heading   %.2f° at the last, %.2f° at worst\n", math.Abs(r.LastHeading)*degrees, r.WorstHeading*degrees)
+	if r.headings > 0 {
+		fmt.Fprintf(&b, "  heading   %.2f° at the last, %.2f° at worst\n", math.Abs(r.LastHeading)*degrees, r.WorstHeading*degrees)
+	}
+	if r.turned {
+		b.WriteString("  the first has no heading, so the path is turned about it to fit the rest\n")
+	}
 	fmt.Fprintf(&b, "  the 95 %% ellipse holds %.1f %% of them", 100*float64(r.inside)/n)
 	return b.String()
 }

@@ -86,7 +86,7 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 		}
 	}
 	if b.standIn == noSensor {
-		b.truth, err = b.chooseGroundTruth(options)
+		b.truth, err = b.chooseGroundTruth(robot, options)
 	}
 	return err
 }
@@ -139,9 +139,9 @@ func gyroDecoder(robot *model.Robot) func(*bag.Message, *event[float64]) (bool, 
 	}
 }
 
-func (b *bagSource) next(s *Sample) (age float64, ok bool) {
+func (b *bagSource) next(s *Sample) (truth truthOrigin, ok bool) {
 	if !b.gather() {
-		return 0, false
+		return truth, false
 	}
 	b.wheels.start(s, b.seconds(b.now.stamp))
 	s.Gyro = s.Gyro[:0]
@@ -155,11 +155,10 @@ func (b *bagSource) next(s *Sample) (age float64, ok bool) {
 		b.followTorques()
 	}
 	if b.truth != nil {
-		var since time.Duration
-		s.Truth, since, s.HasTruth = b.truth.poseAt(b.now)
-		age = since.Seconds()
+		s.Truth, truth, s.HasTruth = b.truth.poseAt(b.now)
+		s.NoHeading = b.truth.headless
 	}
-	return age, true
+	return truth, true
 }
 
 // gather reads on until the wheels' messages complete a sample, and sets b.now to its time.

@@ -41,6 +41,9 @@ type csvSource struct {
 	truth    model.Pose // the newest that no sample has yet
 	truthT   float64
 	pending  bool
+	repeated bool // it is the one before again
+	headless bool
+	poses    int
 
 	partRows, partPoses counter
 	notes               []string
@@ -78,8 +81,11 @@ func logColumns(robot *model.Robot, options Options, efforts table.Column) []tab
 		columnT:    {Name: "t", Kind: table.Time},
 		columnX:    {Name: "x", Kind: table.Length, Optional: optional, Blanks: true},
 		columnY:    {Name: "y", Kind: table.Length, Optional: optional, Blanks: true},
-		columnYaw:  {Name: "yaw", Kind: table.Heading, Optional: optional, Blanks: true},
+		columnYaw:  {Name: "yaw", Kind: table.Heading, Optional: true, Blanks: true},
 		columnGyro: {Name: "gyro", Kind: table.TurnRate, Optional: !byGyro, Blanks: true, Remedy: "--truth gyro needs the yaw rate (rad/s) in that column"},
+	}
+	if options.Truth != "" {
+		columns[columnX].Remedy = "A table has no topics, so --truth " + options.Truth + " needs a bag"
 	}
 	if _, external := robot.External(); external {
 		const remedy = "The external layout needs the base's own odometry, as odom_x, odom_y (m) and odom_yaw (rad)"
@@ -105,7 +111,10 @@ func logColumns(robot *model.Robot, options Options, efforts table.Column) []tab
 
 func (c *csvSource) checkTruth() error {
 	if has := c.table.Has; c.sensor() == noSensor && !c.mayHaveTruth() && (has(columnX) || has(columnY) || has(columnYaw)) {
-		return c.table.Errorf("a true pose needs the columns x, y and yaw (m, m, rad), and the header has only some; add the rest, or rename those")
+		return c.table.Errorf("a true pose needs the columns x and y (m), with yaw (rad) if that is known; add what is missing, or rename the rest")
+	}
+	if c.mayHaveTruth() && !c.table.Has(columnYaw) {
+		c.notes = append(c.notes, c.name+": has no column yaw, so its ground truth is the position alone")
 	}
 	if o := c.options; o.Wheels+o.Odom+o.IMU+o.TorqueTopic != "" || o.Truth != "" && o.Truth != gyroTruth || len(o.ScanTopics) > 0 {
 		c.notes = append(c.notes, c.name+": is a table and not a bag, so the topics given do not apply to it; its truth is its columns x, y and yaw")
@@ -113,7 +122,7 @@ func (c *csvSource) checkTruth() error {
 	return nil
 }
 
-func (c *csvSource) next(s *Sample) (age float64, ok bool) {
+func (c *csvSource) next(s *Sample) (truth truthOrigin, ok bool) {
 	s.Gyro = s.Gyro[:0]
 	for c.fault == nil && c.table.Next() {
 		row := c.table.Row()
@@ -137,18 +146,25 @@ func (c *csvSource) next(s *Sample) (age float64, ok bool) {
 		}
 		c.wheels.start(s, t)
 		if c.pending && c.truthT <= t {
-			s.Truth, s.HasTruth, c.pending = c.truth, true, false
+			s.Truth, s.HasTruth, s.NoHeading, c.pending = c.truth, true, c.headless, false
 		}
-		return t - c.truthT, true
+		return truthOrigin{t - c.truthT, c.repeated}, true
 	}
-	return 0, false
+	return truth, false
 }
 
 func (c *csvSource) readGroundTruth(row []float64) {
 	pose := model.Pose{X: row[columnX], Y: row[columnY], Yaw: row[columnYaw]}
-	switch {
+	headless := math.IsNaN(pose.Yaw) && !math.IsNaN(pose.X+pose.Y)
+	if headless {
+		pose.Yaw = 0
+	}
+	switch t := row[columnT]; {
 	case pose.IsFinite():
-		c.truth, c.truthT, c.pending = pose, row[columnT], true
+		repeated := c.poses > 0 && pose == c.truth && t-c.truthT <= repeatGap
+		if c.poses++; !repeated || !c.pending || c.repeated || c.wheels.sample == nil { // or else the time of the new pose stays
+			c.truth, c.truthT, c.pending, c.repeated, c.headless = pose, t, true, repeated, headless
+		}
 	case !math.IsNaN(pose.X) || !math.IsNaN(pose.Y) || !math.IsNaN(pose.Yaw):
 		c.partPoses.add(row[columnT])
 	}
@@ -203,7 +219,7 @@ func (c *csvSource) warnings() []string {
 			c.name, c.partRows.describe(c.epoch())))
 	}
 	if c.partPoses.count > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: a row has only some of x, y and yaw (%s); a true pose is used only if it has all three",
+		warnings = append(warnings, fmt.Sprintf("%s: a row has only a part of a true pose (%s); one is used only if it has both x and y",
 			c.name, c.partPoses.describe(c.epoch())))
 	}
 	return warnings
@@ -212,7 +228,7 @@ func (c *csvSource) warnings() []string {
 func (c *csvSource) timeRemedy() string { return `convert them, or call the column "t (ms)"` }
 
 func (c *csvSource) mayHaveTruth() bool {
-	return c.sensor() == noSensor && c.table.Has(columnX) && c.table.Has(columnY) && c.table.Has(columnYaw)
+	return c.sensor() == noSensor && c.table.Has(columnX) && c.table.Has(columnY)
 }
 
 func (c *csvSource) sensor() sensor {

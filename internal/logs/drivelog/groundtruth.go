@@ -71,24 +71,44 @@ func (p transform) planar() model.Pose {
 }
 
 // A track is a transform that moves.
-type track struct{ *stream[transform] }
+type track struct {
+	*stream[transform]
+	headless bool // it has only positions
 
-// poseAt returns the pose at now or, where poses are far apart, one that is new
+	repeats bool    // the last transform is the one before again
+	changed bool    // there has been a new one since poseAt
+	since   instant // when the last new one came
+}
+
+// poseAt returns the pose at now or, where poses are far apart or stand still, one that is new
 // since the last call, with its age.
-func (t *track) poseAt(now instant) (pose model.Pose, age time.Duration, ok bool) {
+func (t *track) poseAt(now instant) (pose model.Pose, origin truthOrigin, ok bool) {
+	first := !t.started
 	value, age, fresh := t.interpolate(now, denseGap)
 	if !t.hasLast || (age != 0 && !fresh) {
-		return model.Pose{}, 0, false
+		return pose, origin, false
 	}
-	return value.planar(), age, true
+	if t.repeats || t.hasNext && t.next.value == t.last.value && t.soonAfter(t.next.instant, t.last.instant) {
+		if origin.repeated = !t.changed || first; !origin.repeated {
+			value, age = t.last.value, time.Duration(now.stamp-t.timeOf(t.since, now))
+		}
+	}
+	t.changed, origin.age = false, age.Seconds()
+	return value.planar(), origin, true
+}
+
+func (t *track) soonAfter(later, earlier instant) bool {
+	return time.Duration(t.timeOf(later, earlier)-t.timeOf(earlier, earlier)).Seconds() <= repeatGap
 }
 
 // interpolate moves on to now. It returns the transform then, with an age of
 // zero, if those around it are at most longestGap apart. Otherwise it returns
 // the last, its age, and whether it is new.
 func (t *track) interpolate(now instant, longestGap time.Duration) (value transform, age time.Duration, fresh bool) {
-	for t.popDue(now) {
-		fresh = true
+	for before := t.last; t.popDue(now); before, fresh = t.last, true {
+		if t.repeats = t.last.value == before.value && t.soonAfter(t.last.instant, before.instant); !t.repeats {
+			t.changed, t.since = true, t.last.instant
+		}
 	}
 	age = time.Duration(now.stamp - t.timeOf(t.last.instant, now))
 	if t.hasLast && t.hasNext && age > 0 {
@@ -143,22 +163,19 @@ var poseTypes = map[string]func() poseDecoder{
 	"geometry_msgs/msg/Transform": decoderOf(func(m *msgs.Transform) (msgs.Time, msgs.Pose) {
 		return msgs.Time{}, transformPose(*m)
 	}),
+	pointType: decoderOf(func(m *msgs.Point) (msgs.Time, msgs.Pose) {
+		return msgs.Time{}, msgs.Pose{Position: *m}
+	}),
+	pointStampedType: func() poseDecoder { return decodePointStamped },
 	"geometry_msgs/msg/Pose2D": decoderOf(func(m *msgs.Vector3) (msgs.Time, msgs.Pose) { // x, y and theta lie as a Vector3's do
 		return msgs.Time{}, nodekit.PoseMsg(model.Pose{X: m.X, Y: m.Y, Yaw: m.Z})
 	}),
 }
 
 // chooseGroundTruth returns the ground truth that the options name, or nil if there is none.
-func (b *bagSource) chooseGroundTruth(options Options) (*track, error) {
+func (b *bagSource) chooseGroundTruth(robot *model.Robot, options Options) (*track, error) {
 	if topic, ok := b.find(cmp.Or(options.Truth, "ground_truth"), slices.Collect(maps.Keys(poseTypes))...); ok {
-		decode := poseTypes[topic.Type]()
-		return &track{follow(b, func(m *bag.Message, e *event[transform]) (bool, error) {
-			stamp, pose, err := decode(m.Data)
-			if e.stamp = stamp.Nanos(); err == nil {
-				e.value, err = transformOf(pose.Position, pose.Orientation)
-			}
-			return true, err
-		}, topic.Name)}, nil
+		return b.followPoses(topic, robot, options)
 	}
 	if options.Truth == "" && !options.NeedTruth {
 		return nil, nil
@@ -168,6 +185,26 @@ func (b *bagSource) chooseGroundTruth(options Options) (*track, error) {
 		return nil, cmp.Or(err, b.noGroundTruth("name the true pose with --truth", frames))
 	}
 	return b.chooseFrames(options)
+}
+
+// followPoses returns the ground truth on a topic.
+func (b *bagSource) followPoses(topic bag.Topic, robot *model.Robot, options Options) (_ *track, err error) {
+	decode, headless := poseTypes[topic.Type](), topic.Type == pointType || topic.Type == pointStampedType
+	if !headless {
+		if headless, err = b.lacksHeading(topic.Name, decode, robot, options); headless {
+			b.notes = append(b.notes, "the orientation on "+topic.Name+" never changes, so the ground truth is the position alone")
+		}
+	}
+	return &track{headless: headless, stream: follow(b, func(m *bag.Message, e *event[transform]) (bool, error) {
+		stamp, pose, err := decode(m.Data)
+		if headless {
+			pose.Orientation = msgs.Quaternion{W: 1}
+		}
+		if e.stamp = stamp.Nanos(); err == nil {
+			e.value, err = transformOf(pose.Position, pose.Orientation)
+		}
+		return true, err
+	}, topic.Name)}, err
 }
 
 // chooseFrames returns the ground truth that the options name on tf.
@@ -189,7 +226,7 @@ func (b *bagSource) chooseFrames(options Options) (*track, error) {
 	case links == nil:
 		return nil, b.noGroundTruth("--truth "+options.Truth+": "+b.whyNoChain(frames, options.Truth, fixed, moving), frames)
 	}
-	return b.followChain(links), nil
+	return b.followChain(links)
 }
 
 // noGroundTruth says what could be the ground truth.

@@ -8,11 +8,10 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"time"
 
 	"omnidrive/internal/logs/bag"
+	"omnidrive/internal/logs/table"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/odometry"
 )
@@ -55,42 +54,10 @@ type Options struct {
 	OnProgress func(share float64)
 }
 
-// A Sample is all the wheels at one instant. Its angles, rates and torques are
-// at the wheel, in the robot's order.
-type Sample struct {
-	T float64 // s, on the log's clock less its Epoch; it may repeat or go back
-
-	// Angles (rad) are finite and unwrapped, and have no leap where a driver
-	// restarted. For a wheel that gives only its rate, they are its integral.
-	Angles []float64
-	// Steering is each steering joint's angle at T (rad, positive to the left, with its offset). It may wrap.
-	Steering []float64
-	// Joints is the sample as the joint input made it, for [odometry.Odometer.Update]. Load drops it.
-	Joints *odometry.Sample
-	// Torques (N m) are nil unless asked for, and NaN where unknown.
-	Torques []float64
-	// Gyro holds the readings since the sample before, if asked for.
-	Gyro []GyroReading
-	// Scans holds those stamped since the sample before, in the order of their stamps, if asked for.
-	Scans []Scan
-
-	// Truth is the true pose at T, if HasTruth. Its yaw may be wrapped. Ground truth
-	// that is measured seldom marks one sample each time, and is not interpolated.
-	Truth    model.Pose
-	HasTruth bool
-}
-
-// A GyroReading is the yaw rate about the base frame's z, rad/s, at the time T.
-type GyroReading struct{ T, Rate float64 }
-
-// Stamp converts a T to the stamp that package odometry takes.
-func Stamp(t float64) time.Duration { return time.Duration(math.Round(t * 1e9)) }
-
 // A source is a CSV file or a bag.
 type source interface {
 	// next fills s, all but its Angles, from the wheels that it was opened with, and reports whether there was a sample.
-	// The ground truth that it gives was measured age seconds before the sample.
-	next(s *Sample) (age float64, ok bool)
+	next(s *Sample) (truth truthOrigin, ok bool)
 	err() error
 	mayHaveTruth() bool
 	sensor() sensor
@@ -101,6 +68,12 @@ type source interface {
 	close() error
 }
 
+// A truthOrigin says where a sample's ground truth came from.
+type truthOrigin struct {
+	age      float64 // it was measured so long before the sample, s
+	repeated bool    // it is the last pose again
+}
+
 // A Reader gives a log's samples one at a time.
 type Reader struct {
 	name    string
@@ -109,7 +82,11 @@ type Reader struct {
 	options Options
 	source  source
 
-	sample    Sample
+	sample    Sample // the current one
+	newest    Sample // the last that was read, which may be later
+	repeated  bool   // its ground truth
+	freezes   freezes
+	position  lastPosition
 	samples   int
 	truths    int
 	scans     int
@@ -127,8 +104,9 @@ func Open(path string, robot *model.Robot, options Options) (*Reader, error) {
 	}
 	n := robot.NumWheels()
 	r := &Reader{
-		name: path, robot: robot, rows: robot.NewRows(), options: options, sample: Sample{Angles: make([]float64, n)},
-		wheels: newWheels(robot, options), anomalies: map[odometry.Anomaly]*anomaly{},
+		name: path, robot: robot, rows: robot.NewRows(), options: options, newest: Sample{Angles: make([]float64, n)},
+		freezes: freezes{rows: robot.NewRows(), travel: make([]float64, n)},
+		wheels:  newWheels(robot, options), anomalies: map[odometry.Anomaly]*anomaly{},
 	}
 	var err error
 	if bag.Is(path) {
@@ -158,8 +136,29 @@ func (r *Reader) Epoch() int64 { return r.source.epoch() }
 
 // Next moves to the next sample. It returns false at the end or at an error.
 func (r *Reader) Next() bool {
-	s, before := &r.sample, r.sample.T
-	age, ok := r.source.next(s)
+	f := &r.freezes
+	if f.next == len(f.queue) {
+		if r.ended || !r.read() {
+			return false
+		}
+		if r.sample = r.newest; f.suspects(&r.newest, r.repeated) {
+			r.judgeFreeze()
+		}
+	}
+	if f.next < len(f.queue) {
+		r.sample = f.queue[f.next]
+		f.next++
+	}
+	if r.sample.HasTruth {
+		r.truths++
+	}
+	return true
+}
+
+// read sets r.newest to the source's next sample.
+func (r *Reader) read() bool {
+	s, before := &r.newest, r.newest.T
+	truth, ok := r.source.next(s)
 	if !ok {
 		r.ended = true
 		return false
@@ -168,11 +167,8 @@ func (r *Reader) Next() bool {
 		r.slow++
 	}
 	r.follow()
-	if s.HasTruth && age > 0 {
-		r.carryGroundTruth(age)
-	}
-	if s.HasTruth {
-		r.truths++
+	if r.repeated = truth.repeated; s.HasTruth && truth.age > 0 {
+		r.carryGroundTruth(truth.age)
 	}
 	r.scans, r.gyros = r.scans+len(s.Scans), r.gyros+len(s.Gyro)
 	if r.samples++; r.samples%1024 == 0 && r.options.OnProgress != nil {
@@ -183,7 +179,7 @@ func (r *Reader) Next() bool {
 
 // follow moves the sample's Angles on, and notes what was wrong with it.
 func (r *Reader) follow() {
-	s := &r.sample
+	s := &r.newest
 	if r.samples == 0 {
 		copy(s.Angles, r.wheels.angles)
 	}
@@ -201,8 +197,10 @@ func (r *Reader) follow() {
 // carryGroundTruth brings a pose that was measured age seconds ago up to the sample,
 // by that part of the wheels' last step.
 func (r *Reader) carryGroundTruth(age float64) {
-	s := &r.sample
+	s := &r.newest
 	switch step := s.Joints; {
+	case age <= step.Dt && s.NoHeading:
+		s.Truth = r.position.carry(s.Truth, s.T-age, age)
 	case age <= step.Dt:
 		r.rows.Steer(step.Steering)
 		s.Truth = s.Truth.Advance(r.rows.BodyTwist(step.Travel).Scale(age / step.Dt))
@@ -214,7 +212,7 @@ func (r *Reader) carryGroundTruth(age float64) {
 // Err returns what stopped Next, or nil at the end of a log that has what was asked for.
 func (r *Reader) Err() error {
 	switch err := r.source.err(); {
-	case err != nil || !r.ended:
+	case err != nil || !r.ended || r.freezes.next < len(r.freezes.queue):
 		return err
 	case r.samples == 0 && r.wheels.base != nil:
 		return withWarnings(fmt.Errorf("%s: has no usable sample of the base's odometry; check the recording, and position_feedback", r.name), r.source.warnings())
@@ -244,13 +242,14 @@ func (r *Reader) Warnings() []string {
 	warnings := r.source.warnings()
 	add := func(warning string) { warnings = append(warnings, r.name+": "+warning) }
 	for i := range r.wheels.degrees {
-		if warning := r.wheels.degrees[i].Warning(r.robot.Wheel(i).Name); warning != "" {
+		if warning := r.degreesWarning(&r.wheels.degrees[i], r.robot.Wheel(i).Name); warning != "" {
 			add(warning + ". If it is a motor's angle, set robot.wheel.gear_ratio")
 			break
 		}
 	}
 	for i := range r.wheels.steering {
-		if warning := r.wheels.steering[i].warning(); warning != "" {
+		check := &r.wheels.steering[i]
+		if warning := cmp.Or(r.degreesWarning(&check.degrees, check.joint.Joint), check.warning()); warning != "" {
 			add(warning)
 			break
 		}
@@ -264,6 +263,9 @@ func (r *Reader) Warnings() []string {
 	} else if r.wheels.unusable > 0 {
 		add(fmt.Sprintf("samples skipped for a rate that no wheel has, or for lack of what position_feedback asks for: %d; give rates in rad/s", r.wheels.unusable))
 	}
+	for _, warning := range r.freezes.warnings(r.Epoch()) {
+		add(warning)
+	}
 	if r.slow >= 20 && 2*r.slow > r.samples {
 		add("the times look like milliseconds, but are read as seconds; " + r.source.timeRemedy())
 	}
@@ -271,6 +273,19 @@ func (r *Reader) Warnings() []string {
 		add(noTruthMet)
 	}
 	return warnings
+}
+
+func (r *Reader) degreesWarning(check *table.DegreeCheck, joint string) string {
+	if b, isBag := r.source.(*bagSource); isBag && check.Evidence() != "" {
+		return fmt.Sprintf("%q looks like degrees (%s), but is read as rad; publish radians on %s", joint, check.Evidence(), b.joints.topic)
+	}
+	return check.Warning(joint)
+}
+
+// IsBag reports whether the log is a bag, and not a table.
+func (r *Reader) IsBag() bool {
+	_, isBag := r.source.(*bagSource)
+	return isBag
 }
 
 // A counter holds the number of times that something was wrong.
@@ -297,15 +312,6 @@ func (t *counter) describe(epoch int64) string {
 		return fmt.Sprintf("once, at t = %.3f s", at)
 	}
 	return fmt.Sprintf("%d times, first at t = %.3f s", t.count, at)
-}
-
-// addGyro appends a reading. Over a long silence of the wheels it keeps only the latest.
-func (s *Sample) addGyro(t, rate float64) {
-	const most = 1 << 12
-	if len(s.Gyro) == most {
-		s.Gyro = slices.Delete(s.Gyro, 0, most/2)
-	}
-	s.Gyro = append(s.Gyro, GyroReading{t, rate})
 }
 
 func (o Options) baseFrame() string { return cmp.Or(o.BaseFrame, "base_link") }

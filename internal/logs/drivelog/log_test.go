@@ -326,7 +326,7 @@ func TestCSV(t *testing.T) {
 func TestCSVFaults(t *testing.T) {
 	for content, want := range map[string]string{
 		"t,left,rigth\n0,0,0\n":           `no column "right" (is "rigth" meant to be "right"?)`,
-		"t,left,right,x,y\n0,0,0,0,0\n":   "a true pose needs the columns x, y and yaw",
+		"t,left,right,x,yaw\n0,0,0,0,0\n": "a true pose needs the columns x and y",
 		"t,left,right\n0,,1\n1,,2\n":      "no sample has an angle or a rate for each of the wheels",
 		"t,left,right\n0,0,0\n5e9,0,0\n":  `:3: column "t": 5e+09 is too large`,
 		"t,left,right\n0,0,0\n1,0,oops\n": `:3: column "right": "oops" is not a number`,
@@ -364,26 +364,34 @@ func FuzzLog(f *testing.F) {
 		r.add("/joint_states", t, jointState(t))
 		r.add("/tf", t, tfMessage(t, "map", "odom", circle(t)))
 		r.add("/tf", t, tfMessage(t, "odom", "base_link", circle(t)))
+		r.add("/odom", t, odometryAt(t, circle(t)))
+		r.add("/scan", t, laserScan(t, "base_link"))
 		r.add("/joint_commands", t, &msgs.JointState{Name: []string{"left"}, Effort: []float64{1}})
 	}
 	r.add("/imu", 0, &msgs.Imu{})
 	f.Add(mcapMagic + string(r.data))
 	f.Add("t,left,right,x,y,yaw,gyro,torque_left,torque_right\n0,0,0,0,0,0,0,0,0\n1,1,,,,,,1,1\n1.5,,,1,1,1,,,\n2,2,2,,,,1,1,1\n")
-	robot, path := testRobot(f, model.Joint{}), save(f, "log", "")
+	f.Add("t,odom_x,odom_y,odom_yaw,x,y\n0,0,0,0,0,0\n0.1,0.1,0,1,0,0\n0.2,9,0,0,,\n0.25,,,,1,1\n0.3,0.2,0,1,1,1\n")
+	path, robots := save(f, "log", ""), map[*model.Robot]Options{
+		testRobot(f, model.Joint{}): {Truth: "map", Gyro: true, Torques: true},
+		externalRobot(f):            {Scans: true},
+	}
 	f.Fuzz(func(t *testing.T, content string) {
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		log, err := Load(path, robot, Options{Truth: "map", Gyro: true, Torques: true})
-		if err != nil {
-			if !strings.HasPrefix(err.Error(), path) {
-				t.Errorf("error without the file's name: %v", err)
+		for robot, options := range robots {
+			log, err := Load(path, robot, options)
+			if err != nil {
+				if !strings.HasPrefix(err.Error(), path) {
+					t.Errorf("error without the file's name: %v", err)
+				}
+				continue
 			}
-			return
-		}
-		for _, s := range log.Samples {
-			if sum := s.T + s.Angles[0] + s.Angles[1]; math.IsNaN(sum) || (s.HasTruth && !s.Truth.IsFinite()) {
-				t.Errorf("got %+v", s)
+			for _, s := range log.Samples {
+				if sum := s.T + s.Angles[0] + s.Angles[1]; math.IsNaN(sum) || (s.HasTruth && !s.Truth.IsFinite()) {
+					t.Errorf("got %+v", s)
+				}
 			}
 		}
 	})

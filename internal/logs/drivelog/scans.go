@@ -112,7 +112,9 @@ func scanDecoder(lasers *nodekit.Lasers, stampOnArrival bool) func(*bag.Message,
 		if !stampOnArrival {
 			e.stamp = scan.Header.Stamp.Nanos()
 		}
-		e.value, err = lasers.Scan(&scan)
+		if e.value, err = lasers.Scan(&scan); err == nil {
+			e.received -= int64(Stamp(max(0, e.value.Sweep()))) // it was sent as its sweep ended
+		}
 		e.value.Ranges = slices.Clone(e.value.Ranges)
 		return true, err
 	}
@@ -127,7 +129,7 @@ func (s *scans) appendDue(dst []Scan, now instant, origin int64) []Scan {
 		if !from.started {
 			from.start(now)
 		}
-		for from.popDue(horizon) {
+		for from.skipEarly(now); from.popDue(horizon); from.skipEarly(now) {
 			q, i := queuedScan{from.last, from}, len(s.queue)
 			for i > 0 && s.queue[i-1].time(now) > q.time(now) {
 				i--

@@ -35,8 +35,8 @@ func (c *steeringCheck) add(t, angle float64) {
 }
 
 func (c *steeringCheck) warning() string {
-	if warning := c.degrees.Warning(c.joint.Joint); warning != "" || 100*c.beyond <= c.samples {
-		return warning
+	if 100*c.beyond <= c.samples {
+		return ""
 	}
 	return fmt.Sprintf("the steering joint %q reads as much as %.3g rad, but it steers only %.3g rad either way; "+
 		"give the wheel's angle in radians, and check steering_offset_deg and steering_limit_deg", c.joint.Joint, c.furthest, c.joint.Range)

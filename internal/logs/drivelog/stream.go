@@ -1,6 +1,7 @@
 package drivelog
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -111,6 +112,17 @@ func (s *stream[T]) timeOf(i, now instant) int64 {
 		return now.stamp + i.received - now.received
 	}
 	return i.stamp
+}
+
+var errEarlyStamp = errors.New("it is stamped well after it was recorded")
+
+// skipEarly passes over events that are dated far ahead of the last, and would hold up all that follow.
+func (s *stream[T]) skipEarly(now instant) {
+	for s.hasLast && s.hasNext && s.byReceipt == "" && s.last.stamp != 0 && s.next.offset()-max(s.last.offset(), now.offset()) > clockGap &&
+		s.next.received < now.received {
+		s.skip(errEarlyStamp)
+		s.load()
+	}
 }
 
 // popDue moves on to the next event if that is not later than now.

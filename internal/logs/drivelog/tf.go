@@ -24,6 +24,7 @@ type link struct {
 	static        bool
 	value         transform // if static, or the lead
 	upwards       bool      // a chain passes it from the child to the parent
+	stepwise      bool      // it is a localiser's correction
 	track         *track    // nil if value is enough
 }
 
@@ -160,22 +161,32 @@ func (b *bagSource) findChain(fixed, moving string) (*frameTree, []link, error) 
 
 // followChain returns the ground truth along a chain. It has a pose at each stamp of
 // the last link that moves, usually odom to base_link. The others are
-// interpolated to that stamp, as tf2 does.
-func (b *bagSource) followChain(links []link) *track {
+// interpolated to that stamp, as tf2 does. If any is stepwise, there is a pose only where one such has changed.
+func (b *bagSource) followChain(links []link) (_ *track, err error) {
 	lead := len(links) - 1
 	for links[lead].static {
 		lead--
 	}
-	topic := b.tfTopics()[0]
+	topic, stepwise := b.tfTopics()[0], false
 	for i := range links[:lead] {
 		if l := &links[i]; !l.static {
-			l.track = &track{follow(b, l.decoder(), topic)}
+			if l.stepwise, err = b.isStepwise(l); err != nil {
+				return nil, err
+			}
+			l.track, stepwise = &track{stream: follow(b, l.decoder(), topic)}, stepwise || l.stepwise
 		}
 	}
 	decodeLead := links[lead].decoder()
-	return &track{follow(b, func(m *bag.Message, e *event[transform]) (bool, error) {
+	return &track{stream: follow(b, func(m *bag.Message, e *event[transform]) (bool, error) {
 		if ok, err := decodeLead(m, e); !ok || err != nil {
 			return false, err
+		}
+		corrected := false
+		for i := range links[:lead] {
+			corrected = links[i].stepwise && links[i].correction(e.instant) || corrected
+		}
+		if stepwise && !corrected {
+			return false, nil
 		}
 		links[lead].value = e.value
 		for i := range links {
@@ -190,7 +201,7 @@ func (b *bagSource) followChain(links []link) *track {
 			}
 		}
 		return true, nil
-	}, topic)}
+	}, topic)}, nil
 }
 
 // decoder picks the link's transforms out of tf.
@@ -213,7 +224,9 @@ func (l *link) decoder() func(*bag.Message, *event[transform]) (bool, error) {
 // at returns the step that the chain takes along the link at now.
 func (l *link) at(now instant) (transform, bool) {
 	value, ok := l.value, true
-	if l.track != nil {
+	if l.stepwise {
+		value, ok = l.track.last.value, l.track.hasLast
+	} else if l.track != nil {
 		var age time.Duration
 		value, age, _ = l.track.interpolate(now, longestLinkGap)
 		ok = l.track.hasLast && age <= longestLinkHold

@@ -42,22 +42,26 @@ func (d *DegreeCheck) Add(t, angle float64) {
 	d.uneven = d.uneven || math.Mod(angle, 15) != 0
 }
 
-// Warning returns a sentence about the named column, or "" if its angles look like radians.
-func (d *DegreeCheck) Warning(name string) string {
-	var why string
+// Evidence says why the angles look like degrees, or is "" if they look like radians.
+func (d *DegreeCheck) Evidence() string {
 	switch {
 	case max(-d.lowest, d.highest) <= 2*math.Pi+0.01:
-		return ""
 	case d.wraps > 0 && d.lowest >= -180 && d.highest <= 360 && d.highest-d.lowest <= 360:
-		why = "it wraps by 360"
+		return "it wraps by 360"
 	case d.fast > 0 && 5*d.fast >= d.moving:
-		why = fmt.Sprintf("it often changes by more than %.3g rad/s", d.MaxRate)
+		return fmt.Sprintf("it often changes by more than %.3g rad/s", d.MaxRate)
 	case !d.uneven && d.highest <= 3600 && d.lowest >= -3600:
-		why = "every value is a multiple of 15"
-	default:
-		return ""
+		return "every value is a multiple of 15"
 	}
-	return degreesWarning(name, why, "rad", "deg")
+	return ""
+}
+
+// Warning returns a sentence about the named column, or "" if its angles look like radians.
+func (d *DegreeCheck) Warning(name string) string {
+	if why := d.Evidence(); why != "" {
+		return degreesWarning(name, why, "rad", "deg")
+	}
+	return ""
 }
 
 func degreesWarning(name, why, unit, other string) string {

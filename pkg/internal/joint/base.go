@@ -19,6 +19,7 @@ type base struct {
 	moved    model.Pose  // since the last accepted sample
 	reckoned model.Pose  // by the twist, since the pose last changed
 	origin   float64     // how far the pose is from the origin, as the RMS travel of the rims, m
+	longest  float64     // of the last few gaps between stamps, s; a stamp may be late by so much
 	held     bool        // the sample before was held back as impossible
 }
 
@@ -115,16 +116,21 @@ func (b *base) classify(wheels []wheel, t *timing) (model.Twist, class, Anomaly)
 	return whole, impossible, 0
 }
 
-// possible reports whether the base can have made a step in dt seconds.
+// possible reports whether the base can have made a step in dt seconds: at its last speed, or from rest, since
+// two stamps that are too close give a speed that is far too high.
 func (b *base) possible(step model.Twist, wheels []wheel, dt, period float64) bool {
 	b.robot.WheelRates(b.travel, step)
-	for i := range wheels {
-		w := &wheels[i]
-		if s := (Step{Wheel: &w.Wheel, Rate: w.rate, Period: period, Dt: dt}); s.Impossible(math.Inf(1), b.origin/w.Radius, b.travel[i]) {
-			return false
+	fits := func(share float64) bool {
+		for i := range wheels {
+			w := &wheels[i]
+			s := Step{Wheel: &w.Wheel, Rate: share * w.rate, Period: max(period, b.longest), Dt: dt}
+			if s.Impossible(math.Inf(1), b.origin/w.Radius, b.travel[i]) {
+				return false
+			}
 		}
+		return true
 	}
-	return true
+	return fits(1) || fits(0)
 }
 
 // catchesUp reports whether the pose had frozen while the base moved, and now makes up for that.
@@ -135,14 +141,14 @@ func (b *base) catchesUp(step model.Twist, wheels []wheel) bool {
 }
 
 // accept counts on from a sample.
-func (b *base) accept(s *Sample, wheels []wheel, period float64) {
+func (b *base) accept(s *Sample, wheels []wheel, t *timing) {
 	if wheels[0].byRate {
 		b.reckoned = b.reckoned.Advance(b.robot.BodyTwist(s.Travel))
 	} else {
 		b.reckoned = model.Pose{}
 	}
-	b.moved, b.held = model.Pose{}, false
-	if period > leakTime {
+	b.moved, b.held, b.longest = model.Pose{}, false, max(t.gap, b.longest/2)
+	if max(t.period, b.longest) > leakTime {
 		s.Lag = 0 // such a base publishes when it has moved, and not at a steady period
 	}
 }

@@ -232,7 +232,7 @@ func (in *Input) Take() *Sample {
 		in.align(arrival)
 		in.acceptSteering(false)
 		if in.base != nil {
-			in.base.accept(s, in.wheels, in.clock.period)
+			in.base.accept(s, in.wheels, &t)
 		}
 	}
 	return s
