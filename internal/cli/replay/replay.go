@@ -139,7 +139,7 @@ func (r *replay) step(s *drivelog.Sample) {
 		r.odometer.Scan(drivelog.Stamp(r.scanned)+time.Duration(r.epoch), &s.Scans[i].Scan)
 	}
 	const silence = 2 // s
-	if r.result.Scans += len(s.Scans); s.T-r.scanned > silence {
+	if r.result.Scans += len(s.Scans); len(s.Scans) == 0 && s.T-r.scanned > silence {
 		r.unscanned++
 	}
 	r.odometer.Update(s.Joints)

@@ -42,8 +42,8 @@ type csvSource struct {
 	truthT   float64
 	pending  bool
 	repeated bool // it is the one before again
-	headless bool
-	poses    int
+	headless bool // it has no yaw
+	poses    int  // so far
 
 	partRows, partPoses counter
 	notes               []string
