@@ -98,14 +98,19 @@ func (o *node) configure() error {
 
 func (o *node) connect() {
 	samples := ros.QoS{BestEffort: true, Depth: sampleDepth}
-	if o.source = "joint_states"; o.robot.NeedWheels() != nil {
-		o.startExternal(samples)
+	static, external := nodekit.NewStaticFrames(o.frames.Base), o.robot.NeedWheels() != nil
+	if o.useScan || external {
+		ros.Subscribe(o.Node, ros.Topic{Name: "/tf_static", QoS: ros.QoS{Depth: 100, TransientLocal: true},
+			Doc: "With `use_scan`, the mounting of any laser that is not `robot.lidar`. With `layout: external`, that of the child frame of `wheel_odom`."}, static.AddStatic)
+	}
+	if o.source = "joint_states"; external {
+		o.startExternal(samples, static)
 	} else {
 		ros.Subscribe(o.Node, ros.Topic{Name: o.source, QoS: samples,
 			Doc: "The wheels, matched by name: their positions or velocities, by `position_feedback`; and the positions of any steering joints. They may come in separate messages."}, o.onJoints)
 	}
 	if o.useScan {
-		o.startScans()
+		o.startScans(static)
 	}
 	if o.useIMU {
 		ros.Subscribe(o.Node, ros.Topic{Name: "imu", QoS: samples,

@@ -23,12 +23,10 @@ type scans struct {
 	failing, drifted *ros.Condition
 }
 
-func (o *node) startScans() {
+func (o *node) startScans(static *nodekit.StaticFrames) {
 	s := &o.scans
-	s.lasers, s.failing, s.drifted = nodekit.NewLasers(o.robot, o.frames.Base), o.NewCondition(ros.Warn), o.NewCondition(ros.Warn)
+	s.lasers, s.failing, s.drifted = nodekit.NewLasers(o.robot, static), o.NewCondition(ros.Warn), o.NewCondition(ros.Warn)
 	o.odometer.Background = o.NewWorker().Do
-	ros.Subscribe(o.Node, ros.Topic{Name: "/tf_static", QoS: ros.QoS{Depth: 100, TransientLocal: true},
-		Doc: "With `use_scan`, the mounting of any laser that is not `robot.lidar`."}, s.lasers.AddStatic)
 	for _, topic := range o.scanTopics {
 		clock := stamps{ignored: o.feedback.StampOnArrival}
 		ros.Subscribe(o.Node, ros.Topic{Name: topic, QoS: ros.QoS{BestEffort: true, Depth: 5},

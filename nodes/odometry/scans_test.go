@@ -197,3 +197,24 @@ func TestAnExternalBaseGivesItsOwnOdometry(t *testing.T) {
 	out.Publish()
 	g.wantStatus(msgs.DiagnosticStatusError, "this node's own odom")
 }
+
+func TestAnExternalBasesChildFrameIsMovedToTheBaseFrame(t *testing.T) {
+	g := startIn(t, local.Options{Params: paramtest.File(t, "/**: {ros__parameters: {robot: {layout: external}}}")})
+	axle := model.Pose{X: -0.3, Yaw: math.Pi}
+	static := ros.NewPublisher[msgs.TFMessage](g.peer, ros.Topic{Name: "/tf_static", QoS: ros.QoS{TransientLocal: true}})
+	static.Msg.Transforms = []msgs.TransformStamped{{
+		Header: msgs.Header{FrameID: "base_link"}, ChildFrameID: "axle",
+		Transform: msgs.Transform{Translation: msgs.Vector3{X: axle.X}, Rotation: msgs.Quaternion{Z: 1}},
+	}}
+	static.Publish()
+	out := ros.NewPublisher[msgs.Odometry](g.peer, ros.Topic{Name: "wheel_odom"})
+	own := model.Pose{}
+	for range 100 {
+		out.Msg.Header.Stamp, out.Msg.ChildFrameID = g.stamp.Stamp(), "axle"
+		out.Msg.Pose.Pose, out.Msg.Twist.Twist = nodekit.PoseMsg(own), nodekit.TwistMsg(circle)
+		out.Publish()
+		g.bus.Run(period)
+		g.wantPose(axle.Compose(own).Compose(axle.Inverse()), 1e-6)
+		g.stamp, own = g.stamp.Add(period), own.Advance(circle.Scale(period.Seconds()))
+	}
+}

@@ -32,7 +32,7 @@ type IMU struct {
 // NewIMU returns an IMU on a robot at rest.
 func NewIMU(config IMUConfig, seed uint64) *IMU {
 	return &IMU{
-		config: config, fromBase: orientation(config.Mount).Transpose(), bias: config.GyroBias,
+		config: config, fromBase: config.Mount.Rotation().Transpose(), bias: config.GyroBias,
 		random: rand.New(rand.NewPCG(seed, imuStream)),
 	}
 }
@@ -61,9 +61,4 @@ func (u *IMU) Read(s *State, dt float64) (gyro, accel mgl64.Vec3) {
 		accel[axis] = jitter(u.random, accel[axis]+u.config.AccelBias[axis], u.config.AccelNoise)
 	}
 	return gyro, accel
-}
-
-// orientation returns the matrix that takes a sensor's vectors to the base frame.
-func orientation(m model.Mount) mgl64.Mat3 {
-	return mgl64.Rotate3DZ(m.Yaw).Mul3(mgl64.Rotate3DY(m.Pitch)).Mul3(mgl64.Rotate3DX(m.Roll))
 }

@@ -1,7 +1,7 @@
 // Package bag reads ROS 2 bags as streams, in constant memory and in pure Go:
 // SQLite or MCAP, a folder or one file, split or not, compressed by chunk, by
 // file or by message. A bag that a crash cut off gives the messages that are
-// whole, and a warning.
+// whole, and a warning. It also writes MCAP bags.
 //
 // Both storage formats are parsed here, so that the command line needs no cgo,
 // memory stays constant and a truncated file is still read. The pure-Go SQLite

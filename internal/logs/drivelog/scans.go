@@ -90,7 +90,7 @@ func (b *bagSource) followScans(robot *model.Robot, options Options) (*scans, er
 	if len(topics) > scanmatch.MaxLasers {
 		return nil, fmt.Errorf("%s: has scans on %s, and the most is %d lasers; choose with --scan", b.name, list(topics), scanmatch.MaxLasers)
 	}
-	lasers, s := nodekit.NewLasers(robot, options.baseFrame()), &scans{}
+	lasers, s := nodekit.NewLasers(robot, nodekit.NewStaticFrames(options.baseFrame())), &scans{}
 	if options.UnplacedLaser {
 		lasers.Unplaced = &model.Mount{}
 	}
