@@ -61,7 +61,7 @@ func NewLaser(config LaserConfig, walls *gridmap.Map, seed uint64) (*Laser, erro
 		l.increment = 2 * math.Pi / float64(config.Rays)
 	}
 	l.distances = make([]float64, config.Rays)
-	toBase := orientation(config.Mount)
+	toBase := config.Mount.Rotation()
 	for i := range config.Rays {
 		sin, cos := math.Sincos(l.first + float64(i)*l.increment)
 		d := toBase.Mul3x1(mgl64.Vec3{cos, sin, 0})
