@@ -79,9 +79,9 @@ func (f *fusion) correct(at *mark, wheels *scanmatch.Motion, match *scanmatch.Ma
 	f.covariance = shifted(f.covariance, f.pose.X-from.X, f.pose.Y-from.Y).Add(turned(growth, f.pose.Yaw))
 }
 
-// The random walk of scan matching where it sees enough, as a [model.Noise] has it. It is what a real
-// building gave. What a match says of its own error counts once for each scanSpan (m, or rad).
-var scanNoise = model.Noise{Translation: 0.01, Heading: 0.003, Turn: 0.003}
+// The random walk of scan matching where it sees enough, as a [model.Noise] has it. It suits the log of
+// the Intel Research Lab. What a match says of its own error counts once for each scanSpan (m, or rad).
+var scanNoise = model.Noise{Translation: 0.015, Heading: 0.003, Turn: 0.004}
 
 const scanSpan = 0.3
 
