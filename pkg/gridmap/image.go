@@ -7,7 +7,10 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"slices"
 	"strconv"
+
+	"golang.org/x/image/bmp"
 
 	"omnidrive/internal/text"
 )
@@ -15,10 +18,13 @@ import (
 // maxImageBytes limits an image, both as a file and decoded.
 const maxImageBytes = 128 << 20
 
-// decodeImage reads a PNG or a PGM, whatever the file is called.
+// decodeImage reads a PNG, a BMP or a PGM, whatever the file is called.
 func decodeImage(data []byte) (image.Image, error) {
 	if bytes.HasPrefix(data, []byte("\x89PNG")) {
 		return decodePNG(data)
+	}
+	if bytes.HasPrefix(data, []byte("BM")) {
+		return decodeBMP(data)
 	}
 	if marked := bytes.TrimLeft(data, "\xff\xfe\x00"); bytes.HasPrefix(marked, []byte("P\x002\x00")) {
 		data = text.Decode(data) // a plain PGM that an editor saved as UTF-16
@@ -27,7 +33,7 @@ func decodeImage(data []byte) (image.Image, error) {
 	if bytes.HasPrefix(data, []byte("P5")) || bytes.HasPrefix(data, []byte("P2")) {
 		return decodePGM(data)
 	}
-	return nil, errors.New("this is neither a PGM nor a PNG image; save it as one of those")
+	return nil, errors.New("this is neither a PGM, a PNG nor a BMP image; save it as one of those")
 }
 
 func decodePNG(data []byte) (image.Image, error) {
@@ -43,6 +49,26 @@ func decodePNG(data []byte) (image.Image, error) {
 		return nil, fmt.Errorf("at 16 bits, the limit is %d pixels; save the image with 8 bits", maxImageBytes/8)
 	}
 	img, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, fmt.Errorf("the image is damaged (%w); save it again", err)
+	}
+	return img, nil
+}
+
+func decodeBMP(data []byte) (image.Image, error) {
+	config, err := bmp.DecodeConfig(bytes.NewReader(data))
+	if errors.Is(err, bmp.ErrUnsupported) {
+		return nil, errors.New("this BMP is compressed, or of a rare kind; save it with 24 bits and no compression, or as a PNG")
+	} else if err != nil {
+		return nil, fmt.Errorf("the image is damaged (%w); save it again", err)
+	}
+	if err := checkSize(config.Width, config.Height); err != nil {
+		return nil, err
+	}
+	img, err := bmp.Decode(bytes.NewReader(data))
+	if p, ok := img.(*image.Paletted); ok && err == nil && int(slices.Max(p.Pix)) >= len(p.Palette) {
+		err = errors.New("a pixel's colour is not in the palette")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("the image is damaged (%w); save it again", err)
 	}

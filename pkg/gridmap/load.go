@@ -34,7 +34,7 @@ func LoadFS(files fs.FS, file string) (m *Map, warnings []string, err error) {
 }
 
 func load(file string, open func(string) (fs.File, error)) (*Map, []string, error) {
-	if slices.Contains([]string{".pgm", ".png"}, strings.ToLower(path.Ext(file))) {
+	if slices.Contains([]string{".pgm", ".png", ".bmp"}, strings.ToLower(path.Ext(file))) {
 		return nil, nil, fmt.Errorf("%s: this is the map's image; give the YAML file that names it", file)
 	}
 	data, err := readAll(open, file, paramfile.MaxFileSize)

@@ -27,6 +27,11 @@ const (
 	pixels    = "\x00\xfe\xcd\x0a\xff\x64"
 	cleanPGM  = "P5\n3 2\n255\n" + pixels
 	cleanView = "#.?\n#.?\n" // top row first
+
+	// cleanBMP is cleanPGM as GraphicsMagick writes it, which Nav2's map saver uses.
+	cleanBMP = "BMN\x00\x00\x00\x00\x00\x00\x006\x00\x00\x00(\x00\x00\x00\x03\x00\x00\x00\x02\x00\x00\x00\x01\x00\x18\x00\x00\x00\x00\x00" +
+		"\x18\x00\x00\x00m\x0b\x00\x00m\x0b\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00" +
+		"\x0a\x0a\x0a\xff\xff\xffddd\x00\x00\x00\x00\x00\x00\xfe\xfe\xfe\xcd\xcd\xcd\x00\x00\x00"
 )
 
 func load(yaml, img string) (*gridmap.Map, []string, error) {
@@ -80,6 +85,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"4 bits":            {cleanYAML, "P2 3 2 15 0 15 12 1 15 6"},
 		"negated":           {edited("negate: 0", "negate: 1"), "P2 3 2 255 255 1 50 245 0 155"},
 		"raw":               {cleanYAML + "mode: raw", "P2 3 2 255 100 0 255 66 19 50"},
+		"BMP":               {cleanYAML, cleanBMP},
 		"grey PNG":          {cleanYAML, asPNG(t, image.NewGray(r))},
 		"colour PNG":        {cleanYAML + "mode: scale", asPNG(t, image.NewNRGBA(r))},
 		"16-bit PNG":        {cleanYAML, asPNG(t, image.NewGray16(r))},
@@ -155,6 +161,10 @@ func TestRefusals(t *testing.T) {
 		{cleanYAML, "P5 2000000000 2000000000 255 ", "the limit is"},
 		{cleanYAML, "P5 5000 5000 255 ", "cut short"},
 		{cleanYAML, grey[:len(grey)-20], "damaged"},
+		{cleanYAML, cleanBMP[:60], "damaged"},
+		{cleanYAML, cleanBMP[:30] + "\x01" + cleanBMP[31:], "no compression"},
+		{cleanYAML, cleanBMP[:21] + "\x7f" + cleanBMP[22:], "the limit is"},
+		{cleanYAML, cleanBMP[:10] + ":" + cleanBMP[11:28] + "\x08" + cleanBMP[29:46] + "\x01" + cleanBMP[47:], "not in the palette"},
 		{cleanYAML, claiming(grey, 9000), "the limit is"},
 		{cleanYAML, claiming(deep, 5000), "8 bits"},
 	} {
