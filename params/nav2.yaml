@@ -4,6 +4,7 @@
 # derives from the robot file. As written, those suit the built-in Mecanum robot.
 # "Sideways" marks the four places where Nav2's stock settings forbid sideways motion.
 # A robot with a turning radius also gets another planner, other goal tolerances and no spin.
+# The names are Jazzy's and Kilted's. For another release, `omnidrive nav2` replaces those that differ.
 
 /**/lifecycle_manager_localization:
   ros__parameters:

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -23,7 +24,10 @@ func newNav2Command() *cobra.Command {
 		Long: `Write the Nav2 settings that depend on the robot: its footprint, frames, motion
 model and limits, and for a car a planner that knows its turning radius. They go
 on top of params/nav2.yaml. nav2.launch.xml runs this itself; run it to see what
-Nav2 is told, or for a launch file of your own.`,
+Nav2 is told, or for a launch file of your own.
+
+Nav2's names differ between ROS 2 releases. The settings are for the release in
+ROS_DISTRO, or for Jazzy if that is not set.`,
 		Example: "  omnidrive nav2 mecanum --map params/maps/rooms.yaml -p controller:max_speed:=0.4",
 		Args:    operands("ROBOT"),
 	}
@@ -33,6 +37,8 @@ Nav2 is told, or for a launch file of your own.`,
 	flags := cmd.Flags()
 	flags.StringVar(&opts.Map, "map", "", "the map's YAML `FILE`")
 	flags.StringVar(&opts.Namespace, "namespace", "", "the nodes' `NAMESPACE`")
+	distros := strings.Join(nav2.Distros(), ", ")
+	flags.StringVar(&opts.Distro, "distro", "", "the ROS 2 `RELEASE`: "+distros+" (default: ROS_DISTRO)")
 	flags.BoolVar(&opts.Simulated, "sim", false, "add a start pose in free space, for the simulator and AMCL")
 	flags.StringVar(&opts.Trees, "trees", "", "for a car: the `FOLDER` params/trees (default: as launch finds it, with allow_substs)")
 	paramsFile := flags.String("params-file", "", "more parameters of the nodes, in a `FILE` that wins over ROBOT and -p")
@@ -42,6 +48,11 @@ Nav2 is told, or for a launch file of your own.`,
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if opts.Map == "" {
 			return usageErrorf("--map is missing; give the map's YAML file")
+		}
+		if opts.Distro == "" {
+			opts.Distro = os.Getenv("ROS_DISTRO")
+		} else if !slices.Contains(nav2.Distros(), opts.Distro) {
+			return usageErrorf("--distro is %q; give one of %s", opts.Distro, distros)
 		}
 		robot, err := loader.load(args[0])
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path"
 	"path/filepath"
 
 	"omnidrive/pkg/model"
@@ -32,15 +33,24 @@ func (s *settings) carLike(radius float64, reverses bool, trees string) error {
 	if reverses {
 		curves = "REEDS_SHEPP"
 	}
-	s.set("planner_server", "GridBased.plugin", "nav2_smac_planner::SmacPlannerHybrid")
+	s.set("planner_server", "GridBased.plugin", s.release.plugin("nav2_smac_planner", "SmacPlannerHybrid"))
 	s.set("planner_server", "GridBased.motion_model_for_search", curves)
 	s.set("planner_server", "GridBased.minimum_turning_radius", radius)
 	s.set("planner_server", "GridBased.analytic_expansion_max_length", rounded(max(leastExpansion, expansionRadii*radius)))
 
-	s.mppi("AckermannConstraints.min_turning_r", radius)
-	s.mppi("enforce_path_inversion", reverses)
+	if s.release >= lyrical {
+		s.mppi("Ackermann.min_turning_r", radius)
+		s.set("controller_server", "PathHandler.enforce_path_inversion", reverses)
+	} else {
+		s.mppi("AckermannConstraints.min_turning_r", radius)
+		s.mppi("enforce_path_inversion", reverses)
+	}
 	s.mppi("PathAlignCritic.use_path_orientations", true)
-	s.mppi("PathAngleCritic.mode", followPlannedHeading)
+	if s.release == humble {
+		s.mppi("PathAngleCritic.forward_preference", !reverses)
+	} else {
+		s.mppi("PathAngleCritic.mode", followPlannedHeading)
+	}
 	s.set("controller_server", "general_goal_checker.xy_goal_tolerance", goalTolerance)
 	s.set("controller_server", "general_goal_checker.yaw_goal_tolerance", goalTolerance)
 	s.set("controller_server", "general_goal_checker.stateful", false) // or it may drive off while it mends its heading
@@ -48,7 +58,7 @@ func (s *settings) carLike(radius float64, reverses bool, trees string) error {
 	// Nav2's own trees call Spin, and do not load without its server.
 	s.set("behavior_server", "behavior_plugins", []string{"backup", "wait"})
 	for _, navigator := range []string{"to_pose", "through_poses"} {
-		tree, err := treeFile(trees, "navigate_"+navigator+".xml")
+		tree, err := s.release.treeFile(trees, "navigate_"+navigator+".xml")
 		if err != nil {
 			return err
 		}
@@ -57,12 +67,22 @@ func (s *settings) carLike(radius float64, reverses bool, trees string) error {
 	return nil
 }
 
-func treeFile(folder, name string) (string, error) {
-	if folder == "" {
-		return installedTrees + "/" + name, nil
+// treeFile returns the path of a release's tree. Jazzy's are in the folder itself, and the others' below it.
+func (r release) treeFile(folder, name string) (string, error) {
+	below := ""
+	if r < jazzy {
+		below = "humble"
+	} else if r > jazzy {
+		below = "kilted"
 	}
-	file := filepath.Join(folder, name)
+	if folder == "" {
+		return path.Join(installedTrees, below, name), nil
+	}
+	file := filepath.Join(folder, below, name)
 	if _, err := os.Stat(file); err != nil {
+		if r > jazzy { // Jazzy's trees load there too
+			return jazzy.treeFile(folder, name)
+		}
 		return "", fmt.Errorf("--trees: %w; give omnidrive's folder params/trees, or a copy of it", err)
 	}
 	return filepath.Abs(file)

@@ -13,7 +13,6 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/config/paramfile"
-	"omnidrive/pkg/gridmap"
 	"omnidrive/pkg/model"
 )
 
@@ -29,6 +28,7 @@ const (
 
 // Options says where the robot runs.
 type Options struct {
+	Distro    string // the ROS 2 release, as in ROS_DISTRO; empty is Jazzy
 	Namespace string
 	Map       string // the map's YAML file
 	// Simulated adds a start pose in free space, for the simulator and AMCL.
@@ -46,7 +46,7 @@ func Settings(sources *paramfile.Sources, opts Options) (file []byte, warnings [
 		return nil, nil, err
 	}
 	// A bad map stops the launch here, before any node starts.
-	walls, warnings, err := gridmap.Load(opts.Map)
+	walls, warnings, err := loadMap(opts.Map)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -55,8 +55,11 @@ func Settings(sources *paramfile.Sources, opts Options) (file []byte, warnings [
 		return nil, nil, err
 	}
 
-	var s settings
+	release, unknown := releaseOf(opts.Distro)
+	warnings = append(warnings, unknown...)
+	s := settings{release: release}
 	s.set("map_server", "yaml_filename", mapFile)
+	s.renamed()
 	s.frames(b)
 	s.motion(b)
 	if radius := turningRadius(b.robot); radius > 0 {
@@ -74,22 +77,29 @@ func Settings(sources *paramfile.Sources, opts Options) (file []byte, warnings [
 			warnings = append(warnings, fmt.Sprintf("%s has no room for the robot at (%g, %g), so it starts at (%.3f, %.3f)",
 				opts.Map, wish.X, wish.Y, start.X, start.Y))
 		}
-		s.start(start)
+		s.start(start, withoutOriginYaw(start, walls.Origin()))
 	}
-	file, err = paramfile.Edit("Nav2's settings", nil, s...)
+	file, err = paramfile.Edit("Nav2's settings", nil, s.changes...)
 	return file, warnings, err
 }
 
-type settings []paramfile.Change
+type settings struct {
+	release release
+	changes []paramfile.Change // of two with one name, the later wins
+}
 
 func (s *settings) set(node, name string, value any) {
-	*s = append(*s, paramfile.Change{Node: "/**/" + node, Name: name, Value: value})
+	s.changes = append(s.changes, paramfile.Change{Node: "/**/" + node, Name: name, Value: value})
 }
 
 func (s *settings) frames(b base) {
 	s.set("amcl", "base_frame_id", b.frames.Base)
 	s.set("amcl", "odom_frame_id", b.frames.Odom)
-	s.set("behavior_server", "local_frame", b.frames.Odom)
+	if s.release == humble {
+		s.set("behavior_server", "global_frame", b.frames.Odom)
+	} else {
+		s.set("behavior_server", "local_frame", b.frames.Odom)
+	}
 	s.set("local_costmap", "global_frame", b.frames.Odom)
 	for _, node := range []string{"behavior_server", "bt_navigator", "local_costmap", "global_costmap"} {
 		s.set(node, "robot_base_frame", b.frames.Base)
@@ -108,7 +118,7 @@ func (s *settings) motion(b base) {
 		speed /= math.Sqrt2
 		sideways, sidewaysAccel, sidewaysDecel = min(topSpeed, speed, l.sidewaysSpeed), l.acceleration, l.deceleration
 		s.set("amcl", "robot_model_type", "nav2_amcl::OmniMotionModel")
-		s.mppi("motion_model", "Omni")
+		s.motionModel("Omni")
 	} else {
 		s.set("amcl", "robot_model_type", "nav2_amcl::DifferentialMotionModel")
 		motionModel, critics := "Ackermann", []string{
@@ -117,7 +127,7 @@ func (s *settings) motion(b base) {
 		if radius == 0 { // or else the planner says where to reverse
 			motionModel, critics = "DiffDrive", append(critics, "PreferForwardCritic")
 		}
-		s.mppi("motion_model", motionModel)
+		s.motionModel(motionModel)
 		s.mppi("critics", critics)
 	}
 	forward := min(topSpeed, speed)
@@ -127,11 +137,13 @@ func (s *settings) motion(b base) {
 	s.mppi("vx_min", -reverse)
 	s.mppi("vy_max", sideways)
 	s.mppi("wz_max", l.yawRate)
-	s.mppi("ax_max", l.acceleration)
-	s.mppi("ax_min", -l.acceleration)
-	s.mppi("ay_max", l.acceleration)
-	s.mppi("ay_min", -l.acceleration)
-	s.mppi("az_max", l.yawAcceleration)
+	if s.release >= jazzy { // before, only the smoother limits accelerations
+		s.mppi("ax_max", l.acceleration)
+		s.mppi("ax_min", -l.acceleration)
+		s.mppi("ay_max", l.acceleration)
+		s.mppi("ay_min", -l.acceleration)
+		s.mppi("az_max", l.yawAcceleration)
+	}
 
 	s.set("velocity_smoother", "max_velocity", []float64{forward, sideways, l.yawRate})
 	s.set("velocity_smoother", "min_velocity", []float64{-reverse, 0 - sideways, -l.yawRate})
@@ -161,13 +173,13 @@ func (s *settings) costmaps(footprint model.Footprint, scanTopic string) {
 // rounded returns a length (m) to a tenth of a millimetre.
 func rounded(length float64) float64 { return math.Round(length*1e4) / 1e4 }
 
-func (s *settings) start(pose model.Pose) {
+func (s *settings) start(simulator, amcl model.Pose) {
 	s.set("amcl", "set_initial_pose", true)
-	for _, node := range []string{"amcl", "simulator"} {
-		s.set(node, "initial_pose.x", pose.X)
-		s.set(node, "initial_pose.y", pose.Y)
-	}
-	s.set("amcl", "initial_pose.yaw", pose.Yaw)
+	s.set("amcl", "initial_pose.x", amcl.X)
+	s.set("amcl", "initial_pose.y", amcl.Y)
+	s.set("amcl", "initial_pose.yaw", amcl.Yaw)
+	s.set("simulator", "initial_pose.x", simulator.X)
+	s.set("simulator", "initial_pose.y", simulator.Y)
 }
 
 // polygon returns the corners, counter-clockwise and in the base frame, of a

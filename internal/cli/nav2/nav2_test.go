@@ -1,6 +1,7 @@
 package nav2
 
 import (
+	"cmp"
 	"encoding/json"
 	"encoding/xml"
 	"math"
@@ -22,7 +23,7 @@ const rooms = "../../../params/maps/rooms.yaml"
 func derive(t *testing.T, example string, opts Options, flags ...string) (*paramfile.Sources, []string) {
 	t.Helper()
 	var derived paramfile.Sources
-	opts.Map = rooms
+	opts.Map = cmp.Or(opts.Map, rooms)
 	file, warnings, err := Settings(paramtest.Example(t, example, flags...), opts)
 	must(t, err)
 	must(t, derived.AddBytes("derived", file))
@@ -178,7 +179,7 @@ func TestThePolygonHoldsTheFootprintClosely(t *testing.T) {
 		var s settings
 		s.costmaps(f, "/scan")
 		var corners []mgl64.Vec2
-		must(t, json.Unmarshal([]byte(s[0].Value.(string)), &corners))
+		must(t, json.Unmarshal([]byte(s.changes[0].Value.(string)), &corners))
 
 		// One convex shape holds another if it reaches at least as far in every direction.
 		for angle := 0.0; angle < 2*math.Pi; angle += 0.01 {
