@@ -1,7 +1,6 @@
 package ros
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -87,6 +86,11 @@ func (s *parameterServer) describe(request *msgs.DescribeParametersRequest, resp
 	}
 }
 
+// widestRange parts a parameter's real range from bounds that only keep absurd numbers out. rqt_reconfigure
+// makes a slider of 100 steps from a published range, and fails on an infinite one. So a wider range
+// is given in words alone.
+const widestRange = 1e5
+
 func descriptor(p *param.Param) msgs.ParameterDescriptor {
 	d := msgs.ParameterDescriptor{
 		Name: p.Name, Type: packValue(p.Default).Type, Description: p.Doc,
@@ -96,17 +100,11 @@ func descriptor(p *param.Param) msgs.ParameterDescriptor {
 		d.Description += " Unit: " + p.Unit + "."
 	}
 	switch r := p.Range; {
-	case r.Bounded && d.Type == msgs.ParameterTypeDouble:
-		if r.Optional {
-			r.Max = math.Inf(1)
-		}
+	case !r.Bounded || r.Optional || r.Max-r.Min >= widestRange:
+	case d.Type == msgs.ParameterTypeDouble:
 		d.FloatingPointRange = []msgs.FloatingPointRange{{FromValue: r.Min, ToValue: r.Max}}
-	case r.Bounded && d.Type == msgs.ParameterTypeInteger:
-		highest := int64(math.MaxInt64)
-		if r.Max < math.MaxInt64 {
-			highest = int64(r.Max)
-		}
-		d.IntegerRange = []msgs.IntegerRange{{FromValue: int64(r.Min), ToValue: highest, Step: 1}}
+	case d.Type == msgs.ParameterTypeInteger:
+		d.IntegerRange = []msgs.IntegerRange{{FromValue: int64(r.Min), ToValue: int64(r.Max), Step: 1}}
 	}
 	return d
 }

@@ -1,7 +1,6 @@
 package ros_test
 
 import (
-	"math"
 	"reflect"
 	"slices"
 	"strings"
@@ -78,6 +77,33 @@ func TestListParameters(t *testing.T) {
 	}
 }
 
+func TestOnlyARangeThatSuitsASliderIsPublished(t *testing.T) {
+	s := &served{t: t}
+	_, err := s.bus.Start("n", local.Options{}, func(n *ros.Node) error {
+		for name, r := range map[string]param.Range{
+			"endless": param.AtLeast(0), "optional": param.Between(0, 5).OrNoLimit(), "wide": param.Between(1e-3, 1e6),
+		} {
+			n.Params.Float(new(1.0), param.Spec{Name: name, Range: r})
+		}
+		n.Params.Int(new(int64(5)), param.Spec{Name: "rays", Range: param.Between(2, 720)})
+		n.ServeParameters()
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got msgs.DescribeParametersResponse
+	s.call("describe_parameters", &msgs.DescribeParametersRequest{Names: []string{"endless", "optional", "wide", "rays"}}, &got)
+	for _, d := range got.Descriptors[:3] {
+		if len(d.FloatingPointRange) != 0 || d.AdditionalConstraints == "" {
+			t.Errorf("got %+v, want its range in words alone", d)
+		}
+	}
+	if r := got.Descriptors[3].IntegerRange; !slices.Equal(r, []msgs.IntegerRange{{FromValue: 2, ToValue: 720, Step: 1}}) {
+		t.Errorf("the range of rays is %+v", r)
+	}
+}
+
 func TestDescribeParameters(t *testing.T) {
 	var got msgs.DescribeParametersResponse
 	serveParameters(t).call("describe_parameters", &msgs.DescribeParametersRequest{Names: []string{"speed", "seed", "robot.name", "x"}}, &got)
@@ -88,7 +114,7 @@ func TestDescribeParameters(t *testing.T) {
 		},
 		{
 			Name: "seed", Type: msgs.ParameterTypeInteger,
-			AdditionalConstraints: "0 or more", IntegerRange: []msgs.IntegerRange{{ToValue: math.MaxInt64, Step: 1}},
+			AdditionalConstraints: "0 or more",
 		},
 		{Name: "robot.name", Type: msgs.ParameterTypeString, ReadOnly: true},
 		{Name: "x"},
