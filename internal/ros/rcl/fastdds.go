@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 )
 
@@ -20,27 +21,28 @@ import (
 // in the way that they are offered.
 
 // avoidSharedMemory gives Fast DDS the profile for that, in a file that it reads when the
-// context's node is made; undo removes it. If it leaves Fast DDS as it is, why says so.
-func avoidSharedMemory(c *C.od_node) (undo func(), why error) {
+// context's node is made; undo removes it. If it leaves Fast DDS as it is, why says so. Remote is
+// whether it gave a profile that reaches other hosts.
+func avoidSharedMemory(c *C.od_node) (undo func(), remote bool, why error) {
 	undo = func() {}
 	if !strings.HasPrefix(C.GoString(C.od_middleware(c)), "rmw_fastrtps") {
-		return undo, nil
+		return undo, false, nil
 	}
 	if setting := usersSetting(); setting != "" {
-		return undo, fmt.Errorf("%s configures it", setting)
+		return undo, false, fmt.Errorf("%s configures it", setting)
 	}
 
 	var peers []string
 	switch scope := C.od_discovery_range(c); {
 	case scope == C.OD_RANGE_OFF:
-		return undo, nil
+		return undo, false, nil
 	case scope == C.OD_RANGE_UNKNOWN && os.Getenv("ROS_LOCALHOST_ONLY") == "1":
-		return undo, errors.New("ROS_LOCALHOST_ONLY makes it")
+		return undo, false, errors.New("ROS_LOCALHOST_ONLY makes it")
 	case scope == C.OD_RANGE_LOCALHOST:
 		var peer C.od_address
 		for C.od_static_peer(c, C.size_t(len(peers)), &peer) {
 			if peer.text[0] == 0 {
-				return undo, errors.New("a static peer has no address") // rmw will name it
+				return undo, false, errors.New("a static peer has no address") // rmw will name it
 			}
 			peers = append(peers, C.GoString(&peer.text[0]))
 		}
@@ -49,7 +51,7 @@ func avoidSharedMemory(c *C.od_node) (undo func(), why error) {
 	if undo, why = installProfile(profile(peers), peers != nil); why == nil && peers != nil {
 		C.od_leave_discovery_to_profile(c)
 	}
-	return undo, why
+	return undo, why == nil && reachesOtherHosts(peers), why
 }
 
 const (
@@ -143,7 +145,7 @@ func profile(peers []string) string {
     <transport_descriptor>
       <transport_id>udp</transport_id>
       <type>UDPv4</type>
-      <sendBufferSize>1048576</sendBufferSize>
+      <sendBufferSize>` + strconv.Itoa(sendBufferSize) + `</sendBufferSize>
       <receiveBufferSize>524288</receiveBufferSize>
       <non_blocking_send>true</non_blocking_send>
       ` + peerRange + `

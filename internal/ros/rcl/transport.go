@@ -80,7 +80,7 @@ func open(name string, args []string) (*transport, error) {
 	if err := check(C.od_context_open(&c, C.int(len(argv)), &argv[0])); err != nil {
 		return nil, explainStart(err)
 	}
-	undo, sharing := avoidSharedMemory(c)
+	undo, remote, sharing := avoidSharedMemory(c)
 	defer undo()
 	if err := check(C.od_node_open(c, argv[0])); err != nil {
 		return nil, errors.Join(explainStart(err), (&transport{c: c}).close())
@@ -89,6 +89,10 @@ func open(name string, args []string) (*transport, error) {
 	if sharing != nil && usesSharedMemory() {
 		t.Log(ros.Warn, fmt.Sprintf("Fast DDS uses shared memory, since %v. Another process that is killed or frozen "+
 			"can then stall this node and its watchdogs for a second; docs/faults.md has the remedy", sharing))
+	}
+	if granted := grantedSendBuffer(sendBufferSize); remote && granted < sendBufferSize {
+		t.Log(ros.Warn, fmt.Sprintf("Linux limits the send buffer to %d bytes. Hosts that vanish from the network can then fill it, "+
+			"and stop the robot; run: sudo sysctl -w net.core.wmem_max=%d", granted, sendBufferSize))
 	}
 	return t, nil
 }
