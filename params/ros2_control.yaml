@@ -1,4 +1,5 @@
 # omnidrive on a ros2_control robot. docs/real-robot.md has the steps.
+# omnidrive import --bringup writes such a file for your robot, in velocity mode.
 #
 # Give this one file both to ros2_control's controller_manager and, as params_file, to
 # robot.launch.xml. Put your URDF's wheel joints into the three lists, in the same order in each.

@@ -2,14 +2,18 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/importer"
+	"omnidrive/internal/text"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -27,17 +31,28 @@ diff_drive_controller, tricycle_controller, or the bicycle, tricycle or Ackerman
 steering controller. They give the wheels, which then turn as that controller
 turned them, and the limits, frames and timeout. A URDF adds the masses,
 inertias, torque limits and sensors; alone, it gives the wheels and steering too.
-The file's opening comment says what was assumed and what is missing.`,
+The file's opening comment says what was assumed, what is missing, and which
+settings are not carried over.
+
+--bringup writes all that the swap needs into a folder: robot.yaml, the settings
+of the controllers that forward the commands, and a launch file with the old
+controller's topics.`,
 		Example: `  omnidrive import controllers.yaml robot.urdf --out robot.yaml
+  omnidrive import controllers.yaml robot.urdf --bringup my_robot
   omnidrive import robot.urdf --wheel-type mecanum --radius 0.05 > robot.yaml`,
 		Args: operands("FILE..."),
 	}
 	out := cmd.Flags().String("out", "", "write the robot file to `ROBOT`, not to standard output")
-	force := cmd.Flags().Bool("force", false, "replace the --out file if it exists")
+	bringup := cmd.Flags().String("bringup", "", "write the robot file, ros2_control's settings and a launch file into `FOLDER`")
+	force := cmd.Flags().Bool("force", false, "replace the files of --out or --bringup if they exist")
 	wheelType := addChoiceFlag(cmd, "wheel-type", "for a URDF alone: the wheels' `TYPE`", "auto", importer.Mecanum, importer.Omni, importer.Conventional)
 	addImportOptions(cmd, &options)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *out != "" && *bringup != "" {
+			return usageErrorf("--bringup writes the robot file too; leave out --out")
+		}
+		options.Bringup, options.Distro = *bringup != "", os.Getenv("ROS_DISTRO")
 		inputs := make([]importer.Input, len(args))
 		for i, name := range args {
 			if isSameFile(name, *out) {
@@ -55,13 +70,16 @@ The file's opening comment says what was assumed and what is missing.`,
 		if err != nil {
 			return err
 		}
-		if *out == "" {
+		switch {
+		case options.Bringup:
+			err = writeBringup(*bringup, result.Files, args, *force)
+		case *out == "":
 			_, err = cmd.OutOrStdout().Write(result.File)
-		} else {
+		default:
 			err = robotfile.Write(*out, result.File, *force)
 		}
 		if err == nil {
-			reportImport(cmd, result, *out)
+			reportImport(cmd, result, *out, *bringup)
 		}
 		return err
 	}
@@ -80,13 +98,35 @@ func addImportOptions(cmd *cobra.Command, options *importer.Options) {
 	})
 }
 
+// writeBringup writes files into a folder, or none if one of them is in the way.
+func writeBringup(folder string, files []importer.Input, inputs []string, force bool) error {
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return fmt.Errorf("--bringup: %w; name a folder that can be written", err)
+	}
+	for _, f := range files {
+		path := filepath.Join(folder, f.Name)
+		if slices.ContainsFunc(inputs, func(input string) bool { return isSameFile(input, path) }) {
+			return usageErrorf("--bringup would replace the input %s; choose another folder", path)
+		}
+		if err := text.CheckWritable(path, force); err != nil {
+			return err
+		}
+	}
+	for _, f := range files {
+		if err := text.WriteFile(filepath.Join(folder, f.Name), f.Data, force); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func isSameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-func reportImport(cmd *cobra.Command, result *importer.Result, out string) {
+func reportImport(cmd *cobra.Command, result *importer.Result, out, bringup string) {
 	say(cmd, "%s has the wheels %s", result.Robot.Name(), strings.Join(result.Robot.WheelNames(), ", "))
 	if r := result.Robot; r.NumSteering() > 0 {
 		say(cmd, "it steers by %s", strings.Join(r.JointNames()[r.NumWheels():], ", "))
@@ -97,7 +137,16 @@ func reportImport(cmd *cobra.Command, result *importer.Result, out string) {
 	for _, note := range result.Missing {
 		say(cmd, "missing: %s", note)
 	}
+	for _, note := range result.Dropped {
+		say(cmd, "not carried over: %s", note)
+	}
 	warn(cmd, result.Warnings...)
+	for _, f := range result.Files {
+		say(cmd, "wrote %s", filepath.Join(bringup, f.Name))
+	}
+	if bringup != "" {
+		say(cmd, "next: omnidrive check %s, and then the steps at the top of the launch file", filepath.Join(bringup, result.Files[0].Name))
+	}
 	if out != "" {
 		say(cmd, "wrote %s; next: omnidrive check %[1]s", out)
 	}

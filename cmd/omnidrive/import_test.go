@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -45,4 +46,23 @@ func TestImportFlags(t *testing.T) {
 	refuse(t, exitWrongCall, "mecanum, omni, conventional", "import", roverURDF, "--wheel-type", "square")
 	refuse(t, exitWrongCall, "metres above 0", "import", roverURDF, "--radius", "nan")
 	refuse(t, exitFailure, "for a URDF alone", "import", roverControllers, "--radius", "0.1")
+}
+
+func TestBringupWritesAllOrNothing(t *testing.T) {
+	folder := filepath.Join(t.TempDir(), "new", "rover")
+	robot, control := filepath.Join(folder, "robot.yaml"), filepath.Join(folder, "ros2_control.yaml")
+	succeed(t, "import", roverControllers, roverURDF, "--bringup", folder)
+	succeed(t, "check", robot)
+
+	old, _ := os.ReadFile(roverControllers)
+	if err := errors.Join(os.Remove(robot), os.WriteFile(control, old, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	refuse(t, exitFailure, "--force", "import", roverControllers, "--bringup", folder)
+	refuse(t, exitWrongCall, "would replace the input", "import", control, "--bringup", folder, "--force")
+	refuse(t, exitWrongCall, "leave out --out", "import", roverControllers, "--bringup", folder, "--out", robot)
+	refuse(t, exitFailure, "name a folder", "import", roverControllers, "--bringup", control)
+	if _, err := os.Stat(robot); err == nil {
+		t.Error("a refused call wrote the robot file")
+	}
 }

@@ -50,6 +50,7 @@ class Scope:
 
     scratch: Path
     variables: dict[str, str]
+    folder: Path  # of the file that is being read
     parameters: list[str] = field(default_factory=list)  # as words of a command line
     remaps: list[str] = field(default_factory=list)
 
@@ -75,6 +76,8 @@ class Scope:
                 return str(get_package_share_directory(package))
             case "find-pkg-prefix", [package]:
                 return str(get_package_prefix(package))
+            case "dirname", []:
+                return str(self.folder)
             case "log_dir", []:
                 return str(self.scratch)
             case "command", [command, "warn"]:
@@ -103,7 +106,7 @@ def split(text: str) -> list[str]:
 
 def read(path: Path, arguments: Mapping[str, str], scratch: Path) -> list[Launched]:
     """Returns the nodes that the file starts. Their parameter files are written in scratch."""
-    return list(visit(ElementTree.parse(path).getroot(), Scope(scratch, dict(arguments))))
+    return list(visit(ElementTree.parse(path).getroot(), Scope(scratch, dict(arguments), path.parent)))
 
 
 def visit(parent: Element, scope: Scope) -> Iterator[Launched]:
@@ -134,7 +137,8 @@ def visit(parent: Element, scope: Scope) -> Iterator[Launched]:
 
 def include(element: Element, scope: Scope) -> Iterator[Launched]:
     given = {argument.attrib["name"]: scope.expand(argument.attrib["value"]) for argument in element}
-    included = ElementTree.parse(scope.expand(element.attrib["file"])).getroot()
+    path = Path(scope.expand(element.attrib["file"]))
+    included = ElementTree.parse(path).getroot()
     # The file sees every variable of the one that includes it, yet launch wants these passed.
     required = {
         a.attrib["name"] for a in included.findall("arg") if not {"default", "if", "unless"} & {*a.attrib}
@@ -142,7 +146,9 @@ def include(element: Element, scope: Scope) -> Iterator[Launched]:
     if missing := required - {*given}:
         raise LaunchError(f"<include> must pass {sorted(missing)}")
     scope.variables |= given
+    outer, scope.folder = scope.folder, path.parent
     yield from visit(included, scope)
+    scope.folder = outer
 
 
 def enabled(element: Element, scope: Scope) -> bool:

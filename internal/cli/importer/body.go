@@ -2,10 +2,7 @@ package importer
 
 import (
 	"math"
-	"regexp"
 	"slices"
-
-	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/cli/urdf"
 	"omnidrive/pkg/model"
@@ -83,10 +80,7 @@ func (j *job) warnOfMasses(body, wheels []*urdf.Link) {
 	}); len(moving) > 0 && j.spec.Body != nil {
 		j.assume("the parts on the joints %s are counted in the body, at their zero positions", brief(jointNames(moving)))
 	}
-	var massless []string
-	for _, l := range filter(body, func(l *urdf.Link) bool { return len(l.Shapes) > 0 && l.RigidBody.Mass == 0 }) {
-		massless = append(massless, l.Name)
-	}
+	massless := linkNames(filter(body, func(l *urdf.Link) bool { return len(l.Shapes) > 0 && l.RigidBody.Mass == 0 }))
 	if len(massless) > 0 && j.bodyMass > 0 {
 		j.warn("the links %s have a shape but no mass, so the body's %g kg may be too little; weigh the robot", brief(massless), j.bodyMass)
 	}
@@ -106,60 +100,4 @@ func (j *job) warnOfMasses(body, wheels []*urdf.Link) {
 	if slices.ContainsFunc(wheels, func(l *urdf.Link) bool { return l.Joint.HasFriction }) {
 		j.assume("the wheels have no friction: a URDF's damping and friction are usually tuned for a simulator. omnidrive identify measures it")
 	}
-}
-
-// readFootprint takes the box around all the collision shapes, unless the body
-// has none, or a mesh among them hides its size.
-func (j *job) readFootprint(t *urdf.Tree, body []*urdf.Link) {
-	has := func(links []*urdf.Link, is func(urdf.Shape) bool) bool {
-		return slices.ContainsFunc(links, func(l *urdf.Link) bool { return slices.ContainsFunc(l.Shapes, is) })
-	}
-	if !has(body, func(s urdf.Shape) bool { return s.Collision }) || has(t.Links, func(s urdf.Shape) bool { return s.Collision && s.Kind == "mesh" }) {
-		return
-	}
-	var size, middle [2]float64
-	for axis, direction := range []mgl64.Vec3{{1, 0, 0}, {0, 1, 0}} {
-		low, high := math.Inf(1), math.Inf(-1)
-		for _, l := range t.Links {
-			for _, s := range l.Shapes {
-				if s.Collision {
-					low, high = min(low, s.Frame.Position[axis]-s.Reach(direction)), max(high, s.Frame.Position[axis]+s.Reach(direction))
-				}
-			}
-		}
-		size[axis], middle[axis] = math.Round((high-low)*1e4)/1e4, math.Round((high+low)/2*1e4)/1e4
-	}
-	if min(size[0], size[1]) > 0 {
-		j.spec.Footprint = &model.Footprint{Length: size[0], Width: size[1], Centre: model.Pose{X: middle[0], Y: middle[1]}}
-	}
-}
-
-var (
-	imuName   = regexp.MustCompile(`(?i)(^|[^a-z])imu`)
-	lidarName = regexp.MustCompile(`(?i)laser|lidar|(^|[^a-z])scan`)
-)
-
-// findSensors takes each sensor from a Gazebo <sensor> or else from a link's name.
-func (j *job) findSensors(t *urdf.Tree) {
-	find := func(what string, name *regexp.Regexp, types ...string) *model.Mount {
-		if links := filter(t.Links, func(l *urdf.Link) bool { return slices.Contains(types, t.Sensors[l.Name]) }); len(links) > 0 {
-			return mountOf(links[0])
-		}
-		named := func(l *urdf.Link) bool { return name.MatchString(l.Name) }
-		// The sensor's own frame hangs below its mount and its housing.
-		links := filter(t.Links, func(l *urdf.Link) bool { return named(l) && !slices.ContainsFunc(l.Children, named) })
-		if len(links) == 0 {
-			return nil
-		}
-		j.assume("the %s is the link %s, going by its name", what, links[0].Name)
-		return mountOf(links[0])
-	}
-	j.spec.IMU = find("IMU", imuName, "imu")
-	j.spec.Lidar = find("lidar", lidarName, "ray", "gpu_ray", "lidar", "gpu_lidar")
-}
-
-func mountOf(l *urdf.Link) *model.Mount {
-	p := l.Frame.Position
-	roll, pitch, yaw := l.Frame.Angles()
-	return &model.Mount{FrameID: l.Name, X: p.X(), Y: p.Y(), Z: tidy(p.Z()), Roll: tidyAngle(roll), Pitch: tidyAngle(pitch), Yaw: yaw}
 }

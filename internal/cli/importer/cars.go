@@ -64,6 +64,9 @@ func (j *job) carJoints(c *controller, role, axle string) []string {
 		c.fail(stateKey, "has %d names; give one for each of %s", len(states), key)
 	default:
 		j.assume("the %s joints are named as in joint_states (%s), not as they were commanded (%s)", role, brief(states), brief(joints))
+		for i, state := range states {
+			c.commanded[state] = joints[i]
+		}
 		joints = states
 	}
 	return joints

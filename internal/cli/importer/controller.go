@@ -20,14 +20,19 @@ type controller struct {
 	drive    drive
 	plugin   string // its type, if the file has the controller manager's settings too
 	settings map[string]paramfile.Setting
+	read     map[string]bool // the keys of the settings that have been taken into account
 	err      error
 
 	wheelType  string
 	steers     bool
-	size       float64  // of a Mecanum robot: half the wheelbase plus half the track, m
+	size       float64  // half the wheelbase plus half the track, m, if the settings give only that
 	multiplier float64  // of a differential robot's track
 	joints     []string // the names by which it commands the wheels, in the wheels' order
 	baseFrame  string
+	maxSpeed   float64 // m/s; +Inf for none
+
+	manager                     // what runs beside it
+	commanded map[string]string // the name by which it commands a joint, if joint_states has another
 
 	timeoutKey  string  // if it is not cmd_vel_timeout
 	timeoutUnit float64 // s, if it is not 1
@@ -62,13 +67,17 @@ func (j *job) readController(sources *paramfile.Sources, files string) (*control
 	if err := sources.Check(c.section.ExampleNode()); err != nil {
 		return nil, err
 	}
-	c.plugin, c.settings = plugins[path.Base(c.section.Node)], map[string]paramfile.Setting{}
+	c.plugin, c.settings, c.commanded = plugins[path.Base(c.section.Node)], map[string]paramfile.Setting{}, map[string]string{}
 	for _, s := range sources.For(c.section.ExampleNode()) {
 		c.settings[strings.ToLower(s.Name)] = s
 	}
+	j.readManager(c, sources, plugins)
 	c.drive.read(j, c)
+	j.unchain(c)
 	j.readFrames(c)
+	j.readFeedback(c)
 	j.readLimits(c)
+	j.listDropped(c)
 	return c, c.err
 }
 
@@ -83,6 +92,8 @@ func findControllers(sources *paramfile.Sources) (found []*controller, plugins m
 		for _, s := range section.Settings {
 			if name, ok := strings.CutSuffix(s.Name, ".type"); ok {
 				plugins[name] = s.Text
+			} else if s.Name == "type" {
+				plugins[path.Base(section.Node)] = s.Text
 			}
 			for _, d := range drives {
 				if !seen && slices.ContainsFunc(d.keys, func(key string) bool { return strings.EqualFold(key, s.Name) }) {
@@ -118,11 +129,19 @@ func (c *controller) fail(key, format string, args ...any) {
 	c.err = cmp.Or(c.err, s.Errorf(format, args...))
 }
 
+func (c *controller) markRead(key string) {
+	if c.read == nil {
+		c.read = map[string]bool{}
+	}
+	c.read[strings.ToLower(key)] = true
+}
+
 // get reads a setting with one of Setting's methods.
 func get[T any](c *controller, key string, absent T, read func(paramfile.Setting) (T, error)) T {
 	if !c.has(key) {
 		return absent
 	}
+	c.markRead(key)
 	value, err := read(c.settings[strings.ToLower(key)])
 	c.err = cmp.Or(c.err, err)
 	return value

@@ -51,7 +51,7 @@ func mustImportAs(t *testing.T, wheelType string, inputs ...Input) *Result {
 // says checks that the result, and its file's comment, hold each of the words.
 func says(t *testing.T, r *Result, words ...string) {
 	t.Helper()
-	notes := strings.Join(slices.Concat(r.Assumed, r.Missing, r.Warnings), "\n")
+	notes := strings.Join(slices.Concat(r.Assumed, r.Missing, r.Dropped, r.Warnings), "\n")
 	comment := strings.ReplaceAll(string(r.File), "\n#  ", "")
 	for _, w := range words {
 		if !strings.Contains(notes, w) || !strings.Contains(comment, w) {

@@ -12,16 +12,32 @@ import (
 
 // A drive is a kind of controller, known by keys that only it has.
 type drive struct {
-	keys []string
-	read func(*job, *controller)
+	keys          []string
+	read          func(*job, *controller)
+	plugin        string // a word that its type has
+	command, odom string // its topics, under its name
+	switches      bool   // whether its limits may need has_…_limits to be in force
 }
 
 var drives = []drive{
-	{[]string{"kinematics.wheels_radius", "front_left_wheel_command_joint_name", mecanumSize}, (*job).readMecanum},
-	{[]string{"wheel_offset", "wheel_names"}, (*job).readOmni},
-	{[]string{"left_wheel_names", "right_wheel_names"}, (*job).readDifferential},
-	{[]string{"traction_joints_names", "steering_joints_names", "rear_wheels_names", "front_wheels_names"}, (*job).readCar},
-	{[]string{"traction_joint_name", "steering_joint_name"}, (*job).readTricycle},
+	{
+		keys: []string{"kinematics.wheels_radius", "front_left_wheel_command_joint_name", mecanumSize},
+		read: (*job).readMecanum, plugin: "mecanum", command: "reference", odom: "odometry",
+	},
+	{
+		keys: []string{"front_left_wheel_name", "front_left_joint_name"},
+		read: (*job).readVendorMecanum, plugin: "mecanum", command: "cmd_vel", odom: "odom", switches: true,
+	},
+	{keys: []string{"wheel_offset", "wheel_names"}, read: (*job).readOmni, plugin: "omni", command: "cmd_vel", odom: "odom"},
+	{
+		keys: []string{"left_wheel_names", "right_wheel_names"},
+		read: (*job).readDifferential, plugin: "diff", command: "cmd_vel", odom: "odom", switches: true,
+	},
+	{
+		keys: []string{"traction_joints_names", "steering_joints_names", "rear_wheels_names", "front_wheels_names"},
+		read: (*job).readCar, plugin: "steering", command: "reference", odom: "odometry",
+	},
+	{keys: []string{"traction_joint_name", "steering_joint_name"}, read: (*job).readTricycle, plugin: "tricycle", command: "cmd_vel", odom: "odom"},
 }
 
 const mecanumSize = "kinematics.sum_of_robot_center_projection_on_X_Y_axis"
@@ -33,14 +49,12 @@ func (j *job) readMecanum(c *controller) {
 	radius := c.length("kinematics.wheels_radius")
 	c.joints = c.mecanumJoints("command")
 	states := c.mecanumJoints("state")
-	for i, corner := range [][2]float64{{1, 1}, {1, -1}, {-1, 1}, {-1, -1}} {
+	for i := range mecanumPlaces {
 		if c.joints[i] == "" {
 			c.fail(mecanumPlaces[i]+"_wheel_command_joint_name", "is missing; give the joint's name")
 		}
-		j.spec.Wheels = append(j.spec.Wheels, model.Wheel{
-			Name: cmp.Or(states[i], c.joints[i]), Radius: radius,
-			X: corner[0] * c.size / 2, Y: corner[1] * c.size / 2, RollerAngle: -corner[0] * corner[1] * math.Pi / 4,
-		})
+		name := cmp.Or(states[i], c.joints[i])
+		j.spec.Wheels, c.commanded[name] = append(j.spec.Wheels, mecanumWheel(i, name, c.size, c.size, radius)), c.joints[i]
 	}
 	if i := slices.IndexFunc(j.spec.Wheels, func(w model.Wheel) bool { return !slices.Contains(c.joints, w.Name) }); i >= 0 {
 		j.assume("the wheels are named as in joint_states (%s), not as they were commanded (%s)", states[i], c.joints[i])
@@ -55,6 +69,33 @@ func (j *job) readMecanum(c *controller) {
 }
 
 var mecanumPlaces = []string{"front_left", "front_right", "rear_left", "rear_right"}
+
+// mecanumWheel returns the wheel at mecanumPlaces[place].
+func mecanumWheel(place int, name string, wheelbase, track, radius float64) model.Wheel {
+	x, y := float64(1-2*(place/2)), float64(1-2*(place%2))
+	return model.Wheel{Name: name, Radius: radius, X: x * wheelbase / 2, Y: y * track / 2, RollerAngle: -x * y * math.Pi / 4}
+}
+
+// readVendorMecanum follows the Mecanum controllers that vendors made from diff_drive_controller, such as
+// Husarion's and the ROSMASTER's. They give the wheelbase and the track apart, each with a multiplier.
+func (j *job) readVendorMecanum(c *controller) {
+	if c.plugin != "" && !strings.Contains(strings.ToLower(c.plugin), Mecanum) {
+		c.fail(c.first(c.drive.keys...), "belongs to %s, whose kinematics are not known here; import the URDF alone", c.plugin)
+	}
+	scaled := func(keys ...string) float64 {
+		key := c.first(keys...)
+		return tidy(c.length(key) * c.number(key+"_multiplier", 1))
+	}
+	c.wheelType = Mecanum
+	wheelbase, track := scaled("wheel_base", "wheelbase", "wheel_separation_x"), scaled("wheel_separation", "wheel_separation_y")
+	radius := scaled("wheel_radius")
+	for i, rear := range mecanumPlaces {
+		back := strings.Replace(rear, "rear", "back", 1)
+		name := c.joint(c.first(back+"_joint_name", rear+"_joint_name", back+"_wheel_name", rear+"_wheel_name"))
+		multiplier := c.number(c.first(back+"_wheel_radius_multiplier", rear+"_wheel_radius_multiplier"), 1)
+		c.joints, j.spec.Wheels = append(c.joints, name), append(j.spec.Wheels, mecanumWheel(i, name, wheelbase, track, tidy(radius*multiplier)))
+	}
+}
 
 // mecanumJoints returns the command or state joints in our order, "" where not given.
 func (c *controller) mecanumJoints(role string) []string {

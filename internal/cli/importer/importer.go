@@ -33,6 +33,8 @@ type Options struct {
 	Wheels     []string // a URDF's driven joints
 	WheelType  string   // of a URDF's wheels
 	Radius     float64  // of a URDF's wheels, m
+	Bringup    bool     // also make the files that start the robot on ros2_control
+	Distro     string   // the ROS 2 release that the controller ran on
 }
 
 // A Result is a robot file and what its user should know. The file's opening
@@ -42,12 +44,16 @@ type Result struct {
 	Robot            *model.Robot
 	Assumed, Missing []string
 	Warnings         []string
+	Dropped          []string // the controller's settings that are not carried over, and why
+	Files            []Input  // with Bringup: the robot file, the forwarding controllers' settings and the launch file
 }
 
 // A job is an import in progress.
 type job struct {
 	Options
 	Result
+	old      *controller // nil without settings
+	tree     *urdf.Tree  // nil without a URDF
 	spec     model.Spec
 	settings []paramfile.Change // for the nodes
 	comments map[string]string  // by key, in place of the unit
@@ -93,7 +99,7 @@ func Import(inputs []Input, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Options: options, comments: map[string]string{}}
+	j := &job{Options: options, tree: tree, comments: map[string]string{}}
 	var c *controller
 	if len(yamlNames) > 0 {
 		if len(j.Wheels) > 0 || j.WheelType != "" || j.Radius > 0 {
@@ -102,7 +108,7 @@ func Import(inputs []Input, options Options) (*Result, error) {
 		if c, err = j.readController(sources, strings.Join(yamlNames, ", ")); err != nil {
 			return nil, err
 		}
-		j.spec.Name = stem(yamlNames[0])
+		j.old, j.spec.Name = c, stem(yamlNames[0])
 	}
 	switch {
 	case c == nil:
@@ -113,7 +119,7 @@ func Import(inputs []Input, options Options) (*Result, error) {
 		j.finishCar()
 	case c.wheelType == Conventional && len(j.spec.Wheels) > 2:
 		j.assumeAxles(c)
-	case c.wheelType == Mecanum:
+	case c.size > 0:
 		j.assume("the wheelbase and the track are equal. The settings give only their sum, %g m, which is all that "+
 			"the wheels' speeds depend on. Measure both and keep the sum, or import the URDF too", tidy(2*c.size))
 		j.comments["robot.wheelbase"], j.comments["robot.track"] = "m; assumed, see above", "m; assumed, see above"
@@ -123,6 +129,8 @@ func Import(inputs []Input, options Options) (*Result, error) {
 	}
 	if tree != nil {
 		j.spec.Name = cmp.Or(tree.Name, stem(tree.File))
+	} else {
+		j.assume("the footprint is only a guess, the box around the wheels. Nav2 needs the real one: give robot.footprint, or import the URDF too")
 	}
 	return &j.Result, j.write(inputs)
 }

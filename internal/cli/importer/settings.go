@@ -2,12 +2,8 @@ package importer
 
 import (
 	"cmp"
-	"math"
 	"path"
-	"slices"
 	"strings"
-
-	"omnidrive/internal/config/paramfile"
 )
 
 // readFrames carries over the frames, the transform's switch and the timeout.
@@ -31,9 +27,6 @@ func (j *job) readFrames(c *controller) {
 	if c.has("enable_odom_tf") {
 		j.set(odometryNode, "enable_odom_tf", c.flag("enable_odom_tf", true), "")
 	}
-	if c.flag("open_loop", false) {
-		j.warn("the controller ran with open_loop; these nodes need the wheels' angles or rates on joint_states")
-	}
 	j.set(controllerNode, "mode", "velocity", "wheel speeds, as before; torque needs motors that take torques")
 
 	key := cmp.Or(c.timeoutKey, "cmd_vel_timeout")
@@ -49,63 +42,19 @@ func (j *job) readFrames(c *controller) {
 	}
 }
 
-// minLimit returns the least size of the given limits, and +Inf if none is in force.
-func (c *controller) minLimit(quantity string, axes []string, keys ...string) float64 {
-	least := math.Inf(1)
-	for _, axis := range axes {
-		if !c.flag(axis+".has_"+quantity+"_limits", true) {
-			continue
-		}
-		for _, key := range keys {
-			if v := get(c, axis+"."+key, math.NaN(), paramfile.Setting.Float); !math.IsNaN(v) { // NaN is their "none"
-				least = min(least, math.Abs(v))
-			}
+// readFeedback carries over how the wheels are read, and how often odometry is published.
+func (j *job) readFeedback(c *controller) {
+	if c.flag("open_loop", false) {
+		j.warn("the controller ran with open_loop; these nodes need the wheels' angles or rates on joint_states")
+	}
+	if c.has("position_feedback") {
+		for _, node := range []string{odometryNode, controllerNode} {
+			j.set(node, "position_feedback", c.flag("position_feedback", true), "")
 		}
 	}
-	return least
-}
-
-// readLimits carries over the limits. Those controllers limit each axis and
-// direction by itself; where we have one limit for several, the tightest wins.
-func (j *job) readLimits(c *controller) {
-	x, y, yaw := []string{"linear.x"}, []string{"linear.y"}, []string{"angular.z"}
-	if c.wheelType == Conventional {
-		y = nil
-	}
-	both := slices.Concat(x, y)
-	speed := c.minLimit("velocity", x, "max_velocity")
-	acceleration := c.minLimit("acceleration", both, "max_acceleration", "max_acceleration_reverse")
-	braking := c.minLimit("acceleration", both, "max_deceleration", "max_deceleration_reverse", "min_acceleration")
-	if math.IsInf(braking, 1) {
-		braking = c.minLimit("acceleration", both, "max_acceleration")
-	}
-	if acceleration < c.minLimit("acceleration", x, "max_acceleration") {
-		j.assume("max_acceleration is the tightest of the settings' limits, %g m/s², since it holds in every direction", acceleration)
-	}
-	var defaults []string
-	for _, l := range []struct {
-		name, unit string
-		value      float64
-		optional   bool
-	}{
-		{"max_speed", "m/s", speed, false},
-		{"max_reverse_speed", "m/s", c.minLimit("velocity", x, "min_velocity"), true},
-		{"max_sideways_speed", "m/s", c.minLimit("velocity", y, "max_velocity", "min_velocity"), true},
-		{"max_yaw_rate", "rad/s", c.minLimit("velocity", yaw, "max_velocity", "min_velocity"), false},
-		{"max_acceleration", "m/s²", acceleration, false},
-		{"max_deceleration", "m/s²", braking, false},
-		{"max_yaw_acceleration", "rad/s²", c.minLimit("acceleration", yaw, "max_acceleration", "max_acceleration_reverse"), false},
-		{"max_jerk", "m/s³", c.minLimit("jerk", both, "max_jerk"), true},
-	} {
-		partSpeed := l.optional && l.unit == "m/s" // may be 0, and adds nothing at or above max_speed
-		switch given := !math.IsInf(l.value, 1) && (l.value > 0 || partSpeed); {
-		case given && (!partSpeed || l.value < speed):
-			j.set(controllerNode, l.name, l.value, l.unit)
-		case !given && !l.optional:
-			defaults = append(defaults, l.name)
-		}
-	}
-	if len(defaults) > 0 {
-		j.assume("the controller's default limits hold for %s, since the settings give none", strings.Join(defaults, ", "))
+	if rate := c.number("publish_rate", 0); rate > 0 {
+		j.set(odometryNode, "publish_rate", min(rate, 1e6), "Hz")
+	} else if rate < 0 {
+		c.fail("publish_rate", "is below 0; give it in Hz")
 	}
 }

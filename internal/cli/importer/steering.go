@@ -25,6 +25,12 @@ func pivotOf(l *urdf.Link) *urdf.Link {
 // steers reports whether a pivot is a steering joint, and not a caster's free swivel.
 func steers(t *urdf.Tree, pivot *urdf.Link) bool {
 	j := pivot.Joint
+	// Some URDFs give every joint a transmission. Beside fixed driven wheels, what is called a caster is one.
+	if mentions(pivot, "caster", "castor") && !mentions(pivot, "steer") && slices.ContainsFunc(t.Links, func(l *urdf.Link) bool {
+		return slices.Contains(t.Driven, l.Joint.Name) && spins(l) && mentions(l, "wheel") && pivotOf(l) == nil
+	}) {
+		return false
+	}
 	limited := j.Type == "revolute" && j.Upper-j.Lower < 1.9*math.Pi
 	return slices.Contains(t.Driven, j.Name) || mentions(pivot, "steer") || (limited || j.Mimic != "") && !mentions(pivot, "caster", "castor")
 }

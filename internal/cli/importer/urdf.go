@@ -62,10 +62,12 @@ func (j *job) fromURDF(t *urdf.Tree) error {
 		for i := len(motors); i < len(links); i++ {
 			j.spec.Wheels[i].DrivenBy = links[i].Joint.Mimic
 		}
+		j.noteDirections()
 		if err := j.inferRollers(t, links); err != nil {
 			return err
 		}
 	}
+	j.checkRates(math.Inf(1), false)
 
 	j.moveOrigin(originOf(j.spec.Wheels))
 	if len(j.Wheels) == 0 || len(links) > len(motors) {
@@ -103,11 +105,13 @@ func (j *job) squareUp() {
 
 // readWheels fills in the wheels, and finds a radius for those drawn by a mesh.
 func (j *job) readWheels(t *urdf.Tree, links []*urdf.Link) error {
-	floor, guessed := t.Link("base_footprint"), false
+	floor, source := t.Link("base_footprint"), ""
 	for _, l := range links {
 		w := readWheel(l)
-		if w.Radius = cmp.Or(j.Radius, w.Radius); w.Radius == 0 && floor != nil {
-			w.Radius, guessed = tidy(l.Frame.Position.Z()-floor.Frame.Position.Z()), true
+		if w.Radius = cmp.Or(j.Radius, w.Radius); w.Radius == 0 && t.WheelRadius > 0 {
+			w.Radius, source = t.WheelRadius, "the Gazebo plugin's"
+		} else if w.Radius == 0 && floor != nil {
+			w.Radius, source = tidy(l.Frame.Position.Z()-floor.Frame.Position.Z()), "their axles' height above base_footprint"
 		}
 		if !(w.Radius > 0) {
 			return fmt.Errorf("%s: joint %q: its link has no cylinder or sphere to give the wheel's radius; "+
@@ -115,8 +119,8 @@ func (j *job) readWheels(t *urdf.Tree, links []*urdf.Link) error {
 		}
 		j.spec.Wheels = append(j.spec.Wheels, w)
 	}
-	if guessed {
-		j.assume("the wheels' radius is their axles' height above base_footprint, %g m. If not, give --radius", j.spec.Wheels[0].Radius)
+	if source != "" {
+		j.assume("the wheels' radius is %s, %g m. If not, give --radius", source, j.spec.Wheels[0].Radius)
 	}
 	return nil
 }
@@ -125,7 +129,7 @@ func (j *job) readWheels(t *urdf.Tree, links []*urdf.Link) error {
 func (j *job) readRest(t *urdf.Tree, wheels []*urdf.Link) {
 	body := j.readBody(t, wheels, findSwivels(t))
 	j.warnOfMasses(body, wheels)
-	j.readFootprint(t, body)
+	j.readFootprint(t, body, wheels)
 	j.findSensors(t)
 }
 
@@ -162,7 +166,7 @@ func (j *job) addURDF(c *controller, t *urdf.Tree) error {
 		j.warn("the URDF has %s at x = %g m, y = %g m from %s, which the controller did not allow for. "+
 			"Its way is kept; for tf to match the URDF, set robot.base_offset to those", base.Name, offset.X, offset.Y, origin)
 	}
-	if c.wheelType == Mecanum {
+	if c.size > 0 {
 		j.splitMecanum(c, driven)
 	}
 	skids := c.wheelType == Conventional && !c.steers && len(driven) > 2 && onSeveralAxles(j.spec.Wheels)
@@ -173,6 +177,7 @@ func (j *job) addURDF(c *controller, t *urdf.Tree) error {
 		j.skid(c, driven)
 	}
 	j.compareWheels(c, driven, origin)
+	j.checkRates(c.maxSpeed, c.enforcesLimits)
 	for i, d := range driven {
 		w := &j.spec.Wheels[i]
 		w.X, w.Y, w.Heading, w.RollerAngle, w.Conventional, w.Radius = d.X, d.Y, d.Heading, d.RollerAngle, d.Conventional, d.Radius
@@ -222,7 +227,7 @@ func (j *job) splitMecanum(c *controller, driven []model.Wheel) {
 	}
 }
 
-// compareWheels warns of the first wheel that differs, in each way, between the URDF and the settings.
+// compareWheels warns of each way in which the wheels differ between the URDF and the settings.
 func (j *job) compareWheels(c *controller, driven []model.Wheel, origin string) {
 	first := func(differs func(drawn, driven model.Wheel) bool) (drawn, used model.Wheel, ok bool) {
 		for i, w := range j.spec.Wheels {
@@ -237,12 +242,20 @@ func (j *job) compareWheels(c *controller, driven []model.Wheel, origin string) 
 		j.warn("%s has a radius of %g m in the URDF and %g m in the settings"+kept, a.Name, a.Radius, b.Radius)
 	}
 	if a, b, ok := first(func(a, b model.Wheel) bool {
-		return math.Abs(a.Y-b.Y) > 5e-4 || math.Abs(a.X-b.X) > 5e-4 && (c.wheelType != Conventional || c.steers)
+		return math.Abs(a.Y-b.Y) > 5.01e-4 || math.Abs(a.X-b.X) > 5.01e-4 && (c.wheelType != Conventional || c.steers)
 	}); ok {
 		j.warn("%s is at (%.4g, %.4g) m from %s in the URDF and at (%.4g, %.4g) m by the settings"+kept, a.Name, a.X, a.Y, origin, b.X, b.Y)
 	}
-	if a, _, ok := first(func(a, b model.Wheel) bool { return b.HasMotor() && math.Cos(a.Heading-b.Heading) < 0.99 }); ok {
-		j.warn("%s rolls another way in the URDF than the controller drives it"+kept+", so check the joint's axis", a.Name)
+	var turned []string
+	for i, w := range j.spec.Wheels {
+		if driven[i].HasMotor() && math.Cos(w.Heading-driven[i].Heading) < 0.99 {
+			turned = append(turned, w.Name)
+		}
+	}
+	if angle, ok := commonAxis(j.spec.Wheels); ok && len(turned) > 0 && math.Abs(angle) > 0.1 {
+		j.warnOfSidewaysBase(angle)
+	} else if len(turned) > 0 {
+		j.warn("each of %s rolls another way in the URDF than the controller drives it"+kept+", so check the joints' axes", brief(turned))
 	}
 }
 

@@ -138,6 +138,12 @@ func findWheels(t *urdf.Tree) ([]*urdf.Link, error) {
 	if slices.ContainsFunc(wheels, func(l *urdf.Link) bool { return pivotOf(l) != nil }) { // Gazebo's Ackermann plugin names its driven wheels so too
 		wheels = prefer(wheels, func(l *urdf.Link) bool { return slices.Contains(t.Differential, l.Joint.Name) })
 	}
+	if fixed := filter(t.Links[1:], func(l *urdf.Link) bool {
+		return l.Joint.Type == "fixed" && mentions(l, "wheel") && !mentions(l, "caster", "castor")
+	}); len(wheels) == 0 && len(fixed) > 0 {
+		return nil, fmt.Errorf("%s: no wheels found: the joints %s are fixed. If the driver reports them, make them continuous or name them with --wheels; "+
+			"if it gives only its own odometry, write a robot file with layout: external", t.File, brief(jointNames(fixed)))
+	}
 	if len(wheels) == 0 {
 		return nil, fmt.Errorf("%s: no wheels found: no continuous joint has a level axis; name their joints with --wheels", t.File)
 	}
@@ -219,7 +225,7 @@ func rollerAngle(l *urdf.Link) (float64, bool) {
 // wheelType returns the type of the wheels, and the evidence if it was not given.
 func (j *job) wheelType(t *urdf.Tree, links []*urdf.Link) (kind, because string, err error) {
 	wheels := j.spec.Wheels
-	parallel := !slices.ContainsFunc(wheels, func(w model.Wheel) bool { return math.Abs(math.Sin(w.Heading-wheels[0].Heading)) > 0.05 })
+	_, parallel := commonAxis(wheels)
 	saysMecanum := mentions(links[0], Mecanum) ||
 		slices.ContainsFunc(links[0].Shapes, func(s urdf.Shape) bool { return strings.Contains(strings.ToLower(s.Mesh), Mecanum) })
 	switch {

@@ -57,7 +57,14 @@ func (j *job) write(inputs []Input) error {
 		_, warning, _ = strings.Cut(warning, ": ") // its line number is about to change
 		j.Warnings = append(j.Warnings, warning)
 	}
+	var others []Input
+	if j.Bringup {
+		others = j.bringup(from) // before the header, which has its notes
+	}
 	j.File = append(j.header(from), body...)
+	if j.Bringup {
+		j.Files = append([]Input{{robotFileName, j.File}}, others...)
+	}
 	return nil
 }
 
@@ -133,7 +140,7 @@ func (j *job) header(from string) []byte {
 	for _, part := range []struct {
 		title string
 		notes []string
-	}{{"Assumed", j.Assumed}, {"Missing", j.Missing}, {"To check", j.Warnings}} {
+	}{{"Assumed", j.Assumed}, {"Missing", j.Missing}, {"Not carried over", j.Dropped}, {"To check", j.Warnings}} {
 		if len(part.notes) > 0 {
 			lines += "#\n# " + part.title + ":\n"
 		}

@@ -18,6 +18,11 @@ func frameOf(xyz, rpy []float64) Frame {
 	return Frame{mgl64.Vec3(xyz), mgl64.Rotate3DZ(rpy[2]).Mul3(mgl64.Rotate3DY(rpy[1])).Mul3(mgl64.Rotate3DX(rpy[0]))}
 }
 
+// frameOfQuaternion takes x, y, z and w, of any length but 0.
+func frameOfQuaternion(xyz, q []float64) Frame {
+	return Frame{mgl64.Vec3(xyz), mgl64.Quat{W: q[3], V: mgl64.Vec3(q)}.Normalize().Mat4().Mat3()}
+}
+
 // then returns the frame that is g when seen from f.
 func (f Frame) then(g Frame) Frame {
 	return Frame{f.Position.Add(f.Rotation.Mul3x1(g.Position)), f.Rotation.Mul3(g.Rotation)}
@@ -73,10 +78,10 @@ func (l RigidBody) seenFrom(f Frame) RigidBody {
 
 // A Shape is a piece of a link's visual or collision geometry.
 type Shape struct {
-	Kind      string // box, cylinder, sphere or mesh
+	Kind      string // box, cylinder, capsule, sphere or mesh
 	Collision bool
-	Frame     Frame      // a cylinder lies along its z
-	Size      mgl64.Vec3 // of a box; z is a cylinder's length
+	Frame     Frame      // a cylinder or a capsule lies along its z
+	Size      mgl64.Vec3 // of a box; z is a cylinder's length, or a capsule's without its caps
 	Radius    float64
 	Mesh      string // the file's name
 }

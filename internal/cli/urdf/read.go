@@ -2,7 +2,6 @@
 package urdf
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,8 +21,12 @@ type Tree struct {
 	// Driven holds the joints that ros2_control or a transmission commands, and
 	// Differential those of a Gazebo plugin for a differential drive.
 	Driven, Differential []string
-	// Sensors holds the type of each Gazebo sensor, by link.
-	Sensors map[string]string
+	// WheelRadius is that plugin's, in m; 0 if not given.
+	WheelRadius float64
+	// Sensors holds the Gazebo sensors, by link.
+	Sensors map[string][]Sensor
+	// Remappings holds the topics that Gazebo's ros2_control plugin renames, by their old names.
+	Remappings map[string]string
 	// Extras holds the robot.* settings of the <omnidrive> element, which Write adds.
 	Extras []paramfile.Setting
 }
@@ -132,7 +135,7 @@ func Parse(name string, data []byte) (*Tree, error) {
 	case robot == nil:
 		return nil, fmt.Errorf("%s: has no <robot> element; is it a URDF?", name)
 	}
-	t := &Tree{File: name, Name: robot.attr("name"), Sensors: map[string]string{}}
+	t := &Tree{File: name, Name: robot.attr("name"), Sensors: map[string][]Sensor{}, Remappings: map[string]string{}}
 	t.Links = p.readTree(robot)
 	p.readHints(t, robot)
 	return t, p.err
@@ -140,7 +143,17 @@ func Parse(name string, data []byte) (*Tree, error) {
 
 func (p *parser) frame(parent *element) Frame {
 	e := parent.first("origin")
-	return frameOf(p.numbers(e, "xyz", 0, 0, 0), p.numbers(e, "rpy", 0, 0, 0))
+	xyz := p.numbers(e, "xyz", 0, 0, 0)
+	if e.attr("quat_xyzw") == "" {
+		return frameOf(xyz, p.numbers(e, "rpy", 0, 0, 0))
+	}
+	q := p.numbers(e, "quat_xyzw", 0, 0, 0, 1)
+	if e.attr("rpy") != "" {
+		p.failf(e.line, "<origin> has both rpy and quat_xyzw; give one")
+	} else if size := mgl64.Vec4(q).Len(); !(size > 1e-6 && size < 1e6) {
+		p.failf(e.line, "<origin quat_xyzw=%.60q> is no rotation; give a unit quaternion, such as 0 0 0 1", e.attr("quat_xyzw"))
+	}
+	return frameOfQuaternion(xyz, q)
 }
 
 // readTree joins the links by their joints, and places them from the root down.
@@ -231,28 +244,4 @@ func (p *parser) readJoint(e *element) Joint {
 		p.failf(e.line, "joint %q: its axis is zero; give a direction such as 0 1 0", j.Name)
 	}
 	return j
-}
-
-// readHints reads what other tools' elements say about the joints and links.
-func (p *parser) readHints(t *Tree, robot *element) {
-	for _, e := range robot.all("ros2_control", "joint") {
-		if e.first("command_interface") != nil {
-			t.Driven = append(t.Driven, e.attr("name"))
-		}
-	}
-	for _, e := range robot.all("transmission", "joint") {
-		t.Driven = append(t.Driven, e.attr("name"))
-	}
-	for _, e := range slices.Concat(robot.all("gazebo", "plugin", "left_joint"), robot.all("gazebo", "plugin", "right_joint")) {
-		t.Differential = append(t.Differential, e.text)
-	}
-	for _, e := range robot.all("gazebo") {
-		if sensor := e.first("sensor"); sensor != nil {
-			t.Sensors[e.attr("reference")] = sensor.attr("type")
-		}
-	}
-	for _, e := range robot.all(extrasTag, "param") {
-		settings, err := paramfile.ParseValue(p.origin(e.line), e.attr("name"), e.attr("value"))
-		p.err, t.Extras = cmp.Or(p.err, err), append(t.Extras, settings...)
-	}
 }
