@@ -72,6 +72,7 @@ ROS_DISTRO, or for Jazzy if that is not set.`,
 			return err
 		}
 		warn(cmd, warnings...)
+		warnOfGuessedFootprint(cmd, robot)
 		if *out != "" {
 			return text.WriteFile(*out, settings, *force)
 		}
