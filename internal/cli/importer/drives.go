@@ -16,7 +16,7 @@ type drive struct {
 	read          func(*job, *controller)
 	plugin        string // a word that its type has
 	command, odom string // its topics, under its name
-	switches      bool   // whether its limits may need has_…_limits to be in force
+	likeDiffDrive bool   // whether it has diff_drive_controller's has_…_limits and publish_rate
 }
 
 var drives = []drive{
@@ -26,12 +26,12 @@ var drives = []drive{
 	},
 	{
 		keys: []string{"front_left_wheel_name", "front_left_joint_name"},
-		read: (*job).readVendorMecanum, plugin: "mecanum", command: "cmd_vel", odom: "odom", switches: true,
+		read: (*job).readVendorMecanum, plugin: "mecanum", command: "cmd_vel", odom: "odom", likeDiffDrive: true,
 	},
 	{keys: []string{"wheel_offset", "wheel_names"}, read: (*job).readOmni, plugin: "omni", command: "cmd_vel", odom: "odom"},
 	{
 		keys: []string{"left_wheel_names", "right_wheel_names"},
-		read: (*job).readDifferential, plugin: "diff", command: "cmd_vel", odom: "odom", switches: true,
+		read: (*job).readDifferential, plugin: "diff", command: "cmd_vel", odom: "odom", likeDiffDrive: true,
 	},
 	{
 		keys: []string{"traction_joints_names", "steering_joints_names", "rear_wheels_names", "front_wheels_names"},

@@ -131,7 +131,7 @@ func (j *job) accountForLimits(c *controller, ours map[string]float64) {
 			j.drop("%s, %g: %s is %g, and holds for this too", c.settings[key].Name, limit, name, value)
 		}
 	}
-	if c.drive.switches && !sinceJazzy && len(unsure) > 0 {
+	if c.drive.likeDiffDrive && !sinceJazzy && len(unsure) > 0 {
 		j.warn("the settings give limits without %s. On Humble those are false by default, so the limits were not in force; on Jazzy they were. "+
 			"They are carried over: if the robot went faster than that, raise them", strings.Join(unsure, ", "))
 	}

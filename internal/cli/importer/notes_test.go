@@ -74,6 +74,12 @@ func TestWhatIsNotCarriedOverIsListed(t *testing.T) {
 	gives(t, r, "/odometry", "position_feedback=true", "publish_rate=25.0")
 }
 
+func TestOdometryKeepsItsDefaultRate(t *testing.T) {
+	fast := Input{"m.yaml", []byte("controller_manager:\n  ros__parameters:\n    update_rate: 500\n")}
+	gives(t, mustImport(t, fast, settings(differential)), "/odometry", "publish_rate=50.0")
+	omits(t, mustImport(t, testInput(t, "controllers.yaml"), fast), "publish_rate") // the Mecanum controller has none
+}
+
 func TestLimitsThatHumbleIgnoresAreInDoubt(t *testing.T) {
 	says(t, mustImport(t, settings(differential+"linear.x.max_velocity: 0.3")), "without linear.x.has_velocity_limits. On Humble")
 	for _, sure := range []string{"has_velocity_limits: true", "has_velocity_limits: false", "max_deceleration: -1.0"} {

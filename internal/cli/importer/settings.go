@@ -52,9 +52,13 @@ func (j *job) readFeedback(c *controller) {
 			j.set(node, "position_feedback", c.flag("position_feedback", true), "")
 		}
 	}
+	const defaultRate = 50.0
 	if rate := c.number("publish_rate", 0); rate > 0 {
 		j.set(odometryNode, "publish_rate", min(rate, 1e6), "Hz")
 	} else if rate < 0 {
 		c.fail("publish_rate", "is below 0; give it in Hz")
+	} else if c.drive.likeDiffDrive && c.rate > defaultRate {
+		j.set(odometryNode, "publish_rate", defaultRate, "Hz")
+		j.assume("odometry was published at %g Hz, the default of publish_rate on Humble and Jazzy", defaultRate)
 	}
 }
