@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/go-gl/mathgl/mgl64"
 
@@ -64,18 +65,31 @@ type Noise struct {
 	Heading     float64 // of the yaw, rad, after driving 1 m
 	Turn        float64 // of the yaw, rad, after turning 1 rad
 	Gyro        float64 // of a gyro's yaw, rad, after 1 s of motion
+
+	// Wheels slip as the robot speeds up, brakes or swerves. These are of x and of y (m), and of the yaw (rad),
+	// after 1 s at 1 m/s² at the rims. They grow in proportion to that acceleration.
+	AccelerationTranslation, AccelerationHeading float64
 }
 
 // DefaultNoise suits a robot that is measured with a ruler and not calibrated,
 // on a hard floor, with a consumer gyro.
 func DefaultNoise() Noise { return Noise{Translation: 0.03, Heading: 0.03, Turn: 0.04, Gyro: 0.003} }
 
-// Noise returns the Spec's noise, or else [DefaultNoise].
+// Noise returns the Spec's noise, or else [DefaultNoise]. That is raised for a robot that skids, by as much as its
+// effective track depends on the floor, and for one that steers, by what an offset of the steering does.
 func (r *Robot) Noise() Noise {
 	if n, ok := valueOf(r.given.Noise); ok {
 		return n
 	}
-	return DefaultNoise()
+	n := DefaultNoise()
+	if slices.ContainsFunc(r.base.Wheels, func(w Wheel) bool { return w.SideSlip }) {
+		n.Translation, n.Heading, n.Turn = 0.1, 0.05, 0.08
+	}
+	if lever := r.RimSpeed(r.spin); r.steering != nil && lever > 0 {
+		const offset = 0.02 // rad
+		n.Translation, n.Heading = max(n.Translation, 0.04), math.Hypot(n.Heading, offset/lever)
+	}
+	return n
 }
 
 // GyroScale returns the calibration's, or else 1.
@@ -225,7 +239,7 @@ func (r *Robot) floorInverts() bool {
 
 func (s *Spec) validateCalibration(c *checker) {
 	if n := s.Noise; n != nil {
-		c.notNegative("a noise figure", n.Translation, n.Heading, n.Turn, n.Gyro)
+		c.notNegative("a noise figure", n.Translation, n.Heading, n.Turn, n.Gyro, n.AccelerationTranslation, n.AccelerationHeading)
 	}
 	k := s.Calibration
 	if k == nil {

@@ -98,3 +98,30 @@ func TestImpossibleCalibrations(t *testing.T) {
 		}
 	}
 }
+
+func TestDefaultNoiseAllowsForSkiddingAndSteering(t *testing.T) {
+	noiseOf := func(wheels ...model.Wheel) model.Noise {
+		for i := range wheels {
+			wheels[i].Name, wheels[i].Radius, wheels[i].Conventional = string(rune('a'+i)), 0.05, true
+		}
+		r, err := model.New(model.Spec{Wheels: wheels})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return r.Noise()
+	}
+	if got := noiseOf(model.Wheel{Y: 0.2}, model.Wheel{Y: -0.2}); got != model.DefaultNoise() {
+		t.Errorf("a differential robot has %+v", got)
+	}
+	skid := func(x, y float64) model.Wheel { return model.Wheel{X: x, Y: y, SideSlip: true} }
+	if got := noiseOf(skid(0.2, 0.2), skid(0.2, -0.2), skid(-0.2, 0.2), skid(-0.2, -0.2)); got.Turn < 2*model.DefaultNoise().Turn {
+		t.Errorf("a skid-steered robot has %+v", got)
+	}
+	// Steering that is 1° out turns a bicycle by that over its wheelbase, in each metre.
+	for _, wheelbase := range []float64{0.15, 1} {
+		got := noiseOf(model.Wheel{X: wheelbase, Steering: model.Steering{Joint: "steer"}}, model.Wheel{Passive: true})
+		if turn := math.Pi / 180 / wheelbase; got.Heading < turn || got.Heading > 3*turn {
+			t.Errorf("a bicycle of %g m has %+v, and turns %g rad", wheelbase, got, turn)
+		}
+	}
+}

@@ -16,6 +16,8 @@ const (
 	// travelLag (s) smooths the steps before their sizes are summed. Without it,
 	// an encoder's rounding would count as travel, the more so the faster it is read.
 	travelLag = 0.1
+	// accelerationLag (s) smooths the twist, twice, before it is differentiated.
+	accelerationLag = 0.2
 	// slipLag (s) is for how long slip counts as one event.
 	slipLag = 0.5
 	// slipGain is the error in position for each metre of slip that shows.
@@ -24,7 +26,7 @@ const (
 )
 
 // uncertainty is the covariance of the pose. Position and heading take random walks
-// in the distance rolled, and the heading's error bends all later travel.
+// in the distance rolled and in the square of the acceleration, and the heading's error bends all later travel.
 type uncertainty struct {
 	radii  []float64 // of the driven wheels, m
 	counts []float64 // their encoders' steps, rad; 0 if unknown
@@ -33,9 +35,10 @@ type uncertainty struct {
 	lever  float64    // RMS travel of the rims in a turn of 1 rad, m
 	steps  mgl64.Vec3 // the variance of a step that comes from rounding to counts
 
-	covariance mgl64.Mat3
-	unsummed   model.Twist // travel that is still in the lag
-	slipped    []float64   // the recent residual of each rolling row, and then each sideways row, m
+	covariance  mgl64.Mat3
+	unsummed    model.Twist // travel that is still in the lag
+	slipped     []float64   // the recent residual of each rolling row, and then each sideways row, m
+	once, twice model.Twist // the twist through one accelerationLag, and through two
 	// Variance that is yet to join the covariance.
 	position, heading float64
 	slipping          bool
@@ -79,12 +82,25 @@ func (d *uncertainty) growth(step model.Twist) (position, heading float64) {
 	return n.Translation * n.Translation * (driven + d.lever*turned), n.Heading*n.Heading*driven + n.Turn*n.Turn*turned
 }
 
+// ofAcceleration returns the variance that a second at the present acceleration adds to each of x and y, and to the yaw.
+func (d *uncertainty) ofAcceleration() (position, heading float64) {
+	a := d.once.Sub(d.twice).Scale(1 / accelerationLag)
+	centre := a.Sub(d.spin.Scale(a.Yaw))
+	square := centre.X*centre.X + centre.Y*centre.Y + d.lever*d.lever*a.Yaw*a.Yaw
+	n := &d.noise
+	return n.AccelerationTranslation * n.AccelerationTranslation * square, n.AccelerationHeading * n.AccelerationHeading * square
+}
+
 // addMotion accounts for a step that took dt seconds.
 func (d *uncertainty) addMotion(step model.Twist, dt float64, byGyro bool) {
+	d.once = d.once.Scale(accelerationLag).Add(step).Scale(1 / (accelerationLag + dt))
+	d.twice = d.twice.Add(d.once.Sub(d.twice).Scale(dt / (accelerationLag + dt)))
 	d.unsummed = d.unsummed.Add(step)
 	due := d.unsummed.Scale(min(1, dt/travelLag))
 	d.unsummed = d.unsummed.Sub(due)
 	position, heading := d.growth(due)
+	slipped, swerved := d.ofAcceleration()
+	position, heading = position+slipped*min(dt, 1), heading+swerved*min(dt, 1)
 	if byGyro {
 		heading = d.noise.Gyro * d.noise.Gyro * min(dt, 1)
 	}
@@ -145,11 +161,12 @@ func (d *uncertainty) ofPose() mgl64.Mat3 {
 }
 
 // ofTwist returns the variance of the twist v, measured over span seconds: the
-// error that one second at v would add, with the slip and the encoders' rounding.
+// error that one second at v and the present acceleration would add, with the slip and the encoders' rounding.
 func (d *uncertainty) ofTwist(v model.Twist, slip, span float64) mgl64.Vec3 {
 	position, heading := d.growth(v)
+	slipped, swerved := d.ofAcceleration()
 	sliding := slipGain * slipGain * slip * slip
-	position += sliding + leastVariance
+	position, heading = position+slipped+sliding+leastVariance, heading+swerved
 	if d.lever > 0 {
 		heading += sliding / (d.lever * d.lever)
 	}

@@ -39,6 +39,20 @@ func TestCovarianceOnALineAtAnyRate(t *testing.T) {
 	}
 }
 
+// A speed of V sin(ωt) has a mean square acceleration of (Vω)²/2. Two lags of τ pass 1/(1 + ω²τ²)² of that.
+func TestCovarianceGrowsWithAccelerationAtAnyRate(t *testing.T) {
+	for _, period := range []time.Duration{time.Millisecond, 20 * time.Millisecond} {
+		spec := withJoint(omniSpec(3), model.Joint{CountsPerTurn: 1024})
+		spec.Noise = &model.Noise{AccelerationHeading: 0.02}
+		g := newRig(spec)
+		g.period = period
+		for k := range 1570 { // five cycles
+			g.drive(model.Twist{X: 0.5 * math.Sin((float64(k)+0.5)*0.02)}, 0.02)
+		}
+		nearShare(t, "the variance of yaw", g.Estimate().PoseCovariance.At(2, 2), 4e-4*0.125*31.4/(1.04*1.04), 0.05)
+	}
+}
+
 func TestCovarianceMatchesRandomWalks(t *testing.T) {
 	noise := model.Noise{Translation: 0.01, Heading: 0.02, Turn: 0.015}
 	spec, v := mecanumSpec(), model.Twist{X: 0.4, Y: 0.3, Yaw: 0.25}

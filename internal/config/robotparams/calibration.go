@@ -52,7 +52,11 @@ var calibrationParts = []part{
 		noise("turn", "rad/√rad", "Standard deviation of its yaw after turning 1 rad.",
 			func(n *model.Noise) *float64 { return &n.Turn }),
 		noise("gyro", "rad/√s", "Standard deviation of its yaw after 1 s of motion, when a gyro gives the heading.",
-			func(n *model.Noise) *float64 { return &n.Gyro })),
+			func(n *model.Noise) *float64 { return &n.Gyro }),
+		noise("acceleration_translation", "m/√s per m/s²", "Standard deviation of its x and y after 1 s of speeding up or braking at 1 m/s².",
+			func(n *model.Noise) *float64 { return &n.AccelerationTranslation }),
+		noise("acceleration_heading", "rad/√s per m/s²", "Standard deviation of its yaw after that.",
+			func(n *model.Noise) *float64 { return &n.AccelerationHeading })),
 }
 
 func matrix(name, description string, at func(*model.Calibration) *mgl64.Mat3) field[model.Calibration] {

@@ -21,3 +21,4 @@
       caster_names: [tail]
       casters:
         tail: {x: -0.3, y: 0.0, trail: 0.03, radius: 0.035, axle_dry_friction: 0.008, swivel_dry_friction: 0.015, scrub_torque: 0.06}
+      noise: {acceleration_translation: 0.02, acceleration_heading: 0.03}
