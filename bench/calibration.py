@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
-"""Cross-validate `omnidrive calibrate` on four real robots, beside their authors' calibration.
+"""Cross-validate `omnidrive calibrate` on five real robots, beside their authors' calibration.
 
 The runs are from the OptiOdom data set by Ricardo Sousa, Marcelo Petry, António Moreira and Paulo
-Costa. They are no part of this project: docs/calibration.md says how to lay them out in the folder
-that OMNIDRIVE_DATA names. Each run is scored by `omnidrive replay`, with a file that was calibrated
-without it.
+Costa, and from Norlab's DRIVE. They are no part of this project: docs/calibration.md says how to lay
+them out in the folder that OMNIDRIVE_DATA names. Each run is scored by `omnidrive replay`, with a file
+that was calibrated without it.
 """
 
 import io
+import json
 import subprocess
 import sys
 import tempfile
@@ -45,6 +46,18 @@ def as_tape(table: Table) -> None:
     table[~np.isin(np.arange(len(table)), np.linspace(0, len(table) - 1, 5).round()), -3:] = np.nan
 
 
+def without_heading(table: Table) -> None:
+    """Keep only the position of a log's truth."""
+    table[:, -1] = np.nan
+
+
+def as_frozen(table: Table) -> None:
+    """Make a log's truth repeat for 8 s in every 20."""
+    period = round(20 / (table[1, 0] - table[0, 0]))
+    for start in range(period // 2, len(table), period):
+        table[start : start + period * 2 // 5, -3:] = table[start, -3:]
+
+
 class Scorer:
     """Runs the command line in a scratch folder."""
 
@@ -78,6 +91,7 @@ class Scorer:
         """Return a run's worst error, its rows within the 95 % ellipse, and all its rows."""
         truth = np.genfromtxt(log, delimiter=",", names=True)
         odom = np.genfromtxt(io.StringIO(self.run("replay", robot, log)), delimiter=",", names=True)
+        truth, odom = truth[np.isfinite(truth["x"])], odom[np.isfinite(truth["x"])]
         x, y = truth["x"] - odom["x"], truth["y"] - odom["y"]
         xx, xy, yy = odom["cov_xx"], odom["cov_xy"], odom["cov_yy"]
         square = (yy * x * x - 2 * xy * x * y + xx * y * y) / (xx * yy - xy * xy)
@@ -109,11 +123,29 @@ class Scorer:
         )
         print(f"  every fifth run out:   {self.cross_validate(robot, logs, logs, fifths)}")
         print(f"  a whole series out:    {self.cross_validate(robot, logs, logs, series)}")
-        for name, change in (("SLAM-like truth", as_slam), ("5 true poses a run", as_tape)):
+        shapes = [log.stem.split("-")[0] for log in logs]
+        print(f"  a whole shape out:     {self.cross_validate(robot, logs, logs, shapes)}")
+        for name, change in (
+            ("SLAM-like truth", as_slam),
+            ("5 true poses a run", as_tape),
+            ("no heading", without_heading),
+            ("frozen for 8 s in 20", as_frozen),
+        ):
             copies = [self.degraded(log, change) for log in logs]
             print(f"  {name + ':':22} {self.cross_validate(robot, logs, copies, fifths)}")
         goals = ", then ".join(f"{target:.3f} m" for target in targets)
-        print(f"  authors {authors:.3f} m; target {goals}; ellipse 85 to 99.5 %")
+        print(f"  authors {authors:.3f} m; target {goals}; ellipse 90 to 99 %")
+
+    def report_warthog(self, folder: Path) -> None:
+        """Print the figures of the skid-steered robot, which has a gyro and a truth from lidar."""
+        robot, logs = folder / "robot.yaml", sorted(folder.glob("*.csv"))
+        print(f"{folder.name}: {len(logs)} runs")
+        runs, days = [log.stem for log in logs], [log.stem.rsplit("_", 1)[0] for log in logs]
+        print(f"  each run out:          {self.cross_validate(robot, logs, logs, runs)}")
+        print(f"  a whole day out:       {self.cross_validate(robot, logs, logs, days)}")
+        flags = ("--truth=gyro", "--json", "--force")
+        by_gyro = self.run("calibrate", robot, *logs, *flags, "--out", self.fitted)
+        print(f"  {json.loads(by_gyro)['findings'][0]} Target: within 8 % of 0.59.")
 
 
 def summary(scores: list[tuple[float, int, int]]) -> str:
@@ -132,6 +164,8 @@ def main() -> None:
         scorer = Scorer(Path(folder))
         for runs in robots:
             scorer.report(runs)
+        if warthog := dataset.find("warthog"):
+            scorer.report_warthog(warthog)
 
 
 if __name__ == "__main__":

@@ -32,14 +32,17 @@ as it is.
 LOG is a ROS 2 bag, or a CSV file with the column t, the angle of each wheel and
 steering joint under its name, and the true x, y and yaw, blank where unknown.
 Ground truth may be motion capture, a SLAM pose, or a tape measure on a few rows.
+It may lack the yaw. If the logs have a gyro, its scale and noise are fitted too.
+With --truth gyro, no true poses are needed, and only the turning scale is fitted.
 
 Standard output gets log,before,after: each log's worst position error in
 metres, with ROBOT as it is and as calibrated on the other logs.`,
 		Example: `  omnidrive calibrate rover.yaml square.csv circle.csv eight.csv --out calibrated.yaml
-  omnidrive calibrate rover.yaml bags/* --truth map --out calibrated.yaml --plot calibration.png`,
+  omnidrive calibrate rover.yaml bags/* --truth map --out calibrated.yaml --plot calibration.png
+  omnidrive calibrate rover.yaml bags/* --truth gyro --out calibrated.yaml`,
 		Args: operands("ROBOT", "LOG..."),
 	}
-	robots, logs := takesRobot(cmd, append(logSettings, "base_frame_id", "tf_frame_prefix")...), takesLogs(cmd, drivelog.Options{NeedTruth: true})
+	robots, logs := takesRobot(cmd, append(logSettings, "base_frame_id", "tf_frame_prefix")...), takesLogs(cmd, drivelog.Options{NeedTruth: true, Gyro: true})
 	asJSON, picture := addJSONFlag(cmd), addPlotFlag(cmd)
 	out := cmd.Flags().String("out", "", "write the calibrated robot to `ROBOT`")
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
@@ -51,7 +54,7 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 		if err != nil {
 			return err
 		}
-		result, err := calibrate.Odometry(file.robot, runsOf(all), options)
+		result, err := calibrateOn(file.robot, all, options)
 		if err != nil {
 			return err
 		}
@@ -65,6 +68,14 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 		return figure.Save(*picture, 1300, 900, chart.Calibration(result))
 	}
 	return cmd
+}
+
+// calibrateOn makes the fit that suits the logs' ground truth.
+func calibrateOn(robot *model.Robot, logs []*drivelog.Log, options calibrate.Options) (*calibrate.Result, error) {
+	if logs[0].TruthFromGyro {
+		return calibrate.Turning(robot, runsOf(logs))
+	}
+	return calibrate.Odometry(robot, runsOf(logs), options)
 }
 
 // loadForFit reads ROBOT and LOG..., after it has refused a bad --out.
@@ -109,7 +120,13 @@ func runsOf(logs []*drivelog.Log) []calibrate.Run {
 	for i, log := range logs {
 		runs[i] = calibrate.Run{Name: log.Name, Samples: make([]calibrate.Sample, len(log.Samples))}
 		for k, s := range log.Samples {
-			runs[i].Samples[k] = calibrate.Sample{T: s.T, Angles: s.Angles, Steering: s.Steering, Truth: s.Truth, HasTruth: s.HasTruth}
+			gyro := make([]calibrate.GyroReading, len(s.Gyro))
+			for j, reading := range s.Gyro {
+				gyro[j] = calibrate.GyroReading(reading)
+			}
+			runs[i].Samples[k] = calibrate.Sample{
+				T: s.T, Angles: s.Angles, Steering: s.Steering, Truth: s.Truth, HasTruth: s.HasTruth, NoHeading: s.NoHeading, Gyro: gyro,
+			}
 		}
 	}
 	return runs

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"omnidrive/internal/sim"
 	"omnidrive/internal/testkit/dataset"
 	"omnidrive/internal/testkit/reference"
+	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -159,4 +161,40 @@ func TestCalibrateRealRobots(t *testing.T) {
 			t.Errorf("%s: left out, the error is %g m, want under %g (%v)", name, report.After, bound, err)
 		}
 	}
+}
+
+// The runs are from Norlab's DRIVE. By its lidar, the robot turns 0.59 times as far as its file says.
+func TestCalibrateARealRobotFromItsGyro(t *testing.T) {
+	folder, out := dataset.Dir(t, "warthog"), filepath.Join(t.TempDir(), "out.yaml")
+	logs, _ := filepath.Glob(filepath.Join(folder, "*.csv"))
+	got := succeed(t, append([]string{"calibrate", filepath.Join(folder, "robot.yaml"), "--truth", "gyro", "--out", out}, logs...)...)
+	fitted, _, err := robotfile.Load(out)
+	if err != nil || !strings.Contains(got.stderr, "does not determine distances") || !strings.Contains(got.stderr, "skid_steer") {
+		t.Fatalf("%v, after:\n%s", err, got.stderr)
+	}
+	v := fitted.Actual(model.Twist{X: 1, Yaw: 1})
+	reference.Near(t, "the turning scale", []float64{v.Yaw}, []float64{0.59}, 0.08*0.59)
+	reference.Near(t, "the forward scale", []float64{v.X}, []float64{1}, 1e-12)
+}
+
+func TestCalibrateAnExternalBaseFromATable(t *testing.T) {
+	// It drives ahead and round curves both ways. Its odometry has 1/1.05 of the distance and 1/0.9 of the turn, and its gyro 1/1.02 of that.
+	log := "t,odom_x,odom_y,odom_yaw,x,y,yaw,gyro\n"
+	var odom, truth model.Pose
+	for k := range 800 {
+		yawRate := func(at float64) float64 { return 0.8 * math.Sin(0.3*at) }
+		at := 0.05 * float64(k)
+		log += fmt.Sprintf("%g,%g,%g,%g,%g,%g,%g,%g\n", at, odom.X, odom.Y, odom.Yaw, truth.X, truth.Y, truth.Yaw, yawRate(at)/1.02+0.01)
+		v := model.Twist{X: 0.3 + 0.2*math.Sin(at), Yaw: yawRate(at + 0.025)}.Scale(0.05)
+		odom, truth = odom.Advance(model.Twist{X: v.X / 1.05, Yaw: v.Yaw / 0.9}), truth.Advance(v)
+	}
+	out := filepath.Join(t.TempDir(), "out.yaml")
+	base := tempFile(t, "base.yaml", "/**:\n  ros__parameters:\n    robot:\n      layout: external\n")
+	got := succeed(t, "calibrate", base, tempFile(t, "run.csv", log), "--out", out)
+	fitted, _, err := robotfile.Load(out)
+	if err != nil || strings.Contains(got.stderr, "wheel") || strings.Contains(got.stderr, "sideways") {
+		t.Fatalf("%v, after:\n%s", err, got.stderr)
+	}
+	v := fitted.Actual(model.Twist{X: 1, Yaw: 1})
+	reference.Near(t, "the scales", []float64{v.X, v.Yaw, fitted.GyroScale()}, []float64{1.05, 0.9, 1.02}, 0.002)
 }

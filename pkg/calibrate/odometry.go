@@ -78,17 +78,30 @@ type Trial struct {
 // Odometry calibrates a robot on runs with true poses. A calibration that the
 // robot has already is replaced; it lives on only where the runs determine nothing.
 //
-// Reversed or swapped wheels or steering joints are an error that names them.
+// If the runs have a gyro, its scale and noise are fitted too.
+//
+// Reversed or swapped wheels or steering joints, and mirrored rollers, are an error that names them.
 func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) {
-	if err := robot.Controllability().Err(); err != nil {
+	c := &calibration{given: robot, runs: runs, options: options}
+	return c.run(c.readRuns, c.prepare, c.fit, c.reckon, c.test, c.finish)
+}
+
+// run checks what was given, and goes through the stages.
+func (c *calibration) run(stages ...func() error) (_ *Result, err error) {
+	if err := c.given.Controllability().Err(); err != nil {
 		return nil, err
 	}
-	parts, err := partsOf(robot, runs)
-	if err != nil {
+	if len(c.runs) == 0 {
+		return nil, errors.New("there are no logs to calibrate on")
+	}
+	if c.ideal, err = c.variant(func(s *model.Spec) { s.Calibration, s.BaseOffset = nil, model.Pose{} }); err != nil {
 		return nil, err
 	}
-	c := &calibration{given: robot, parts: parts, runs: len(runs), options: options, result: &Result{LeftOut: len(parts) > 1}}
-	for _, stage := range []func() error{c.prepare, c.fit, c.test, c.finish} {
+	if c.atOrigin, err = c.variant(func(s *model.Spec) { s.BaseOffset = model.Pose{} }); err != nil {
+		return nil, err
+	}
+	c.result = &Result{}
+	for _, stage := range stages {
 		if err := stage(); err != nil {
 			return nil, err
 		}
@@ -96,17 +109,22 @@ func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) 
 	return c.result, nil
 }
 
-// A calibration is one call of Odometry.
+// A calibration is one call of Odometry or Turning.
 type calibration struct {
 	given   *model.Robot
-	parts   []runPart
-	runs    int
+	runs    []Run
 	options Options
+
+	// The given robot with its base frame at its origin, and that without its calibration.
+	atOrigin, ideal *model.Robot
+	parts           []runPart
+	faults          struct{ repeats, wild, jumps int } // of the ground truth
 
 	survey    floorfit.Survey
 	problem   *floorfit.Problem
 	whole     *floorfit.Fit
 	folds     []*floorfit.Fit // the k-th has not seen the parts k, k+len(folds), …
+	paths     [][]model.Pose  // of each part: odometry after each step
 	residuals [][]ellipseRow  // of each part
 	result    *Result
 }
@@ -127,20 +145,9 @@ const enoughRuns = 3
 // farScale is the factor beyond which a wrong scale is a wrong robot file.
 const farScale = 2.5
 
-func (c *calibration) prepare() error {
-	ideal, err := c.variant(func(s *model.Spec) { s.Calibration, s.BaseOffset = nil, model.Pose{} })
-	if err != nil {
-		return err
-	}
-	atOrigin, err := c.variant(func(s *model.Spec) { s.BaseOffset = model.Pose{} })
-	if err != nil {
-		return err
-	}
-	stretches := make([]floorfit.Stretch, len(c.parts))
-	for i, p := range c.parts {
-		stretches[i] = p.steps
-	}
-	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: c.options.FixedMarker, Alike: c.runs < enoughRuns, Actual: atOrigin.Actual}
+func (c *calibration) prepare() (err error) {
+	ideal, atOrigin, stretches := c.ideal, c.atOrigin, stretchesOf(c.parts)
+	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: c.options.FixedMarker, Alike: len(c.runs) < enoughRuns, Actual: atOrigin.Actual}
 	if m := atOrigin.Marker().Pose; m != (model.Pose{}) {
 		guess.Marker = m
 	}
@@ -148,10 +155,10 @@ func (c *calibration) prepare() error {
 		return err
 	}
 	if scale := c.survey.Scale; math.Abs(math.Log(scale)) > math.Log(farScale) {
-		return fmt.Errorf("the robot goes %.3g times as far as its wheels say, which is too far out to calibrate; "+
-			"check the wheels' radius and gear_ratio, and that the logs are in radians and metres", scale)
-	} else if scale != 1 {
-		guess.Actual = func(v model.Twist) model.Twist { return v.Scale(scale) }
+		return fmt.Errorf("the robot goes %.3g times as far as %s, which is too far out to calibrate; check %s, and that the logs are in radians and metres",
+			scale, c.words().says, c.words().scales)
+	} else if scale != 1 || c.survey.Turning != 1 {
+		guess.Actual = func(v model.Twist) model.Twist { return c.survey.Actual(ideal, v) }
 	}
 	if c.survey.Turned != 0 && c.options.FixedMarker {
 		return fmt.Errorf("the ground truth's frame is turned by %.0f degrees from where the robot file has it, so its place cannot be taken as known", c.survey.Turned*180/math.Pi)
@@ -171,7 +178,7 @@ func (c *calibration) linearise(ideal *model.Robot, stretches []floorfit.Stretch
 		}
 		fit, err := c.problem.Fit(func(int) bool { return true })
 		if err != nil {
-			return errNoFit
+			return c.errNoFit()
 		}
 		// Wheels that work against each other show only a part of their offsets. So the ground truth
 		// has the last word, unless its frame is turned by more than that could explain.
@@ -185,30 +192,56 @@ func (c *calibration) linearise(ideal *model.Robot, stretches []floorfit.Stretch
 	}
 }
 
-var errNoFit = errors.New("no calibration fits these logs; check that the true poses are this robot's, and the robot file's layout and sizes")
+func (c *calibration) errNoFit() error {
+	return fmt.Errorf("no calibration fits these logs; check that the true poses are this robot's, and %s", c.words().scales)
+}
 
 // fit fits all the parts, and then all but each fold of them. Each of those
 // fits chooses its own terms, so that choice is tested too.
 func (c *calibration) fit() error {
-	const fewParts, usualFolds = 8, 5
-	folds := len(c.parts)
-	if folds > fewParts {
-		folds = usualFolds
-	}
+	folds := c.numFolds()
 	fits, errs := make([]*floorfit.Fit, folds+1), make([]error, folds+1)
 	floorfit.InParallel(folds+1, func(k int) {
 		fits[k], errs[k] = c.problem.Fit(func(i int) bool { return i%folds != k || folds == 1 })
 	})
 	c.folds, c.whole = fits[:folds], fits[folds]
 	if errors.Join(errs...) != nil {
-		return errNoFit
+		return c.errNoFit()
 	}
 	return nil
 }
 
+// reckon sets the paths, and the headings that the ground truth lacks, by the fit to all the parts.
+func (c *calibration) reckon() error {
+	robot, err := c.variant(func(s *model.Spec) { s.Calibration, s.BaseOffset = &c.whole.Calibration, model.Pose{} })
+	if err != nil {
+		return err
+	}
+	for _, p := range c.parts {
+		p.steps.EstimateHeadings(robot, c.whole.Offsets)
+		c.paths = append(c.paths, p.steps.Reckon(robot, c.whole.Offsets))
+	}
+	return nil
+}
+
+func (c *calibration) numFolds() int {
+	const fewParts, usualFolds = 8, 5
+	if len(c.parts) > fewParts {
+		return usualFolds
+	}
+	return len(c.parts)
+}
+
 func (c *calibration) finish() error {
 	spec, fitted := c.given.Spec(), c.whole.Calibration
+	if old := spec.Calibration; old != nil {
+		fitted.GyroScale, fitted.ScanDelay = old.GyroScale, old.ScanDelay
+	}
 	noise := c.fitNoise(&fitted.Marker)
+	err := c.fitGyro(&fitted, &noise)
+	if err != nil {
+		return err
+	}
 	spec.Calibration, spec.Noise = &fitted, &noise
 	if fitted.Marker.Pose == spec.BaseOffset {
 		fitted.Marker.Pose = model.Pose{} // which stands for the base frame, wherever that goes
@@ -221,7 +254,6 @@ func (c *calibration) finish() error {
 			}
 		}
 	}
-	var err error
 	if c.result.Robot, err = model.New(spec); err != nil {
 		return err
 	}
@@ -231,21 +263,23 @@ func (c *calibration) finish() error {
 
 // roundCalibration drops the digits that no log determines, for the file's sake.
 func roundCalibration(c *model.Calibration, n *model.Noise) {
-	const decimals = 1e6
 	for _, values := range [][]float64{c.Correction[:], c.Speed[:], c.Turn[:], c.Curve[:], c.Bend[:], c.Scrub[:]} {
 		for i, v := range values {
-			values[i] = math.Round(v*decimals)/decimals + 0 // not -0
+			values[i] = roundEntry(v)
 		}
 	}
 	m := &c.Marker
 	for _, v := range []*float64{&c.WheelLoss, &m.Pose.X, &m.Pose.Y} {
-		*v = math.Round(*v*decimals)/decimals + 0
+		*v = roundEntry(*v)
 	}
 	m.Pose.Yaw = roundAngle(m.Pose.Yaw)
-	for _, v := range []*float64{&c.TopSpeed, &c.TopYawRate, &m.PositionNoise, &m.HeadingNoise, &n.Translation, &n.Heading, &n.Turn} {
+	for _, v := range []*float64{&c.TopSpeed, &c.TopYawRate, &m.PositionNoise, &m.HeadingNoise, &n.Translation, &n.Heading, &n.Turn, &n.AccelerationTranslation, &n.AccelerationHeading} {
 		*v = paramfile.Round(*v, 4)
 	}
 }
+
+// roundEntry rounds to six decimals, and never to -0.
+func roundEntry(v float64) float64 { return math.Round(v*1e6)/1e6 + 0 }
 
 // roundAngle rounds to four decimals of a degree.
 func roundAngle(angle float64) float64 { return math.Round(angle*180/math.Pi*1e4)/1e4/180*math.Pi + 0 }

@@ -15,15 +15,31 @@ func (c *calibration) skids() bool {
 	return slices.ContainsFunc(c.given.AllWheels(), func(w model.Wheel) bool { return w.SideSlip })
 }
 
+// skidding is the least multiplier of the track that no ruler explains.
+const skidding = 1.25
+
+// tracks returns the track (m), the effective one by the robot file, and that by the fit. They are 0 unless the
+// robot turns by driving its two sides at different speeds.
+func (c *calibration) tracks() (track, filed, effective float64) {
+	r := c.given
+	if r.NumSteering() > 0 || r.Controllability().Holonomic() || c.unscaled(floorfit.Turning) || c.whole.Scales[floorfit.Forward] == 0 {
+		return 0, 0, 0
+	}
+	track, filed = tracksOf(r)
+	return track, filed, filed * c.whole.Scales[floorfit.Forward] / c.whole.Scales[floorfit.Turning]
+}
+
+func (c *calibration) seemsToSkid() bool {
+	track, _, effective := c.tracks()
+	return track > 0 && effective > skidding*track
+}
+
 // describeTrack gives a skid-steered robot's effective track, and warns of a robot that turns like one.
 func (c *calibration) describeTrack() []string {
-	const skidding = 1.25 // the least multiplier that no ruler explains
-	r := c.given
-	track, filed := tracksOf(r)
-	if r.NumSteering() > 0 || r.Controllability().Holonomic() || track == 0 || c.unscaled(floorfit.Turning) || c.whole.Scales[floorfit.Forward] == 0 {
+	track, filed, effective := c.tracks()
+	if track == 0 {
 		return nil
 	}
-	effective := filed * c.whole.Scales[floorfit.Forward] / c.whole.Scales[floorfit.Turning]
 	if c.skids() {
 		if effective < track/skidding {
 			c.result.Warnings = append(c.result.Warnings, "the robot turns further than wheels that do not skid at all would make it; check the robot file's track")
@@ -31,9 +47,10 @@ func (c *calibration) describeTrack() []string {
 		return []string{fmt.Sprintf("The effective track is %.3f m, which is %.3f times the track of %.3f m; the robot file's geometry gives %.3f m (%.3f times). "+
 			"The calibration holds the difference, so leave track_multiplier as it is.", effective, effective/track, track, filed, filed/track)}
 	}
-	if effective > skidding*track {
-		c.result.Warnings = append(c.result.Warnings, fmt.Sprintf("the robot turns as if its track were %.3f m, which is %.2f times the robot file's. "+
-			"If it has two or more wheels on each side, or tracks, give it the layout skid_steer, with its wheelbase", effective, effective/track))
+	if c.seemsToSkid() {
+		c.result.Warnings = append(c.result.Warnings, fmt.Sprintf("the robot turns %.2f times as far as its wheels say, as a skid-steered robot does: as if its track were "+
+			"%.3f m, which is %.2f times the robot file's. If it has two or more wheels on each side, or tracks, give it the layout skid_steer, with its wheelbase; "+
+			"if not, check the track", c.whole.Scales[floorfit.Turning], effective, effective/track))
 	}
 	return nil
 }

@@ -16,28 +16,31 @@ import (
 const (
 	// wantedCover is the share of left-out rows that the ellipse is sized to
 	// hold. It is over 95 % since other days differ more than runs of one day.
-	wantedCover = 0.96
+	wantedCover = 0.97
 	// leastNoise keeps a filter downstream from trusting odometry without bound.
 	leastNoise = 5e-4
 	// rowsPerRun is how many independent errors one run is worth at most.
 	rowsPerRun = 5.0
 )
 
-// noiseFigures are the wheels' translation, heading and turn, and the marker's
-// position and heading.
-type noiseFigures [5]float64
+// noiseFigures are the wheels' translation, heading and turn, their two figures of
+// acceleration, and the marker's position and heading.
+type noiseFigures [7]float64
 
-const wheelFigures = 3
+// The first walkFigures go with the distance, and the first wheelFigures are odometry's own.
+const walkFigures, wheelFigures = 3, 5
 
 func (f noiseFigures) put(n *model.Noise, m *model.Marker) {
-	n.Translation, n.Heading, n.Turn, m.PositionNoise, m.HeadingNoise = f[0], f[1], f[2], f[3], f[4]
+	n.Translation, n.Heading, n.Turn, n.AccelerationTranslation, n.AccelerationHeading = f[0], f[1], f[2], f[3], f[4]
+	m.PositionNoise, m.HeadingNoise = f[5], f[6]
 }
 
 // An ellipseRow is one error of odometry, and the parts of its covariance as xx, xy, yy and yaw.
 type ellipseRow struct {
-	residual model.Pose
-	least    mgl64.Vec4    // with all figures at zero
-	each     [5]mgl64.Vec4 // what a figure of 1 adds
+	residual  model.Pose
+	noHeading bool                            // the residual's yaw means nothing
+	least     mgl64.Vec4                      // with all figures at zero
+	each      [len(noiseFigures{})]mgl64.Vec4 // what a figure of 1 adds
 }
 
 // judge returns the square of the Mahalanobis distance of the row's position,
@@ -51,6 +54,9 @@ func (r *ellipseRow) judge(f *noiseFigures) (square, cost float64) {
 	square = (v[2]*x*x - 2*v[1]*x*y + v[0]*y*y) / area
 	// Student's t with 8 degrees of freedom, so that one bad run does not set the shape.
 	const freedom = 8
+	if r.noHeading {
+		return square, math.Log(area) + (freedom+2)*math.Log1p(square/freedom)
+	}
 	return square, math.Log(area*v[3]) + (freedom+3)*math.Log1p((square+r.residual.Yaw*r.residual.Yaw/v[3])/freedom)
 }
 
@@ -65,7 +71,12 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 		return noise
 	}
 	position, heading := c.problem.TruthNoise()
-	figures := likeliestNoise(c.residuals, position, heading)
+	// A few runs cannot tell well how much of the error comes with distance and how much with acceleration, and
+	// other motions would show a wrong guess. So two models are averaged: with the acceleration, and without.
+	figures, steady := likeliestNoise(c.residuals, position, heading, 0.01), likeliestNoise(c.residuals, position, heading, 0)
+	for i := range figures {
+		figures[i] = math.Hypot(figures[i], steady[i]) / math.Sqrt2
+	}
 
 	// The likelihood gives the shape. Errors are not quite normal, so the size is set by counting.
 	scaled := func(k float64) (f noiseFigures) {
@@ -74,32 +85,72 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 		}
 		return f
 	}
-	low, high := 0.3, 5.0
-	for range 12 {
-		if middle := math.Sqrt(low * high); ellipseCover(rows, scaled(middle)) < wantedCover {
-			low = middle
-		} else {
-			high = middle
-		}
-	}
-	figures = scaled(high)
+	figures = sizeToCover(rows, wantedCover, 0.3, 5, scaled)
 	// Parts of one run are more alike than runs are.
 	for i := range wheelFigures {
-		figures[i] *= math.Sqrt(max(1, 4/float64(c.runs)))
+		figures[i] *= math.Sqrt(max(1, 4/float64(len(c.runs))))
+	}
+	if lacking := c.lackingMotion(); lacking != "" {
+		usual := model.DefaultNoise()
+		for i, least := range [walkFigures]float64{usual.Translation, usual.Heading, usual.Turn} {
+			figures[i] = max(figures[i], least)
+		}
+		c.result.Advice = append(c.result.Advice, fmt.Sprintf("The logs have no %[1]s, so they do not determine the error in those, "+
+			"and the noise figures are no lower than before a calibration. Next, drive %[1]s too.", lacking))
 	}
 	figures.put(&noise, marker)
 	c.result.Findings = append(c.result.Findings, fmt.Sprintf(
-		"Noise: %.2g m and %.2g rad after 1 m, %.2g rad after turning 1 rad. The 95 %% ellipse holds %.0f %% of the left-out rows.",
-		noise.Translation, noise.Heading, noise.Turn, 100*ellipseCover(rows, figures)))
+		"Noise: %.2g m and %.2g rad after 1 m, %.2g rad after turning 1 rad, %.2g m and %.2g rad after 1 s at 1 m/s². The 95 %% ellipse holds %.0f %% of the left-out rows.",
+		noise.Translation, noise.Heading, noise.Turn, noise.AccelerationTranslation, noise.AccelerationHeading, 100*ellipseCover(rows, figures)))
 	return noise
 }
 
-// likeliestNoise has a wide prior for the wheels' figures. The marker's are held
+// lackingMotion returns "straight lines" or "curves" if the parts' paths have all but none of them, and
+// otherwise "". Slip differs between the two, and runs that are left out cannot show what none of them has.
+func (c *calibration) lackingMotion() string {
+	const (
+		least    = 0.02 // of the rims' travel
+		straight = 0.05 // the most of that which comes from turning on a straight line
+		spinning = 0.9  // and the least on the spot
+	)
+	spin := c.ideal.Spin()
+	lever := c.ideal.RimSpeed(spin)
+	var lines, curves, all float64
+	for _, path := range c.paths {
+		from, curving := path[0], 0.0
+		for _, pose := range path {
+			step := model.Twist(pose.From(from))
+			centre, turned := step.Sub(spin.Scale(step.Yaw)), lever*math.Abs(step.Yaw)
+			rolled := math.Sqrt(centre.X*centre.X + centre.Y*centre.Y + turned*turned)
+			if rolled < lever/2 {
+				continue
+			}
+			if from, all = pose, all+rolled; turned < straight*rolled {
+				lines += rolled
+			}
+			// A corner between a line and a turn on the spot is no curve.
+			if curving += rolled; turned < 2*straight*rolled || turned > spinning*rolled {
+				curving = 0
+			} else if curving > 2*lever {
+				curves += rolled
+			}
+		}
+	}
+	switch {
+	case lines < least*all:
+		return "straight lines"
+	case curves < least*all:
+		return "curves"
+	}
+	return ""
+}
+
+// likeliestNoise has a wide prior for the wheels' figures, about the given one for those of acceleration. The marker's are held
 // near the ground truth's own scatter: whatever they took over from the wheels would
 // be missing from the node's covariance.
-func likeliestNoise(runs [][]ellipseRow, position, heading float64) noiseFigures {
-	usual := noiseFigures{0.01, 0.01, 0.01, math.Hypot(position, 0.002), math.Hypot(heading, 0.005)}
-	widths := noiseFigures{1.5, 1.5, 1.5, 0.15, 0.15} // of their logarithms
+func likeliestNoise(runs [][]ellipseRow, position, heading, acceleration float64) noiseFigures {
+	usual := noiseFigures{0.01, 0.01, 0.01, acceleration, acceleration, math.Hypot(position, 0.002), math.Hypot(heading, 0.005)}
+	widths := noiseFigures{1.5, 1.5, 1.5, 1.5, 1.5, 0.15, 0.15} // of their logarithms
 	at := func(x []float64) (f noiseFigures) {
 		for i := range f {
 			f[i] = usual[i] * math.Exp(widths[i]*x[i])
@@ -117,6 +168,18 @@ func likeliestNoise(runs [][]ellipseRow, position, heading float64) noiseFigures
 		}
 		return sum + floats.Dot(x, x)
 	}))
+}
+
+// sizeToCover returns the figures for the least factor from low to high with which the ellipse holds a share of the rows.
+func sizeToCover(rows []ellipseRow, share, low, high float64, scaled func(factor float64) noiseFigures) noiseFigures {
+	for range 12 {
+		if middle := math.Sqrt(low * high); ellipseCover(rows, scaled(middle)) < share {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return scaled(high)
 }
 
 // ellipseCover returns the share of the rows that lie within the 95 % ellipse.

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"omnidrive/pkg/calibrate/internal/floorfit"
+	"omnidrive/pkg/calibrate/internal/gyrofit"
 	"omnidrive/pkg/internal/joint"
 	"omnidrive/pkg/model"
 )
@@ -28,40 +29,69 @@ const (
 type runPart struct {
 	name  string
 	steps floorfit.Stretch
+	start float64           // of the first step, on the log's clock, s
+	gyro  *gyrofit.Integral // on that clock; the parts of one run share it
 }
 
-func partsOf(robot *model.Robot, runs []Run) ([]runPart, error) {
-	if len(runs) == 0 {
-		return nil, errors.New("there are no logs to calibrate on")
-	}
-	least := 1
-	if len(runs) < enoughRuns {
-		least = 2 * enoughRuns / len(runs)
-	}
-	var parts []runPart
-	for _, run := range runs {
-		stretches, err := stretchesOf(robot, run)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", run.Name, err)
-		}
-		var pieces []floorfit.Stretch
-		for _, s := range stretches {
-			pieces = append(pieces, divideStretch(robot, s, least)...)
-		}
-		for i, s := range pieces {
-			name := run.Name
-			if len(pieces) > 1 {
-				name = fmt.Sprintf("%s, part %d", name, i+1)
+// readRuns sets the parts, with the faults of their ground truth taken out.
+func (c *calibration) readRuns() error {
+	whole := make([][]runPart, len(c.runs))
+	for i, run := range c.runs {
+		samples, err := saneSamples(c.given, run)
+		if err == nil {
+			repeats := dropRepeats(c.given, samples)
+			c.faults.repeats += repeats
+			if whole[i] = unbrokenParts(samples); whole[i] == nil {
+				err = errTooFewPoses(repeats)
 			}
-			parts = append(parts, runPart{name, s})
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", run.Name, err)
 		}
 	}
-	return parts, nil
+	c.faults.wild, c.faults.jumps = floorfit.MendJumps(c.ideal, stretchesOf(slices.Concat(whole...)))
+	c.divideRuns(whole)
+	return nil
 }
 
-// stretchesOf returns what lies between a run's first and last true poses,
-// broken where its clock starts again.
-func stretchesOf(robot *model.Robot, run Run) (stretches []floorfit.Stretch, err error) {
+func errTooFewPoses(repeats int) error {
+	if repeats > 0 {
+		return errors.New("the true poses do not follow the robot: they never change while it moves; check that the ground truth is this robot's, and was tracking it")
+	}
+	return errors.New("it has fewer than two true poses; give x, y and yaw on at least the rows where the robot starts and ends")
+}
+
+func stretchesOf(parts []runPart) []floorfit.Stretch {
+	stretches := make([]floorfit.Stretch, len(parts))
+	for i, p := range parts {
+		stretches[i] = p.steps
+	}
+	return stretches
+}
+
+// divideRuns sets the parts from the unbroken ones of each run.
+func (c *calibration) divideRuns(whole [][]runPart) {
+	least := 1
+	if len(c.runs) < enoughRuns {
+		least = 2 * enoughRuns / len(c.runs)
+	}
+	for i, run := range c.runs {
+		var pieces []runPart
+		for _, p := range whole[i] {
+			pieces = append(pieces, p.divide(c.given, least)...)
+		}
+		for k := range pieces {
+			if pieces[k].name = run.Name; len(pieces) > 1 {
+				pieces[k].name = fmt.Sprintf("%s, part %d", run.Name, k+1)
+			}
+		}
+		c.parts = append(c.parts, pieces...)
+	}
+	c.result.LeftOut = len(c.parts) > 1
+}
+
+// saneSamples returns a copy of a run's samples, without the numbers that are not finite.
+func saneSamples(robot *model.Robot, run Run) ([]Sample, error) {
 	samples := make([]Sample, 0, len(run.Samples))
 	sane := func(values ...float64) bool {
 		return !slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < farthestSample) })
@@ -73,33 +103,40 @@ func stretchesOf(robot *model.Robot, run Run) (stretches []floorfit.Stretch, err
 		if len(s.Steering) != robot.NumSteering() {
 			return nil, fmt.Errorf("the sample at %g s has %d steering angles for %d steering joints", s.T, len(s.Steering), robot.NumSteering())
 		}
+		if s.NoHeading {
+			s.Truth.Yaw = 0
+		}
 		if s.HasTruth = s.HasTruth && sane(s.Truth.X, s.Truth.Y, s.Truth.Yaw); sane(s.T) && sane(s.Angles...) && sane(s.Steering...) {
 			samples = append(samples, s)
 		}
 	}
-	for from, i := 0, 1; i <= len(samples); i++ {
-		if i == len(samples) || samples[i].T < samples[i-1].T-rewind {
-			if s := stretchOf(samples[from:i]); len(s) > 1 {
-				stretches = append(stretches, s)
-			}
-			from = i
-		}
-	}
-	if stretches == nil {
-		return nil, errors.New("it has fewer than two true poses; give x, y and yaw on at least the rows where the robot starts and ends")
-	}
-	return stretches, nil
+	return samples, nil
 }
 
-func stretchOf(samples []Sample) floorfit.Stretch {
-	first := slices.IndexFunc(samples, func(s Sample) bool { return s.HasTruth })
-	if first < 0 {
-		return nil
+func hasTruth(s Sample) bool { return s.HasTruth }
+
+// unbrokenParts returns what lies between a run's first and last true poses, broken where its clock starts again.
+func unbrokenParts(samples []Sample) (parts []runPart) {
+	for from, i := 0, 1; i <= len(samples); i++ {
+		if i < len(samples) && samples[i].T >= samples[i-1].T-rewind {
+			continue
+		}
+		if first := slices.IndexFunc(samples[from:i], hasTruth); first >= 0 {
+			if s := stretchOf(samples[from+first : i]); len(s) > 1 {
+				parts = append(parts, runPart{steps: s, start: samples[from+first].T, gyro: integrateGyro(samples[from:i])})
+			}
+		}
+		from = i
 	}
-	from := samples[first]
-	stretch := floorfit.Stretch{{Travel: make([]float64, len(from.Angles)), Steered: from.Steering, Truth: from.Truth, HasTruth: true}}
+	return parts
+}
+
+// stretchOf takes samples that start with a true pose.
+func stretchOf(samples []Sample) floorfit.Stretch {
+	from := samples[0]
+	stretch := floorfit.Stretch{{Travel: make([]float64, len(from.Angles)), Steered: from.Steering, Truth: from.Truth, HasTruth: true, NoHeading: from.NoHeading}}
 	end := 1
-	for i := first + 1; i < len(samples); i++ {
+	for i := 1; i < len(samples); i++ {
 		s := samples[i]
 		lastTruth := s.HasTruth && (i+1 == len(samples) || !samples[i+1].HasTruth)
 		if s.T-from.T < shortestStep && !lastTruth {
@@ -107,7 +144,7 @@ func stretchOf(samples []Sample) floorfit.Stretch {
 		}
 		stretch = append(stretch, floorfit.Step{
 			Duration: max(0, s.T-from.T), Travel: floats.SubTo(make([]float64, len(s.Angles)), s.Angles, from.Angles),
-			Steering: meanSteering(&from, &s), Steered: s.Steering, Truth: s.Truth, HasTruth: s.HasTruth,
+			Steering: meanSteering(&from, &s), Steered: s.Steering, Truth: s.Truth, HasTruth: s.HasTruth, NoHeading: s.NoHeading,
 		})
 		if from = s; s.HasTruth {
 			end = len(stretch)
@@ -125,19 +162,20 @@ func meanSteering(from, to *Sample) []float64 {
 	return mean
 }
 
-// divideStretch cuts a stretch at true poses into about equal lengths: as many
+// divide cuts a part at true poses into about equal lengths: as many
 // as least, or more if it is long, as far as its true poses allow.
-func divideStretch(robot *model.Robot, s floorfit.Stretch, least int) []floorfit.Stretch {
+func (p runPart) divide(robot *model.Robot, least int) (pieces []runPart) {
+	s := p.steps
 	rolled := rolledAlong(robot, s)
 	whole := rolled[len(s)-1]
 	length := max(floorfit.ShortestStretch(robot), whole/max(float64(least), math.Ceil(whole/longestPart)))
-	var pieces []floorfit.Stretch
-	from := 0
+	from, start, now := 0, p.start, p.start
 	for i := range s {
-		if i == len(s)-1 || s[i].HasTruth && rolled[i]-rolled[from] >= length && whole-rolled[i] > length/2 {
-			piece := slices.Clone(s[from : i+1])
-			piece[0].Duration, piece[0].Travel = 0, s[0].Travel
-			pieces, from = append(pieces, piece), i
+		if now += s[i].Duration; i == len(s)-1 || s[i].HasTruth && rolled[i]-rolled[from] >= length && whole-rolled[i] > length/2 {
+			steps := slices.Clone(s[from : i+1])
+			steps[0].Duration, steps[0].Travel = 0, s[0].Travel
+			pieces = append(pieces, runPart{steps: steps, start: start, gyro: p.gyro})
+			from, start = i, now
 		}
 	}
 	return pieces
@@ -147,7 +185,12 @@ func divideStretch(robot *model.Robot, s floorfit.Stretch, least int) []floorfit
 func rolledAlong(robot *model.Robot, s floorfit.Stretch) []float64 {
 	rolled := make([]float64, len(s))
 	for i := 1; i < len(s); i++ {
-		rolled[i] = rolled[i-1] + floats.Norm(s[i].Travel, 2)*robot.Wheel(0).Radius/math.Sqrt(float64(robot.NumWheels()))
+		rolled[i] = rolled[i-1] + rimTravel(robot, floats.Norm(s[i].Travel, 2))
 	}
 	return rolled
+}
+
+// rimTravel returns about how far the rims roll (m) when the wheels' angles change by a vector of the given length (rad).
+func rimTravel(robot *model.Robot, angle float64) float64 {
+	return angle * robot.Wheel(0).Radius / math.Sqrt(float64(robot.NumWheels()))
 }

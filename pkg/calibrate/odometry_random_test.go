@@ -53,14 +53,20 @@ func TestOdometrySurvivesDamagedLogs(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 12))
 		run := simulate(robot, robot, wander(seed, 1+5*random.Float64()))
 		damage, sparse := math.Pow(10, -3*random.Float64()), 1+random.IntN(30)
-		edit([]calibrate.Run{run}, func(row int, s *calibrate.Sample) {
-			if s.HasTruth = row%sparse == 0; random.Float64() < damage {
+		edit(withGyro([]calibrate.Run{run}, 1, 0.001), func(row int, s *calibrate.Sample) {
+			if s.HasTruth, s.NoHeading = row%sparse == 0, seed%3 == 2 && row < 80; random.Float64() < damage {
 				places := []*float64{&s.T, &s.Angles[0], &s.Angles[3], &s.Truth.X, &s.Truth.Yaw}
+				if len(s.Gyro) > 0 {
+					places = append(places, &s.Gyro[0].T, &s.Gyro[0].Rate)
+				}
 				*places[(int(seed)+random.IntN(2))%len(places)] = numbers[random.IntN(len(numbers))]
 			}
 		})
 		if result, err := calibrate.Odometry(robot, []calibrate.Run{run}, calibrate.Options{}); err == nil && !(result.Before+result.After < math.Inf(1)) {
 			t.Errorf("seed %d: the errors are %g and %g", seed, result.Before, result.After)
+		}
+		if result, err := calibrate.Turning(robot, []calibrate.Run{run}); err == nil && !(result.Before+result.After < math.Inf(1)) {
+			t.Errorf("seed %d: by the gyro, the errors are %g and %g", seed, result.Before, result.After)
 		}
 	}
 }

@@ -22,60 +22,76 @@ func (c *calibration) test() error {
 	r.Trials, c.residuals = make([]Trial, len(c.parts)), make([][]ellipseRow, len(c.parts))
 	errs := make([]error, len(c.parts))
 	floorfit.InParallel(len(c.parts), func(i int) { errs[i] = c.try(i) })
+	r.average()
+	return errors.Join(errs...)
+}
+
+func (r *Result) average() {
 	for _, t := range r.Trials {
 		r.Before += t.Before / float64(len(r.Trials))
 		r.After += t.After / float64(len(r.Trials))
 	}
-	return errors.Join(errs...)
 }
 
 func (c *calibration) try(part int) error {
-	steps, fold := c.parts[part].steps, c.folds[part%len(c.folds)]
-	fitted := fold.Calibration
+	steps := c.parts[part].steps
 	before, err := c.variant(func(*model.Spec) {})
 	if err != nil {
 		return err
 	}
 	t := &c.result.Trials[part]
 	t.Name = c.parts[part].name
-	t.Before = replayStretch(before, steps, make([]float64, len(fold.Offsets)), func(truth model.Pose, e *odometry.Estimate) {
+	t.Before = replayStretch(before, steps, c.noOffsets(), nil, func(truth model.Pose, e *odometry.Estimate) {
 		t.Truth, t.PathBefore = append(t.Truth, truth), append(t.PathBefore, e.Pose)
 	})
+	c.residuals[part], t.PathAfter, t.After, err = c.replayLeftOut(part, nil, len(noiseFigures{}), func(f noiseFigures, fitted *model.Calibration, noise *model.Noise) {
+		f.put(noise, &fitted.Marker)
+	})
+	return err
+}
 
-	// The covariance is linear in the squares of the noise figures: find it with
-	// none of them, and then with each alone.
-	rows := make([]ellipseRow, len(t.Truth))
-	for k := -1; k < len(noiseFigures{}); k++ {
+func (c *calibration) noOffsets() []float64 { return make([]float64, c.given.NumSteering()) }
+
+// replayLeftOut runs odometry over a part, by the fit that has not seen it, and returns its errors, its path and its worst
+// distance. The covariance is linear in the squares of the noise figures, so it is found with none of them, and then with each
+// of the first few alone. The function put says what they stand for.
+func (c *calibration) replayLeftOut(part int, gyro gyroSource, few int, put func(noiseFigures, *model.Calibration, *model.Noise)) (
+	rows []ellipseRow, path []model.Pose, worst float64, err error,
+) {
+	steps, fold := c.parts[part].steps, c.folds[part%len(c.folds)]
+	noHeading := steps.LacksHeading()
+	for k := -1; k < few; k++ {
 		var figures noiseFigures
 		if k >= 0 {
 			figures[k] = 1
 		}
-		var noise model.Noise
-		figures.put(&noise, &fitted.Marker)
+		fitted, noise := fold.Calibration, model.Noise{}
+		put(figures, &fitted, &noise)
 		after, err := c.variant(func(s *model.Spec) { s.Calibration, s.Noise, s.BaseOffset = &fitted, &noise, model.Pose{} })
 		if err != nil {
-			return err
+			return nil, nil, 0, err
 		}
 		next := 0
-		t.After = replayStretch(after, steps, fold.Offsets, func(truth model.Pose, e *odometry.Estimate) {
-			row, v := &rows[next], e.PoseCovariance
-			next++
+		worst = replayStretch(after, steps, fold.Offsets, gyro, func(truth model.Pose, e *odometry.Estimate) {
+			v := e.PoseCovariance
 			if spread := (mgl64.Vec4{v.At(0, 0), v.At(0, 1), v.At(1, 1), v.At(2, 2)}); k >= 0 {
-				row.each[k] = spread.Sub(row.least)
+				rows[next].each[k] = spread.Sub(rows[next].least)
+				next++
 			} else {
-				row.least = spread
-				row.residual = model.Pose{X: truth.X - e.Pose.X, Y: truth.Y - e.Pose.Y, Yaw: model.WrapAngle(truth.Yaw - e.Pose.Yaw)}
-				t.PathAfter = append(t.PathAfter, e.Pose)
+				residual := model.Pose{X: truth.X - e.Pose.X, Y: truth.Y - e.Pose.Y, Yaw: model.WrapAngle(truth.Yaw - e.Pose.Yaw)}
+				rows, path = append(rows, ellipseRow{residual: residual, noHeading: noHeading, least: spread}), append(path, e.Pose)
 			}
 		})
 	}
-	c.residuals[part] = rows[1:] // the first is right by definition
-	return nil
+	return rows[1:], path, worst, nil // the first is right by definition
 }
 
-// replayStretch runs odometry from a stretch's first true pose, with offsets added to the steering,
-// and returns its worst distance from the others. It shows keep an even sample of them.
-func replayStretch(robot *model.Robot, steps floorfit.Stretch, offsets []float64, keep func(truth model.Pose, e *odometry.Estimate)) (worst float64) {
+// A gyroSource returns the mean yaw rate between two times since a stretch began, and whether it is known.
+type gyroSource func(from, to float64) (rate float64, ok bool)
+
+// replayStretch runs odometry from a stretch's first true pose, with offsets added to the steering and a gyro
+// unless that is nil, and returns its worst distance from the others. It shows keep an even sample of them.
+func replayStretch(robot *model.Robot, steps floorfit.Stretch, offsets []float64, gyro gyroSource, keep func(truth model.Pose, e *odometry.Estimate)) (worst float64) {
 	truths := 0
 	for _, s := range steps {
 		if s.HasTruth {
@@ -89,6 +105,11 @@ func replayStretch(robot *model.Robot, steps floorfit.Stretch, offsets []float64
 	for _, s := range steps {
 		floats.Add(angles[:n], s.Travel)
 		floats.AddTo(angles[n:], s.Steered, offsets)
+		if gyro != nil && s.Duration > 0 {
+			if rate, ok := gyro(now, now+s.Duration); ok {
+				o.Gyro(time.Duration((now+s.Duration/2)*float64(time.Second)), rate)
+			}
+		}
 		now += s.Duration
 		o.Step(time.Duration(now*float64(time.Second)), angles, nil)
 		if !s.HasTruth {

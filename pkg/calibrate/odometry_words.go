@@ -8,12 +8,47 @@ import (
 	"strings"
 
 	"omnidrive/pkg/calibrate/internal/floorfit"
+	"omnidrive/pkg/equivalent"
 )
 
-var motionWords = [...]struct{ name, unit, drive string }{
-	floorfit.Forward:  {"forward", "m", "drive 2 m or more straight ahead, and back"},
-	floorfit.Sideways: {"sideways", "m", "drive 2 m or more to the left, and back"},
-	floorfit.Turning:  {"turning", "rad", "turn on the spot, a full turn each way"},
+// A motion is the words for one axis, with what to drive to determine it.
+type motion struct{ name, unit, drive string }
+
+func (c *calibration) motionWords() [3]motion {
+	words := [...]motion{
+		floorfit.Forward:  {"forward", "m", "drive 2 m or more straight ahead, and back"},
+		floorfit.Sideways: {"sideways", "m", "drive 2 m or more to the left, and back"},
+		floorfit.Turning:  {"turning", "rad", "turn on the spot, a full turn each way"},
+	}
+	if c.given.TurningRadius() > 0 || c.lacksHeading() {
+		words[floorfit.Turning].drive = "drive a full circle each way"
+	}
+	return words
+}
+
+// A wording has the phrases that differ between a robot with wheels and an external base.
+type wording struct {
+	odometry, says string // what is calibrated
+	// What to check if its scale, its direction of travel, or its direction of turning is wrong.
+	scales, headings, signs string
+}
+
+func (c *calibration) words() wording {
+	if c.isExternal() {
+		return wording{"the base's odometry", "its odometry says", "the settings of the base's own controller",
+			"the axes of the base's odometry", "the signs and units of the base's odometry"}
+	}
+	return wording{"the wheels", "its wheels say", "the robot file's layout, radius, sizes and gear_ratio",
+		"the wheels' headings", "that no joint is reversed or swapped, and the robot file's radius and gear_ratio"}
+}
+
+func (c *calibration) isExternal() bool {
+	_, external := c.given.External()
+	return external
+}
+
+func (c *calibration) lacksHeading() bool {
+	return slices.ContainsFunc(c.parts, func(p runPart) bool { return p.steps.LacksHeading() })
 }
 
 // slipWords has the robot file's key for each group of slip.
@@ -25,22 +60,25 @@ var slipWords = map[floorfit.Group]string{
 // describe puts the fit into words.
 func (c *calibration) describe() {
 	r := c.result
-	r.Findings = slices.Concat(c.describeScales(), c.describeTrack(), c.describeSteering(), []string{c.describeSlip()}, c.describeMarker(), r.Findings)
-	r.Advice = append(c.describeUnknown(), r.Advice...)
-	if c.runs < enoughRuns {
+	r.Findings = slices.Concat(c.describeScales(), c.describeSizes(), c.describeTrack(), c.describeSteering(), []string{c.describeSlip()},
+		c.describeMarker(), r.Findings, c.describeFaults())
+	unknown := c.describeUnknown()
+	if r.Advice = append(unknown, r.Advice...); unknown == nil {
+		r.Findings = append(r.Findings, "The logs determine every term of the geometry.")
+	}
+	if len(c.runs) < enoughRuns {
 		r.Advice = append(r.Advice, "Three or more separate runs, of different shapes, would test the calibration better.")
 	}
-	if n := c.problem.Outliers; n > 0 {
-		r.Findings = append(r.Findings, fmt.Sprintf("True poses that were far from their neighbours, and not fitted: %d.", n))
-	}
 	if turned := c.survey.Turned; turned != 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the robot moves %.0f degrees off the way that its wheels say; this is taken as a marker that is turned "+
-			"on the robot, but if the ground truth is the base frame's, correct the wheels' headings", -turned*180/math.Pi))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the robot moves %.0f degrees off the way that %s; this is taken as a marker that is turned "+
+			"on the robot, but if the ground truth is the base frame's, correct %s", -turned*180/math.Pi, c.words().says, c.words().headings))
 	}
 	if stuck := c.survey.Stuck; stuck != nil {
 		r.Warnings = append(r.Warnings, "the angle of "+strings.Join(stuck, ", ")+" never changes while the robot moves; if it did steer, check the encoder")
 	}
-	if c.fitsPoorly() {
+	if poor := c.fitsPoorly(); poor && c.isExternal() {
+		r.Warnings = append(r.Warnings, "the error that is left is large for the distance driven; check the true poses, and "+c.words().signs)
+	} else if poor {
 		r.Warnings = append(r.Warnings, "the error that is left is large for the distance driven; check the true poses, and that no wheel "+
 			"is reversed or swapped, which a short log with a true pose after each straight and each turn would show")
 	}
@@ -73,26 +111,59 @@ func (c *calibration) unscaled(axis int) bool {
 }
 
 func (c *calibration) describeScales() []string {
+	var parts []string
+	axes := slices.DeleteFunc(slices.Sorted(maps.Keys(c.whole.Scales)), c.unscaled)
+	for _, axis := range axes {
+		words := c.motionWords()[axis]
+		parts = append(parts, fmt.Sprintf("%.4f %s %s", c.whole.Scales[axis], words.unit, words.name))
+	}
+	if c.warnOfScales(axes...); parts == nil {
+		return nil
+	}
+	return []string{"For 1 m or 1 rad by " + c.words().odometry + ", the robot goes " + strings.Join(parts, ", ") + "."}
+}
+
+// warnOfScales names the axes whose scales are far out, unless skidding explains that.
+func (c *calibration) warnOfScales(axes ...int) {
 	const suspicious = 1.25
-	var parts, far []string
-	for _, axis := range slices.Sorted(maps.Keys(c.whole.Scales)) {
-		if c.unscaled(axis) {
-			continue
-		}
-		scale, words := c.whole.Scales[axis], motionWords[axis]
-		parts = append(parts, fmt.Sprintf("%.4f %s %s", scale, words.unit, words.name))
-		if (scale > suspicious || scale < 1/suspicious) && (axis != floorfit.Turning || !c.skids()) {
-			far = append(far, words.name)
+	var far []string
+	for _, axis := range axes {
+		if scale := c.whole.Scales[axis]; (scale > suspicious || scale < 1/suspicious) && (axis != floorfit.Turning || !c.skids() && !c.seemsToSkid()) {
+			far = append(far, c.motionWords()[axis].name)
 		}
 	}
 	if far != nil {
 		c.result.Warnings = append(c.result.Warnings, fmt.Sprintf(
-			"the scale of %s motion is out by more than a fifth; check the robot file's radius, sizes and gear_ratio", strings.Join(far, " and ")))
+			"the scale of %s motion is out by more than a fifth; check %s", strings.Join(far, " and "), c.words().scales))
 	}
-	if parts == nil {
+}
+
+// describeSizes gives the nearest plain geometry, if the robot is a textbook drive.
+func (c *calibration) describeSizes() []string {
+	if c.isExternal() {
+		return nil // the scales are all that it has
+	}
+	geometry, err := equivalent.Fit(c.result.Robot)
+	if err != nil {
 		return nil
 	}
-	return []string{"For 1 m or 1 rad by the wheels, the robot goes " + strings.Join(parts, ", ") + "."}
+	return []string{fmt.Sprintf("As plain sizes, the nearest is: %s.", geometry)}
+}
+
+// describeFaults says what was wrong with the ground truth.
+func (c *calibration) describeFaults() (lines []string) {
+	add := func(count int, words string) {
+		if count > 0 {
+			lines = append(lines, fmt.Sprintf("%s: %d.", words, count))
+		}
+	}
+	add(c.faults.repeats, "True poses that only repeated an old one while the robot moved, and were not fitted")
+	add(c.faults.wild+c.problem.Outliers, "True poses that were far from their neighbours, and not fitted")
+	add(c.faults.jumps, "Jumps of the ground truth that were bridged by odometry, and not fitted")
+	if c.lacksHeading() {
+		lines = append(lines, "True poses without a heading were fitted by position alone, and do not determine which way their frame faces.")
+	}
+	return lines
 }
 
 func (c *calibration) describeSlip() string {
@@ -126,9 +197,9 @@ func (c *calibration) describeUnknown() []string {
 			lines = append(lines, line)
 		}
 	}
-	words, spin := motionWords, "turn on the spot, with a true pose every half turn"
+	words, spin := c.motionWords(), "turn on the spot, with a true pose every half turn"
 	if c.given.TurningRadius() > 0 {
-		words[floorfit.Turning].drive, spin = "drive a full circle each way", "drive a tight circle, with a true pose every half turn"
+		spin = "drive a tight circle, with a true pose every half turn"
 	}
 	for _, t := range c.whole.Unknown {
 		switch to, from := words[t.To], words[t.From]; {
@@ -141,7 +212,7 @@ func (c *calibration) describeUnknown() []string {
 		case t.Group == floorfit.MarkerPlace:
 			add("where on the robot the true pose is taken", spin)
 		case t.Group == floorfit.MarkerYaw:
-			add("which way the true pose's frame faces", motionWords[floorfit.Forward].drive)
+			add("which way the true pose's frame faces", words[floorfit.Forward].drive)
 		}
 	}
 	return lines

@@ -27,6 +27,9 @@ type axes struct {
 func newAxes(r *model.Robot) axes {
 	a := axes{rims: rimsOf(r)}
 	wishes := [3]model.Twist{r.Reachable(model.Twist{X: 1}), r.Reachable(model.Twist{Y: 1}), r.Spin()}
+	if base, external := r.External(); external && !base.Holonomic {
+		wishes[Sideways] = model.Twist{}
+	}
 	for _, k := range []int{Turning, Forward, Sideways} {
 		v := wishes[k].Vec()
 		for _, u := range a.unit {
@@ -42,6 +45,28 @@ func newAxes(r *model.Robot) axes {
 		}
 	}
 	return a
+}
+
+func isExternal(r *model.Robot) bool {
+	_, external := r.External()
+	return external
+}
+
+// TurningEntry returns what a Correction gains when the scale of a robot's turning grows by 1. The robot
+// has no base offset.
+func TurningEntry(r *model.Robot) mgl64.Mat3 {
+	a := newAxes(r)
+	return a.entry(Turning, Turning)
+}
+
+// Scales returns, for each axis that a robot has, what a metre or radian by its wheels is over the floor
+// at the given speed of the rims (m/s). The robot has no base offset.
+func Scales(r *model.Robot, speed float64) map[int]float64 {
+	a, scales := newAxes(r), map[int]float64{}
+	for _, axis := range a.present {
+		scales[axis] = a.share(r.Actual, axis, axis, speed)
+	}
+	return scales
 }
 
 // rimsOf weighs the wheels as the model's least squares does. Only then does a wrong

@@ -30,4 +30,6 @@ type Step struct {
 	Steering, Steered []float64
 	Truth             model.Pose
 	HasTruth          bool
+	// NoHeading says that only the position of Truth was measured. [New] sets its yaw to an estimate.
+	NoHeading bool
 }

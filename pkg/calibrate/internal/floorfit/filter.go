@@ -19,6 +19,8 @@ const (
 	lostAfter = 3
 	// An outlier by more than this (m, rad) is a fault of the ground truth's, not of the model's.
 	grossPosition, grossYaw = 0.08, 0.3
+	// guessedYaw (rad) is the deviation of the heading to start from, where none was measured.
+	guessedYaw = 0.3
 )
 
 // A state is x, y and yaw of the robot, and how far (s) the ground truth's clock is ahead.
@@ -97,7 +99,7 @@ func (f *filter) take(s *stride, arc model.Twist) (lost bool) {
 }
 
 // restart forgets the pose, and takes it from a true one.
-func (f *filter) restart(truth model.Pose, speed model.Twist) {
+func (f *filter) restart(truth fix, speed model.Twist) {
 	base := truth.Compose(f.marker.Inverse())
 	f.x = state{base.X, base.Y, base.Yaw, f.x[3]}
 	f.p = [4]state{{0: 100}, {1: 100}, {2: 100}, {3: f.p[3][3]}}
@@ -139,7 +141,7 @@ func (f *filter) predict(s *stride, arc model.Twist) {
 }
 
 // observe corrects the state by a true pose, one number at a time.
-func (f *filter) observe(truth model.Pose, speed model.Twist, counts bool) {
+func (f *filter) observe(truth fix, speed model.Twist, counts bool) {
 	sin, cos := math.Sincos(f.x[2])
 	armX, armY := cos*f.marker.X-sin*f.marker.Y, sin*f.marker.X+cos*f.marker.Y
 	h := [3]state{
@@ -155,9 +157,16 @@ func (f *filter) observe(truth model.Pose, speed model.Twist, counts bool) {
 		model.WrapAngle(truth.Yaw - f.x[2] - f.marker.Yaw - h[2][3]*f.x[3]),
 	}
 
+	measured := len(h)
+	if truth.noHeading && counts {
+		measured, innovation[2] = 2, 0
+	} else if truth.noHeading {
+		noise[2] = guessedYaw * guessedYaw
+	}
+
 	// An outlier is taken to be as noisy as it looks.
 	square := 0.0
-	for k := range h {
+	for k := range measured {
 		ph := f.spread(&h[k])
 		square += innovation[k] * innovation[k] / (h[k].dot(&ph) + noise[k])
 	}
@@ -169,7 +178,7 @@ func (f *filter) observe(truth model.Pose, speed model.Twist, counts bool) {
 	}
 
 	var moved state
-	for k := range h {
+	for k := range measured {
 		ph := f.spread(&h[k])
 		variance := (h[k].dot(&ph) + noise[k]) * inflation
 		residual := innovation[k] - h[k].dot(&moved)

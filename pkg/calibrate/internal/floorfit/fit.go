@@ -23,8 +23,7 @@ type Fit struct {
 	Unknown []Term
 	// Slip lists the groups that cross-validation chose.
 	Slip []Group
-	// Scales holds, for each axis that the robot has, what a metre or radian by
-	// the wheels is over the floor at half the top speed.
+	// Scales are the [Scales] at half the top speed.
 	Scales map[int]float64
 }
 
@@ -93,7 +92,7 @@ func (p *Problem) unknown(normal *mat.SymDense, about []float64) (unknown []int)
 }
 
 func (p *Problem) describe(robot *model.Robot, weights []float64, by priors, unknown []int) *Fit {
-	f := &Fit{Calibration: *robot.Spec().Calibration, Offsets: p.offsets(weights), Scales: map[int]float64{}}
+	f := &Fit{Calibration: *robot.Spec().Calibration, Offsets: p.offsets(weights), Scales: Scales(robot, p.TopSpeed/2)}
 	for _, j := range unknown {
 		f.Unknown = append(f.Unknown, p.terms[j])
 	}
@@ -101,9 +100,6 @@ func (p *Problem) describe(robot *model.Robot, weights []float64, by priors, unk
 		if by[g] > 0 && slices.ContainsFunc(p.terms, func(t Term) bool { return t.Group == g }) {
 			f.Slip = append(f.Slip, g)
 		}
-	}
-	for _, axis := range p.axes.present {
-		f.Scales[axis] = p.axes.share(robot.Actual, axis, axis, p.TopSpeed/2)
 	}
 	return f
 }

@@ -29,7 +29,8 @@ type Problem struct {
 	terms    []Term
 	expected []float64 // the priors' means
 	guess    Guess
-	skids    bool
+	skids    bool // or may do, for all that is known
+	headings bool // some true pose has one
 	tracks   []*track
 
 	scatter   scatter
@@ -58,7 +59,7 @@ type Guess struct {
 // New prepares the stretches of a robot that has no calibration and no base offset.
 func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error) {
 	p := &Problem{ideal: ideal, axes: newAxes(ideal), guess: guess}
-	p.skids = slices.ContainsFunc(ideal.AllWheels(), func(w model.Wheel) bool { return w.SideSlip })
+	p.skids = isExternal(ideal) || slices.ContainsFunc(ideal.AllWheels(), func(w model.Wheel) bool { return w.SideSlip })
 	moving, marks := p.measure(stretches)
 	p.terms = p.newTerms(marks >= Plenty)
 	p.expect()
@@ -72,16 +73,17 @@ func New(ideal *model.Robot, stretches []Stretch, guess Guess) (*Problem, error)
 	}
 	p.tracks = make([]*track, len(stretches))
 	InParallel(len(stretches), func(i int) {
+		stretches[i].EstimateHeadings(expected, guess.Offsets)
 		p.tracks[i] = p.newTrack(stretches[i], expected, probes, max(leastSpacing, moving/mostMarks))
 	})
 	p.settle()
 	return p, nil
 }
 
-// measure sets the top speeds. It returns the time in motion and the number of true poses.
+// measure sets the top speeds, and whether there are headings. It returns the time in motion and the number of true poses.
 func (p *Problem) measure(stretches []Stretch) (moving float64, marks int) {
 	var speeds, yawRates []float64
-	k := p.newKinematics()
+	k := newKinematics(p.ideal, p.guess.Offsets)
 	for _, s := range stretches {
 		var filter twistfilter.Filter
 		for _, step := range s[1:] {
@@ -92,6 +94,7 @@ func (p *Problem) measure(stretches []Stretch) (moving float64, marks int) {
 			}
 			if step.HasTruth {
 				marks++
+				p.headings = p.headings || !step.NoHeading
 			}
 		}
 	}

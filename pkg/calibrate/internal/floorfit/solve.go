@@ -14,7 +14,7 @@ func (p *Problem) deviations(by priors) []float64 {
 	if p.guess.FixedMarker {
 		by[MarkerPlace], by[MarkerYaw] = 0, 0
 	}
-	if p.offsetsTurnMarker() {
+	if p.offsetsTurnMarker() || !p.headings {
 		by[MarkerYaw] = 0
 	}
 	deviations := make([]float64, len(p.terms))

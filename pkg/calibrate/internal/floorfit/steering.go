@@ -55,8 +55,8 @@ type kinematics struct {
 	offsets, angles []float64
 }
 
-func (p *Problem) newKinematics() kinematics {
-	return kinematics{p.ideal.NewRows(), p.guess.Offsets, make([]float64, len(p.guess.Offsets))}
+func newKinematics(r *model.Robot, offsets []float64) kinematics {
+	return kinematics{r.NewRows(), offsets, make([]float64, len(offsets))}
 }
 
 // roll returns the twist of a step, with weight times further offsets, which may be nil.

@@ -80,7 +80,7 @@ func (p *Problem) newTerms(slip bool) []Term {
 	if slip {
 		terms = append(terms, slipTerms(a)...)
 	}
-	if slip && p.ideal.NumSteering() == 0 {
+	if slip && p.ideal.NumSteering() == 0 && !isExternal(p.ideal) {
 		terms = append(terms, Term{Group: Loss, unit: model.Calibration{WheelLoss: p.TopSpeed}})
 	}
 	return append(terms, Term{Group: MarkerPlace}, Term{Group: MarkerPlace}, Term{Group: MarkerYaw})

@@ -2,6 +2,7 @@ package floorfit
 
 import (
 	"math"
+	"math/cmplx"
 
 	"omnidrive/pkg/internal/twistfilter"
 	"omnidrive/pkg/model"
@@ -18,9 +19,15 @@ const (
 
 // A track is a stretch, ready to be run with any weights.
 type track struct {
-	start   model.Pose // the first true pose
+	start   fix // the first true pose
 	strides []stride
 	marks   int // how many of them have a true pose
+}
+
+// A fix is a true pose. With noHeading, its yaw is only an estimate to start from.
+type fix struct {
+	model.Pose
+	noHeading bool
 }
 
 // A stride is several steps as one arc.
@@ -30,7 +37,7 @@ type stride struct {
 	duration       float64       // s
 	driven, turned float64       // m, rad
 
-	truth    model.Pose
+	truth    fix
 	hasTruth bool
 	jumps    bool        // the ground truth does not follow on from before
 	speed    model.Twist // at its end
@@ -59,12 +66,12 @@ func (p *Problem) robotWith(weights []float64) (*model.Robot, error) {
 // newTrack keeps true poses that are at least spacing seconds apart, and the
 // last. The expected robot has no slip terms.
 func (p *Problem) newTrack(s Stretch, expected *model.Robot, probes []*model.Robot, spacing float64) *track {
-	t := &track{start: s[0].Truth}
+	t := &track{start: fix{s[0].Truth, s[0].NoHeading}}
 	var filter twistfilter.Filter
 	var since, moved float64 // since the last true pose that was kept
 	var sum model.Twist      // of the open stride's steps, as they likely were
 	open := stride{effects: make([]model.Twist, len(probes))}
-	k := p.newKinematics()
+	k := newKinematics(p.ideal, p.guess.Offsets)
 	for i, step := range s[1:] {
 		rolled := k.roll(&step, nil, 0)
 		v := filter.Add(rolled, step.Duration)
@@ -85,7 +92,7 @@ func (p *Problem) newTrack(s Stretch, expected *model.Robot, probes []*model.Rob
 		// A lone true pose was worth someone's trouble, however near the last.
 		lone := i+2 == len(s) || !s[i].HasTruth && !s[i+2].HasTruth && since > spacing/2
 		if step.HasTruth && (lone || since >= spacing && moved > leastTravel) {
-			open.truth, open.hasTruth, since, moved = step.Truth, true, 0, 0
+			open.truth, open.hasTruth, since, moved = fix{step.Truth, step.NoHeading}, true, 0, 0
 			t.marks++
 		}
 		if open.hasTruth || math.Abs(open.ideal.Yaw) > strideTurn || open.duration >= strideTime && moved > 0 {
@@ -129,20 +136,30 @@ func (t *track) arcs(weights []float64) []model.Twist {
 }
 
 // worstMiss runs odometry from the first true pose and returns its greatest
-// distance from the others, m.
+// distance from the others, m. If that pose has no heading, it takes the best.
 func (t *track) worstMiss(weights []float64) float64 {
-	marker := markerOf(weights)
-	pose := t.start.Compose(marker.Inverse())
+	marker, arcs, start := markerOf(weights), t.arcs(weights), t.start.Pose
+	if t.start.noHeading {
+		var sum complex128
+		t.follow(start, marker, arcs, func(at, truth model.Pose) { sum += (point(truth) - point(start)) * cmplx.Conj(point(at)-point(start)) })
+		start.Yaw += cmplx.Phase(sum)
+	}
 	worst := 0.0
-	for i, arc := range t.arcs(weights) {
+	t.follow(start, marker, arcs, func(at, truth model.Pose) {
+		worst = max(worst, (at.X-truth.X)*(at.X-truth.X)+(at.Y-truth.Y)*(at.Y-truth.Y))
+	})
+	return math.Sqrt(worst)
+}
+
+// follow runs odometry from a pose of the marker, and shows visit where it has the marker at each true pose.
+func (t *track) follow(start, marker model.Pose, arcs []model.Twist, visit func(at, truth model.Pose)) {
+	pose := start.Compose(marker.Inverse())
+	for i, arc := range arcs {
 		pose = pose.Advance(arc)
 		if s := &t.strides[i]; s.jumps {
 			pose = s.truth.Compose(marker.Inverse())
 		} else if s.hasTruth {
-			at := pose.Compose(marker)
-			square := (at.X-s.truth.X)*(at.X-s.truth.X) + (at.Y-s.truth.Y)*(at.Y-s.truth.Y)
-			worst = max(worst, square)
+			visit(pose.Compose(marker), s.truth.Pose)
 		}
 	}
-	return math.Sqrt(worst)
 }

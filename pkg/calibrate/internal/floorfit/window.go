@@ -3,7 +3,6 @@ package floorfit
 import (
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,8 +16,15 @@ const mostPieces = 1200
 // their noise not to matter, and no further.
 type window struct {
 	pieces []piece
-	rolled float64    // RMS travel of the rims, m
-	truth  model.Pose // the second pose, seen from the first
+	rolled float64     // RMS travel of the rims, m
+	truth  model.Pose  // the second pose, seen from the first
+	swept  model.Twist // the integral of the true twist
+
+	// With noHeading, truth is a displacement in the fixed frame. Only a third position then shows how
+	// the path bends: via, after the first half of the pieces.
+	noHeading bool
+	via       complex128
+	half      int
 }
 
 // A piece is steps that together are short enough to be one arc.
@@ -64,49 +70,84 @@ func ShortestStretch(r *model.Robot) float64 {
 	return max(0.5, 2*a.lever())
 }
 
+// shortestWindow (m at the rims) is well above the noise of a true pose.
+const shortestWindow = 0.15
+
 // windows is a sample of the logs that is quick to try wirings on.
 type windows struct {
 	robot  *model.Robot
 	rows   *model.Rows
 	joints []model.SteeringJoint
 	lever  float64
+	marker model.Pose
 	all    []window
+
+	// What a trace multiplies the wheels' turning and their sideways motion by.
+	turning, sideways float64
 }
 
 func newWindows(r *model.Robot, stretches []Stretch, marker model.Pose) *windows {
 	a := newAxes(r)
-	w := &windows{robot: r, rows: r.NewRows(), joints: r.SteeringJoints(), lever: a.lever()}
+	w := &windows{robot: r, rows: r.NewRows(), joints: r.SteeringJoints(), lever: a.lever(), marker: marker, turning: 1, sideways: 1}
 	var all []window
 	pieces := 0
-	newPiece := func() piece {
-		return piece{travel: make([]float64, r.NumWheels()), steering: make([]float64, r.NumSteering())}
-	}
 	for _, s := range stretches {
-		from, open, last := s[0].Truth, window{}, newPiece()
-		endPiece := func() {
-			open.pieces, open.rolled, last = append(open.pieces, last), open.rolled+w.rims(last.travel), newPiece()
-		}
-		for _, step := range s[1:] {
-			if last.bends(&step) {
-				endPiece()
-			}
-			last.add(&step, w.rims(step.Travel))
-			rolled := w.rims(last.travel)
-			closes := step.HasTruth && open.rolled+rolled >= max(w.lever, 0.15)
-			if closes || rolled > 0.25*w.lever {
-				endPiece()
-			}
-			if closes {
-				open.truth = step.Truth.Compose(marker.Inverse()).From(from.Compose(marker.Inverse()))
-				all, pieces = append(all, open), pieces+len(open.pieces)
-				from, open = step.Truth, window{}
-			}
-		}
+		all = append(all, w.cut(s)...)
+	}
+	for _, k := range all {
+		pieces += len(k.pieces)
 	}
 	for i := 0; i < len(all); i += 1 + min(pieces/mostPieces, len(all)/20) {
 		w.all = append(w.all, all[i])
 	}
 	return w
+}
+
+// cut divides a stretch into windows. Each is as long as the robot's lever, unless the stretch is too short for that.
+func (w *windows) cut(s Stretch) (all []window) {
+	whole := 0.0
+	for i := range s {
+		whole += w.rims(s[i].Travel)
+	}
+	length := max(shortestWindow, min(w.lever, whole/4))
+	newPiece := func() piece {
+		return piece{travel: make([]float64, w.robot.NumWheels()), steering: make([]float64, len(w.joints))}
+	}
+	base := func(step *Step) model.Pose { return step.Truth.Compose(w.marker.Inverse()) }
+	from, latest, open, last := &s[0], &s[0], window{noHeading: s[0].NoHeading}, newPiece()
+	endPiece := func() {
+		open.pieces, open.rolled, last = append(open.pieces, last), open.rolled+w.rims(last.travel), newPiece()
+	}
+	for i := 1; i < len(s); i++ {
+		step := &s[i]
+		if last.bends(step) {
+			endPiece()
+		}
+		last.add(step, w.rims(step.Travel))
+		rolled := w.rims(last.travel)
+		closes, halves := step.HasTruth && open.rolled+rolled >= length, false
+		if step.HasTruth {
+			open.swept, open.noHeading, latest = open.swept.Add(between(base(latest), base(step))), open.noHeading || step.NoHeading, step
+		}
+		if closes && open.noHeading && i+1 < len(s) {
+			halves = open.half == 0 && open.rolled+rolled >= 2*length
+			closes = open.half > 0 && open.rolled+rolled >= 4*length
+		}
+		if closes || halves || rolled > 0.25*w.lever {
+			endPiece()
+		}
+		shift := point(step.Truth) - point(from.Truth)
+		if halves {
+			open.via, open.half = shift, len(open.pieces)
+		}
+		if closes {
+			if open.truth = base(step).From(base(from)); open.noHeading {
+				open.truth = model.Pose{X: real(shift), Y: imag(shift)}
+			}
+			all, from, open = append(all, open), step, window{noHeading: step.NoHeading}
+		}
+	}
+	return all
 }
 
 // rims returns the RMS travel of the rims, which no wiring changes much.
@@ -124,8 +165,13 @@ func (w *windows) rims(travel []float64) float64 {
 func (w *windows) scale() float64 {
 	var ratios []float64
 	rates, steering := make([]float64, w.robot.NumWheels()), make([]float64, len(w.joints))
-	for _, k := range w.all {
-		if k.rolled < 4*max(w.lever, 0.15) || math.Abs(model.WrapAngle(k.truth.Yaw)) < 0.2 {
+	said := w.trace(asFiled(w.robot), 1)
+	for i, k := range w.all {
+		if chord := cmplx.Abs(point(said.ends[i])); k.noHeading && chord > k.rolled/2 {
+			ratios = append(ratios, cmplx.Abs(point(k.truth))/chord)
+		} else if k.noHeading {
+			continue
+		} else if k.rolled < 4*max(w.lever, shortestWindow) || math.Abs(model.WrapAngle(k.truth.Yaw)) < 0.2 {
 			v := model.Twist{X: k.truth.X, Y: k.truth.Y, Yaw: model.WrapAngle(k.truth.Yaw)}
 			w.robot.SteeringAngles(steering, w.robot.Reachable(v))
 			w.rows.Steer(steering)
@@ -136,22 +182,23 @@ func (w *windows) scale() float64 {
 	if len(ratios) == 0 {
 		return 1
 	}
-	slices.Sort(ratios)
-	return ratios[len(ratios)/2]
+	return median(ratios)
 }
 
 // A trace is what the wheels say of each window under some wiring.
 type trace struct {
-	ends  []model.Pose
-	slips []float64 // m
-	scale float64
+	ends   []model.Pose
+	truths []model.Pose // the windows' own, with the best headings for those that have none
+	slips  []float64    // m
+	scale  float64
 }
 
 func (w *windows) trace(h hookup, scale float64) trace {
-	t := trace{make([]model.Pose, len(w.all)), make([]float64, len(w.all)), scale}
+	t := trace{make([]model.Pose, len(w.all)), make([]model.Pose, len(w.all)), make([]float64, len(w.all)), scale}
 	travel, steering := make([]float64, len(h.wheels)), make([]float64, len(h.steering))
 	for i, k := range w.all {
-		for _, piece := range k.pieces {
+		var via model.Pose
+		for n, piece := range k.pieces {
 			for place, wire := range h.wheels {
 				travel[place] = scale * wire.sign * piece.travel[wire.column]
 			}
@@ -159,11 +206,34 @@ func (w *windows) trace(h hookup, scale float64) trace {
 				steering[place] = wire.sign*(piece.steering[wire.column]-w.joints[wire.column].Offset) + w.joints[place].Offset + h.offsets[place]
 			}
 			w.rows.Steer(steering)
-			t.ends[i] = t.ends[i].Advance(w.rows.BodyTwist(travel))
-			t.slips[i] += w.rows.Slip(travel)
+			step := w.rows.BodyTwist(travel)
+			step.Y *= w.sideways
+			t.ends[i] = t.ends[i].Advance(scaleTurning(w.robot, step, w.turning))
+			if t.slips[i] += w.rows.Slip(travel); n+1 == k.half {
+				via = t.ends[i]
+			}
+		}
+		if t.truths[i] = k.truth; k.noHeading {
+			var residual float64
+			t.truths[i], residual = w.align(&k, via, t.ends[i])
+			t.slips[i] += residual
 		}
 	}
 	return t
+}
+
+// scaleTurning returns v with its yaw multiplied by scale, and the same motion of the wheels' centre.
+func scaleTurning(r *model.Robot, v model.Twist, scale float64) model.Twist {
+	return v.Add(r.Spin().Scale((scale - 1) * v.Yaw))
+}
+
+// align turns the true positions of a window that has no heading to lie best on the wheels' path. It returns the
+// true end, facing as the wheels say, and the residual half way (m).
+func (w *windows) align(k *window, via, end model.Pose) (truth model.Pose, residual float64) {
+	ofMarker := func(p model.Pose) complex128 { return point(p.Compose(w.marker)) - point(w.marker) }
+	turn := cmplx.Rect(1, cmplx.Phase(ofMarker(via)*cmplx.Conj(k.via)+ofMarker(end)*cmplx.Conj(point(k.truth))))
+	at := point(end) + turn*point(k.truth) - ofMarker(end)
+	return model.Pose{X: real(at), Y: imag(at), Yaw: end.Yaw}, cmplx.Abs(turn*k.via - ofMarker(via))
 }
 
 // misfit returns the mean square of a trace's residuals, each as a share of its
@@ -175,7 +245,7 @@ func (w *windows) misfit(t trace, turned float64) float64 {
 	var offset, weight complex128
 	for i, k := range w.all {
 		size := complex(k.size(t.scale), 0)
-		residuals[i] = (point(k.truth)*cmplx.Rect(1, turned) - point(t.ends[i])) / size
+		residuals[i] = (point(t.truths[i])*cmplx.Rect(1, turned) - point(t.ends[i])) / size
 		swings[i] = (cmplx.Rect(1, t.ends[i].Yaw) - 1) / size
 		offset, weight = offset+residuals[i]*cmplx.Conj(swings[i]), weight+swings[i]*cmplx.Conj(swings[i])+price
 	}
@@ -183,7 +253,7 @@ func (w *windows) misfit(t trace, turned float64) float64 {
 	sum := 0.0
 	for i, k := range w.all {
 		residual := cmplx.Abs(residuals[i] - offset*swings[i])
-		rest := math.Hypot(w.lever*model.WrapAngle(k.truth.Yaw-t.ends[i].Yaw), t.slips[i]) / k.size(t.scale)
+		rest := math.Hypot(w.lever*model.WrapAngle(t.truths[i].Yaw-t.ends[i].Yaw), t.slips[i]) / k.size(t.scale)
 		sum += min(worst, residual*residual+rest*rest)
 	}
 	return sum/float64(len(w.all)) + price*real(offset*cmplx.Conj(offset))
@@ -193,9 +263,13 @@ func (w *windows) misfit(t trace, turned float64) float64 {
 func (w *windows) turned(t trace) float64 {
 	var sum complex128
 	for i, k := range w.all {
-		sum += point(t.ends[i]) * cmplx.Conj(point(k.truth)) / complex(k.rolled*k.rolled, 0)
+		sum += point(t.ends[i]) * cmplx.Conj(point(t.truths[i])) / complex(k.rolled*k.rolled, 0)
 	}
 	return cmplx.Phase(sum)
 }
 
-func point(p model.Pose) complex128 { return complex(p.X, p.Y) }
+// misfitAnyFrame is the lesser misfit of a hookup: with the ground truth's frame as it is, or turned as it seems to be.
+func (w *windows) misfitAnyFrame(h hookup, scale float64) float64 {
+	t := w.trace(h, scale)
+	return min(w.misfit(t, 0), w.misfit(t, w.turned(t)))
+}
