@@ -56,6 +56,9 @@ func (j *job) forwarders() (settings []paramfile.Change, added []string) {
 	if j.old == nil || !slices.Contains(slices.Collect(maps.Values(j.old.plugins)), broadcaster) {
 		add("joint_state_broadcaster", broadcaster)
 	}
+	if j.old == nil {
+		j.assume("each wheel's joint has a velocity command interface. For efforts, see docs/real-robot.md")
+	}
 	forward(wheelForwarder, "velocity", "command_joints", j.Robot.WheelNames())
 	if j.Robot.NumSteering() > 0 {
 		forward(steeringForwarder, "position", "steering_joints", j.Robot.JointNames()[j.Robot.NumWheels():])
