@@ -15,7 +15,9 @@ LONG = {"robot.calibration.correction": [0.1, 0.0, 0.0, 0.0, 0.1, 0.0, 0.0, 0.0,
 @pytest.mark.once
 def test_scans_correct_wheels_of_the_wrong_size(rig):
     simulator = {"map": "rooms", "lockstep": True, **LONG}
-    settings = rig.sections(simulator=simulator, odometry={"use_scan": True}, controller={"cmd_vel_timeout": 10.0})
+    settings = rig.sections(
+        simulator=simulator, odometry={"use_scan": True}, controller={"cmd_vel_timeout": 10.0}
+    )
     rig.launch("sim.launch.xml", params_file=settings)
     truth, odom = rig.record(Odometry, "ground_truth"), rig.record(Odometry, "odom")
     cmd_vel = rig.publisher(Twist, "cmd_vel")

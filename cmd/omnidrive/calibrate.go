@@ -24,7 +24,7 @@ var _ = register(newCalibrateCommand)
 func newCalibrateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "calibrate ROBOT LOG... --out ROBOT",
-		Short: "Fit the odometry and its noise to logs with true poses",
+		Short: "Fit the odometry and its noise to logs with true poses, scans or a gyro",
 		Long: `Fit the odometry to the logs' true poses, and write the robot file with its
 calibration, noise and any steering offsets; the rest of it, comments too, stays
 as it is.
@@ -33,12 +33,14 @@ LOG is a ROS 2 bag, or a CSV file with the column t, the angle of each wheel and
 steering joint under its name, and the true x, y and yaw, blank where unknown.
 Ground truth may be motion capture, a SLAM pose, or a tape measure on a few rows.
 It may lack the yaw. If the logs have a gyro, its scale and noise are fitted too.
-With --truth gyro, no true poses are needed, and only the turning scale is fitted.
+With --truth /scan, the robot's own laser is the ground truth, and its mounting
+and delay are fitted too. With --truth gyro, only the turning scale is fitted.
 
 Standard output gets log,before,after: each log's worst position error in
 metres, with ROBOT as it is and as calibrated on the other logs.`,
 		Example: `  omnidrive calibrate rover.yaml square.csv circle.csv eight.csv --out calibrated.yaml
   omnidrive calibrate rover.yaml bags/* --truth map --out calibrated.yaml --plot calibration.png
+  omnidrive calibrate rover.yaml tour --truth /scan --out calibrated.yaml --plot scans.png
   omnidrive calibrate rover.yaml bags/* --truth gyro --out calibrated.yaml`,
 		Args: operands("ROBOT", "LOG..."),
 	}
@@ -48,13 +50,13 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 	force := cmd.Flags().Bool("force", false, "overwrite that file if it exists")
 	var options calibrate.Options
 	cmd.Flags().BoolVar(&options.FixedMarker, "fixed-marker", false,
-		"fit no offset: the ground truth is exactly that of the base frame, or of robot.calibration.marker")
+		"fit no offset: the ground truth is exactly that of the base frame, or of robot.calibration.marker; a laser is where it is stated to be")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, all, err := loadForFit(robots, logs, args, *out, *force)
 		if err != nil {
 			return err
 		}
-		result, err := calibrateOn(file.robot, all, options)
+		result, draw, err := calibrateOn(file.robot, all, options)
 		if err != nil {
 			return err
 		}
@@ -65,17 +67,22 @@ metres, with ROBOT as it is and as calibrated on the other logs.`,
 		if err := writeTrials(cmd.OutOrStdout(), result, *asJSON); err != nil || *picture == "" {
 			return err
 		}
-		return figure.Save(*picture, 1300, 900, chart.Calibration(result))
+		return draw(*picture)
 	}
 	return cmd
 }
 
-// calibrateOn makes the fit that suits the logs' ground truth.
-func calibrateOn(robot *model.Robot, logs []*drivelog.Log, options calibrate.Options) (*calibrate.Result, error) {
-	if logs[0].TruthFromGyro {
-		return calibrate.Turning(robot, runsOf(logs))
+// calibrateOn makes the fit that suits the logs' ground truth, and returns a function that draws it to a file.
+func calibrateOn(robot *model.Robot, logs []*drivelog.Log, options calibrate.Options) (result *calibrate.Result, draw func(string) error, err error) {
+	switch {
+	case logs[0].TruthFromScans:
+		return calibrateOnScans(robot, logs, options)
+	case logs[0].TruthFromGyro:
+		result, err = calibrate.Turning(robot, runsOf(logs))
+	default:
+		result, err = calibrate.Odometry(robot, runsOf(logs), options)
 	}
-	return calibrate.Odometry(robot, runsOf(logs), options)
+	return result, func(path string) error { return figure.Save(path, 1300, 900, chart.Calibration(result)) }, err
 }
 
 // loadForFit reads ROBOT and LOG..., after it has refused a bad --out.

@@ -9,7 +9,6 @@ import (
 
 	"omnidrive/internal/logs/table"
 	"omnidrive/internal/testkit/dataset"
-	"omnidrive/params"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/robotfile"
 )
@@ -18,19 +17,7 @@ import (
 // It returns the log, and the simulator's robot.
 func excitedAs(t *testing.T, name string, change func(*model.Spec), flags ...string) (log string, truth *model.Robot) {
 	t.Helper()
-	data, _ := params.Example(name)
-	filed, _, err := robotfile.Parse(name, data)
-	if err != nil {
-		t.Fatal(err)
-	}
-	spec := filed.Spec()
-	change(&spec)
-	if truth, err = model.New(spec); err == nil {
-		data, err = robotfile.Update(name, data, truth)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	plant, truth := fileOf(t, name, change)
 	commands, err := table.ReadCommands("../../params/excite.csv")
 	if err != nil {
 		t.Fatal(err)
@@ -44,7 +31,7 @@ func excitedAs(t *testing.T, name string, change func(*model.Spec), flags ...str
 		rows = append(rows, commas(commands.Times[i], v.X, v.Y, v.Yaw))
 	}
 	folder := t.TempDir()
-	succeed(t, append([]string{"drive", name, "--plant", tempFile(t, "plant.yaml", string(data)),
+	succeed(t, append([]string{"drive", name, "--plant", plant,
 		"--cmd-vel", tempFile(t, "commands.csv", strings.Join(rows, "\n")), "--out", folder}, flags...)...)
 	return filepath.Join(folder, "run.csv"), truth
 }

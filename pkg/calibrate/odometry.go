@@ -82,7 +82,11 @@ type Trial struct {
 //
 // Reversed or swapped wheels or steering joints, and mirrored rollers, are an error that names them.
 func Odometry(robot *model.Robot, runs []Run, options Options) (*Result, error) {
-	c := &calibration{given: robot, runs: runs, options: options}
+	return (&calibration{given: robot, runs: runs, logs: len(runs), options: options}).toPoses()
+}
+
+// toPoses makes the fit to true poses.
+func (c *calibration) toPoses() (*Result, error) {
 	return c.run(c.readRuns, c.prepare, c.fit, c.reckon, c.test, c.finish)
 }
 
@@ -109,11 +113,13 @@ func (c *calibration) run(stages ...func() error) (_ *Result, err error) {
 	return c.result, nil
 }
 
-// A calibration is one call of Odometry or Turning.
+// A calibration is one call of Odometry or Turning, or one round of FromScans.
 type calibration struct {
 	given   *model.Robot
 	runs    []Run
+	logs    int // that the runs come from
 	options Options
+	laser   bool // the true poses are those of the robot's own laser
 
 	// The given robot with its base frame at its origin, and that without its calibration.
 	atOrigin, ideal *model.Robot
@@ -147,7 +153,7 @@ const farScale = 2.5
 
 func (c *calibration) prepare() (err error) {
 	ideal, atOrigin, stretches := c.ideal, c.atOrigin, stretchesOf(c.parts)
-	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: c.options.FixedMarker, Alike: len(c.runs) < enoughRuns, Actual: atOrigin.Actual}
+	guess := floorfit.Guess{Marker: c.given.Spec().BaseOffset, FixedMarker: c.options.FixedMarker, Alike: c.logs < enoughRuns, Actual: atOrigin.Actual}
 	if m := atOrigin.Marker().Pose; m != (model.Pose{}) {
 		guess.Marker = m
 	}
@@ -172,8 +178,11 @@ func (c *calibration) prepare() (err error) {
 func (c *calibration) linearise(ideal *model.Robot, stretches []floorfit.Stretch, guess floorfit.Guess) (err error) {
 	const rounds = 5
 	const settled, mostUnshown = 0.005, 0.035 // rad
+	// A turned laser looks like an offset of every wheel's steering, and is the one of the two that changes no command.
+	turnsLaser := c.laser && !guess.FixedMarker && ideal.Controllability().Holonomic()
+	guess.OffsetsKnown = guess.OffsetsKnown || turnsLaser
 	for round := 1; ; round++ {
-		if c.problem, err = floorfit.New(ideal, stretches, guess); err != nil || ideal.NumSteering() == 0 || round == rounds {
+		if c.problem, err = floorfit.New(ideal, stretches, guess); err != nil || ideal.NumSteering() == 0 || turnsLaser || round == rounds {
 			return err
 		}
 		fit, err := c.problem.Fit(func(int) bool { return true })

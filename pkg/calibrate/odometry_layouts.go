@@ -76,7 +76,7 @@ func (c *calibration) describeSteering() []string {
 	for _, j := range c.result.Robot.SteeringJoints() {
 		parts = append(parts, fmt.Sprintf("%s %.2f", j.Joint, math.Round(j.Offset*18000/math.Pi)/100+0))
 	}
-	if c.given.Controllability().Holonomic() && !c.survey.OffsetsKnown && !c.options.FixedMarker {
+	if c.given.Controllability().Holonomic() && !c.survey.OffsetsKnown && !c.options.FixedMarker && !c.laser {
 		c.result.Advice = append(c.result.Advice, "The wheels' own readings do not show the steering offsets, so one common offset is fitted, and the ground truth's "+
 			"frame is taken to face as the robot file has it. If its place is also known, --fixed-marker fits each joint's own offset.")
 	}

@@ -88,7 +88,7 @@ func (c *calibration) fitNoise(marker *model.Marker) model.Noise {
 	figures = sizeToCover(rows, wantedCover, 0.3, 5, scaled)
 	// Parts of one run are more alike than runs are.
 	for i := range wheelFigures {
-		figures[i] *= math.Sqrt(max(1, 4/float64(len(c.runs))))
+		figures[i] *= math.Sqrt(max(1, 4/float64(c.logs)))
 	}
 	if lacking := c.lackingMotion(); lacking != "" {
 		usual := model.DefaultNoise()

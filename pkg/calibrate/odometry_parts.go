@@ -72,8 +72,8 @@ func stretchesOf(parts []runPart) []floorfit.Stretch {
 // divideRuns sets the parts from the unbroken ones of each run.
 func (c *calibration) divideRuns(whole [][]runPart) {
 	least := 1
-	if len(c.runs) < enoughRuns {
-		least = 2 * enoughRuns / len(c.runs)
+	if c.logs < enoughRuns {
+		least = max(1, 2*enoughRuns/len(c.runs))
 	}
 	for i, run := range c.runs {
 		var pieces []runPart

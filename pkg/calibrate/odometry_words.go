@@ -66,7 +66,7 @@ func (c *calibration) describe() {
 	if r.Advice = append(unknown, r.Advice...); unknown == nil {
 		r.Findings = append(r.Findings, "The logs determine every term of the geometry.")
 	}
-	if len(c.runs) < enoughRuns {
+	if c.logs < enoughRuns {
 		r.Advice = append(r.Advice, "Three or more separate runs, of different shapes, would test the calibration better.")
 	}
 	if turned := c.survey.Turned; turned != 0 {
@@ -182,7 +182,7 @@ func (c *calibration) describeSlip() string {
 
 func (c *calibration) describeMarker() []string {
 	m := c.result.Robot.Marker().Pose
-	if math.Hypot(m.X, m.Y) < 5e-4 && math.Abs(m.Yaw) < 1e-3 {
+	if c.laser || math.Hypot(m.X, m.Y) < 5e-4 && math.Abs(m.Yaw) < 1e-3 {
 		return nil
 	}
 	return []string{fmt.Sprintf("The ground truth is that of a marker at (%.3f, %.3f) m from the base frame, turned by %.1f degrees. Only replay uses that.",
@@ -201,6 +201,10 @@ func (c *calibration) describeUnknown() []string {
 	if c.given.TurningRadius() > 0 {
 		spin = "drive a tight circle, with a true pose every half turn"
 	}
+	place, facing := "where on the robot the true pose is taken", "which way the true pose's frame faces"
+	if c.laser {
+		place, facing, spin = "where the laser is", "which way the laser faces", words[floorfit.Turning].drive
+	}
 	for _, t := range c.whole.Unknown {
 		switch to, from := words[t.To], words[t.From]; {
 		case t.Group == floorfit.Scale:
@@ -209,10 +213,10 @@ func (c *calibration) describeUnknown() []string {
 			add("the steering offset", words[floorfit.Forward].drive)
 		case t.Group == floorfit.Veer && !c.unscaled(t.To) && !c.unscaled(t.From):
 			add(fmt.Sprintf("how much %s motion comes with %s motion", to.name, from.name), from.drive)
-		case t.Group == floorfit.MarkerPlace:
-			add("where on the robot the true pose is taken", spin)
+		case t.Group == floorfit.MarkerPlace && (!c.laser || !c.unscaled(floorfit.Turning)):
+			add(place, spin)
 		case t.Group == floorfit.MarkerYaw:
-			add("which way the true pose's frame faces", words[floorfit.Forward].drive)
+			add(facing, words[floorfit.Forward].drive)
 		}
 	}
 	return lines

@@ -18,7 +18,7 @@ import (
 //
 // A [Trial]'s Truth is the path that the wheels' distances give with the gyro's heading.
 func Turning(robot *model.Robot, runs []Run) (*Result, error) {
-	c := &turning{calibration: calibration{given: robot, runs: runs}}
+	c := &turning{calibration: calibration{given: robot, runs: runs, logs: len(runs)}}
 	return c.run(c.readGyros, c.fitScale, c.testScale, c.finishScale)
 }
 

@@ -138,11 +138,14 @@ func (d *uncertainty) carry(dx, dy float64, moved bool) {
 	if !moved && !d.slipping {
 		return
 	}
-	h := d.heading
-	xx, xy, yy := d.position+h*dy*dy/3, -h*dx*dy/3, d.position+h*dx*dx/3
-	xw, yw := -h*dy/2, h*dx/2
-	d.covariance = shifted(d.covariance, dx, dy).Add(mgl64.Mat3{xx, xy, xw, xy, yy, yw, xw, yw, h})
+	d.covariance = shifted(d.covariance, dx, dy).Add(randomWalk(d.position, d.heading, dx, dy))
 	d.position, d.heading = 0, 0
+}
+
+// randomWalk returns the covariance after a move by (dx, dy), along which the given variances of x and y, and of the yaw, arose evenly.
+func randomWalk(position, heading, dx, dy float64) mgl64.Mat3 {
+	xy, xw, yw := -heading*dx*dy/3, -heading*dy/2, heading*dx/2
+	return mgl64.Mat3{position + heading*dy*dy/3, xy, xw, xy, position + heading*dx*dx/3, yw, xw, yw, heading}
 }
 
 // shifted returns the covariance of a point that is rigidly (dx, dy) away from

@@ -92,7 +92,7 @@ func withScan(wheels mgl64.Mat3, match *scanmatch.Match) mgl64.Mat3 {
 	n, driven, turn := &scanNoise, algebra.Planar(model.Twist(match.Step)), math.Abs(match.Step.Yaw)
 	scan := randomWalk(n.Translation*n.Translation*driven+tiny, n.Heading*n.Heading*driven+n.Turn*n.Turn*turn+tiny, match.Step.X, match.Step.Y).
 		Add(match.Covariance().Mul(min(1, (driven+turn)/scanSpan)))
-	// Along a corridor the wheels' variance stands. Elsewhere the scan's does, even if it is the larger.
+	// The two are independent. Along a corridor the scan's variance is vast, so the wheels' stands.
 	wheels = wheels.Add(mgl64.Ident3().Mul(tiny))
 	return algebra.Inverse(new(algebra.Inverse(&wheels).Add(algebra.Inverse(&scan))))
 }

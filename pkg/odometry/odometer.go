@@ -197,6 +197,8 @@ func (o *Odometer) move(travel []float64, dt float64) {
 		return
 	}
 	position, heading := o.uncertainty.growth(step)
+	slipped, swerved := o.uncertainty.ofAcceleration()
+	position, heading = position+slipped*min(dt, 1), heading+swerved*min(dt, 1)
 	if o.gyro.leads {
 		heading = o.uncertainty.noise.Gyro * o.uncertainty.noise.Gyro * min(dt, 1)
 	} else if o.rest.still() { // an encoder may flicker

@@ -24,12 +24,6 @@ func (m *mark) since(from *mark) (model.Pose, mgl64.Mat3) {
 	return m.pose.From(from.pose), randomWalk(math.Abs(m.position-from.position), math.Abs(m.heading-from.heading), -back.X, -back.Y)
 }
 
-// randomWalk returns the covariance after a move by (dx, dy), along which the given variances of x and y, and of the yaw, arose evenly.
-func randomWalk(position, heading, dx, dy float64) mgl64.Mat3 {
-	xy, xw, yw := -heading*dx*dy/3, -heading*dy/2, heading*dx/2
-	return mgl64.Mat3{position + heading*dy*dy/3, xy, xw, xy, position + heading*dx*dx/3, yw, xw, yw, heading}
-}
-
 // A trail is the recent marks, since a scan comes after the wheel samples of its time.
 type trail struct {
 	now           mark

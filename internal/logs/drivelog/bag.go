@@ -67,7 +67,9 @@ func (b *bagSource) connect(robot *model.Robot, options Options) error {
 	}
 	if options.Gyro {
 		topic, err := b.chooseIMU(options.IMU)
-		if err != nil {
+		if err != nil && options.NeedTruth && options.IMU == "" && b.standIn != gyroSensor { // the fit can do without
+			b.notes = append(b.notes, fmt.Sprintf("it has several IMUs, so none is calibrated: %s; choose one with --imu", list(b.topicsOf(imuType))))
+		} else if err != nil {
 			return err
 		}
 		if topic != "" {
