@@ -162,3 +162,15 @@ func TestWarningsAboutABagSpeakOfTopics(t *testing.T) {
 		}
 	}
 }
+
+func TestAFitDoesWithoutAGyroIfTheBagHasSeveral(t *testing.T) {
+	r := withWheels("/joint_states")
+	every(0.02, 0, func(t float64) {
+		r.add("/ground_truth", t, &msgs.PoseStamped{Header: header(t, "map"), Pose: nodekit.PoseMsg(circle(t))})
+		r.add("/camera/imu", t, &msgs.Imu{Header: header(t, "camera")})
+		r.add("/board/imu", t, &msgs.Imu{Header: header(t, "board")})
+	})
+	path := r.save(t)
+	checkTruth(t, load(t, path, model.Joint{}, Options{NeedTruth: true, Gyro: true}, "several IMUs, so none is calibrated"), 200, 1e-9)
+	refuse(t, path, Options{Truth: "gyro", NeedTruth: true}, "choose one with --imu")
+}
