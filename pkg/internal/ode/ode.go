@@ -16,6 +16,9 @@ const (
 	// minStep is the shortest step, in seconds or relative to the time. One so short is taken
 	// whatever its error, which carries the solver across a jump in the derivative.
 	minStep = 1e-14
+	// edgeStep is the step, measured as minStep is, whose refusal means that the state is at an edge.
+	// Much shorter ones can be lost in rounding, and so never cross it.
+	edgeStep = 1e-10
 	// The solver gives up if stallSteps steps in a row gain less than stallTime (s).
 	stallSteps, stallTime = 200_000, 0.2
 )
@@ -80,10 +83,10 @@ func (s *Solver) advance(end float64) error {
 		s.step = max(s.step, shortest)
 		h := min(s.step, end-s.T)
 		errorNorm, err := s.tryStep(h)
-		accepted := errorNorm <= 1 || h <= shortest
-		if accepted && err != nil {
+		if err != nil && h <= edgeStep*max(1, s.T) {
 			return err
 		}
+		accepted := errorNorm <= 1 || h <= shortest
 		if !accepted || h == s.step { // a step cut short by the end says nothing new
 			s.step = h * min(max(0.9*math.Pow(errorNorm, -0.2), 0.2), 5)
 		}

@@ -47,3 +47,17 @@ func TestGivesUp(t *testing.T) {
 		}
 	}
 }
+
+// At this speed, the shortest step changes y by less than its last digit.
+func TestStopsAtAnEdgeThatItNearsSlowly(t *testing.T) {
+	errEdge := errors.New("past the edge")
+	s := New(func(dst []float64, _ float64, y []float64) error {
+		if dst[0] = 1e-3; y[0] > 1.0005 {
+			return errEdge
+		}
+		return nil
+	}, []float64{1})
+	if err := s.Advance(1); !errors.Is(err, errEdge) || math.Abs(s.T-0.5) > 1e-9 {
+		t.Errorf("got %v at %.12f s, want the edge at 0.5 s", err, s.T)
+	}
+}
