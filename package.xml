@@ -9,7 +9,7 @@
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
-  <!-- From 1.21 on, Go fetches the release that go.mod names. -->
+  <!-- If this Go is too old, scripts/run-go fetches a newer one with it. -->
   <buildtool_depend>golang-go</buildtool_depend>
 
   <depend>rcl</depend>
@@ -38,21 +38,21 @@
   <exec_depend>launch_xml</exec_depend>
   <exec_depend>ros2launch</exec_depend>
 
-  <!-- nav2.launch.xml. -->
-  <exec_depend>nav2_amcl</exec_depend>
-  <exec_depend>nav2_behaviors</exec_depend>
-  <exec_depend>nav2_bt_navigator</exec_depend>
-  <exec_depend>nav2_controller</exec_depend>
-  <exec_depend>nav2_costmap_2d</exec_depend>
-  <exec_depend>nav2_lifecycle_manager</exec_depend>
-  <exec_depend>nav2_map_server</exec_depend>
-  <exec_depend>nav2_mppi_controller</exec_depend>
-  <exec_depend>nav2_navfn_planner</exec_depend>
-  <exec_depend>nav2_planner</exec_depend>
-  <exec_depend>nav2_smac_planner</exec_depend>
-  <exec_depend>nav2_velocity_smoother</exec_depend>
-  <exec_depend>robot_state_publisher</exec_depend>
-  <exec_depend>rviz2</exec_depend>
+  <!-- nav2.launch.xml. rosdep installs these only if the variable is set: see docs/ros.md. -->
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_amcl</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_behaviors</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_bt_navigator</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_controller</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_costmap_2d</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_lifecycle_manager</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_map_server</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_mppi_controller</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_navfn_planner</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_planner</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_smac_planner</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">nav2_velocity_smoother</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_NAV2 == 1">robot_state_publisher</exec_depend>
+  <exec_depend condition="$OMNIDRIVE_RVIZ == 1">rviz2</exec_depend>
 
   <export>
     <build_type>ament_cmake</build_type>

@@ -1,12 +1,15 @@
 """The main job runs outside the checkout: installed, from an archive, and from a colcon workspace."""
 
 import csv
+import os
 import re
 import shutil
 import sys
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from catkin_pkg.package import parse_package
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 
@@ -18,13 +21,22 @@ from harness.motion import command, pose_of
 pytestmark = [pytest.mark.once, pytest.mark.timeout(900)]
 
 MANIFEST = ElementTree.parse(ROOT / "package.xml").getroot()
+OLD_GO = Path("/usr/lib/go-1.19/bin")  # Debian 12's
 
 
-def assert_drives(program, folder):
+def with_old_go():
+    """Returns an environment in which Debian's Go is the only one."""
+    if not OLD_GO.is_dir():
+        pytest.skip("needs Debian's golang-1.19-go")
+    folders = [f for f in os.get_exec_path() if f in {"/usr/bin", "/bin"} or not Path(f, "go").is_file()]
+    return {"PATH": os.pathsep.join([str(OLD_GO), *folders]), "GOTOOLCHAIN": "auto"}
+
+
+def assert_drives(program, folder, emulator=""):
     """0.5 m/s sideways for 2 s is 1 m, less 0.125 m to speed up at 1 m/s²."""
-    assert MANIFEST.findtext("version") in shell(f"'{program}' --version", folder)
+    assert MANIFEST.findtext("version") in shell(f"{emulator} '{program}' --version", folder)
     (folder / "sideways.csv").write_text("t,vx,vy,wz\n0,0,0.5,0\n2,0,0.5,0\n")
-    shell(f"env -i '{program}' drive mecanum --cmd-vel sideways.csv --out result", folder)
+    shell(f"env -i {emulator} '{program}' drive mecanum --cmd-vel sideways.csv --out result", folder)
     with (folder / "result/run.csv").open() as file:
         *_, last = csv.DictReader(file)
     assert (float(last["x"]), float(last["y"])) == pytest.approx((0, 0.875), abs=0.02)
@@ -49,8 +61,17 @@ def test_archives(tmp_path):
         assert (programs[arch].parents[1] / "share/doc/omnidrive/LICENSE").is_file()
     assert_drives(programs["amd64"], tmp_path)
 
+    if not (qemu := shutil.which("qemu-aarch64")):
+        pytest.skip("running the arm64 archive needs qemu-user")
+    (tmp_path / "arm64").mkdir()
+    assert_drives(programs["arm64"], tmp_path / "arm64", qemu)
+    for robot in "mecanum", "skid_steer", "ackermann":
+        report = shell(f"'{programs['amd64']}' check {robot}", tmp_path)
+        assert shell(f"{qemu} '{programs['arm64']}' check {robot}", tmp_path) == report
+
 
 def test_colcon_workspace(rig, tmp_path, monkeypatch):
+    """Where Debian's old Go is installed, it builds with that."""
     origin = copy_repository(tmp_path / "origin")
     workspace = tmp_path / "workspace"
     workspace.mkdir()
@@ -64,6 +85,7 @@ def test_colcon_workspace(rig, tmp_path, monkeypatch):
         command -v omnidrive
         """,
         workspace,
+        with_old_go() if OLD_GO.is_dir() else None,
     )
     ament_prefix_path, program = environment.splitlines()
     assert program.startswith(f"{workspace}/install/")
@@ -78,6 +100,32 @@ def test_colcon_workspace(rig, tmp_path, monkeypatch):
     odom = rig.record(Odometry, "odom")
     with rig.repeating(rig.publisher(Twist, "cmd_vel"), command(vy=0.3)):
         rig.wait(lambda: odom and pose_of(odom[-1])[1] > 0.05, "the robot to move")
+
+
+@pytest.mark.parametrize(
+    ("setting", "remedy"),
+    [("GOTOOLCHAIN=local", "export GOTOOLCHAIN=auto"), ("GOPROXY=off", "sudo snap install go --classic")],
+)
+def test_an_old_go_that_cannot_fetch_stops_the_build_at_once(tmp_path, setting, remedy):
+    script = f"""
+        source '{sys.prefix}/setup.bash'
+        if {setting} GOMODCACHE="$PWD/empty" colcon build --paths '{ROOT}' 2>&1; then exit 1; fi
+        """
+    assert f"run: {remedy}" in shell(script, tmp_path, with_old_go())
+    assert not (tmp_path / "build/omnidrive/Makefile").exists()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")  # catkin_pkg's use of pyparsing
+def test_rosdep_gets_nav2_and_rviz_only_on_request():
+    def large(**environment):
+        package = parse_package(str(ROOT))  # as rosdep reads it
+        package.evaluate_conditions(environment)
+        names = {d.name for d in package.exec_depends if d.evaluated_condition}
+        return {name.split("_")[0] for name in names} & {"nav2", "rviz2"}
+
+    assert large() == set()
+    assert large(OMNIDRIVE_NAV2="1") == {"nav2"}
+    assert large(OMNIDRIVE_RVIZ="1") == {"rviz2"}
 
 
 def test_another_module_imports_the_packages(tmp_path):
