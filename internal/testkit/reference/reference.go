@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 
 	"github.com/go-gl/mathgl/mgl64"
@@ -22,11 +21,22 @@ const (
 	AlongTrajectories = 1e-6
 )
 
+// root is the module's folder. It is found from the one that a test starts in, since -trimpath hides the source's.
+var root = func() string {
+	folder, _ := os.Getwd() // without it, Load fails
+	for folder != filepath.Dir(folder) {
+		if _, err := os.Stat(filepath.Join(folder, "go.mod")); err == nil {
+			break
+		}
+		folder = filepath.Dir(folder)
+	}
+	return folder
+}()
+
 // Load decodes the named file, such as "general.json", into dst.
 func Load(t testing.TB, name string, dst any) {
 	t.Helper()
-	_, here, _, _ := runtime.Caller(0)
-	data, err := os.ReadFile(filepath.Join(filepath.Dir(here), "..", "..", "..", "testdata", "reference", name))
+	data, err := os.ReadFile(filepath.Join(root, "testdata", "reference", name))
 	if err == nil {
 		err = json.Unmarshal(data, dst)
 	}
