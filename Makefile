@@ -40,10 +40,14 @@ lint-go:
 lint-scripts:
 	scripts/lint-scripts
 
-# The controller and the scan matcher start no goroutine, and the race detector makes their sweeps many times slower.
-test-go: ## the Go tests, with the race detector
-	go test -race $$(go list -e ./... | grep -Ev '^omnidrive/pkg/(controller|scanmatch)$$')
-	go test ./pkg/controller ./pkg/scanmatch
+# The race detector makes these packages' tests about eight times slower. Of them only calibrate shares work
+# among goroutines itself, and plant's examples do; so a few of their tests run with it too.
+SLOW_WITH_RACE := cmd/omnidrive pkg/calibrate pkg/controller pkg/plant pkg/scanmatch test/compat
+
+test-go: ## the Go tests, most with the race detector
+	go test -race $$(go list -e ./... | grep -Fxv $(SLOW_WITH_RACE:%=-e omnidrive/%))
+	go test -race -run '^(Example|TestFitsTheGyro$$|TestOdometryFindsSlip$$)' ./pkg/calibrate ./pkg/plant
+	go test $(SLOW_WITH_RACE:%=./%)
 
 $(DISTROS:%=test-%): test-%: build
 	scripts/test-ros $*
