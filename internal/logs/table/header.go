@@ -45,7 +45,7 @@ func (r *Reader) tryHeader(line []byte, separator byte, columns []column) header
 	h := header{line: r.line, separator: separator, columns: columns}
 	cells, _ := split(nil, bytes.TrimLeft(line, "#%"), separator) // NumPy and Octave write the header as a comment
 	for _, cell := range cells[:filled(cells)] {
-		h.titles = append(h.titles, strings.ReplaceAll(string(cell), `""`, `"`))
+		h.titles = append(h.titles, fromText(strings.ReplaceAll(string(cell), `""`, `"`)))
 	}
 	for _, c := range columns {
 		switch {

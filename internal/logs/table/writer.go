@@ -35,7 +35,8 @@ type Writer struct {
 	err      error
 }
 
-// NewWriter starts a table with the named columns. Close ends it.
+// NewWriter starts a table with the named columns. Close ends it. In CSV the names are written as
+// [Text], and one that could not be read back is an error, with nothing written.
 func NewWriter(out io.Writer, encoding Encoding, names ...string) *Writer {
 	w := &Writer{
 		out: out, encoding: encoding, names: names,
@@ -52,7 +53,11 @@ func NewWriter(out io.Writer, encoding Encoding, names ...string) *Writer {
 			w.prefixes[i] += string(key) + ":"
 			continue
 		}
-		if strings.ContainsAny(name, ",\"\r\n") {
+		if w.err = checkName(name); w.err != nil {
+			w.buffer = w.buffer[:0]
+			return w
+		}
+		if name = Text(name); strings.ContainsAny(name, `,;"`) {
 			name = `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 		}
 		w.buffer = append(w.buffer, w.prefixes[i]+name...)
