@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/logs/drivelog"
+	"omnidrive/internal/logs/table"
 	"omnidrive/internal/plot/chart"
 	"omnidrive/internal/plot/figure"
 	"omnidrive/internal/text"
@@ -87,7 +88,7 @@ func calibrateOn(robot *model.Robot, logs []*drivelog.Log, options calibrate.Opt
 
 // loadForFit reads ROBOT and LOG..., after it has refused a bad --out.
 func loadForFit(robots *robotLoader, logs *logLoader, args []string, out string, force bool) (*robotFile, []*drivelog.Log, error) {
-	if err := checkFittedOut(out, force, args[1:]); err != nil {
+	if err := checkFittedOut(robots.cmd, out, force, args[0]); err != nil {
 		return nil, nil, err
 	}
 	file, err := robots.load(args[0])
@@ -98,14 +99,13 @@ func loadForFit(robots *robotLoader, logs *logLoader, args []string, out string,
 	return file, all, err
 }
 
-func checkFittedOut(out string, force bool, logs []string) error {
+// checkFittedOut lets --out name the robot file itself, since a fit keeps all of it but the fitted values.
+func checkFittedOut(cmd *cobra.Command, out string, force bool, robot string) error {
 	if out == "" {
 		return usageErrorf("--out is missing; name the robot file to write")
 	}
-	for _, name := range logs {
-		if isSameFile(name, out) {
-			return usageErrorf("--out names the log %s; choose another name", name)
-		}
+	if err := writes(cmd, output{flag: "--out", path: out, updates: robot}); err != nil {
+		return err
 	}
 	return text.CheckWritable(out, force)
 }
@@ -161,7 +161,7 @@ func writeTrials(out io.Writer, r *calibrate.Result, asJSON bool) error {
 	records := [][]string{{"log", "before", "after"}}
 	for _, t := range r.Trials {
 		rows = append(rows, row{t.Name, t.Before, t.After})
-		records = append(records, []string{t.Name, strconv.FormatFloat(t.Before, 'g', -1, 64), strconv.FormatFloat(t.After, 'g', -1, 64)})
+		records = append(records, []string{table.Text(t.Name), strconv.FormatFloat(t.Before, 'g', -1, 64), strconv.FormatFloat(t.After, 'g', -1, 64)})
 	}
 	if !asJSON {
 		return csv.NewWriter(out).WriteAll(records)

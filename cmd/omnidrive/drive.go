@@ -14,6 +14,7 @@ import (
 	"omnidrive/internal/logs/bag"
 	"omnidrive/internal/logs/table"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/text"
 	"omnidrive/pkg/model"
 )
 
@@ -43,7 +44,7 @@ demo. The same input gives the same run.csv, byte for byte.`,
 		Args: operands("[ROBOT]"),
 	}
 	f := driveFlags{
-		duration: addSecondsFlag(cmd, "duration", 0, "run for `S` seconds (default: to the end of the commands or path)"),
+		duration: addDurationFlag(cmd, "run for `S` seconds (default: to the end of the commands or path)"),
 		plot:     addPlotFlag(cmd), json: addJSONFlag(cmd),
 	}
 	cmd.Flags().StringVar(&f.commands, "cmd-vel", "", "send the commands in `CSV`: t,vx,vy,wz")
@@ -58,6 +59,11 @@ demo. The same input gives the same run.csv, byte for byte.`,
 }
 
 func (f *driveFlags) run(cmd *cobra.Command, nodes *nodesLoader, args []string) error {
+	log, picture := filepath.Join(f.out, "run.csv"), filepath.Join(f.out, "run.png")
+	if err := cmp.Or(reads(cmd, "input", f.path, f.commands), writesInFolder(cmd, "--out", log, picture),
+		writesInFolder(cmd, "--bag", bag.Files(f.bag)...)); err != nil {
+		return err
+	}
 	config, robot, err := nodes.load(args)
 	if err != nil {
 		return err
@@ -74,18 +80,17 @@ func (f *driveFlags) run(cmd *cobra.Command, nodes *nodesLoader, args []string) 
 		return err
 	}
 
-	log, picture := filepath.Join(f.out, "run.csv"), filepath.Join(f.out, "run.png")
-	if err := f.recordAll(cmd, run, log); err != nil {
+	failure, err := f.record(cmd, run, log, picture)
+	if err != nil {
 		return err
 	}
-	failure := run.Conclude()
 	say(cmd, "%v", run.Summary)
-	err = run.Draw(picture)
-	if err == nil && *f.plot != "" {
-		err = run.Draw(*f.plot)
-	}
-	if err == nil {
-		say(cmd, "Wrote %s and %s.", log, picture)
+	say(cmd, "Wrote %s and %s.", log, picture)
+	if *f.plot != "" {
+		var drawn []byte
+		if drawn, err = run.Picture(*f.plot); err == nil {
+			err = text.WriteFile(*f.plot, drawn, true)
+		}
 	}
 	if run.Bag != nil {
 		say(cmd, "Recorded %d messages in %s.", run.Bag.Messages(), f.bag)
@@ -104,6 +109,9 @@ func (f *driveFlags) task(cmd *cobra.Command, robot *model.Robot) (drive.Task, e
 			return nil, err
 		}
 		warn(cmd, rows.Warnings...)
+		if err := checkSpan(f.path, rows.Times, *f.duration); err != nil {
+			return nil, err
+		}
 		return drive.Path(f.path, rows)
 	case f.commands != "":
 		rows, err := table.ReadCommands(f.commands)
@@ -114,40 +122,60 @@ func (f *driveFlags) task(cmd *cobra.Command, robot *model.Robot) (drive.Task, e
 		if len(rows.Times) == 1 && *f.duration == 0 {
 			return nil, fmt.Errorf("%s: it has one row, and the last row ends the run; add a row at the end time, or give --duration", f.commands)
 		}
-		return drive.Commands(rows), nil
+		return drive.Commands(rows), checkSpan(f.commands, rows.Times, *f.duration)
 	}
 	return drive.Demo(robot), nil
 }
 
-// recordAll writes the log and any bag. Only a run that comes to its end leaves a bag.
-func (f *driveFlags) recordAll(cmd *cobra.Command, run *drive.Run, log string) (err error) {
-	if f.bag == "" {
-		return f.record(run, log)
+// record makes the run, and returns why its task failed, if it did. The log, the picture
+// and any bag replace earlier ones only when all are on the disk.
+func (f *driveFlags) record(cmd *cobra.Command, run *drive.Run, logName, pictureName string) (failure, err error) {
+	log, err := f.create(logName)
+	if err != nil {
+		return nil, err
 	}
-	if run.Bag, err = bag.Create(f.bag, f.force); err != nil {
-		return err
+	defer log.Discard()
+	picture, err := f.create(pictureName)
+	if err != nil {
+		return nil, err
 	}
-	if run.Simulation.Walls == nil {
-		warn(cmd, "the bag will have no /scan, since the laser has no walls to see; add -p map:=rooms, or a map of your own")
+	defer picture.Discard()
+	if f.bag != "" {
+		if run.Bag, err = bag.Create(f.bag, f.force); err != nil {
+			return nil, err
+		}
+		if run.Simulation.Walls == nil {
+			warn(cmd, "the bag will have no /scan, since the laser has no walls to see; add -p map:=rooms, or a map of your own")
+		}
 	}
-	if err := f.record(run, log); err != nil {
+	if err = run.Record(log, ros.Seconds(*f.duration)); err == nil {
+		failure = run.Conclude()
+		var drawn []byte
+		drawn, err = run.Picture(pictureName)
+		_, _ = picture.Write(drawn) // Close returns the error
+		err = cmp.Or(err, log.Close(), picture.Close())
+	}
+	if run.Bag != nil && err != nil {
 		run.Bag.Discard()
-		return err
-	}
-	return run.Bag.Finish()
-}
-
-func (f *driveFlags) record(run *drive.Run, log string) error {
-	if isSameFile(cmp.Or(f.path, f.commands), log) {
-		return fmt.Errorf("%s is the input, and the run would overwrite it; give another folder with --out", log)
-	}
-	var file *os.File
-	err := os.MkdirAll(f.out, 0o777)
-	if err == nil {
-		file, err = os.Create(log)
+	} else if run.Bag != nil {
+		err = run.Bag.Finish()
 	}
 	if err != nil {
-		return fmt.Errorf("%w; give a folder that can be written with --out", err)
+		return nil, err
 	}
-	return errors.Join(run.Record(file, ros.Seconds(*f.duration)), file.Close())
+	return failure, text.Commit(log, picture)
+}
+
+// create begins a file in the folder of --out. It needs no --force, so it spares a file that is read-only.
+func (f *driveFlags) create(path string) (out *text.Output, err error) {
+	if info, err := os.Stat(path); err == nil && info.Mode().Perm()&0o222 == 0 {
+		return nil, fmt.Errorf("%s: is read-only; give another folder with --out", path)
+	}
+	if err = os.MkdirAll(f.out, 0o777); err == nil {
+		out, err = text.Create(path, true)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w; give a folder that can be written with --out", err)
+	}
+	return out, nil
 }

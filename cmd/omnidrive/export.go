@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/export"
-	"omnidrive/internal/text"
 )
 
 var _ = register(newExportCommand)
@@ -34,8 +33,8 @@ accuracy that loses. An external base gets factors for its own sizes.`,
 	force := cmd.Flags().Bool("force", false, "overwrite the file that --out names")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if isSameFile(args[0], *out) {
-			return usageErrorf("--out names the robot file %s; choose another name", args[0])
+		if err := writes(cmd, output{flag: "--out", path: *out}); err != nil {
+			return err
 		}
 		file, err := loader.load(args[0])
 		if err != nil {
@@ -45,12 +44,7 @@ accuracy that loses. An external base gets factors for its own sizes.`,
 		if err != nil {
 			return fmt.Errorf("%s: %w", args[0], err)
 		}
-		if *out == "" {
-			_, err = cmd.OutOrStdout().Write(result.File)
-		} else {
-			err = text.WriteFile(*out, result.File, *force)
-		}
-		if err != nil {
+		if err := writeOut(cmd, *out, result.File, *force); err != nil {
 			return err
 		}
 		for _, line := range result.Summary {

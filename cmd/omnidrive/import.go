@@ -6,7 +6,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -52,12 +51,12 @@ controller's topics.`,
 		if *out != "" && *bringup != "" {
 			return usageErrorf("--bringup writes the robot file too; leave out --out")
 		}
+		if err := writes(cmd, output{flag: "--out", path: *out}); err != nil {
+			return err
+		}
 		options.Bringup, options.Distro = *bringup != "", os.Getenv("ROS_DISTRO")
 		inputs := make([]importer.Input, len(args))
 		for i, name := range args {
-			if isSameFile(name, *out) {
-				return usageErrorf("--out names the input %s; choose another name", name)
-			}
 			var err error
 			if inputs[i], err = importer.ReadInput(name); err != nil {
 				return err
@@ -72,7 +71,7 @@ controller's topics.`,
 		}
 		switch {
 		case options.Bringup:
-			err = writeBringup(*bringup, result.Files, args, *force)
+			err = writeBringup(cmd, *bringup, result.Files, *force)
 		case *out == "":
 			_, err = cmd.OutOrStdout().Write(result.File)
 		default:
@@ -98,32 +97,29 @@ func addImportOptions(cmd *cobra.Command, options *importer.Options) {
 	})
 }
 
-// writeBringup writes files into a folder, or none if one of them is in the way.
-func writeBringup(folder string, files []importer.Input, inputs []string, force bool) error {
+// writeBringup writes files into a folder, or none if one of them is in the way or cannot be written.
+func writeBringup(cmd *cobra.Command, folder string, files []importer.Input, force bool) error {
+	paths := make([]string, len(files))
+	for i, f := range files {
+		paths[i] = filepath.Join(folder, f.Name)
+	}
+	if err := writesInFolder(cmd, "--bringup", paths...); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return fmt.Errorf("--bringup: %w; name a folder that can be written", err)
 	}
-	for _, f := range files {
-		path := filepath.Join(folder, f.Name)
-		if slices.ContainsFunc(inputs, func(input string) bool { return isSameFile(input, path) }) {
-			return usageErrorf("--bringup would replace the input %s; choose another folder", path)
-		}
-		if err := text.CheckWritable(path, force); err != nil {
+	var outputs []*text.Output
+	for i, f := range files {
+		out, err := text.Create(paths[i], force)
+		if err != nil {
 			return err
 		}
+		defer out.Discard()
+		_, _ = out.Write(f.Data) // Commit returns the error
+		outputs = append(outputs, out)
 	}
-	for _, f := range files {
-		if err := text.WriteFile(filepath.Join(folder, f.Name), f.Data, force); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func isSameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+	return text.Commit(outputs...)
 }
 
 func reportImport(cmd *cobra.Command, result *importer.Result, out, bringup string) {

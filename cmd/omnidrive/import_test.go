@@ -59,7 +59,7 @@ func TestBringupWritesAllOrNothing(t *testing.T) {
 		t.Fatal(err)
 	}
 	refuse(t, exitFailure, "--force", "import", roverControllers, "--bringup", folder)
-	refuse(t, exitWrongCall, "would replace the input", "import", control, "--bringup", folder, "--force")
+	refuse(t, exitFailure, "would overwrite the input", "import", control, "--bringup", folder, "--force")
 	refuse(t, exitWrongCall, "leave out --out", "import", roverControllers, "--bringup", folder, "--out", robot)
 	refuse(t, exitFailure, "name a folder", "import", roverControllers, "--bringup", control)
 	if _, err := os.Stat(robot); err == nil {

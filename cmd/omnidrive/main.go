@@ -5,9 +5,14 @@ package main
 import (
 	"context"
 	"os"
+
+	"omnidrive/internal/text"
 )
 
 // version is set by the build.
 var version = "dev"
 
-func main() { os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr)) }
+func main() {
+	text.CleanUpOnSignal()
+	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+}

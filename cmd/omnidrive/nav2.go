@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -12,7 +15,6 @@ import (
 	"omnidrive/internal/cli/nav2"
 	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/config/robotparams"
-	"omnidrive/internal/text"
 )
 
 var _ = register(newNav2Command)
@@ -54,6 +56,9 @@ ROS_DISTRO, or for Jazzy if that is not set.`,
 		} else if !slices.Contains(nav2.Distros(), opts.Distro) {
 			return usageErrorf("--distro is %q; give one of %s", opts.Distro, distros)
 		}
+		if err := cmp.Or(writes(cmd, output{flag: "--out", path: *out}), readsMap(cmd, opts.Map), reads(cmd, "input", *paramsFile), readsTrees(cmd, opts.Trees)); err != nil {
+			return err
+		}
 		robot, err := loader.load(args[0])
 		if err != nil {
 			return err
@@ -73,13 +78,23 @@ ROS_DISTRO, or for Jazzy if that is not set.`,
 		}
 		warn(cmd, warnings...)
 		warnOfGuessedFootprint(cmd, robot)
-		if *out != "" {
-			return text.WriteFile(*out, settings, *force)
-		}
-		_, err = cmd.OutOrStdout().Write(settings)
-		return err
+		return writeOut(cmd, *out, settings, *force)
 	}
 	return cmd
+}
+
+// readsTrees enters as inputs the behaviour trees in a folder, and in those of each release below it.
+func readsTrees(cmd *cobra.Command, folder string) error {
+	if folder == "" {
+		return nil
+	}
+	top, _ := fs.Glob(os.DirFS(folder), "*.xml") // the patterns are well formed
+	below, _ := fs.Glob(os.DirFS(folder), "*/*.xml")
+	trees := slices.Concat(top, below)
+	for i, name := range trees {
+		trees[i] = filepath.Join(folder, name)
+	}
+	return reads(cmd, "behaviour tree", trees...)
 }
 
 // withWheels returns a robot's parameters. The limits come from the controller, which needs wheels, so an external base

@@ -146,12 +146,15 @@ its range, the rows stop there, and the error names it.`,
 	efforts := addNumbersFlag(cmd, "efforts", platform.NumLegs, "each actuator's force or torque: `E1,...,E6`")
 	pose := addNumbersFlag(cmd, "pose", 6, "start at `X,Y,Z,ROLL,PITCH,YAW`, in m and rad")
 	twist := addNumbersFlag(cmd, "twist", 6, "start at `WX,WY,WZ,VX,VY,VZ`, in rad/s and m/s (default at rest)")
-	duration, every := addSecondsFlag(cmd, "duration", 0, "run for `S` seconds"), addEveryFlag(cmd)
+	duration, every := addDurationFlag(cmd, "run for `S` seconds"), addEveryFlag(cmd)
 	json, plot := addJSONFlag(cmd), addPlotFlag(cmd)
 	for _, name := range []string{"efforts", "pose", "duration"} {
 		cobra.CheckErr(cmd.MarkFlagRequired(name))
 	}
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		if err := checkRows(*duration, *every); err != nil {
+			return err
+		}
 		p, err := platform.Load(args[0])
 		if err != nil {
 			return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -78,6 +79,9 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 		if err := f.sources.AddFlag(flag); err != nil {
 			return nil, wrongCall{err}
 		}
+	}
+	if err := cmp.Or(reads(l.cmd, "robot file", name), readsMapsOf(l.cmd, f.sources)); err != nil {
+		return nil, err
 	}
 	var warnings []string
 	f.robot, warnings, err = robotparams.FromSources(f.sources)

@@ -66,7 +66,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) (stat
 	ran := false
 	noteRuns(root, &ran)
 
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := root.ExecuteContextC(withFiles(ctx))
 	if err == nil {
 		return 0
 	}

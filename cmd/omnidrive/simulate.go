@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -59,7 +60,7 @@ The output has t,x,y,yaw,vx,vy,wz,rate_<wheel>...,swivel_<caster>...,steering_<j
 		cmd: cmd, loader: takesRobot(cmd, "floor_friction"), json: addJSONFlag(cmd), plot: addPlotFlag(cmd),
 		torques:  cmd.Flags().String("torques", "", "a torque for each wheel, or a table of them: `A,B,...|CSV`"),
 		hold:     cmd.Flags().Bool("hold", false, "hold each row's torques until the next, instead of joining them smoothly"),
-		duration: addSecondsFlag(cmd, "duration", 0, "run for `S` seconds (default: to the table's last row)"),
+		duration: addDurationFlag(cmd, "run for `S` seconds (default: to the table's last row)"),
 		every:    addEveryFlag(cmd),
 		pose:     addNumbersFlag(cmd, "pose", 3, "start at `X,Y,YAW`, in m and rad"),
 		twist:    addNumbersFlag(cmd, "twist", 3, "start at `VX,VY,WZ`, in m/s and rad/s in the base frame"),
@@ -86,6 +87,9 @@ func (c *simulateCall) run(name string) error {
 	}
 	schedule, start, err := c.input(file.robot)
 	if err != nil {
+		return err
+	}
+	if err := checkRows(*c.duration, *c.every); err != nil {
 		return err
 	}
 	if err := c.steer(file.robot, &schedule); err != nil {
@@ -124,6 +128,9 @@ func (c *simulateCall) input(r *model.Robot) (s sizing.Schedule, start model.Sta
 		return s, start, usageErrorf("--torques: %v", notNumbers)
 	default:
 		if s, start, err = c.readTorques(r); err != nil {
+			return s, start, err
+		}
+		if err := cmp.Or(reads(c.cmd, "input", *c.torques), checkSpan(*c.torques, s.Times, *c.duration)); err != nil {
 			return s, start, err
 		}
 	}

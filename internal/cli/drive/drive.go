@@ -64,6 +64,9 @@ func New(config sim.Config, task Task) (*Run, error) {
 			return nil, fmt.Errorf("run.csv would have two columns called %q; give that joint another name in robot.wheel_names or steering_joint", name)
 		}
 	}
+	if err := table.CheckNames(header); err != nil {
+		return nil, fmt.Errorf("run.csv: %w", err)
+	}
 	r := &Run{Simulation: s, task: task, steering: s.Robot.SteeringJoints(), Summary: Summary{Robot: s.Robot.Name()}}
 	for _, w := range s.Robot.Wheels() {
 		r.joints = append(r.joints, w.Joint)

@@ -16,8 +16,8 @@ const (
 	colTorques   = 14 // one for each wheel, and then the steering angles
 )
 
-// Draw saves a picture of the run: its paths, speeds, torques and steering angles.
-func (r *Run) Draw(file string) error {
+// Picture draws the run, as PNG or SVG by the name of its file: the paths, speeds, torques and steering angles.
+func (r *Run) Picture(file string) ([]byte, error) {
 	charts := figure.Column{r.speeds()}
 	if r.Simulation.Robot.NeedBody() == nil {
 		charts = append(charts, r.torques())
@@ -25,7 +25,7 @@ func (r *Run) Draw(file string) error {
 	if len(r.steering) > 0 {
 		charts = append(charts, r.steeringAngles())
 	}
-	return figure.Save(file, 1400, 700, figure.Row{r.floor(), charts})
+	return figure.Encode(file, 1400, 700, figure.Row{r.floor(), charts})
 }
 
 func (r *Run) floor() *figure.Panel {

@@ -65,6 +65,26 @@ func head(file io.ReaderAt) string {
 	return string(start[:n])
 }
 
+// Files returns those that belong to a bag, whether path names its folder or one of them:
+// the metadata, the recordings and their journals. Other files in the folder are not among them.
+func Files(path string) (files []string) {
+	if !Is(path) {
+		return nil
+	}
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		path = filepath.Dir(path)
+	}
+	listed := new(Bag).listedFiles(path)
+	entries, _ := os.ReadDir(path) // reading the bag reports the error
+	for _, entry := range entries {
+		name := strings.TrimSuffix(strings.TrimSuffix(entry.Name(), "-wal"), unfinished)
+		if name == metadataName || partName.MatchString(name) || slices.Contains(listed, name) {
+			files = append(files, filepath.Join(path, entry.Name()))
+		}
+	}
+	return files
+}
+
 // listFiles returns the bag's files in order.
 func (b *Bag) listFiles(path string) ([]string, error) {
 	info, err := os.Stat(path)

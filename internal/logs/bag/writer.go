@@ -39,6 +39,7 @@ type Writer struct {
 	old          []string // the files of the bag that this one replaces
 	file         *os.File
 	mcap         *mcapWriter
+	forget       []func() // see text.Temporary
 }
 
 // Create begins a bag in a folder, which it makes if need be. It refuses one that holds a
@@ -52,7 +53,7 @@ func Create(folder string, overwrite bool) (*Writer, error) {
 	w := &Writer{folder: folder, name: strings.TrimLeft(filepath.Base(full), "./") + "_0.mcap"}
 	entries, err := os.ReadDir(folder)
 	if w.made = errors.Is(err, fs.ErrNotExist); w.made {
-		err = os.MkdirAll(folder, 0o777)
+		err = w.temporary(folder, func() error { return os.MkdirAll(folder, 0o777) })
 	}
 	if err != nil {
 		return nil, w.explain(err)
@@ -73,11 +74,30 @@ func Create(folder string, overwrite bool) (*Writer, error) {
 			w.old = append(w.old, name)
 		}
 	}
-	if w.file, err = os.OpenFile(w.path(w.name+unfinished), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	file := w.path(w.name + unfinished)
+	err = w.temporary(file, func() (err error) {
+		w.file, err = os.OpenFile(file, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		return err
+	})
+	if err != nil {
+		w.keep()
 		return nil, w.explain(err)
 	}
 	w.mcap = newMCAPWriter(w.file)
 	return w, nil
+}
+
+// temporary makes a file or folder that a signal removes, until keep is called.
+func (w *Writer) temporary(path string, create func() error) error {
+	forget, err := text.Temporary(path, create)
+	w.forget = append(w.forget, forget)
+	return err
+}
+
+func (w *Writer) keep() {
+	for _, forget := range w.forget {
+		forget()
+	}
 }
 
 func (w *Writer) path(name string) string { return filepath.Join(w.folder, name) }
@@ -101,8 +121,9 @@ func (w *Writer) Messages() uint64 { return w.mcap.count }
 // Err returns the first error in writing.
 func (w *Writer) Err() error { return w.explain(w.mcap.err) }
 
-// Finish completes the bag. If that fails, it leaves none.
+// Finish completes the bag. If that cannot be written, any earlier bag stays.
 func (w *Writer) Finish() error {
+	defer w.keep()
 	err := w.finish()
 	if err != nil {
 		w.Discard()
@@ -115,23 +136,29 @@ func (w *Writer) finish() error {
 	if err := cmp.Or(err, w.mcap.finish(), w.file.Sync(), w.file.Close()); err != nil {
 		return err
 	}
-	// The old metadata goes first and the new comes last, so neither describes the wrong file.
+	out, err := text.Create(w.path(metadataName), true)
+	if err != nil {
+		return err
+	}
+	_, _ = out.Write(metadata) // Commit returns the error
+	out.Before = w.replace
+	return text.Commit(out)
+}
+
+// replace puts the new file in place of the old bag. The old metadata goes first
+// and the new comes last, so neither describes the wrong file.
+func (w *Writer) replace() error {
 	for _, name := range append([]string{metadataName}, w.old...) {
 		if err := os.Remove(w.path(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
-	if err := os.Rename(w.file.Name(), w.path(w.name)); err != nil {
-		return err
-	}
-	if err := text.WriteFile(w.path(metadataName), metadata, true); err != nil {
-		return errors.Join(err, os.Remove(w.path(w.name)))
-	}
-	return nil
+	return os.Rename(w.file.Name(), w.path(w.name))
 }
 
 // Discard removes what has been written, as far as it can.
 func (w *Writer) Discard() {
+	defer w.keep()
 	_ = w.file.Close()
 	_ = os.Remove(w.file.Name())
 	if w.made {

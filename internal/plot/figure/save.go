@@ -49,9 +49,18 @@ func CheckName(path string) error {
 
 // Save draws a figure of the given size in pixels to a PNG or SVG file.
 func Save(path string, width, height int, f Figure) error {
+	data, err := Encode(path, width, height, f)
+	if err != nil {
+		return err
+	}
+	return text.WriteFile(path, data, true)
+}
+
+// Encode returns what [Save] would write.
+func Encode(path string, width, height int, f Figure) ([]byte, error) {
 	const dpi = 110
 	if err := CheckName(path); err != nil {
-		return err
+		return nil, err
 	}
 	w, h := vg.Length(width)*vg.Inch/dpi, vg.Length(height)*vg.Inch/dpi
 	var out bytes.Buffer
@@ -69,7 +78,7 @@ func Save(path string, width, height int, f Figure) error {
 		err = (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&out, canvas.Image())
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return text.WriteFile(path, out.Bytes(), true)
+	return out.Bytes(), nil
 }
