@@ -233,3 +233,10 @@ func TestExportOverwritesOnlyOnRequest(t *testing.T) {
 	}
 	refuse(t, exitWrongCall, "names the robot file", "export", out, "--out", out, "--force")
 }
+
+func TestExportTakesNoSensorsCalibrationForSlip(t *testing.T) {
+	got := succeed(t, "export", "differential", "-p", "robot.calibration.gyro_scale:=1.01", "-p", "robot.calibration.scan_delay:=0.1")
+	if strings.Contains(got.stderr, "cannot express") {
+		t.Errorf("it says:\n%s", got.stderr)
+	}
+}

@@ -56,7 +56,9 @@ func negligible(e equivalent.Errors) bool {
 func leftOut(r *model.Robot, g *equivalent.Geometry, options Options) (parts []string) {
 	spec, geometric := r.Spec(), g.FittedErrors
 	if c := spec.Calibration; c != nil {
-		linear := model.Calibration{Correction: c.Correction, TopSpeed: c.TopSpeed, TopYawRate: c.TopYawRate, Marker: c.Marker}
+		linear := model.Calibration{
+			Correction: c.Correction, TopSpeed: c.TopSpeed, TopYawRate: c.TopYawRate, Marker: c.Marker, GyroScale: c.GyroScale, ScanDelay: c.ScanDelay,
+		}
 		if *c != linear {
 			parts = append(parts, "slip that depends on the speed or on the path's curvature")
 		}
