@@ -38,6 +38,9 @@ type ScanResult struct {
 	ScansBefore, ScansAfter []model.Pose
 }
 
+// mostScans is about how many are matched, however long the logs are.
+const mostScans = 12000
+
 // FromScans is [Odometry] with scans in place of true poses. It fits the wheels, the laser's mounting and
 // the delay of its stamps together. With several lasers it takes the one that has most scans. Options.FixedMarker keeps the mounting.
 func FromScans(robot *model.Robot, runs []ScanRun, options Options) (*ScanResult, error) {
@@ -49,7 +52,7 @@ func FromScans(robot *model.Robot, runs []ScanRun, options Options) (*ScanResult
 		return nil, err
 	}
 	// The first rounds need only to come near, so that the last starts each match well and straightens each sweep.
-	const roughScans, mostScans = 1500, 12000
+	const roughScans = 1500
 	for _, most := range []int{roughScans, roughScans, mostScans} {
 		if err := f.round(most); err != nil {
 			return nil, err
@@ -139,7 +142,7 @@ func reckon(robot, given *model.Robot, run *Run) *scanfit.Path {
 
 // follow matches up to so many scans, starting from what is known so far.
 func (f *scanFit) follow(most int) error {
-	const mostScans, closest, widest = 12000, 0.02, 0.3 // m between scans
+	const closest, widest = 0.02, 0.3 // m between scans
 	f.logs = make([]scanfit.Log, len(f.runs))
 	motion := 0.0
 	for i := range f.runs {

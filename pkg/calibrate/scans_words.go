@@ -36,7 +36,7 @@ func (f *scanFit) describe(r *ScanResult) {
 
 // returns puts those of the start of the longest piece where a robot's odometry has them.
 func (f *scanFit) returns(robot *model.Robot, mount model.Mount, delay float64) (points []model.Pose) {
-	const mostScans, shown, mostRays, longest = 1000, 60, 360, 40.0 // m
+	const mostFixes, shown, mostRays, longest = 1000, 60, 360, 40.0 // m
 	run, piece := 0, scanfit.Piece(nil)
 	for k, log := range f.logs {
 		for _, p := range log.Track.Pieces {
@@ -46,7 +46,7 @@ func (f *scanFit) returns(robot *model.Robot, mount model.Mount, delay float64) 
 		}
 	}
 	end := 1
-	for way := 0.0; end < min(len(piece), mostScans) && way < longest; end++ {
+	for way := 0.0; end < min(len(piece), mostFixes) && way < longest; end++ {
 		way += math.Hypot(piece[end].Laser.X-piece[end-1].Laser.X, piece[end].Laser.Y-piece[end-1].Laser.Y)
 	}
 	path, turn := reckon(robot, f.given, &f.runs[run]), mount.Rotation()

@@ -91,6 +91,17 @@ func (d *uncertainty) ofAcceleration() (position, heading float64) {
 	return n.AccelerationTranslation * n.AccelerationTranslation * square, n.AccelerationHeading * n.AccelerationHeading * square
 }
 
+// ofStep returns the variance that a step of dt seconds adds to each of x and y, and to the yaw.
+func (d *uncertainty) ofStep(step model.Twist, dt float64, byGyro bool) (position, heading float64) {
+	position, heading = d.growth(step)
+	slipped, swerved := d.ofAcceleration()
+	position, heading = position+slipped*min(dt, 1), heading+swerved*min(dt, 1)
+	if byGyro {
+		heading = d.noise.Gyro * d.noise.Gyro * min(dt, 1)
+	}
+	return position, heading
+}
+
 // addMotion accounts for a step that took dt seconds.
 func (d *uncertainty) addMotion(step model.Twist, dt float64, byGyro bool) {
 	d.once = d.once.Scale(accelerationLag).Add(step).Scale(1 / (accelerationLag + dt))
@@ -98,12 +109,7 @@ func (d *uncertainty) addMotion(step model.Twist, dt float64, byGyro bool) {
 	d.unsummed = d.unsummed.Add(step)
 	due := d.unsummed.Scale(min(1, dt/travelLag))
 	d.unsummed = d.unsummed.Sub(due)
-	position, heading := d.growth(due)
-	slipped, swerved := d.ofAcceleration()
-	position, heading = position+slipped*min(dt, 1), heading+swerved*min(dt, 1)
-	if byGyro {
-		heading = d.noise.Gyro * d.noise.Gyro * min(dt, 1)
-	}
+	position, heading := d.ofStep(due, dt, byGyro)
 	d.position += position
 	d.heading += heading
 }

@@ -16,7 +16,6 @@ type Drift struct {
 
 // drift fits a Drift by least squares, with a memory of some motion.
 type drift struct {
-	robot *model.Robot
 	// Sums of products of the wheels' way ahead (a), their whole way (d) and their turn (t), and of the errors
 	// (e) of distance or yaw. Each step counts by its size.
 	dd, de, aa, at, tt, ae, te float64

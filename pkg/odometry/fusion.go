@@ -40,7 +40,7 @@ const (
 )
 
 func newFusion(o *Odometer) *fusion {
-	f := &fusion{robot: o.robot, traction: 1, drift: drift{robot: o.robot}}
+	f := &fusion{robot: o.robot, traction: 1}
 	f.setPose(o.estimate.Pose, o.uncertainty.ofPose())
 	if f.anchor.time = o.estimate.Time; o.started {
 		f.trail.record(o.estimate.Time)

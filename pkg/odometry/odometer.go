@@ -196,12 +196,8 @@ func (o *Odometer) move(travel []float64, dt float64) {
 	if o.fusion == nil {
 		return
 	}
-	position, heading := o.uncertainty.growth(step)
-	slipped, swerved := o.uncertainty.ofAcceleration()
-	position, heading = position+slipped*min(dt, 1), heading+swerved*min(dt, 1)
-	if o.gyro.leads {
-		heading = o.uncertainty.noise.Gyro * o.uncertainty.noise.Gyro * min(dt, 1)
-	} else if o.rest.still() { // an encoder may flicker
+	position, heading := o.uncertainty.ofStep(step, dt, o.gyro.leads)
+	if !o.gyro.leads && o.rest.still() { // an encoder may flicker
 		position, heading = 0, 0
 	}
 	o.fusion.reckon(step, motion.yaw, position, heading)
