@@ -18,6 +18,7 @@ type Node struct {
 	Params *param.Set
 
 	transport Transport
+	sources   *paramfile.Sources
 	started   bool
 	errs      []error
 	ports     []Port
@@ -36,7 +37,7 @@ func Start(t Transport, sources *paramfile.Sources, start func(*Node) error) (*N
 	if err := sources.Check(t.Name()); err != nil {
 		return nil, err
 	}
-	n := &Node{Params: param.NewSet(sources.For(t.Name())), transport: t, logged: map[string]Time{}}
+	n := &Node{Params: param.NewSet(sources.For(t.Name())), transport: t, sources: sources, logged: map[string]Time{}}
 	n.startClock()
 	n.startDiagnostics()
 	err := start(n)

@@ -63,8 +63,9 @@ func (b *Bus) Start(name string, opts Options, start func(*ros.Node) error) (*ro
 // node's BeginShutdown and run the bus.
 func (b *Bus) Kill(node *ros.Node) {
 	if i := slices.IndexFunc(b.participants, func(p *participant) bool { return p.node == node }); i >= 0 {
-		b.participants[i].close()
+		p := b.participants[i]
 		b.participants = slices.Delete(slices.Clone(b.participants), i, i+1) // the loop may be ranging over the old slice
+		p.close()
 	}
 }
 

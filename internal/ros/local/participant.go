@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
 )
 
@@ -18,6 +19,7 @@ type participant struct {
 	name     string
 	remap    map[string]string
 	resolved map[string]*topic // by the names that the node uses
+	guests   []*ros.Node       // that it has spawned
 }
 
 type service struct {
@@ -101,11 +103,23 @@ func (pt *participant) Serve(name, _ string, handle func([]byte, func([]byte))) 
 
 func (pt *participant) Publishers(name string) []ros.Endpoint { return pt.topic(name).endpoints }
 
+// Spawn implements [ros.Spawner]. As in ROS, a process's remappings hold for all its nodes.
+func (pt *participant) Spawn(fullName string, sources *paramfile.Sources, start func(*ros.Node) error) (*ros.Node, error) {
+	n, err := pt.bus.Start(path.Base(fullName), Options{Namespace: path.Dir(fullName), Remap: pt.remap, Params: sources}, start)
+	if err == nil {
+		pt.guests = append(pt.guests, n)
+	}
+	return n, err
+}
+
 // DiscreteEvent implements [ros.DiscreteEventTransport].
 func (pt *participant) DiscreteEvent() {}
 
 // close removes the participant's endpoints. What it has sent is still delivered.
 func (pt *participant) close() {
+	for _, guest := range pt.guests {
+		pt.bus.Kill(guest)
+	}
 	maps.DeleteFunc(pt.bus.services, func(_ string, s service) bool { return s.owner == pt })
 	for _, t := range pt.bus.topics {
 		for _, p := range t.publishers {

@@ -16,7 +16,8 @@ typedef char *od_error;
 
 // node.c
 
-typedef struct {
+typedef struct od_node {
+  struct od_node *host; // whose context and ready mask it shares, or NULL
   rcl_context_t context;
   rcl_node_t node;
   bool logging;   // rcl's logging is configured
@@ -33,6 +34,7 @@ typedef struct {
 od_error od_fail(rcl_ret_t ret);
 od_error od_context_open(od_node **out, int argc, char **argv);
 od_error od_node_open(od_node *n, const char *name);
+od_error od_guest_open(od_node *host, od_node **out, const char *name, int argc, char **argv);
 od_error od_node_close(od_node *n);
 void od_log(od_node *n, int severity, const char *text);
 void od_notify(od_node *n, uint32_t bits);

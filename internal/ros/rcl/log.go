@@ -8,6 +8,7 @@ import "C"
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -21,9 +22,11 @@ const (
 	logTimeout = 500 * time.Millisecond
 )
 
-// A logger writes a node's log on a goroutine of its own. A write to a paused terminal or a full
+// A logger writes the nodes' logs on a goroutine of its own. A write to a paused terminal or a full
 // pipe blocks for as long as that lasts, and a control loop cannot wait.
 type logger struct {
+	// writing guards rcl's table of nodes that log, which has no lock of its own.
+	writing sync.Mutex
 	lines   chan logLine
 	done    chan struct{}
 	written atomic.Int64
@@ -31,13 +34,16 @@ type logger struct {
 }
 
 type logLine struct {
+	node  *C.od_node
 	level ros.Level
 	text  string
 }
 
 func startLogger(c *C.od_node) *logger {
 	l := &logger{lines: make(chan logLine, logQueue), done: make(chan struct{})}
-	write := func(level ros.Level, text string) {
+	write := func(c *C.od_node, level ros.Level, text string) {
+		l.writing.Lock()
+		defer l.writing.Unlock()
 		var texts cStrings
 		defer texts.free()
 		// rclpy's readers of /rosout fail on text that is not UTF-8.
@@ -47,9 +53,9 @@ func startLogger(c *C.od_node) *logger {
 	go func() {
 		defer close(l.done)
 		for line := range l.lines {
-			write(line.level, line.text)
+			write(line.node, line.level, line.text)
 			if len(l.lines) == 0 && l.dropped.Load() > 0 {
-				write(ros.Warn, fmt.Sprintf("%d lines of this log were dropped while its terminal or pipe took nothing", l.dropped.Swap(0)))
+				write(c, ros.Warn, fmt.Sprintf("%d lines of this log were dropped while its terminal or pipe took nothing", l.dropped.Swap(0)))
 			}
 		}
 	}()
@@ -57,11 +63,11 @@ func startLogger(c *C.od_node) *logger {
 }
 
 // Log never waits. It drops the line if the queue is full.
-func (l *logger) Log(level ros.Level, text string) {
+func (t *transport) Log(level ros.Level, text string) {
 	select {
-	case l.lines <- logLine{level, text}:
+	case t.lines <- logLine{t.c, level, text}:
 	default:
-		l.dropped.Add(1)
+		t.dropped.Add(1)
 	}
 }
 

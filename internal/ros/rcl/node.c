@@ -61,6 +61,15 @@ od_error od_context_open(od_node **out, int argc, char **argv) {
   return NULL;
 }
 
+static od_error init_node(od_node *n, const char *name, rcl_context_t *context, const rcl_node_options_t *options) {
+  od_error error = od_fail(rcl_node_init(&n->node, name, "", context, options));
+  if (!error && OD_MAKE_ROSOUT && rcl_logging_rosout_enabled()) {
+    error = od_fail(rcl_logging_rosout_init_publisher_for_node(&n->node));
+    n->rosout = !error;
+  }
+  return error;
+}
+
 // od_node_open makes the node of an open context. The middleware joins the network only now.
 od_error od_node_open(od_node *n, const char *name) {
   rcl_allocator_t allocator = rcl_get_default_allocator();
@@ -70,12 +79,28 @@ od_error od_node_open(od_node *n, const char *name) {
   }
   n->logging = true;
   rcl_node_options_t options = rcl_node_get_default_options();
-  error = od_fail(rcl_node_init(&n->node, name, "", &n->context, &options));
-  if (!error && OD_MAKE_ROSOUT && rcl_logging_rosout_enabled()) {
-    error = od_fail(rcl_logging_rosout_init_publisher_for_node(&n->node));
-    n->rosout = !error;
+  return init_node(n, name, &n->context, &options);
+}
+
+// od_guest_open makes another node in the host's context. Its own arguments win over the process's.
+od_error od_guest_open(od_node *host, od_node **out, const char *name, int argc, char **argv) {
+  od_node *n = calloc(1, sizeof *n);
+  if (!n) {
+    return od_fail(RCL_RET_BAD_ALLOC);
   }
-  return error;
+  *n = (od_node){.host = host, .context = rcl_get_zero_initialized_context(), .node = rcl_get_zero_initialized_node()};
+  rcl_node_options_t options = rcl_node_get_default_options();
+  od_error error = od_fail(rcl_parse_arguments(argc, (const char *const *)argv, options.allocator, &options.arguments));
+  if (!error) {
+    error = init_node(n, name, &host->context, &options);
+    free(od_fail(rcl_node_options_fini(&options)));
+  }
+  if (error) {
+    free(od_node_close(n));
+    return error;
+  }
+  *out = n;
+  return NULL;
 }
 
 // keep_first records ret in *first, unless an earlier step has failed.
@@ -88,7 +113,7 @@ static void keep_first(od_error *first, rcl_ret_t ret) {
   }
 }
 
-// od_node_close undoes as much of od_context_open and od_node_open as was done.
+// od_node_close undoes as much of od_context_open and od_node_open, or of od_guest_open, as was done.
 od_error od_node_close(od_node *n) {
   od_error error = NULL;
   if (n->rosout) {
@@ -118,6 +143,7 @@ void od_log(od_node *n, int severity, const char *text) {
 // node sleeps on the mask of those bits.
 
 void od_notify(od_node *n, uint32_t bits) {
+  n = n->host ? n->host : n;
   if (__atomic_fetch_or(&n->ready, bits, __ATOMIC_ACQ_REL) == 0) {
     syscall(SYS_futex, &n->ready, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);
   }

@@ -11,6 +11,7 @@ import (
 	"runtime/debug"
 	"syscall"
 
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
 )
 
@@ -70,16 +71,7 @@ func run(ctx context.Context, name string, args []string, start func(*ros.Node) 
 	if err != nil {
 		return err
 	}
-	err = t.catchPanic(func() (err error) {
-		t.node, err = ros.Start(t, &a.parameters, func(n *ros.Node) error {
-			if err := start(n); err != nil {
-				return err
-			}
-			n.ServeParameters()
-			return nil
-		})
-		return err
-	})
+	err = t.catchPanic(func() error { return t.start(&a.parameters, start) })
 	starting.Stop()
 	if err == nil {
 		err = t.spin(ctx)
@@ -93,6 +85,18 @@ func run(ctx context.Context, name string, args []string, start func(*ros.Node) 
 	if closeErr := t.close(); closeErr != nil {
 		fmt.Fprintf(os.Stderr, "%s_node: while leaving ROS 2: %v\n", name, closeErr)
 	}
+	return err
+}
+
+// start sets up the transport's node.
+func (t *transport) start(sources *paramfile.Sources, start func(*ros.Node) error) (err error) {
+	t.node, err = ros.Start(t, sources, func(n *ros.Node) error {
+		if err := start(n); err != nil {
+			return err
+		}
+		n.ServeParameters()
+		return nil
+	})
 	return err
 }
 
@@ -112,11 +116,18 @@ func (t *transport) spin(ctx context.Context) error {
 	n := t.node
 	err := t.catchPanic(func() error {
 		for !n.Finished() {
-			t.spinOnce(n.Idle())
+			idle := n.Idle()
+			for _, guest := range t.guests {
+				idle = min(idle, guest.node.Idle())
+			}
+			t.spinOnce(idle)
 			if ctx.Err() != nil {
 				n.BeginShutdown()
 			}
 			n.Tick()
+			for _, guest := range t.guests {
+				guest.node.Tick()
+			}
 		}
 		return nil
 	})

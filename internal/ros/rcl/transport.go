@@ -45,13 +45,19 @@ const yieldPeriod = 5 * time.Millisecond
 // discovery of another process, as when several stop at once. This timeout is part of stopTimeout.
 const closeTimeout = 2 * time.Second
 
-// A transport is one rcl node in a context of its own. It implements [ros.Transport].
+// A transport is one rcl node. It implements [ros.Transport].
 type transport struct {
+	*executor
+	c    *C.od_node
+	name string
+	node *ros.Node // nil until it has started
+}
+
+// An executor is what the nodes of one context share. The node that opened the context runs its loop.
+type executor struct {
 	*logger    // nil until the node is open
-	c          *C.od_node
-	name       string
 	origin     time.Time
-	node       *ros.Node // nil until it has started
+	guests     []*transport // the other nodes
 	publishers []*publisher
 	sources    []source // in the order of their making; replaced, never changed, on removal
 	bits       int      // how many were handed out
@@ -83,9 +89,9 @@ func open(name string, args []string) (*transport, error) {
 	undo, remote, sharing := avoidSharedMemory(c)
 	defer undo()
 	if err := check(C.od_node_open(c, argv[0])); err != nil {
-		return nil, errors.Join(explainStart(err), (&transport{c: c}).close())
+		return nil, errors.Join(explainStart(err), (&transport{executor: &executor{}, c: c}).close())
 	}
-	t := &transport{logger: startLogger(c), c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node)), origin: time.Now()}
+	t := newTransport(&executor{logger: startLogger(c), origin: time.Now()}, c)
 	if sharing != nil && usesSharedMemory() {
 		t.Log(ros.Warn, fmt.Sprintf("Fast DDS uses shared memory, since %v. Another process that is killed or frozen "+
 			"can then stall this node and its watchdogs for a second; docs/faults.md has the remedy", sharing))
@@ -95,6 +101,10 @@ func open(name string, args []string) (*transport, error) {
 			"and stop the robot; run: sudo sysctl -w net.core.wmem_max=%d", granted, sendBufferSize))
 	}
 	return t, nil
+}
+
+func newTransport(e *executor, c *C.od_node) *transport {
+	return &transport{executor: e, c: c, name: C.GoString(C.rcl_node_get_fully_qualified_name(&c.node))}
 }
 
 // close leaves the ROS graph and frees all that the transport holds, or gives up after closeTimeout.
@@ -118,7 +128,10 @@ func (t *transport) destroy() error {
 		errs = append(errs, s.Close())
 	}
 	for _, p := range t.publishers {
-		errs = append(errs, check(C.od_publisher_close(t.c, p.c)))
+		errs = append(errs, check(C.od_publisher_close(p.t.c, p.c)))
+	}
+	for _, guest := range t.guests {
+		errs = append(errs, check(C.od_node_close(guest.c)))
 	}
 	return errors.Join(append(errs, check(C.od_node_close(t.c)))...)
 }
