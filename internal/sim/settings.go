@@ -2,7 +2,6 @@ package sim
 
 import (
 	"maps"
-	"path"
 	"slices"
 
 	"omnidrive/internal/config/paramfile"
@@ -27,11 +26,11 @@ func (c *Config) sourcesFor(node string) *paramfile.Sources {
 	// The bus's wall time is simulated already, and delivers without loss or
 	// delay, so a file's choice of clock and pace has no meaning here.
 	forced := Values{"use_sim_time": false}
-	own := rooted(c.Robot, node)
+	own := robotparams.Rooted(c.Robot, "/"+node)
 	if node == Simulator {
 		out.Add(c.SimulatorDefaults.section(node))
 		if c.Plant != nil {
-			own = append(withoutRobot(own), rooted(c.Plant, node)...)
+			own = append(withoutRobot(own), robotparams.Rooted(c.Plant, "/"+node)...)
 		}
 		maps.Copy(forced, Values{"lockstep": false, "real_time_factor": 1.0})
 		maps.Copy(forced, c.SimulatorOverrides)
@@ -39,24 +38,6 @@ func (c *Config) sourcesFor(node string) *paramfile.Sources {
 	out.Add(own...)
 	out.Add(forced.section(node))
 	return &out
-}
-
-// rooted returns the sections for a node that runs without a namespace, also if
-// the file keeps its robot in one.
-func rooted(sources *paramfile.Sources, node string) []paramfile.Section {
-	inFile := robotparams.NodeName(sources, node)
-	var sections []paramfile.Section
-	for _, s := range sources.Sections() {
-		if !s.Matches("/"+node) && s.Matches(inFile) {
-			if shared := path.Base(s.Node) != node; shared {
-				s.Node = paramfile.AllNodes
-			} else {
-				s.Node = "/" + node
-			}
-		}
-		sections = append(sections, s)
-	}
-	return sections
 }
 
 func withoutRobot(sections []paramfile.Section) []paramfile.Section {

@@ -13,7 +13,6 @@ import (
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/internal/ros/nodekit"
-	"omnidrive/msgs"
 	"omnidrive/nodes/controller"
 	"omnidrive/nodes/odometry"
 	"omnidrive/nodes/simulator"
@@ -43,16 +42,16 @@ type Config struct {
 
 // A Simulation is the running nodes.
 type Simulation struct {
-	Bus      local.Bus
-	Operator *ros.Node    // the program's own node
-	Robot    *model.Robot // as the simulator has it
-	Walls    *gridmap.Map // the simulator's map; nil if it has none
+	Bus       local.Bus
+	Operator  *ros.Node          // the program's own node
+	Commander *nodekit.Commander // its publisher of cmd_vel
+	Robot     *model.Robot       // as the simulator has it
+	Walls     *gridmap.Map       // the simulator's map; nil if it has none
 	// Sample is the state of things after the latest [Simulation.Step].
 	Sample Sample
 
-	nodes   []*ros.Node
-	command func(model.Twist)
-	fresh   bool
+	nodes []*ros.Node
+	fresh bool
 }
 
 // Start starts the nodes. Their clock stands at 0 until the first Step.
@@ -67,7 +66,7 @@ func Start(c Config) (*Simulation, error) {
 	if s.Operator, err = s.Bus.Start("operator", local.Options{}, nil); err != nil {
 		return nil, err
 	}
-	s.advertise(c.sourcesFor(Controller))
+	s.Commander = nodekit.NewCommander(s.Operator, "", c.sourcesFor(Controller).For("/"+Controller))
 	startSimulator := func(n *ros.Node) error { return simulator.StartAs(n, ros.Borrow[model.Robot](s.Node(Odometry))) }
 	for _, node := range []struct {
 		name  string
@@ -107,26 +106,8 @@ func (s *Simulation) checkWheels() error {
 	return nil
 }
 
-// advertise offers cmd_vel in the type that the controller is set to take.
-func (s *Simulation) advertise(sources *paramfile.Sources) {
-	topic := ros.Topic{Name: "cmd_vel"}
-	if slices.ContainsFunc(sources.For("/"+Controller), func(p paramfile.Setting) bool { return p.Name == "cmd_vel_type" && p.Text == "twist" }) {
-		p := ros.NewPublisher[msgs.Twist](s.Operator, topic)
-		s.command = func(v model.Twist) {
-			p.Msg = nodekit.TwistMsg(v)
-			p.Publish()
-		}
-		return
-	}
-	p := ros.NewPublisher[msgs.TwistStamped](s.Operator, topic)
-	s.command = func(v model.Twist) {
-		p.Msg.Header.Stamp, p.Msg.Twist = s.Operator.Now().Stamp(), nodekit.TwistMsg(v)
-		p.Publish()
-	}
-}
-
 // Command publishes a twist on cmd_vel, once.
-func (s *Simulation) Command(v model.Twist) { s.command(v) }
+func (s *Simulation) Command(v model.Twist) { s.Commander.Send(v) }
 
 // Step runs until the next wheel sample has been taken and answered.
 func (s *Simulation) Step() error {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"omnidrive/internal/logs/table"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/pkg/model"
 )
 
@@ -66,7 +67,7 @@ func Demo(robot *model.Robot) Task {
 		const margin = 1.25
 		rows = tabulate(carTour(max(leastRadius, margin*(robot.TurningRadius()+math.Abs(frame.Y)))), frame)
 	}
-	return &commands{Commands: rows, loop: true}
+	return newCommands(rows, true)
 }
 
 func canSteer(robot *model.Robot, rows *table.Commands) bool {
@@ -75,7 +76,7 @@ func canSteer(robot *model.Robot, rows *table.Commands) bool {
 
 // tabulate returns a tour's commands for a base frame that is at the given pose on whatever makes the tour.
 func tabulate(tour []leg, frame model.Pose) *table.Commands {
-	period, rows := commandPeriod.Seconds(), &table.Commands{}
+	period, rows := nodekit.CommandPeriod.Seconds(), &table.Commands{}
 	add := func(v model.Twist) {
 		rows.Times, rows.Twists = append(rows.Times, float64(len(rows.Times))*period), append(rows.Twists, v.At(frame))
 	}

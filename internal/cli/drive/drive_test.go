@@ -11,6 +11,7 @@ import (
 
 	"omnidrive/internal/logs/table"
 	"omnidrive/internal/ros/cdr"
+	"omnidrive/internal/ros/nodekit"
 	"omnidrive/internal/sim"
 	"omnidrive/internal/testkit/paramtest"
 	"omnidrive/internal/testkit/reference"
@@ -68,7 +69,7 @@ func TestTheDemoKeepsToWhatTheSteeringCanDo(t *testing.T) {
 			if robot.Feasible(robot.Reachable(v)).Sub(v).Vec().Len() > 1e-12 {
 				t.Fatalf("%s cannot steer for %+v", example, v)
 			}
-			end = end.Advance(v.Scale(commandPeriod.Seconds()))
+			end = end.Advance(v.Scale(nodekit.CommandPeriod.Seconds()))
 		}
 		reference.Near(t, example, []float64{end.X, end.Y, end.Yaw}, []float64{0, 0, 2 * math.Pi}, 0.01)
 	}

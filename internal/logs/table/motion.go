@@ -1,6 +1,7 @@
 package table
 
 import (
+	"io"
 	"math"
 	"slices"
 
@@ -35,7 +36,19 @@ type Path struct {
 
 // ReadCommands reads a file with the columns t, vx, vy and wz.
 func ReadCommands(path string) (*Commands, error) {
-	t, err := Load(path, commandsFormat)
+	return commandsOf(Load(path, commandsFormat))
+}
+
+// DecodeCommands is ReadCommands for a text in UTF-8. The name is for messages.
+func DecodeCommands(name string, source io.Reader) (*Commands, error) {
+	r, err := NewReader(name, source, commandsFormat)
+	if err != nil {
+		return nil, err
+	}
+	return commandsOf(r.readAll())
+}
+
+func commandsOf(t *Table, err error) (*Commands, error) {
 	if err != nil {
 		return nil, err
 	}
