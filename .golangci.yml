@@ -32,7 +32,7 @@ linters:
           files: ["${base-path}/cmd/omnidrive/**", "!$test"]
           allow: [omnidrive/internal/cli, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
             omnidrive/internal/ros$, omnidrive/internal/ros/nodekit, omnidrive/internal/ros/param,
-            omnidrive/internal/config, omnidrive/internal/text, omnidrive/params, omnidrive/pkg]
+            omnidrive/internal/world/worldfile, omnidrive/internal/config, omnidrive/internal/text, omnidrive/params, omnidrive/pkg]
           deny: &others [{ pkg: omnidrive, desc: it is not below this layer }]
         cmd-nodes:
           list-mode: lax
@@ -45,7 +45,7 @@ linters:
           allow: [omnidrive/internal/cli/urdf, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
             omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/nodekit,
             omnidrive/internal/ros/param, omnidrive/internal/config, omnidrive/internal/text, omnidrive/internal/numeric,
-            omnidrive/msgs, omnidrive/params, omnidrive/pkg]
+            omnidrive/internal/world, omnidrive/msgs, omnidrive/params, omnidrive/pkg]
           deny: *others
         gen:
           list-mode: lax
@@ -69,13 +69,18 @@ linters:
           list-mode: lax
           files: ["${base-path}/internal/sim/**", "!$test"]
           allow: [omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/nodekit,
-            omnidrive/internal/config, omnidrive/msgs, omnidrive/pkg]
+            omnidrive/internal/world, omnidrive/internal/config, omnidrive/msgs, omnidrive/pkg]
           deny: *others
         nodes:
           list-mode: lax
           files: ["${base-path}/nodes/**", "!$test"]
           allow: [omnidrive/internal/ros$, omnidrive/internal/ros/nodekit, omnidrive/internal/ros/param, omnidrive/msgs,
-            omnidrive/pkg]
+            omnidrive/internal/world, omnidrive/internal/config/paramfile, omnidrive/pkg]
+          deny: *others
+        world:
+          list-mode: lax
+          files: ["${base-path}/internal/world/**", "!$test"]
+          allow: [omnidrive/internal/logs/table, omnidrive/internal/config, omnidrive/internal/text, omnidrive/params, omnidrive/pkg]
           deny: *others
         ros:
           list-mode: lax
@@ -120,7 +125,7 @@ linters:
         no-layer:
           list-mode: lax
           files: ["**/*", "!$test", "!${base-path}/{nodes,msgs,pkg,params,test}/**", "!${base-path}/cmd/{omnidrive,*_node}/**",
-            "!${base-path}/internal/{cli,gen,plot,logs,sim,ros,config,testkit,text,numeric}/**"]
+            "!${base-path}/internal/{cli,gen,plot,logs,sim,world,ros,config,testkit,text,numeric}/**"]
           deny: [{ pkg: omnidrive, desc: give this package a layer in .golangci.yml }]
 
     errcheck:

@@ -6,7 +6,7 @@ import (
 	"github.com/go-gl/mathgl/mgl64"
 
 	"omnidrive/internal/ros"
-	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/world/worldfile"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 )
@@ -19,7 +19,7 @@ const rollingStep = 0.01
 func (s *simulator) buildWorld() error {
 	n, c := s.node, &s.settings
 	if c.mapName != "" {
-		walls, warnings, err := nodekit.LoadMap(c.mapName)
+		walls, warnings, err := worldfile.LoadMap(c.mapName)
 		if err != nil {
 			return n.Params.Errorf("map", "%v", err)
 		}

@@ -33,6 +33,7 @@ type Laser struct {
 	first, increment float64
 	headings         []mgl64.Vec2 // of the rays, seen from above, in the base frame
 	distances        []float64    // scratch
+	obstructions     []float64    // or nil
 	rays             []ray
 	seed             uint64
 	source           *rand.PCG
@@ -44,7 +45,7 @@ type ray struct {
 	floor   float64 // the range at which it meets the floor, m
 }
 
-// NewLaser returns a laser that sees the given walls.
+// NewLaser returns a laser that sees the given walls, which may be nil.
 func NewLaser(config LaserConfig, walls *gridmap.Map, seed uint64) (*Laser, error) {
 	switch {
 	case config.Rays < 2 || config.Rays > MaxRays:
@@ -100,10 +101,26 @@ func (l *Laser) Sweep(dst []float32, poses []model.Pose, number uint64) {
 	l.measure(dst, number)
 }
 
+// Headings returns the rays' directions as seen from above: unit vectors in the base frame, only to be read.
+func (l *Laser) Headings() []mgl64.Vec2 { return l.headings }
+
+// Obstruct has the scans that follow see more than walls: along each of the headings, something at that distance (m) over
+// the floor, which may be +Inf. It keeps the slice. With nil they see walls alone again.
+func (l *Laser) Obstruct(distances []float64) { l.obstructions = distances }
+
 // cast sets the distances over the floor of the rays from first up to end.
 func (l *Laser) cast(first, end int, pose model.Pose) {
-	c := &l.config
-	l.walls.Cast(l.distances[first:end], pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y}), l.headings[first:end], c.MaxRange)
+	if c := &l.config; l.walls != nil {
+		l.walls.Cast(l.distances[first:end], pose.Compose(model.Pose{X: c.Mount.X, Y: c.Mount.Y}), l.headings[first:end], c.MaxRange)
+	}
+	for i := first; i < end && (l.walls == nil || l.obstructions != nil); i++ {
+		if l.walls == nil {
+			l.distances[i] = math.Inf(1)
+		}
+		if l.obstructions != nil && l.obstructions[i] < l.distances[i] {
+			l.distances[i] = l.obstructions[i]
+		}
+	}
 }
 
 // measure turns the distances into ranges.
