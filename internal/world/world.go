@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// longestStep is the longest time for which a body's neighbours are predicted.
-	longestStep = 10 * time.Millisecond
+	// LongestStep is the longest time for which a body's neighbours are predicted.
+	LongestStep = 10 * time.Millisecond
 	// margin (m) is how much farther than its speed predicts a body may move in that time. Only a blow of over
 	// 5 m/s needs more. The body then loses the rest of that step's travel, and keeps its speed.
 	margin = 0.05
@@ -107,7 +107,7 @@ func (w *World) Step(dt time.Duration) {
 	if w.moved.Swap(false) {
 		w.sort()
 	}
-	for steps := (dt + longestStep - 1) / longestStep; steps > 0; steps-- {
+	for steps := (dt + LongestStep - 1) / LongestStep; steps > 0; steps-- {
 		h := dt / steps
 		w.findGroups(h)
 		w.Each(len(w.bodies), func(i int) {

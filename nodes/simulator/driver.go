@@ -63,10 +63,10 @@ func (s *simulator) startDriver() {
 	}
 	s.driver.forget()
 	ros.Subscribe(s.node, ros.Topic{
-		Name: "joint_commands", QoS: ros.QoS{BestEffort: !s.settings.lockstep},
+		Name: "joint_commands", QoS: ros.QoS{BestEffort: !s.pacer.settings.lockstep},
 		Doc: "Efforts, or else velocities for a modelled speed servo, stamped as the sample that they answer. " +
 			"With the `frame_id` feedforward, the efforts are added to the servo's; with duty, they are duties. Reliable with `lockstep`.",
-	}, s.command).OnDrained(s.proceed)
+	}, s.command).OnDrained(s.pacer.proceed)
 	s.startSteering()
 }
 
@@ -90,7 +90,7 @@ func (s *simulator) command(m *msgs.JointState) {
 		return
 	}
 
-	if s.pacer.wheels.isEcho(m.Header.Stamp, s.stamp()) {
+	if s.answers.wheels.isEcho(m.Header.Stamp, s.sampleStamp()) {
 		return
 	}
 	start, latest := s.startOf(m.Header.Stamp)
@@ -114,11 +114,11 @@ func (s *simulator) command(m *msgs.JointState) {
 // startOf returns when a command takes effect, and whether it answers the latest sample. One with no
 // stamp, or one from another clock, does.
 func (s *simulator) startOf(stamp msgs.Time) (start time.Duration, latest bool) {
-	age := s.stamp().Sub(ros.TimeOf(stamp))
+	age := s.sampleStamp().Sub(ros.TimeOf(stamp))
 	if stamp == (msgs.Time{}) || age < 0 || age > maxStampAge {
 		age = 0
 	}
-	return s.now + max(ros.Seconds(s.settings.latency)-age, 0), age == 0
+	return max(s.sampled+ros.Seconds(s.settings.latency)-age, s.now), age == 0
 }
 
 var (

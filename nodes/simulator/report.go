@@ -3,9 +3,11 @@ package simulator
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/world/worldfile"
 	"omnidrive/msgs"
 )
 
@@ -16,9 +18,10 @@ const skidThreshold = 0.01
 type report struct {
 	groundTruth *ros.Publisher[msgs.Odometry]
 	contact     *ros.Publisher[msgs.Bool]
-	touched     bool // a wall, since the last sample
+	// The names of what the robot has touched since the last sample, and between the last two.
+	touches, touched []string
 
-	touching, sliding, failed, paused *ros.Condition
+	touching, sliding, failed *ros.Condition
 }
 
 func (s *simulator) startReport() {
@@ -29,15 +32,18 @@ func (s *simulator) startReport() {
 		}),
 		contact: ros.NewPublisher[msgs.Bool](n, ros.Topic{
 			Name: "~/contact", QoS: ros.QoS{TransientLocal: true},
-			Doc: "Whether the footprint touches a wall; sent when that changes.",
+			Doc: "Whether the footprint touches a wall, another robot or an obstacle; sent when that changes.",
 		}),
 		touching: n.NewCondition(ros.Warn), sliding: n.NewCondition(ros.Warn),
-		failed: n.NewCondition(ros.Error), paused: n.NewCondition(ros.Info),
+		failed: n.NewCondition(ros.Error),
 	}
 	s.report.groundTruth.Msg.Header.FrameID, s.report.groundTruth.Msg.ChildFrameID = mapFrame, s.frames.Base
 	s.report.contact.Publish()
 	n.OnDiagnostics(func(add func(key, value string)) {
-		add("wall_contact", strconv.FormatBool(s.report.touching.Active()))
+		add("wall_contact", strconv.FormatBool(slices.Contains(s.report.touched, worldfile.Wall)))
+		if s.world != nil {
+			add("contacts", strings.Join(s.report.touched, ", "))
+		}
 		for i, name := range s.joints.publisher.Msg.Name[:s.robot.NumWheels()] {
 			if s.settings.contact == "slip" {
 				add(name+".load", strconv.FormatFloat(s.state.Loads[i], 'f', 1, 64))
@@ -55,19 +61,30 @@ func (s *simulator) publishGroundTruth() {
 	}
 }
 
-// reportEvents tells of walls and skids since the last sample.
+func (r *report) touch(name string) {
+	if !slices.Contains(r.touches, name) {
+		r.touches = append(r.touches, name)
+	}
+}
+
+// reportEvents tells of contacts and skids since the last sample.
 func (s *simulator) reportEvents() {
 	r := &s.report
-	if r.touched != r.contact.Msg.Data {
-		r.contact.Msg.Data = r.touched
-		r.contact.Publish()
-		if r.touched {
-			r.touching.Raise("in contact with a wall, from x = %.2f, y = %.2f", s.state.Pose.X, s.state.Pose.Y)
-		} else {
-			r.touching.Clear()
+	if slices.Sort(r.touches); !slices.Equal(r.touches, r.touched) {
+		r.touching.Clear()
+		names := slices.Clone(r.touches)
+		if i := slices.Index(names, worldfile.Wall); i >= 0 {
+			names[i] = "a wall"
+		}
+		if len(names) > 0 {
+			r.touching.Raise("in contact with %s, from x = %.2f, y = %.2f", strings.Join(names, " and "), s.state.Pose.X, s.state.Pose.Y)
 		}
 	}
-	r.touched = false
+	r.touches, r.touched = r.touched[:0], r.touches
+	if touching := len(r.touched) > 0; touching != r.contact.Msg.Data {
+		r.contact.Msg.Data = touching
+		r.contact.Publish()
+	}
 	if slices.Max(s.state.Skids) > skidThreshold {
 		r.sliding.Flash("a wheel slides on the floor")
 	}

@@ -2,6 +2,7 @@ package simulator
 
 import (
 	"cmp"
+	"hash/fnv"
 	"math"
 	"time"
 
@@ -53,23 +54,27 @@ type imu struct {
 func (s *simulator) startSensors() error {
 	mounts := ros.NewPublisher[msgs.TFMessage](s.node, ros.Topic{
 		Name: "/tf_static", QoS: ros.QoS{TransientLocal: true, Depth: 1},
-		Doc: "From the base frame to the sensors that the robot file mounts.",
+		Doc: "From the base frame to the sensors that the robot file mounts, and to the lasers of `lidar_names`.",
 	})
+	publish := func(mount model.Mount, frame string) {
+		mounts.Msg.Transforms = append(mounts.Msg.Transforms, msgs.TransformStamped{
+			Header:       msgs.Header{Stamp: s.node.Now().Stamp(), FrameID: s.frames.Base},
+			ChildFrameID: frame, Transform: transformOf(mount),
+		})
+	}
 	// A sensor that the file does not mount sits at the base frame, and needs no transform.
 	place := func(sensor func(*model.Robot) (model.Mount, bool)) (model.Mount, string) {
 		actual, _ := s.mountOf(sensor(s.robot))
 		nominal, frame := s.mountOf(sensor(cmp.Or(s.nominal, s.robot)))
 		if frame != s.frames.Base {
-			mounts.Msg.Transforms = append(mounts.Msg.Transforms, msgs.TransformStamped{
-				Header:       msgs.Header{Stamp: s.node.Now().Stamp(), FrameID: s.frames.Base},
-				ChildFrameID: frame, Transform: transformOf(nominal),
-			})
+			publish(nominal, frame)
 		}
 		return actual, frame
 	}
 	s.startJoints()
 	s.startIMU(place((*model.Robot).IMU))
-	if err := s.startLaser(place((*model.Robot).Lidar)); err != nil {
+	mount, frame := place((*model.Robot).Lidar)
+	if err := s.startLasers(mount, frame, publish); err != nil {
 		return err
 	}
 	s.seedSensors()
@@ -97,11 +102,20 @@ func transformOf(m model.Mount) msgs.Transform {
 
 // seedSensors starts every sensor's noise from the seed.
 func (s *simulator) seedSensors() {
-	c, seed := &s.settings, uint64(s.settings.seed) //nolint:gosec // any bits will do
+	c, seed := &s.settings, s.seed
 	s.joints.encoders = plant.NewEncoders(s.robot, c.encoderNoise*c.noiseScale, seed)
 	s.joints.encoders.Read(s.state, 0)
 	s.imu.sensor = plant.NewIMU(s.imu.config, seed)
-	s.laser.scans = 0
+	for _, l := range s.lasers {
+		l.scans = 0
+	}
+}
+
+// mix returns a seed for something that has a name, so that its noise is its own.
+func mix(seed uint64, name string) uint64 {
+	h := fnv.New64a()
+	_, _ = h.Write([]byte(name)) // it cannot fail
+	return seed ^ h.Sum64()
 }
 
 func (s *simulator) startJoints() {

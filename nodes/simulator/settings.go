@@ -10,22 +10,22 @@ type settings struct {
 	battery                       float64
 	rate, latency, commandTimeout float64
 
-	realTimeFactor, lockstepTimeout float64
-	lockstep, publishClock          bool
-
-	contact, mapName string
-	floorFriction    float64
-	initial          struct{ x, y, yawDeg, clearance float64 }
-	payload          struct{ mass, x, y float64 }
+	contact       string
+	floorFriction float64
+	initial       struct{ x, y, yawDeg, clearance float64 }
+	payload       struct{ mass, x, y float64 }
 
 	seed                     int64
 	noiseScale, encoderNoise float64
 	imu                      struct{ rate, gyroNoise, gyroBias, gyroDrift, accelNoise, accelBias float64 }
-	lidar                    struct {
-		rate, fieldOfViewDeg, minRange, maxRange, noise float64
-		sweepTime, delay                                float64
-		rays                                            int64
-	}
+	lidar                    lidar
+	moreLidars               []namedLidar
+}
+
+// timing is the parameters of the clock, of which a world has one.
+type timing struct {
+	realTimeFactor, lockstepTimeout float64
+	lockstep, publishClock          bool
 }
 
 // declarer declares real parameters with their defaults.
@@ -43,20 +43,43 @@ func (d declarer) fixed(v *float64, name string, value float64, unit string, r p
 	d.Float(v, param.Spec{Name: name, Unit: unit, Range: r, Doc: doc, ReadOnly: true})
 }
 
+func (d declarer) floorFriction(v *float64) {
+	d.live(v, "floor_friction", plant.DefaultFloorFriction, "", param.Between(0, 1e6),
+		"The coefficient of friction between wheel and floor, with `contact: slip`.")
+}
+
+// name declares one that names a file, and returns its value.
+func (d declarer) name(name, doc string) (value string) {
+	d.Word(&value, param.Spec{Name: name, ReadOnly: true, Doc: doc})
+	return value
+}
+
+func declareMap(set *param.Set) string {
+	return declarer{set}.name("map", "A map's YAML file, or a built-in one: `rooms` or `warehouse`. It gives walls and a laser scan, and replaces a world's map.")
+}
+
+func declareWorld(set *param.Set) string {
+	return declarer{set}.name("world", "A [world](world.md) file, or the built-in `warehouse`: many robots in place of one.")
+}
+
 func (c *settings) declare(set *param.Set) {
 	d := declarer{set}
-	c.declareTime(d)
-	c.declareWorld(d)
+	c.declareDriver(d)
+	c.declarePlant(d)
 	c.declareSensors(d)
 }
 
-func (c *settings) declareTime(d declarer) {
+func (c *settings) declareDriver(d declarer) {
 	d.fixed(&c.rate, "rate", 100, "Hz", param.Between(1, 10_000),
 		"Samples of the wheels in a second.")
 	d.fixed(&c.latency, "latency", 0, "s", param.Between(0, 1),
 		"From the stamp of a wheel sample to its answer taking effect. It need not be a whole number of periods.")
 	d.live(&c.commandTimeout, "command_timeout", 0.2, "s", param.Above(0),
 		"How long a command lasts. Then a torque is dropped, and a velocity becomes zero.")
+}
+
+func (c *timing) declare(set *param.Set) {
+	d := declarer{set}
 	d.live(&c.realTimeFactor, "real_time_factor", 1, "", param.AtLeast(0),
 		"Simulated seconds in one of wall time; 0 is as fast as possible. It needs `use_sim_time`.")
 	d.Bool(&c.lockstep, param.Spec{
@@ -72,7 +95,7 @@ func (c *settings) declareTime(d declarer) {
 	})
 }
 
-func (c *settings) declareWorld(d declarer) {
+func (c *settings) declarePlant(d declarer) {
 	c.contact = "rolling"
 	d.Word(&c.contact, param.Spec{
 		Name: "contact", Choices: []string{"rolling", "slip"}, ReadOnly: true,
@@ -80,12 +103,7 @@ func (c *settings) declareWorld(d declarer) {
 	})
 	d.live(&c.battery, "battery", 1, "", param.Between(0, 2),
 		"The supply's voltage, over that for which the robot file gives its motors. It scales duties, and nothing else.")
-	d.live(&c.floorFriction, "floor_friction", plant.DefaultFloorFriction, "", param.Between(0, 1e6),
-		"The coefficient of friction between wheel and floor, with `contact: slip`.")
-	d.Word(&c.mapName, param.Spec{
-		Name: "map", ReadOnly: true,
-		Doc: "A map's YAML file, or `rooms` for the built-in one. It gives walls and a laser scan.",
-	})
+	d.floorFriction(&c.floorFriction)
 	anywhere := param.Between(-1e8, 1e8)
 	d.fixed(&c.initial.x, "initial_pose.x", 0, "m", anywhere, "Where the base frame starts, in the `map` frame.")
 	d.fixed(&c.initial.y, "initial_pose.y", 0, "m", anywhere, "Where the base frame starts, in the `map` frame.")
@@ -111,15 +129,5 @@ func (c *settings) declareSensors(d declarer) {
 	d.fixed(&c.imu.accelNoise, "imu.accel_noise", 0.01, "m/s²", noise, "The standard deviation of each sample, on each axis.")
 	d.fixed(&c.imu.accelBias, "imu.accel_bias", 0, "m/s²", bias, "Added on each axis.")
 
-	d.fixed(&c.lidar.rate, "lidar.rate", 10, "Hz", param.Between(0.1, 1000), "Scans in a second.")
-	c.lidar.rays = 360
-	d.Int(&c.lidar.rays, param.Spec{Name: "lidar.rays", Range: param.Between(2, plant.MaxRays), ReadOnly: true, Doc: "Rays in a scan."})
-	d.fixed(&c.lidar.fieldOfViewDeg, "lidar.field_of_view_deg", 360, "deg", param.Between(0, 360).OpenBelow(), "Centred on the laser's x axis.")
-	d.fixed(&c.lidar.minRange, "lidar.min_range", 0.05, "m", param.AtLeast(0), "Anything nearer reads -Inf.")
-	d.fixed(&c.lidar.maxRange, "lidar.max_range", 12, "m", param.Between(0, 1e4).OpenBelow(), "Anything farther reads +Inf.")
-	d.fixed(&c.lidar.noise, "lidar.noise", 0.005, "m", noise, "The standard deviation of each range.")
-	d.fixed(&c.lidar.sweepTime, "lidar.sweep_time", 0, "s", param.Between(0, 10),
-		"How long the rays of a scan take, one after another: up to 1 / `lidar.rate`. At 0 they are taken at one instant.")
-	d.fixed(&c.lidar.delay, "lidar.delay", 0, "s", param.Between(-1, 1),
-		"How much later a scan is stamped than its first ray was taken, on the wheels' clock.")
+	c.declareLidars(d)
 }

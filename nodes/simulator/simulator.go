@@ -11,6 +11,8 @@ import (
 
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/nodekit"
+	"omnidrive/internal/world"
+	"omnidrive/internal/world/worldfile"
 	"omnidrive/msgs"
 	"omnidrive/pkg/gridmap"
 	"omnidrive/pkg/model"
@@ -30,27 +32,73 @@ type simulator struct {
 	plant    *plant.Plant
 	state    *plant.State
 	start    model.Pose
+	seed     uint64
 
-	// now is how long the robot has been simulated, and stamps are that much after origin.
-	now    time.Duration
-	origin ros.Time
-	period time.Duration
+	world *World      // or nil
+	body  *world.Body // in that
 
-	driver driver
-	pacer  pacer
-	joints joints
-	imu    imu
-	laser  laser
-	report report
+	// now is how long the robot has been simulated. It was last sampled at sampled, and is next at due.
+	now, sampled, due time.Duration
+	period            time.Duration
+
+	pacer   *pacer
+	answers answers
+	driver  driver
+	joints  joints
+	imu     imu
+	lasers  []*laser
+	report  report
 }
 
-// Start sets up the simulator on a node.
-func Start(n *ros.Node) error { return StartAs(n, nil) }
+// Start sets up the simulator on a node: of one robot or, with the world parameter, of many.
+func Start(n *ros.Node) error {
+	name := declareWorld(n.Params)
+	if name == "" {
+		return startAlone(n, nil)
+	}
+	file, err := worldfile.Load(name)
+	if err == nil {
+		_, err = StartWorld(n, file, nil)
+	}
+	return err
+}
 
-// StartAs is [Start] for a robot that passes for another. The sensors sit where the node's
+// StartAs is [Start] for one robot that passes for another. The sensors sit where the node's
 // parameters say, but their frames and /tf_static are the nominal robot's, as from its URDF.
 func StartAs(n *ros.Node, nominal *model.Robot) error {
-	s := &simulator{node: n, nominal: nominal}
+	if declareWorld(n.Params) != "" {
+		return n.Params.Errorf("world", "this command runs one robot; give a world to drive or teleop with --world")
+	}
+	return startAlone(n, nominal)
+}
+
+func startAlone(n *ros.Node, nominal *model.Robot) (err error) {
+	s, p := &simulator{node: n, nominal: nominal}, &pacer{node: n}
+	p.settings.declare(n.Params)
+	mapName := declareMap(n.Params)
+	if err := s.configure(); err != nil {
+		return err
+	}
+	if s.walls, err = loadMap(n, mapName); err != nil {
+		return err
+	}
+	if err := s.startPlant(); err != nil {
+		return err
+	}
+	if err := s.connect(p); err != nil {
+		return err
+	}
+	p.period, p.sample = s.period, func(end time.Duration) {
+		s.advance(end)
+		s.publish()
+	}
+	p.start()
+	return nil
+}
+
+// configure reads the robot's own parameters.
+func (s *simulator) configure() error {
+	n := s.node
 	s.settings.declare(n.Params)
 	var framesErr, robotErr error
 	s.frames, framesErr = nodekit.DeclareFrames(n)
@@ -61,21 +109,21 @@ func StartAs(n *ros.Node, nominal *model.Robot) error {
 	if err := s.robot.NeedWheels(); err != nil {
 		return fmt.Errorf("the simulator needs wheels: %w", err)
 	}
-	s.period = ros.Seconds(1 / s.settings.rate)
-	if err := s.buildWorld(); err != nil {
-		return err
-	}
+	s.period, s.seed = ros.Seconds(1/s.settings.rate), uint64(s.settings.seed) //nolint:gosec // any bits will do
+	return nil
+}
+
+// connect gives the robot its topics and services, and its clock.
+func (s *simulator) connect(p *pacer) error {
+	s.pacer, p.robots = p, append(p.robots, s)
 	s.startDriver()
 	s.startReport()
 	if err := s.startSensors(); err != nil {
 		return err
 	}
-	s.startPacer()
 	s.serve()
-	n.Params.OnChange(func() error {
-		s.retime()
-		return s.buildPlant()
-	})
+	p.servePause(s.node)
+	s.node.Params.OnChange(s.buildPlant)
 	return nil
 }
 
@@ -89,36 +137,65 @@ func (s *simulator) serve() {
 		Name: "~/reset",
 		Doc:  "Puts the robot at rest at `initial_pose`, and starts the noise afresh. The clock and the encoders run on.",
 	}, func(_ *msgs.TriggerRequest, response *msgs.TriggerResponse) {
-		s.halt()
-		s.state.Pose = s.start
-		s.seedSensors()
-		response.Success, response.Message = true, "the robot is at rest at its initial pose"
-	})
-	ros.Serve(n, ros.Topic{
-		Name: "~/pause",
-		Doc:  "True stops the simulation and its clock; false lets them run on.",
-	}, func(request *msgs.SetBoolRequest, response *msgs.SetBoolResponse) {
-		s.pause(request.Data)
-		response.Success, response.Message = true, "running"
-		if request.Data {
-			response.Message = "paused"
+		if err := s.checkRoom(s.start); err != nil {
+			response.Message = fmt.Sprintf("%v; move that away, or reset the whole world", err)
+			return
 		}
+		s.reset()
+		response.Success, response.Message = true, "the robot is at rest at its initial pose"
 	})
 }
 
+func (s *simulator) reset() {
+	s.halt()
+	s.state.Pose = s.start
+	s.seedSensors()
+	s.moved()
+}
+
+// checkRoom returns an error if the robot would overlap another body at a pose.
+func (s *simulator) checkRoom(pose model.Pose) error {
+	if s.world == nil {
+		return nil
+	}
+	return s.world.checkRoom(s.body, pose)
+}
+
+// moved tells any world that the robot was put somewhere else.
+func (s *simulator) moved() {
+	if s.world != nil {
+		s.world.floor.Moved(s.body)
+	}
+}
+
 func (s *simulator) setPose(m *msgs.PoseWithCovarianceStamped) {
-	const farthest = 1e9 // m
-	pose := nodekit.PoseOf(m.Pose.Pose)
-	if math.Hypot(pose.X, pose.Y) > farthest {
-		s.node.Drop("~/set_pose", errors.New("the position is over a million kilometres away"))
-		return
+	pose, err := poseOnMap(s.node, "~/set_pose", m)
+	if err == nil {
+		err = s.checkRoom(pose)
 	}
-	if frame := m.Header.FrameID; frame != "" && frame != mapFrame {
-		s.node.Warnf("~/set_pose is in the frame %q; it is taken to be in %q", frame, mapFrame)
+	if err == nil {
+		err = s.plant.Place(s.state, pose)
 	}
-	if err := s.plant.Place(s.state, pose); err != nil {
+	if err != nil {
 		s.node.Drop("~/set_pose", err)
 	}
+	s.moved()
+}
+
+// poseOnMap returns the pose that a message on a topic asks for.
+func poseOnMap(n *ros.Node, topic string, m *msgs.PoseWithCovarianceStamped) (model.Pose, error) {
+	const farthest = 1e9 // m
+	pose := nodekit.PoseOf(m.Pose.Pose)
+	if !pose.IsFinite() {
+		return pose, fmt.Errorf("the pose (%g, %g, %g) is not finite", pose.X, pose.Y, pose.Yaw)
+	}
+	if math.Hypot(pose.X, pose.Y) > farthest {
+		return pose, errors.New("the position is over a million kilometres away")
+	}
+	if frame := m.Header.FrameID; frame != "" && frame != mapFrame {
+		n.Warnf("%s is in the frame %q; it is taken to be in %q", topic, frame, mapFrame)
+	}
+	return pose, nil
 }
 
 // halt leaves the robot at rest where it is, with no command in force.
@@ -132,27 +209,43 @@ func (s *simulator) halt() {
 	s.driver.forget()
 }
 
-// stamp returns the time of the robot's present state.
-func (s *simulator) stamp() ros.Time { return s.origin.Add(s.now) }
+// stamp returns the time of the robot's present state, and sampleStamp that of its latest sample.
+func (s *simulator) stamp() ros.Time       { return s.pacer.origin.Add(s.now) }
+func (s *simulator) sampleStamp() ros.Time { return s.pacer.origin.Add(s.sampled) }
 
-// sampleAt simulates up to the time end, and publishes a sample there. It splits the way
-// wherever a command starts or ends or a sensor is due, so each of those is exact.
-func (s *simulator) sampleAt(end time.Duration) {
-	s.announce(s.origin.Add(end))
+// advance simulates up to the time end. It splits the way wherever a command starts or ends
+// or a sensor is due, so each of those is exact.
+func (s *simulator) advance(end time.Duration) {
 	for s.now < end {
 		s.readIMU()
 		s.scan()
-		next := min(end, s.imu.due, s.laser.next(s.now), s.driver.update(s.now))
+		next := min(end, s.imu.due, s.driver.update(s.now))
+		for _, l := range s.lasers {
+			next = min(next, l.next(s.now))
+		}
 		from := s.state.Pose
 		s.step((next - s.now).Seconds())
-		s.laser.follow(s.now, next, from, s.state.Pose)
+		for _, l := range s.lasers {
+			l.follow(s.now, next, from, s.state.Pose)
+		}
 		s.now = next
 	}
+}
+
+// publish takes a sample.
+func (s *simulator) publish() {
+	s.sampled = s.now
 	s.readIMU()
 	s.publishGroundTruth()
 	s.publishJoints()
 	s.scan()
 	s.reportEvents()
+}
+
+func (s *simulator) scan() {
+	for _, l := range s.lasers {
+		l.scan(s.pacer.origin, s.now, s.state.Pose)
+	}
 }
 
 func (s *simulator) step(dt float64) {
@@ -163,5 +256,7 @@ func (s *simulator) step(dt float64) {
 	for i, torque := range s.state.Torques {
 		s.joints.impulses[i] += torque * dt
 	}
-	s.report.touched = s.report.touched || s.state.Touching
+	if s.state.Touching {
+		s.report.touch(worldfile.Wall)
+	}
 }

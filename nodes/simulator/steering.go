@@ -19,9 +19,9 @@ func (s *simulator) startSteering() {
 		return
 	}
 	ros.Subscribe(s.node, ros.Topic{
-		Name: steeringCommands, QoS: ros.QoS{BestEffort: !s.settings.lockstep},
+		Name: steeringCommands, QoS: ros.QoS{BestEffort: !s.pacer.settings.lockstep},
 		Doc: "For a robot with steering: the `position` that each steering joint's servo is to hold, stamped like `joint_commands`. Reliable with `lockstep`.",
-	}, s.steer).OnDrained(s.proceed)
+	}, s.steer).OnDrained(s.pacer.proceed)
 }
 
 func (s *simulator) steer(m *msgs.JointState) {
@@ -36,14 +36,14 @@ func (s *simulator) steer(m *msgs.JointState) {
 			steeringCommands, strings.Join(s.robot.JointNames()[s.robot.NumWheels():], ", "))
 	case slices.ContainsFunc(readings, func(r nodekit.Reading) bool { return !r.HasAngle }):
 		s.node.Drop(steeringCommands, errNoPosition)
-	case s.pacer.steers && s.pacer.steering.isEcho(m.Header.Stamp, s.stamp()):
+	case s.answers.steers && s.answers.steering.isEcho(m.Header.Stamp, s.sampleStamp()):
 	default:
 		start, latest := s.startOf(m.Header.Stamp)
 		for _, r := range readings {
 			s.driver.add(jointCommand{start: start, joint: r.Wheel, value: r.Angle})
 		}
 		if latest {
-			s.steeringAnswered(ros.TimeOf(m.Header.Stamp) == s.stamp())
+			s.steeringAnswered(ros.TimeOf(m.Header.Stamp) == s.sampleStamp())
 		}
 	}
 }

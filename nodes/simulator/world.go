@@ -1,92 +1,228 @@
 package simulator
 
 import (
-	"math"
+	"fmt"
+	"path"
+	"time"
 
-	"github.com/go-gl/mathgl/mgl64"
-
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
+	"omnidrive/internal/world"
 	"omnidrive/internal/world/worldfile"
+	"omnidrive/msgs"
+	"omnidrive/pkg/gridmap"
 	"omnidrive/pkg/model"
 	"omnidrive/pkg/plant"
 )
 
-// rollingStep (s) is the longest step of the rolling plant. It is of fourth order and
-// shortens its own steps, so it needs fewer than the slipping one.
-const rollingStep = 0.01
+// A World is many robots on one floor and one clock. Its node has the clock and the obstacles, and
+// starts a simulator node in each robot's namespace.
+type World struct {
+	node      *ros.Node
+	host      Host
+	floor     world.World
+	walls     *gridmap.Map // or nil
+	pacer     pacer
+	obstacles []*obstacle
+	players   []func() // each starts a robot's table of commands
+}
 
-// buildWorld loads the map, and puts the robot at its start.
-func (s *simulator) buildWorld() error {
-	n, c := s.node, &s.settings
-	if c.mapName != "" {
-		walls, warnings, err := worldfile.LoadMap(c.mapName)
-		if err != nil {
-			return n.Params.Errorf("map", "%v", err)
-		}
-		s.walls = walls
-		n.Lend(walls)
-		for _, warning := range warnings {
-			n.Log(ros.Warn, warning)
-		}
-	}
-	if err := s.buildPlant(); err != nil {
-		return err
-	}
+// A Host gives each robot of a world a transport of its own, so that they can run on all processors.
+type Host interface {
+	// Spawn starts the node of the next robot. See [StartAs] for nominal.
+	Spawn(fullName string, sources *paramfile.Sources, start func(n *ros.Node, nominal *model.Robot) error) error
+	// Spin lets a robot's nodes do all that is due. It is called before and after each step, for several robots at once.
+	Spin(robot int)
+}
 
-	s.start = model.Pose{X: c.initial.x, Y: c.initial.y, Yaw: mgl64.DegToRad(c.initial.yawDeg)}
-	if c.initial.clearance > 0 {
-		free, err := s.plant.NearestFree(s.start, c.initial.clearance)
-		if err != nil {
-			return n.Params.Errorf("initial_pose.clearance", "%v", err)
-		}
-		if free != s.start {
-			n.Warnf("initial_pose is not in free space; the robot starts at x = %.3f, y = %.3f", free.X, free.Y)
-		}
-		s.start = free
+// StartWorld sets up a world on a node. Without a host, the robots' nodes share its goroutine.
+func StartWorld(n *ros.Node, file *worldfile.World, host Host) (w *World, err error) {
+	w = &World{node: n, host: host, walls: file.Walls, pacer: pacer{node: n, period: never}}
+	w.pacer.sample, w.floor.Parallel = w.sample, host != nil
+	w.pacer.settings.declare(n.Params)
+	mapName, play := declareMap(n.Params), declarePlay(n.Params)
+	w.shareFloorFriction()
+	if err := n.Params.Err(); err != nil {
+		return nil, err
 	}
-	s.state = s.plant.NewState()
-	if err := s.plant.Place(s.state, s.start); err != nil {
-		return n.Params.Errorf("initial_pose", "%v; start there, or set initial_pose.clearance to have a place found", err)
+	if err := worldfile.CheckParameters(n.Params.Given()); err != nil {
+		return nil, err
+	}
+	for _, warning := range file.Warnings {
+		n.Log(ros.Warn, warning)
+	}
+	if mapName != "" {
+		if w.walls, err = loadMap(n, mapName); err != nil {
+			return nil, err
+		}
+	}
+	for _, o := range file.Obstacles {
+		w.addObstacle(o)
+	}
+	for _, r := range file.Robots {
+		if err := w.addRobot(r); err != nil {
+			return nil, r.Errorf("%w", err)
+		}
+	}
+	w.showRobotsParameters()
+	w.preparePlayers(file, play)
+	n.OnClock(func() {
+		for _, s := range w.pacer.robots {
+			s.node.SetClock(n.Now())
+		}
+	})
+	w.pacer.start()
+	w.pacer.servePause(n)
+	ros.Serve(n, ros.Topic{
+		Name: "~/reset",
+		Doc:  "Puts every robot and obstacle back at its start, and plays any commands afresh. The clock and the encoders run on.",
+	}, func(_ *msgs.TriggerRequest, response *msgs.TriggerResponse) {
+		w.Reset()
+		response.Success, response.Message = true, "all robots and obstacles are at their starts"
+	})
+	return w, nil
+}
+
+// nodeOf returns the full name of one of a robot's nodes.
+func (w *World) nodeOf(r *worldfile.Robot, node string) string {
+	return path.Join(path.Dir(w.node.Name()), r.Name, node)
+}
+
+func (w *World) addRobot(r *worldfile.Robot) error {
+	name := w.nodeOf(r, "simulator")
+	sources, ignored := w.sourcesFor(r, name)
+	start := func(n *ros.Node, nominal *model.Robot) error {
+		for _, setting := range ignored {
+			n.Log(ros.Warn, setting.Errorf("it is ignored, since all the robots of a world share it; give it to %s", w.node.Name()).Error())
+		}
+		n.OwnClock()
+		s := &simulator{node: n, nominal: nominal, world: w, walls: w.walls}
+		if err := s.configure(); err != nil {
+			return err
+		}
+		if err := s.startPlant(); err != nil {
+			return err
+		}
+		s.seed, s.body = mix(s.seed, r.Name), w.floor.AddRobot(r.Name, (*member)(s))
+		if err := s.checkRoom(s.start); err != nil {
+			return fmt.Errorf("%w; move one of the two", err)
+		}
+		w.pacer.period = min(w.pacer.period, s.period)
+		return s.connect(&w.pacer)
+	}
+	if w.host != nil {
+		return w.host.Spawn(name, sources, start)
+	}
+	_, err := w.node.Spawn(name, sources, func(n *ros.Node) error { return start(n, nil) })
+	return err
+}
+
+// A member is a simulator as the floor sees it.
+type member simulator
+
+func (m *member) Physics() (*plant.Plant, *plant.State) { return m.plant, m.state }
+func (m *member) Advance(dt time.Duration)              { (*simulator)(m).advance(m.now + dt) }
+
+// checkRoom returns an error if a body would overlap another at a pose.
+func (w *World) checkRoom(b *world.Body, pose model.Pose) error {
+	if other := w.floor.Overlapping(b, pose); other != nil {
+		return fmt.Errorf("at x = %g, y = %g it overlaps %s", pose.X, pose.Y, other.Name)
 	}
 	return nil
 }
 
-// buildPlant makes the plant for the present floor and payload.
-func (s *simulator) buildPlant() error {
-	c := &s.settings
-	config := plant.Config{FloorFriction: c.floorFriction, Map: s.walls, MaxStep: rollingStep}
-	if c.contact == "slip" {
-		if err := s.robot.NeedBody(); err != nil {
-			return s.node.Params.Errorf("contact", "%v", err)
+// sample simulates up to the time end. The clock ticks at the fastest robot's rate, and each of the others is sampled
+// at the tick that is nearest to its own.
+func (w *World) sample(end time.Duration) {
+	robots, half := w.pacer.robots, w.pacer.period/2
+	if w.host != nil {
+		w.Each(w.host.Spin)
+	}
+	if end == w.pacer.now {
+		w.floor.Step(0)
+	}
+	for now := w.pacer.now; now < end; {
+		dt := (end - now) / ((end - now + world.LongestStep - 1) / world.LongestStep)
+		w.step(now, dt)
+		now += dt
+	}
+	w.publishObstacles(w.pacer.origin.Add(end))
+	w.Each(func(i int) {
+		if s := robots[i]; s.due <= end+half || end == s.sampled {
+			s.due = (end + half).Truncate(s.period) + s.period
+			s.publish()
 		}
-		config.Contact, config.MaxStep = plant.Slip, plant.DefaultStep
+		if w.host != nil {
+			w.host.Spin(i)
+		}
+	})
+	if end == 0 {
+		w.play()
 	}
-	robot, err := withPayload(s.robot, c.payload.mass, c.payload.x, c.payload.y)
-	if err != nil {
-		return s.node.Params.Errorf("payload.mass", "%v", err)
-	}
-	p, err := plant.New(robot, config)
-	if err == nil {
-		s.plant = p
-	}
-	return err
 }
 
-// withPayload returns the robot with a point mass at (x, y) in its base frame, as high as
-// the body's centre of mass.
-func withPayload(robot *model.Robot, mass, x, y float64) (*model.Robot, error) {
-	if mass == 0 {
-		return robot, nil
+func (w *World) step(now, dt time.Duration) {
+	for _, o := range w.obstacles {
+		o.plan(now, dt)
 	}
-	if err := robot.NeedBody(); err != nil {
-		return nil, err
+	w.floor.Step(dt)
+	for _, o := range w.obstacles {
+		o.finish()
 	}
-	spec := robot.Spec()
-	body, at := spec.Body, spec.BaseOffset.Compose(model.Pose{X: x, Y: y})
-	share := mass / (body.Mass + mass)
-	body.Inertia += body.Mass * share * math.Pow(math.Hypot(at.X-body.X, at.Y-body.Y), 2)
-	body.X += share * (at.X - body.X)
-	body.Y += share * (at.Y - body.Y)
-	body.Mass += mass
-	return model.New(spec)
+	for _, s := range w.pacer.robots {
+		for _, other := range s.body.Touching {
+			s.report.touch(other.Name)
+		}
+	}
+}
+
+// Reset does what ~/reset does.
+func (w *World) Reset() {
+	for _, s := range w.pacer.robots {
+		s.reset()
+	}
+	for _, o := range w.obstacles {
+		o.reset(&w.floor)
+	}
+	w.play()
+}
+
+// Serial keeps a world that has a host to one goroutine, with the robots in their order.
+func (w *World) Serial() { w.floor.Parallel = false }
+
+// Walls returns the map, or nil.
+func (w *World) Walls() *gridmap.Map { return w.walls }
+
+// Obstacles returns the obstacles' bodies, in the file's order.
+func (w *World) Obstacles() []*world.Body {
+	bodies := make([]*world.Body, len(w.obstacles))
+	for i, o := range w.obstacles {
+		bodies[i] = o.body
+	}
+	return bodies
+}
+
+// Each calls work with each robot's number, for several at once unless the world is [World.Serial].
+func (w *World) Each(work func(robot int)) { w.floor.Each(len(w.pacer.robots), work) }
+
+// Period returns the time between two ticks of the clock.
+func (w *World) Period() time.Duration { return w.pacer.period }
+
+// Contacts returns the names of what a robot touched between its last two samples. They are valid until the next.
+func (w *World) Contacts(robot int) []string { return w.pacer.robots[robot].report.touched }
+
+// Nearest returns the wall, robot or obstacle nearest to a robot, and the distance between their outlines, if that is under
+// limit (m). Otherwise it returns no name, and limit.
+func (w *World) Nearest(robot int, limit float64) (name string, distance float64) {
+	b := w.pacer.robots[robot].body
+	other, distance := w.floor.Nearest(b, limit)
+	if other != nil {
+		name = other.Name
+	}
+	if w.walls != nil {
+		if toWall := b.WallDistance(w.walls, distance); toWall < distance {
+			return worldfile.Wall, toWall
+		}
+	}
+	return name, distance
 }

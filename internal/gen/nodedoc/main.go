@@ -34,16 +34,22 @@ The first three read the [robot](robot-file.md) from their ` + "`robot.*`" + ` p
 and the six parameter services. A parameter marked *live* can be changed while the node runs.
 `
 
-// setups between them make every topic and parameter appear. The first that has a parameter gives its default.
-var setups = []struct {
+// A setup is an example robot, or none, and flags.
+type setup struct {
 	example string
 	flags   []string
-}{
+}
+
+// setups between them make every topic and parameter appear. The first that has a parameter gives its default.
+var setups = []setup{
 	{"mecanum", []string{"cmd_vel_type:=twist"}},
 	{"swerve", []string{"mode:=duty"}},
 	{"", []string{"robot.layout:=external"}}, // for odometry alone
-	{"mecanum", []string{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_scan:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms"}},
+	{"mecanum", []string{"cmd_vel_type:=twist_stamped", "mode:=velocity", "use_imu:=true", "use_scan:=true", "use_sim_time:=true", "lockstep:=true", "map:=rooms",
+		"lidar_names:=[NAME]"}},
 }
+
+var worldSetup = setup{flags: []string{"world:=warehouse", "use_sim_time:=true", "lockstep:=true"}}
 
 // A section is what the page says of one node, or of all.
 type section struct {
@@ -68,12 +74,18 @@ func page() (string, error) {
 	sections := []*section{{title: "All nodes"}, {title: "odometry"}, {title: "controller"}, {title: "simulator"}, {title: "watchdog"}}
 	common, nodes := sections[0], sections[1:]
 	for i, start := range []func(*ros.Node) error{odometry.Start, controller.Start, simulator.Start, watchdog.Start} {
-		if err := nodes[i].inspect(start); err != nil {
+		if err := nodes[i].inspect(start, setups...); err != nil {
 			return "", err
 		}
 	}
 	common.ports = takeShared(&nodes[0].ports, &nodes[1].ports, &nodes[2].ports, &nodes[3].ports)
 	common.params = takeShared(&nodes[0].params, &nodes[1].params, &nodes[2].params, &nodes[3].params)
+
+	world, err := worldSection(common)
+	if err != nil {
+		return "", err
+	}
+	sections = append(sections, world)
 
 	var b strings.Builder
 	b.WriteString(introduction)
@@ -84,14 +96,28 @@ func page() (string, error) {
 	return b.String(), nil
 }
 
+// worldSection is the simulator with a world, without the rows that all nodes have. One obstacle stands for all.
+func worldSection(common *section) (*section, error) {
+	s := &section{title: "simulator"}
+	err := s.inspect(simulator.Start, worldSetup)
+	s.title, s.ports = "simulator, with a world", slices.DeleteFunc(s.ports, func(row string) bool {
+		return slices.Contains(common.ports, row) || strings.Contains(row, "`walker2/")
+	})
+	for i, row := range s.ports {
+		s.ports[i] = strings.Replace(row, "`walker1/", "`OBSTACLE/", 1)
+	}
+	s.params = slices.DeleteFunc(s.params, func(row string) bool { return slices.Contains(common.params, row) })
+	return s, err
+}
+
 // inspect starts the node in each setup, and fills in the section's rows.
-func (s *section) inspect(start func(*ros.Node) error) error {
+func (s *section) inspect(start func(*ros.Node) error, setups ...setup) error {
 	var ports []ros.Port
 	listed := map[string]bool{}
 	for _, setup := range setups {
 		var sources paramfile.Sources
-		example, driven := params.Example(setup.example)
-		if !driven && s.title != "odometry" {
+		example, _ := params.Example(setup.example)
+		if slices.Contains(setup.flags, "robot.layout:=external") && s.title != "odometry" {
 			continue
 		}
 		err := sources.AddBytes("example", example)
@@ -108,7 +134,8 @@ func (s *section) inspect(start func(*ros.Node) error) error {
 			}
 		}
 		for _, p := range node.Params.List() {
-			if !listed[p.Name] && !robotparams.Owns(p.Name) {
+			key, more := strings.CutPrefix(p.Name, "lidars.NAME.")
+			if !listed[p.Name] && !robotparams.Owns(p.Name) && (!more || !listed["lidar."+key]) {
 				s.params, listed[p.Name] = append(s.params, paramRow(p)), true
 			}
 		}

@@ -18,11 +18,12 @@ const Wall = "wall"
 const (
 	farthest               = 1e8          // m from the origin, as for a map's
 	leastRadius, maxRadius = 0.005, 100.0 // m
-	maxSpeed               = 100.0        // m/s
 )
 
-// validName is what ROS allows in one part of a namespace.
-var validName = regexp.MustCompile(`^[A-Za-z](_?[A-Za-z0-9])*_?$`)
+var namePattern = regexp.MustCompile(`^[A-Za-z](_?[A-Za-z0-9])*_?$`)
+
+// ValidName reports whether ROS allows a name as one part of a namespace or of a topic's name.
+func ValidName(name string) bool { return len(name) <= 64 && namePattern.MatchString(name) }
 
 const (
 	robotExample    = "r1: {robot: rover.yaml, pose: {x: 0, y: 0, yaw_deg: 0}}"
@@ -93,7 +94,7 @@ func (p parser) entry(s paramfile.Setting, kind, rest, example string) error {
 	case seen && (n.name != name || n.kind != kind):
 		return s.Errorf("the name %s is taken by %s.%s on line %d; choose another", name, n.kind, n.name, n.origin.Line)
 	case seen:
-	case !validName.MatchString(name) || len(name) > 64:
+	case !ValidName(name):
 		return s.Errorf("%q cannot be a ROS namespace; start with a letter, and use up to 64 letters, digits and single underscores", name)
 	case strings.EqualFold(name, Wall):
 		return s.Errorf("the name %s stands for the map in reports; choose another", name)
@@ -142,7 +143,7 @@ func (o *Obstacle) set(s paramfile.Setting, key string) (err error) {
 	case key == "radius":
 		o.Radius, err = number(s, leastRadius, maxRadius, "metres")
 	case key == "speed":
-		o.Speed, err = number(s, 0, maxSpeed, "m/s")
+		o.Speed, err = number(s, 0, MaxSpeed, "m/s")
 	case key == "path" || strings.HasPrefix(key, "path."):
 		point, err := s.Floats()
 		if strings.Count(key, ".") > 1 || err != nil || len(point) != 2 ||

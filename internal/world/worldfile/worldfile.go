@@ -24,6 +24,7 @@ import (
 const (
 	MaxRobots    = 2000
 	MaxObstacles = 2000
+	MaxSpeed     = 100.0 // of an obstacle, m/s
 )
 
 // A World is a world file, with all that it names.
@@ -187,13 +188,36 @@ func (w *World) readCommands(name string) (*table.Commands, error) {
 	return table.DecodeCommands(name, bytes.NewReader(data))
 }
 
-// Sections returns the parameters of one of a robot's nodes, which has the given full name: its file's, whatever
-// namespace that is written for, and then its place in the world.
-func (r *Robot) Sections(fullName string) []paramfile.Section {
+// Parameters returns the sections for one of a robot's nodes, which has the given full name: its file's, whatever
+// namespace that is written for, its place in the world, and then the user's. Of those, the ones for the node that is
+// called forAll apply to every robot's.
+func (r *Robot) Parameters(fullName string, user *paramfile.Sources, forAll string) []paramfile.Section {
 	place := paramfile.Section{Node: path.Join(path.Dir(fullName), "simulator"), Origin: r.pose.Origin}
 	for i, name := range []string{"x", "y", "yaw_deg"} {
 		value := []float64{r.X, r.Y, r.YawDeg}[i]
 		place.Settings = append(place.Settings, paramfile.Setting{Name: "initial_pose." + name, Value: value, Text: paramfile.Format(value), Origin: place.Origin})
 	}
-	return append(robotparams.Rooted(r.Sources, fullName), place)
+	sections := append(robotparams.Rooted(r.Sources, fullName), place)
+	for _, s := range user.Sections() {
+		if s.Matches(forAll) && !s.Matches(fullName) {
+			s.Node = paramfile.AllNodes
+		}
+		sections = append(sections, s)
+	}
+	return sections
+}
+
+// Errorf returns an error that starts with the robot's place in the world file.
+func (r *Robot) Errorf(format string, args ...any) error {
+	return paramfile.Setting{Name: "robots." + r.Name, Origin: r.Origin}.Errorf(format, args...)
+}
+
+// CheckParameters refuses a robot file among the parameters that a user gives to all of a world's nodes of one name.
+func CheckParameters(given []paramfile.Setting) error {
+	for _, s := range given {
+		if s.Name == "robot.layout" {
+			return s.Errorf("a world's robots each have their own file; name this one in the world file, or give no world")
+		}
+	}
+	return nil
 }
