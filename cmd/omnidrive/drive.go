@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +24,7 @@ var _ = register(newDriveCommand)
 
 type driveFlags struct {
 	commands, path, out, bag string
-	force                    bool
+	force, failOnCollision   bool
 	duration                 *float64
 	plot                     *string
 	json                     *bool
@@ -34,13 +36,17 @@ func newDriveCommand() *cobra.Command {
 		Short: "Drive a simulated robot through the three nodes, without ROS",
 		Long: `Run the odometry, controller and simulator nodes in one process, on simulated
 time, and write run.csv and run.png. With neither --cmd-vel nor --path, drive a
-demo. The same input gives the same run.csv, byte for byte.`,
+demo. The same input gives the same run.csv, byte for byte.
+
+With --world, run all the robots of a world file, each by its cmd_vel table, and
+write NAME/run.csv for each and one run.png.`,
 		Example: `  omnidrive drive
   omnidrive drive ackermann
   omnidrive drive omni3 --cmd-vel commands.csv --out runs/first
   omnidrive drive rover.yaml --path eight.csv --plant rover_loaded.yaml
   omnidrive drive mecanum -p contact:=slip -p floor_friction:=0.1 -p map:=rooms
-  omnidrive drive differential -p map:=rooms --bag runs/tour`,
+  omnidrive drive differential -p map:=rooms --bag runs/tour
+  omnidrive drive --world warehouse --json --fail-on-collision`,
 		Args: operands("[ROBOT]"),
 	}
 	f := driveFlags{
@@ -53,8 +59,20 @@ demo. The same input gives the same run.csv, byte for byte.`,
 	cmd.Flags().StringVar(&f.bag, "bag", "", "record the topics as a ROS 2 bag (MCAP) in `DIR`; scans need a map")
 	cmd.Flags().BoolVar(&f.force, "force", false, "replace that bag if it exists")
 	cmd.MarkFlagsMutuallyExclusive("cmd-vel", "path")
+	cmd.Flags().BoolVar(&f.failOnCollision, "fail-on-collision", false, "with --world: end with status 1 if a robot touched anything")
 	nodes := runsNodes(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error { return f.run(cmd, nodes, args) }
+	nodes.takesWorld()
+	cmd.MarkFlagsMutuallyExclusive("world", "cmd-vel")
+	cmd.MarkFlagsMutuallyExclusive("world", "path")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		switch {
+		case cmd.Flags().Changed("world"):
+			return f.runWorld(cmd, nodes, args)
+		case f.failOnCollision:
+			return usageErrorf("--fail-on-collision needs --world; a world may have one robot")
+		}
+		return f.run(cmd, nodes, args)
+	}
 	return cmd
 }
 
@@ -80,25 +98,43 @@ func (f *driveFlags) run(cmd *cobra.Command, nodes *nodesLoader, args []string) 
 		return err
 	}
 
-	failure, err := f.record(cmd, run, log, picture)
+	if f.bag != "" && run.Simulation.Walls == nil {
+		warn(cmd, "the bag will have no /scan, since the laser has no walls to see; add -p map:=rooms, or a map of your own")
+	}
+	var failure error
+	recorded, err := f.record([]string{log}, picture, run.Picture, func(logs []io.Writer, to *bag.Writer) (err error) {
+		run.Bag = to
+		if err = run.Record(logs[0], ros.Seconds(*f.duration)); err == nil {
+			failure = run.Conclude()
+		}
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	say(cmd, "%v", run.Summary)
-	say(cmd, "Wrote %s and %s.", log, picture)
+	return errors.Join(failure, f.report(cmd, run.Summary, log+" and "+picture, run.Picture, recorded))
+}
+
+// A drawer returns a run's picture, in the format of a file's name.
+type drawer func(file string) ([]byte, error)
+
+// report tells of a run that is on the disk, and writes any --plot.
+func (f *driveFlags) report(cmd *cobra.Command, summary fmt.Stringer, files string, draw drawer, recorded *bag.Writer) (err error) {
+	say(cmd, "%v", summary)
+	say(cmd, "Wrote %s.", files)
 	if *f.plot != "" {
 		var drawn []byte
-		if drawn, err = run.Picture(*f.plot); err == nil {
+		if drawn, err = draw(*f.plot); err == nil {
 			err = text.WriteFile(*f.plot, drawn, true)
 		}
 	}
-	if run.Bag != nil {
-		say(cmd, "Recorded %d messages in %s.", run.Bag.Messages(), f.bag)
+	if recorded != nil {
+		say(cmd, "Recorded %d messages in %s.", recorded.Messages(), f.bag)
 	}
 	if *f.json {
-		err = errors.Join(err, json.NewEncoder(cmd.OutOrStdout()).Encode(run.Summary))
+		err = errors.Join(err, json.NewEncoder(cmd.OutOrStdout()).Encode(summary))
 	}
-	return errors.Join(failure, err)
+	return err
 }
 
 func (f *driveFlags) task(cmd *cobra.Command, robot *model.Robot) (drive.Task, error) {
@@ -127,43 +163,41 @@ func (f *driveFlags) task(cmd *cobra.Command, robot *model.Robot) (drive.Task, e
 	return drive.Demo(robot), nil
 }
 
-// record makes the run, and returns why its task failed, if it did. The log, the picture
-// and any bag replace earlier ones only when all are on the disk.
-func (f *driveFlags) record(cmd *cobra.Command, run *drive.Run, logName, pictureName string) (failure, err error) {
-	log, err := f.create(logName)
-	if err != nil {
-		return nil, err
-	}
-	defer log.Discard()
-	picture, err := f.create(pictureName)
-	if err != nil {
-		return nil, err
-	}
-	defer picture.Discard()
-	if f.bag != "" {
-		if run.Bag, err = bag.Create(f.bag, f.force); err != nil {
+// record makes a run, and returns its bag, if it has one. The logs, the picture and the bag
+// replace earlier ones only when all are on the disk.
+func (f *driveFlags) record(logNames []string, pictureName string, draw drawer, run func([]io.Writer, *bag.Writer) error) (recorded *bag.Writer, err error) {
+	var outputs []*text.Output
+	var writers []io.Writer
+	for _, name := range append(slices.Clip(logNames), pictureName) {
+		out, err := f.create(name)
+		if err != nil {
 			return nil, err
 		}
-		if run.Simulation.Walls == nil {
-			warn(cmd, "the bag will have no /scan, since the laser has no walls to see; add -p map:=rooms, or a map of your own")
+		defer out.Discard()
+		outputs, writers = append(outputs, out), append(writers, out)
+	}
+	if f.bag != "" {
+		if recorded, err = bag.Create(f.bag, f.force); err != nil {
+			return nil, err
 		}
 	}
-	if err = run.Record(log, ros.Seconds(*f.duration)); err == nil {
-		failure = run.Conclude()
+	if err = run(writers[:len(logNames)], recorded); err == nil {
 		var drawn []byte
-		drawn, err = run.Picture(pictureName)
-		_, _ = picture.Write(drawn) // Close returns the error
-		err = cmp.Or(err, log.Close(), picture.Close())
+		drawn, err = draw(pictureName)
+		_, _ = outputs[len(logNames)].Write(drawn) // Close returns the error
+		for _, out := range outputs {
+			err = cmp.Or(err, out.Close())
+		}
 	}
-	if run.Bag != nil && err != nil {
-		run.Bag.Discard()
-	} else if run.Bag != nil {
-		err = run.Bag.Finish()
+	if recorded != nil && err != nil {
+		recorded.Discard()
+	} else if recorded != nil {
+		err = recorded.Finish()
 	}
 	if err != nil {
 		return nil, err
 	}
-	return failure, text.Commit(log, picture)
+	return recorded, text.Commit(outputs...)
 }
 
 // create begins a file in the folder of --out. It needs no --force, so it spares a file that is read-only.
@@ -171,7 +205,8 @@ func (f *driveFlags) create(path string) (out *text.Output, err error) {
 	if info, err := os.Stat(path); err == nil && info.Mode().Perm()&0o222 == 0 {
 		return nil, fmt.Errorf("%s: is read-only; give another folder with --out", path)
 	}
-	if err = os.MkdirAll(f.out, 0o777); err == nil {
+	folder, _ := filepath.Split(path)
+	if err = os.MkdirAll(cmp.Or(folder, "."), 0o777); err == nil {
 		out, err = text.Create(path, true)
 	}
 	if err != nil {

@@ -1,16 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/text"
+	"omnidrive/internal/world/worldfile"
 	"omnidrive/pkg/gridmap"
 )
 
@@ -121,6 +124,16 @@ func readsMapsOf(cmd *cobra.Command, sources *paramfile.Sources) error {
 		}
 	}
 	return nil
+}
+
+// readsWorld enters a world file and all the files that it names.
+func readsWorld(cmd *cobra.Command, w *worldfile.World) error {
+	var named []string
+	for _, r := range w.Robots {
+		named = append(named, r.File, r.CommandsFile)
+	}
+	slices.Sort(named)
+	return cmp.Or(reads(cmd, "world file", w.File), readsMap(cmd, w.Map), reads(cmd, "input", slices.Compact(named)...))
 }
 
 // mapFiles notes the files that a map's loader asks for. It opens only regular

@@ -5,8 +5,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/ros"
 	"omnidrive/internal/sim"
+	"omnidrive/internal/world/worldfile"
 	"omnidrive/params"
 	"omnidrive/pkg/model"
 )
@@ -14,8 +16,9 @@ import (
 // A nodesLoader prepares the three nodes for a command that runs them.
 type nodesLoader struct {
 	*robotLoader
-	plant string
-	file  *robotFile
+	plant   string
+	world   string
+	sources *paramfile.Sources // with the -p flags
 
 	running  bool
 	starting []string // what the nodes said while they started
@@ -29,16 +32,39 @@ func runsNodes(cmd *cobra.Command) *nodesLoader {
 	return l
 }
 
+// takesWorld adds --world, which stands in place of ROBOT.
+func (l *nodesLoader) takesWorld() {
+	l.cmd.Flags().StringVar(&l.world, "world", "", "run the robots and obstacles of a world `FILE`, or of the built-in warehouse")
+	l.cmd.MarkFlagsMutuallyExclusive("world", "plant")
+}
+
+// loadWorld returns how to start the nodes of the world that --world names.
+func (l *nodesLoader) loadWorld(args []string) (config sim.WorldConfig, err error) {
+	if len(args) > 0 {
+		return config, usageErrorf("a world names its own robots; give either %s or --world", args[0])
+	}
+	l.sources = &paramfile.Sources{}
+	if err := l.addFlags(l.sources); err != nil {
+		return config, err
+	}
+	file, err := worldfile.Load(l.world)
+	if err != nil {
+		return config, err
+	}
+	return sim.WorldConfig{File: file, User: l.sources, Log: l.log}, readsWorld(l.cmd, file)
+}
+
 // load returns how to start the nodes, and the robot that the controller believes in.
 func (l *nodesLoader) load(args []string) (config sim.Config, robot *model.Robot, err error) {
 	name := params.Examples()[0]
 	if len(args) > 0 {
 		name = args[0]
 	}
-	if l.file, err = l.robotLoader.load(name); err != nil {
+	file, err := l.robotLoader.load(name)
+	if err != nil {
 		return config, nil, err
 	}
-	config = sim.Config{Robot: l.file.sources, Log: l.log}
+	l.sources, config = file.sources, sim.Config{Robot: file.sources, Log: l.log}
 	if l.plant != "" {
 		plant, err := l.robotLoader.load(l.plant)
 		if err != nil {
@@ -46,12 +72,14 @@ func (l *nodesLoader) load(args []string) (config sim.Config, robot *model.Robot
 		}
 		config.Plant = plant.sources
 	}
-	return config, l.file.robot, nil
+	return config, file.robot, nil
 }
 
 // started refuses a -p that no node took, and else passes on the nodes' warnings.
-func (l *nodesLoader) started(s *sim.Simulation) error {
-	if err := s.UnusedFlag(l.file.sources); err != nil {
+func (l *nodesLoader) started(s interface {
+	UnusedFlag(*paramfile.Sources) error
+}) error {
+	if err := s.UnusedFlag(l.sources); err != nil {
 		return wrongCall{err}
 	}
 	l.running = true

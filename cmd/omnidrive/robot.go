@@ -75,12 +75,7 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 	if err := f.sources.AddBytes(name, data); err != nil {
 		return nil, err
 	}
-	for _, flag := range l.flags {
-		if err := f.sources.AddFlag(flag); err != nil {
-			return nil, wrongCall{err}
-		}
-	}
-	if err := cmp.Or(reads(l.cmd, "robot file", name), readsMapsOf(l.cmd, f.sources)); err != nil {
+	if err := cmp.Or(l.addFlags(f.sources), reads(l.cmd, "robot file", name)); err != nil {
 		return nil, err
 	}
 	var warnings []string
@@ -99,6 +94,16 @@ func (l *robotLoader) load(name string) (*robotFile, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return f, nil
+}
+
+// addFlags adds each -p to the sources, and enters the maps that those then name as inputs.
+func (l *robotLoader) addFlags(sources *paramfile.Sources) error {
+	for _, flag := range l.flags {
+		if err := sources.AddFlag(flag); err != nil {
+			return wrongCall{err}
+		}
+	}
+	return readsMapsOf(l.cmd, sources)
 }
 
 // warnOfUnreadFlags keeps a misspelt -p from being ignored in silence.

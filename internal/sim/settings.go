@@ -2,10 +2,12 @@ package sim
 
 import (
 	"maps"
+	"path"
 	"slices"
 
 	"omnidrive/internal/config/paramfile"
 	"omnidrive/internal/config/robotparams"
+	"omnidrive/internal/ros"
 )
 
 // Values are parameters that a program gives to a node.
@@ -23,21 +25,27 @@ func (v Values) section(node string) paramfile.Section {
 // sourcesFor returns all that a node starts from, in the order that it applies.
 func (c *Config) sourcesFor(node string) *paramfile.Sources {
 	var out paramfile.Sources
-	// The bus's wall time is simulated already, and delivers without loss or
-	// delay, so a file's choice of clock and pace has no meaning here.
-	forced := Values{"use_sim_time": false}
 	own := robotparams.Rooted(c.Robot, "/"+node)
 	if node == Simulator {
 		out.Add(c.SimulatorDefaults.section(node))
 		if c.Plant != nil {
 			own = append(withoutRobot(own), robotparams.Rooted(c.Plant, "/"+node)...)
 		}
-		maps.Copy(forced, Values{"lockstep": false, "real_time_factor": 1.0})
-		maps.Copy(forced, c.SimulatorOverrides)
 	}
 	out.Add(own...)
-	out.Add(forced.section(node))
+	out.Add(forced(node, c.SimulatorOverrides).section(node))
 	return &out
+}
+
+// forced returns what a node gets last. The bus's wall time is simulated already, and it delivers
+// without loss or delay, so a file's choice of clock and pace has no meaning here.
+func forced(node string, simulatorOverrides Values) Values {
+	v := Values{"use_sim_time": false}
+	if node == Simulator {
+		maps.Copy(v, Values{"lockstep": false, "real_time_factor": 1.0})
+		maps.Copy(v, simulatorOverrides)
+	}
+	return v
 }
 
 func withoutRobot(sections []paramfile.Section) []paramfile.Section {
@@ -52,17 +60,23 @@ func withoutRobot(sections []paramfile.Section) []paramfile.Section {
 // UnusedFlag returns an error about the first -p flag among the sources that no
 // node took, or nil.
 func (s *Simulation) UnusedFlag(sources *paramfile.Sources) error {
+	return unusedFlag(sources, s.nodes)
+}
+
+func unusedFlag(sources *paramfile.Sources, nodes []*ros.Node) error {
 	for _, section := range sources.Sections() {
 		for _, setting := range section.Settings {
 			if section.Origin.Flag == "" || robotparams.Owns(setting.Name) && section.Node == paramfile.AllNodes {
 				continue
 			}
 			taken, remedy := false, "the nodes are odometry, controller and simulator, and docs/nodes.md lists their parameters"
-			for _, n := range s.nodes {
-				if !section.Matches(n.Name()) {
+			for _, n := range nodes {
+				if !section.Matches(n.Name()) && !section.Matches(path.Base(n.Name())) {
 					continue
 				}
-				taken = taken || n.Params.Lookup(setting.Name) != nil
+				if taken = n.Params.Lookup(setting.Name) != nil; taken {
+					break
+				}
 				if near, ok := n.Params.Suggest(setting.Name); ok {
 					remedy = "did you mean " + near + "?"
 				}

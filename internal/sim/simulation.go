@@ -36,12 +36,22 @@ type Config struct {
 	Plant *paramfile.Sources
 	// The simulator's parameters before and after the files'.
 	SimulatorDefaults, SimulatorOverrides Values
-	// Log, if not nil, gets each line that a node logs.
-	Log func(at time.Duration, node string, level ros.Level, text string)
+	Log                                   Logger // or nil
+}
+
+// A Logger gets each line that a node logs. The node's name has no leading slash.
+type Logger func(at time.Duration, node string, level ros.Level, text string)
+
+func (log Logger) on(bus *local.Bus) func(node string, level ros.Level, text string) {
+	if log == nil {
+		return nil
+	}
+	return func(node string, level ros.Level, text string) { log(bus.Elapsed(), node[1:], level, text) }
 }
 
 // A Simulation is the running nodes.
 type Simulation struct {
+	Name      string // in a [World]: the robot's, which is its namespace
 	Bus       local.Bus
 	Operator  *ros.Node          // the program's own node
 	Commander *nodekit.Commander // its publisher of cmd_vel
@@ -50,40 +60,49 @@ type Simulation struct {
 	// Sample is the state of things after the latest [Simulation.Step].
 	Sample Sample
 
-	nodes []*ros.Node
-	fresh bool
+	nodes  []*ros.Node
+	player nodekit.Player // of a world file's table
+	fresh  bool
 }
 
 // Start starts the nodes. Their clock stands at 0 until the first Step.
 func Start(c Config) (*Simulation, error) {
 	s := &Simulation{}
-	if c.Log != nil {
-		s.Bus.OnLog = func(node string, level ros.Level, text string) { c.Log(s.Bus.Elapsed(), path.Base(node), level, text) }
+	return s, s.start(c.Log, c.sourcesFor, simulator.StartAs)
+}
+
+func (s *Simulation) start(log Logger, sourcesFor func(node string) *paramfile.Sources, startSimulator func(*ros.Node, *model.Robot) error) (err error) {
+	s.Bus.OnLog = log.on(&s.Bus)
+	opts := local.Options{Namespace: s.Name}
+	if s.Name != "" { // as the launch files have it
+		opts.Remap = map[string]string{"/tf": "tf", "/tf_static": "tf_static"}
 	}
-	var err error
 	// The operator is first on the bus, so that a command that is due with a
 	// wheel sample goes out before it.
-	if s.Operator, err = s.Bus.Start("operator", local.Options{}, nil); err != nil {
-		return nil, err
+	if s.Operator, err = s.Bus.Start("operator", opts, nil); err != nil {
+		return err
 	}
-	s.Commander = nodekit.NewCommander(s.Operator, "", c.sourcesFor(Controller).For("/"+Controller))
-	startSimulator := func(n *ros.Node) error { return simulator.StartAs(n, ros.Borrow[model.Robot](s.Node(Odometry))) }
+	s.Commander = nodekit.NewCommander(s.Operator, "", sourcesFor(Controller).For(path.Join("/", s.Name, Controller)))
 	for _, node := range []struct {
 		name  string
 		start func(*ros.Node) error
-	}{{Odometry, odometry.Start}, {Controller, controller.Start}, {Simulator, startSimulator}} {
-		n, err := s.Bus.Start(node.name, local.Options{Params: c.sourcesFor(node.name)}, node.start)
+	}{
+		{Odometry, odometry.Start}, {Controller, controller.Start},
+		{Simulator, func(n *ros.Node) error { return startSimulator(n, ros.Borrow[model.Robot](s.Node(Odometry))) }},
+	} {
+		opts.Params = sourcesFor(node.name)
+		n, err := s.Bus.Start(node.name, opts, node.start)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		s.nodes = append(s.nodes, n)
 	}
 	s.Robot, s.Walls = ros.Borrow[model.Robot](s.Node(Simulator)), ros.Borrow[gridmap.Map](s.Node(Simulator))
 	if err := s.checkWheels(); err != nil {
-		return nil, err
+		return err
 	}
 	s.watch()
-	return s, nil
+	return nil
 }
 
 // checkWheels refuses a plant that lacks a joint that the controller waits for, or cannot take its torques.
@@ -106,10 +125,13 @@ func (s *Simulation) checkWheels() error {
 	return nil
 }
 
-// Command publishes a twist on cmd_vel, once.
-func (s *Simulation) Command(v model.Twist) { s.Commander.Send(v) }
+// Command publishes a twist on cmd_vel, once. It ends any table that [World.Play] began.
+func (s *Simulation) Command(v model.Twist) {
+	s.player.Stop()
+	s.Commander.Send(v)
+}
 
-// Step runs until the next wheel sample has been taken and answered.
+// Step runs until the next wheel sample has been taken and answered. It is not for the robots of a [World].
 func (s *Simulation) Step() error {
 	s.fresh = false
 	if !s.Bus.RunUntil(time.Minute, func() bool { return s.fresh }) {
@@ -120,7 +142,7 @@ func (s *Simulation) Step() error {
 
 // Node returns one of the three nodes by its name.
 func (s *Simulation) Node(name string) *ros.Node {
-	return s.nodes[slices.IndexFunc(s.nodes, func(n *ros.Node) bool { return n.Name() == "/"+name })]
+	return s.nodes[slices.IndexFunc(s.nodes, func(n *ros.Node) bool { return path.Base(n.Name()) == name })]
 }
 
 // Param returns the value of a node's parameter, which must have the type T.

@@ -1,10 +1,8 @@
 package sim
 
 import (
-	"path"
-	"strings"
-
 	"omnidrive/internal/ros"
+	"omnidrive/internal/ros/local"
 	"omnidrive/msgs"
 )
 
@@ -37,10 +35,15 @@ func tap[M any, P interface {
 // Tap subscribes to the topics that are advertised by now. It gives handlerFor each one's
 // full name and its publisher's quality of service. A message is valid only during its call.
 func (s *Simulation) Tap(handlerFor func(ros.Topic) func(msgs.Message)) {
+	tapAll(&s.Bus, append([]*ros.Node{s.Operator}, s.nodes...), handlerFor)
+}
+
+// tapAll has the first of the nodes subscribe to what all of them advertise.
+func tapAll(bus *local.Bus, nodes []*ros.Node, handlerFor func(ros.Topic) func(msgs.Message)) {
 	tapped := map[string]bool{}
-	for _, n := range append([]*ros.Node{s.Operator}, s.nodes...) {
+	for _, n := range nodes {
 		for _, port := range n.Ports() {
-			topic := ros.Topic{Name: path.Join("/", strings.Replace(port.Name, "~", n.Name(), 1)), QoS: port.QoS}
+			topic := ros.Topic{Name: bus.Resolve(n, port.Name), QoS: port.QoS}
 			subscribe := taps[port.Type]
 			if port.Kind != "out" || subscribe == nil || tapped[topic.Name] {
 				continue
@@ -48,7 +51,7 @@ func (s *Simulation) Tap(handlerFor func(ros.Topic) func(msgs.Message)) {
 			tapped[topic.Name] = true
 			handle := handlerFor(topic)
 			topic.QoS.Depth = tapDepth
-			subscribe(s.Operator, topic, handle)
+			subscribe(nodes[0], topic, handle)
 		}
 	}
 }

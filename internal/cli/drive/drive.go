@@ -1,5 +1,5 @@
-// Package drive sends a simulated robot through a list of commands or along a
-// path, and records, sums up and draws what it did.
+// Package drive sends a simulated robot through a list of commands or along a path, or the
+// robots of a world through theirs, and records, sums up and draws what they did.
 package drive
 
 import (
@@ -49,6 +49,8 @@ type Run struct {
 	toMap    model.Pose // the odom frame, in the map frame
 	sketch   figure.Sketch
 	drawn    []float64 // a row for the sketch
+	log      *table.Writer
+	row      []float64 // for that
 }
 
 // New starts the nodes for a task.
@@ -58,6 +60,10 @@ func New(config sim.Config, task Task) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newRun(s, task)
+}
+
+func newRun(s *sim.Simulation, task Task) (*Run, error) {
 	header, _ := columns(s)
 	for i, name := range header {
 		if slices.ContainsFunc(header[:i], func(other string) bool { return strings.EqualFold(name, other) }) {
@@ -91,27 +97,31 @@ func columns(s *sim.Simulation) (all, torques []string) {
 // [Run.Bag]. See [Run.Conclude] for whether the task succeeded.
 func (r *Run) Record(out io.Writer, duration time.Duration) error {
 	s := r.Simulation
-	header, torques := columns(s)
-	w := table.NewWriter(out, table.CSV, header...)
-	if s.Robot.NeedBody() != nil {
-		w.AllowBlanks(torques...)
-	}
-	r.task.begin(s)
+	r.begin(out)
 	if r.Bag != nil {
-		s.Tap(r.recorder)
+		s.Tap(recorder(r.Bag, s.Bus.Elapsed))
 	}
 	if err := s.Step(); err != nil {
 		return err
 	}
-	r.toMap = s.Sample.Truth.Compose(s.Sample.Odometry.Inverse())
+	moments := pipeline.NewStage(r.write)
+	return cmp.Or(r.simulate(moments, duration), moments.Close(), r.log.Close())
+}
 
-	row := make([]float64, 0, len(header))
-	moments := pipeline.NewStage(func(m *snapshot) error {
-		row = m.appendRow(row[:0])
-		r.note(m)
-		return w.Write(row...)
-	})
-	return cmp.Or(r.simulate(moments, duration), moments.Close(), w.Close())
+// begin starts run.csv, and sets the task going.
+func (r *Run) begin(out io.Writer) {
+	header, torques := columns(r.Simulation)
+	r.log = table.NewWriter(out, table.CSV, header...)
+	if r.Simulation.Robot.NeedBody() != nil {
+		r.log.AllowBlanks(torques...)
+	}
+	r.task.begin(r.Simulation)
+}
+
+func (r *Run) write(m *snapshot) error {
+	r.row = m.appendRow(r.row[:0])
+	r.note(m)
+	return r.log.Write(r.row...)
 }
 
 // A snapshot is a wheel sample, kept while later ones are taken.
@@ -125,26 +135,16 @@ type snapshot struct {
 
 // simulate hands each sample to the stage, until the run is over or the stage has failed.
 func (r *Run) simulate(moments *pipeline.Stage[snapshot], duration time.Duration) error {
-	now := &r.Simulation.Sample
 	for over := false; !over; {
 		m := moments.Next()
 		if m == nil {
 			break
 		}
-		if m.wanted, over = r.task.observe(now); duration > 0 {
-			over = reached(now.Time, duration)
+		if over = r.take(m); duration > 0 {
+			over = reached(m.Time, duration)
 		}
-		m.Sample, m.t, m.angles = *now, r.task.origin()+float64(now.Time)/1e9, append(m.angles[:0], now.Positions...)
-		m.duties = append(m.duties[:0], now.Duties...)
-		m.Positions, m.Velocities, m.Efforts, m.Duties = nil, nil, nil, nil
-
-		// A row has the torques that act until the next, which only that one tells.
 		err := r.Simulation.Step()
-		for m.efforts = append(m.efforts[:0], now.Efforts...); len(m.efforts) < len(r.joints); {
-			m.efforts = append(m.efforts, math.NaN())
-		}
-		m.efforts = m.efforts[:len(r.joints)]
-		if err == nil && r.Bag != nil {
+		if r.complete(m); err == nil && r.Bag != nil {
 			err = r.Bag.Err()
 		}
 		if err != nil {
@@ -154,10 +154,30 @@ func (r *Run) simulate(moments *pipeline.Stage[snapshot], duration time.Duration
 	return nil
 }
 
-// recorder returns the function that puts a topic's messages in the bag.
-func (r *Run) recorder(topic ros.Topic) func(msgs.Message) {
-	channel := &bag.Channel{Name: topic.Name, Depth: topic.QoS.Depth, BestEffort: topic.QoS.BestEffort, TransientLocal: topic.QoS.TransientLocal}
-	return func(m msgs.Message) { r.Bag.Write(channel, r.Simulation.Bus.Elapsed(), m) }
+// take fills a snapshot from the latest sample, and reports whether the task is over.
+func (r *Run) take(m *snapshot) (over bool) {
+	now := &r.Simulation.Sample
+	m.wanted, over = r.task.observe(now)
+	m.Sample, m.t, m.angles = *now, r.task.origin()+float64(now.Time)/1e9, append(m.angles[:0], now.Positions...)
+	m.duties = append(m.duties[:0], now.Duties...)
+	m.Positions, m.Velocities, m.Efforts, m.Duties = nil, nil, nil, nil
+	return over
+}
+
+// complete gives a snapshot the torques that act until the next sample, which only that one tells.
+func (r *Run) complete(m *snapshot) {
+	for m.efforts = append(m.efforts[:0], r.Simulation.Sample.Efforts...); len(m.efforts) < len(r.joints); {
+		m.efforts = append(m.efforts, math.NaN())
+	}
+	m.efforts = m.efforts[:len(r.joints)]
+}
+
+// recorder returns what gives each topic the function that puts its messages in a bag.
+func recorder(to *bag.Writer, now func() time.Duration) func(ros.Topic) func(msgs.Message) {
+	return func(topic ros.Topic) func(msgs.Message) {
+		channel := &bag.Channel{Name: topic.Name, Depth: topic.QoS.Depth, BestEffort: topic.QoS.BestEffort, TransientLocal: topic.QoS.TransientLocal}
+		return func(m msgs.Message) { to.Write(channel, now(), m) }
+	}
 }
 
 func (m *snapshot) appendRow(row []float64) []float64 {

@@ -34,10 +34,12 @@ type Tracking struct {
 // note adds a snapshot to the summary and the sketch.
 func (r *Run) note(s *snapshot) {
 	sum := &r.Summary
-	odometry, wanted := r.toMap.Compose(s.Odometry), r.toMap.Compose(s.wanted)
 	if s.Time > 0 {
 		sum.Distance += distance(s.Truth, sum.last)
+	} else {
+		r.toMap = s.Truth.Compose(s.Odometry.Inverse())
 	}
+	odometry, wanted := r.toMap.Compose(s.Odometry), r.toMap.Compose(s.wanted)
 	sum.last, sum.Duration = s.Truth, s.Time.Seconds()
 	sum.PeakSpeed = max(sum.PeakSpeed, math.Hypot(s.Twist.X, s.Twist.Y))
 	sum.OdometryFinal = distance(s.Truth, odometry)

@@ -62,11 +62,20 @@ func (b *Bus) Start(name string, opts Options, start func(*ros.Node) error) (*ro
 // Kill removes a node without warning, as SIGKILL would. For SIGINT, call the
 // node's BeginShutdown and run the bus.
 func (b *Bus) Kill(node *ros.Node) {
-	if i := slices.IndexFunc(b.participants, func(p *participant) bool { return p.node == node }); i >= 0 {
+	if i := b.index(node); i >= 0 {
 		p := b.participants[i]
 		b.participants = slices.Delete(slices.Clone(b.participants), i, i+1) // the loop may be ranging over the old slice
 		p.close()
 	}
+}
+
+func (b *Bus) index(node *ros.Node) int {
+	return slices.IndexFunc(b.participants, func(p *participant) bool { return p.node == node })
+}
+
+// Resolve returns the full name of what one of the bus's nodes calls by a name.
+func (b *Bus) Resolve(node *ros.Node, name string) string {
+	return b.participants[b.index(node)].resolve(name)
 }
 
 // Elapsed returns how long the bus has run.
