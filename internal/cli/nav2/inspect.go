@@ -15,8 +15,8 @@ import (
 	"omnidrive/pkg/plant"
 )
 
-// startClearance (m) keeps the start far enough from walls for Nav2 to plan from it.
-const startClearance = 0.25
+// StartClearance (m) keeps the start far enough from walls for Nav2 to plan from it.
+const StartClearance = 0.25
 
 // A base is what Nav2 must know of the robot and its nodes.
 type base struct {
@@ -84,6 +84,6 @@ func startPose(robot *model.Robot, simulator []paramfile.Setting, walls *gridmap
 	if err != nil {
 		return wish, start, err
 	}
-	start, err = world.NearestFree(wish, startClearance)
+	start, err = world.NearestFree(wish, StartClearance)
 	return wish, start, err
 }
