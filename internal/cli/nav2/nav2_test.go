@@ -160,7 +160,7 @@ func TestAStartInAWallMovesForTheSimulatorAndAMCLAlike(t *testing.T) {
 	derived, warnings := derive(t, "mecanum", Options{Simulated: true},
 		"initial_pose.x:=1.9", "initial_pose.y:=1.2", "initial_pose.yaw_deg:=90")
 	x := value(derived, "amcl:initial_pose.x").(float64)
-	if limit := 2.0 - 0.25 - startClearance; x > limit+1e-9 || x < limit-0.1 || len(warnings) != 1 {
+	if limit := 2.0 - 0.25 - StartClearance; x > limit+1e-9 || x < limit-0.1 || len(warnings) != 1 {
 		t.Errorf("it starts at x = %g with warnings %q, want just under %g and one warning", x, warnings, limit)
 	}
 	expect(t, derived, map[string]any{
