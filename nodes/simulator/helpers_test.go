@@ -60,6 +60,14 @@ func newRig(t testing.TB, flags ...string) *rig {
 
 func join(t testing.TB, bus *local.Bus, namespace string, params *paramfile.Sources) *rig {
 	t.Helper()
+	r := listen(t, bus, namespace)
+	r.node = r.start("simulator", params, simulator.Start)
+	return r
+}
+
+// listen returns a rig without its simulator.
+func listen(t testing.TB, bus *local.Bus, namespace string) *rig {
+	t.Helper()
 	r := &rig{t: t, bus: bus, namespace: namespace, log: &strings.Builder{}}
 	bus.OnLog = func(_ string, _ ros.Level, text string) { r.log.WriteString(text + "\n") }
 	r.probe = r.start("probe", nil, nil)
@@ -74,7 +82,6 @@ func join(t testing.TB, bus *local.Bus, namespace string, params *paramfile.Sour
 			r.send(command)
 		}
 	})
-	r.node = r.start("simulator", params, simulator.Start)
 	return r
 }
 

@@ -40,7 +40,8 @@ func StartWorld(n *ros.Node, file *worldfile.World, host Host) (w *World, err er
 	w = &World{node: n, host: host, walls: file.Walls, pacer: pacer{node: n, period: never}}
 	w.pacer.sample, w.floor.Parallel = w.sample, host != nil
 	w.pacer.settings.declare(n.Params)
-	mapName, play := declareMap(n.Params), declarePlay(n.Params)
+	mapName := declareMap(n.Params)
+	declarePlay(n.Params) // for the robots
 	w.shareFloorFriction()
 	if err := n.Params.Err(); err != nil {
 		return nil, err
@@ -65,7 +66,6 @@ func StartWorld(n *ros.Node, file *worldfile.World, host Host) (w *World, err er
 		}
 	}
 	w.showRobotsParameters()
-	w.preparePlayers(file, play)
 	n.OnClock(func() {
 		for _, s := range w.pacer.robots {
 			s.node.SetClock(n.Now())
@@ -96,6 +96,7 @@ func (w *World) addRobot(r *worldfile.Robot) error {
 			n.Log(ros.Warn, setting.Errorf("it is ignored, since all the robots of a world share it; give it to %s", w.node.Name()).Error())
 		}
 		n.OwnClock()
+		w.preparePlayer(n, r)
 		s := &simulator{node: n, nominal: nominal, world: w, walls: w.walls}
 		if err := s.configure(); err != nil {
 			return err

@@ -2,20 +2,22 @@ package simulator
 
 import (
 	"cmp"
+	"path"
 	"slices"
 	"time"
 
 	"omnidrive/internal/config/paramfile"
+	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/nodekit"
 	"omnidrive/internal/ros/param"
 	"omnidrive/internal/world/worldfile"
 )
 
 // sharedParameters are those that a world's node has, and its robots' nodes do not.
-var sharedParameters = []string{"real_time_factor", "lockstep", "lockstep_timeout", "publish_clock", "map", "world", "play_commands"}
+var sharedParameters = []string{"real_time_factor", "lockstep", "lockstep_timeout", "publish_clock", "map", "world"}
 
 func declarePlay(set *param.Set) (play bool) {
-	set.Bool(&play, param.Spec{Name: "play_commands", ReadOnly: true, Doc: "Publish the `cmd_vel` tables that the world file names."})
+	set.Bool(&play, param.Spec{Name: "play_commands", ReadOnly: true, Doc: "Publish the `cmd_vel` tables that the world file names. A robot's own node may say otherwise."})
 	return play
 }
 
@@ -70,23 +72,20 @@ func (w *World) shareFloorFriction() {
 	})
 }
 
-// preparePlayers lets the robots' nodes publish their tables of commands.
-func (w *World) preparePlayers(file *worldfile.World, play bool) {
-	for i, r := range file.Robots {
-		if r.Commands == nil || w.host != nil {
-			continue
-		}
-		if !play {
-			w.node.Infof("the world's cmd_vel tables are not played; set play_commands to true for that")
-			return
-		}
+// preparePlayer lets a robot's node publish its table of commands. A host sends those itself.
+func (w *World) preparePlayer(n *ros.Node, r *worldfile.Robot) {
+	switch play := declarePlay(n.Params); {
+	case r.Commands == nil || w.host != nil:
+	case play:
 		var controller paramfile.Sources
-		name, n := w.nodeOf(r, "controller"), w.pacer.robots[i].node
-		controller.Add(r.Parameters(name, w.node.Sources(), name)...)
-		commander := nodekit.NewCommander(n, "With `play_commands`: the robot's table from the world file.", controller.For(name))
+		name := w.nodeOf(r, "controller")
+		controller.Add(r.Parameters(name, w.node.Sources(), path.Join(path.Dir(w.node.Name()), "controller"))...)
+		commander := nodekit.NewCommander(n, "", controller.For(name))
 		player := &nodekit.Player{Times: r.Commands.Times, Twists: r.Commands.Twists}
 		elapsed := func() time.Duration { return w.pacer.now }
 		w.players = append(w.players, func() { player.Play(n, commander, elapsed) })
+	case !slices.ContainsFunc(n.Params.Given(), func(s paramfile.Setting) bool { return s.Name == "play_commands" }):
+		w.node.Infof("the world's cmd_vel tables are not played; set play_commands to true for that")
 	}
 }
 

@@ -29,12 +29,13 @@ const (
 
 // A World is a world file, with all that it names.
 type World struct {
-	File      string       // as given
-	Map       string       // its YAML file or built-in name; empty if there is none
-	Walls     *gridmap.Map // or nil
-	Robots    []*Robot
-	Obstacles []*Obstacle
-	Warnings  []string
+	File        string // as given
+	Map         string // its YAML file or built-in name; empty if there is none
+	MapReplaced bool
+	Walls       *gridmap.Map // or nil
+	Robots      []*Robot
+	Obstacles   []*Obstacle
+	Warnings    []string
 
 	builtIn bool
 }
@@ -65,7 +66,7 @@ type Obstacle struct {
 func Load(name string) (*World, error) {
 	w := &World{File: name}
 	data, err := fs.ReadFile(params.Worlds(), "worlds/"+name+".yaml")
-	if w.builtIn = err == nil && !isFile(name); !w.builtIn {
+	if w.builtIn = err == nil && !IsFile(name); !w.builtIn {
 		data, err = text.ReadFile(name, paramfile.MaxFileSize)
 	}
 	if errors.Is(err, fs.ErrNotExist) {
@@ -82,14 +83,15 @@ func Load(name string) (*World, error) {
 		return nil, err
 	}
 	if w.Map != "" {
-		if err := w.SetMap(w.resolve(w.Map, params.HasMap(w.Map))); err != nil {
+		if err := w.setMap(w.resolve(w.Map, params.HasMap(w.Map))); err != nil {
 			return nil, mapSetting.Errorf("%v", w.explain(err))
 		}
 	}
 	return w, w.loadRobots()
 }
 
-func isFile(name string) bool {
+// IsFile reports whether a name is a file's, which then comes before a built-in one.
+func IsFile(name string) bool {
 	info, err := os.Stat(name)
 	return err == nil && !info.IsDir()
 }
@@ -100,7 +102,7 @@ func (w *World) resolve(name string, builtIn bool) string {
 	if !filepath.IsAbs(file) {
 		file = filepath.Join(filepath.Dir(w.File), file)
 	}
-	if builtIn && (w.builtIn || !isFile(file)) {
+	if builtIn && (w.builtIn || !IsFile(file)) {
 		return name
 	}
 	return file
@@ -114,8 +116,13 @@ func (w *World) explain(err error) error {
 	return err
 }
 
-// SetMap gives the world a map in place of its own.
-func (w *World) SetMap(name string) error {
+// ReplaceMap gives the world a map in place of its own.
+func (w *World) ReplaceMap(name string) error {
+	w.MapReplaced = true
+	return w.setMap(name)
+}
+
+func (w *World) setMap(name string) error {
 	walls, warnings, err := LoadMap(name)
 	if err == nil {
 		w.Map, w.Walls, w.Warnings = name, walls, append(w.Warnings, warnings...)
@@ -125,7 +132,7 @@ func (w *World) SetMap(name string) error {
 
 // LoadMap reads a map's YAML file or, if there is no such file, a built-in map.
 func LoadMap(name string) (m *gridmap.Map, warnings []string, err error) {
-	if params.HasMap(name) && !isFile(name) {
+	if params.HasMap(name) && !IsFile(name) {
 		return gridmap.LoadFS(params.Maps(), "maps/"+name+".yaml")
 	}
 	return gridmap.Load(name)
@@ -160,7 +167,7 @@ func (w *World) loadRobots() error {
 
 func (r *Robot) load(isExample bool) (err error) {
 	data, _ := params.Example(r.File)
-	if !isExample || isFile(r.File) {
+	if !isExample || IsFile(r.File) {
 		if data, err = text.ReadFile(r.File, paramfile.MaxFileSize); errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("%s does not exist; give a robot file from the world file's folder, or a built-in example: %s", r.File, strings.Join(params.Examples(), ", "))
 		} else if err != nil {
