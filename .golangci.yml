@@ -42,7 +42,7 @@ linters:
         cli:
           list-mode: lax
           files: ["${base-path}/internal/cli/**", "!$test"]
-          allow: [omnidrive/internal/cli/urdf, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
+          allow: [omnidrive/internal/cli/urdf, omnidrive/internal/cli/nav2, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
             omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/nodekit,
             omnidrive/internal/ros/param, omnidrive/internal/config, omnidrive/internal/text, omnidrive/internal/numeric,
             omnidrive/internal/world, omnidrive/msgs, omnidrive/params, omnidrive/pkg]

@@ -6,39 +6,31 @@
   <arg name="params_file" default="" description="More parameters; they win over the robot file's"/>
   <arg name="namespace" default="" description="The namespace of the nodes, their topics and tf"/>
   <arg name="use_sim_time" default="true" description="Run on the simulator's clock"/>
-  <arg name="map" default="" description="A map's YAML file, or the built-in rooms, for walls and a laser scan"/>
+  <arg name="map" default="" description="A map's YAML file, or the built-in rooms or warehouse, for walls and a laser scan"/>
+  <arg name="world" default="" description="A world file, or the built-in warehouse: its robots, each in its namespace, in place of robot"/>
+  <arg name="play_commands" default="false" description="Drive a world's robots by the cmd_vel tables that it names"/>
 
-  <include file="$(find-pkg-share omnidrive)/launch/include/files.xml"/>
-  <let name="has_mode" value="$(eval &quot;bool('$(var mode)')&quot;)"/>
-  <let name="has_map" value="$(eval &quot;bool('''$(var map)''')&quot;)"/>
+  <let name="has_world" value="$(eval &quot;bool('''$(var world)''')&quot;)"/>
+  <include file="$(find-pkg-share omnidrive)/launch/include/world.xml" if="$(var has_world)">
+    <arg name="navigate" value=""/>
+  </include>
 
-  <node pkg="omnidrive" exec="odometry_node" name="odometry" namespace="$(var namespace)" output="screen"
-        ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)">
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
-    <remap from="/tf" to="tf"/>
-    <remap from="/tf_static" to="tf_static"/>
-  </node>
+  <group unless="$(var has_world)">
+    <include file="$(find-pkg-share omnidrive)/launch/include/files.xml"/>
+    <include file="$(find-pkg-share omnidrive)/launch/include/drive_nodes.xml"/>
 
-  <!-- One of each two. An empty argument must not undo a mode or a map that the files name. -->
-  <node pkg="omnidrive" exec="controller_node" name="controller" namespace="$(var namespace)" output="screen"
-        ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)" unless="$(var has_mode)">
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
-  </node>
-  <node pkg="omnidrive" exec="controller_node" name="controller" namespace="$(var namespace)" output="screen"
-        ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)" if="$(var has_mode)">
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
-    <param name="mode" value="$(var mode)"/>
-  </node>
-
-  <node pkg="omnidrive" exec="simulator_node" name="simulator" namespace="$(var namespace)" output="screen"
-        ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)" unless="$(var has_map)">
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
-    <remap from="/tf_static" to="tf_static"/>
-  </node>
-  <node pkg="omnidrive" exec="simulator_node" name="simulator" namespace="$(var namespace)" output="screen"
-        ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)" if="$(var has_map)">
-    <param name="use_sim_time" value="$(var use_sim_time)"/>
-    <param name="map" value="$(var map)"/>
-    <remap from="/tf_static" to="tf_static"/>
-  </node>
+    <!-- One of the two. An empty argument must not undo a map that the files name. -->
+    <let name="has_map" value="$(eval &quot;bool('''$(var map)''')&quot;)"/>
+    <node pkg="omnidrive" exec="simulator_node" name="simulator" namespace="$(var namespace)" output="screen"
+          ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)" unless="$(var has_map)">
+      <param name="use_sim_time" value="$(var use_sim_time)"/>
+      <remap from="/tf_static" to="tf_static"/>
+    </node>
+    <node pkg="omnidrive" exec="simulator_node" name="simulator" namespace="$(var namespace)" output="screen"
+          ros_args="--params-file $(var robot_file) --params-file $(var overrides_file)" if="$(var has_map)">
+      <param name="use_sim_time" value="$(var use_sim_time)"/>
+      <param name="map" value="$(var map)"/>
+      <remap from="/tf_static" to="tf_static"/>
+    </node>
+  </group>
 </launch>

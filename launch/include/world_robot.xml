@@ -1,0 +1,11 @@
+<?xml version="1.0"?>
+<!-- One robot of a world, in namespace. Its robot_file has all that params_file says of it. -->
+<launch>
+  <let name="overrides_file" value="$(var robot_file)"/>
+  <include file="$(find-pkg-share omnidrive)/launch/include/drive_nodes.xml"/>
+
+  <group if="$(var navigates)">
+    <include file="$(find-pkg-share omnidrive)/launch/include/nav2_settings.xml"/>
+    <include file="$(find-pkg-share omnidrive)/launch/include/nav2_nodes.xml"/>
+  </group>
+</launch>
