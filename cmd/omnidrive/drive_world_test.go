@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
@@ -82,15 +83,17 @@ func TestAWorldRepeatsOnAnyNumberOfCores(t *testing.T) {
 	const robots = 32
 	for i := range robots { // on a circle, all heading for its middle
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / robots)
+		radius := 3.6 + 1.5*float64(i%8/7) // so that some start clear of the rest
 		world += fmt.Sprintf("  r%d: {robot: %s, pose: {x: %.3f, y: %.3f, yaw_deg: %g}, cmd_vel: go.csv}\n",
-			i, params.Examples()[i%len(params.Examples())], -3.6*cos, -3.6*sin, 360*float64(i)/robots)
+			i, params.Examples()[i%len(params.Examples())], -radius*cos, -radius*sin, 360*float64(i)/robots)
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	args := []string{"drive", "--world", "world.yaml", "--json", "--duration", "3.5", "-p", "use_imu:=true"}
 	var first map[string]string
 	for _, cores := range []int{1, 2, 4} {
 		runtime.GOMAXPROCS(cores)
 		workAmong(t, map[string]string{"world.yaml": world, "go.csv": forward})
-		got := succeed(t, "drive", "--world", "world.yaml", "--json", "--duration", "3.5", "-p", "use_imu:=true")
+		got := succeed(t, args...)
 		files := contents(t)
 		files["output"] = got.stdout + got.stderr
 		if first == nil {
@@ -100,15 +103,17 @@ func TestAWorldRepeatsOnAnyNumberOfCores(t *testing.T) {
 			t.Errorf("on %d cores the run differs, or has few collisions:\n%s", cores, got.stderr)
 		}
 	}
+	// While it records a bag, no robot runs ahead of the others.
+	recorded := succeed(t, append(args, "--bag", filepath.Join(t.TempDir(), "bag"))...)
+	files := contents(t)
+	if files["output"] = first["output"]; !maps.Equal(files, first) || !strings.HasPrefix(first["output"], recorded.stdout) {
+		t.Error("with a bag the run differs")
+	}
 }
 
 func TestAWorldsBagHasEachRobotInItsNamespace(t *testing.T) {
 	workAmong(t, nil)
-	driveWorld(t, "warehouse", "--duration", "1", "--bag", "bag", "--out", "recorded")
-	driveWorld(t, "warehouse", "--duration", "1")
-	if files := contents(t); files["r2/run.csv"] != files["recorded/r2/run.csv"] {
-		t.Error("recording changed the run")
-	}
+	driveWorld(t, "warehouse", "--duration", "1", "--bag", "bag")
 	for topic, m := range map[string]msgs.Message{
 		"/r1/scan": &msgs.LaserScan{}, "/r2/tf": &msgs.TFMessage{}, "/r3/tf_static": &msgs.TFMessage{}, "/r3/cmd_vel": &msgs.TwistStamped{},
 		"/r2/simulator/contact": &msgs.Bool{}, "/walker1/ground_truth": &msgs.Odometry{}, "/diagnostics": &msgs.DiagnosticArray{},

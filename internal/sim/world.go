@@ -34,14 +34,18 @@ type World struct {
 	File   *worldfile.World
 	Robots []*Simulation // in the file's order
 	Walls  *gridmap.Map  // or nil
-	// OnSample, if not nil, is called when a robot's Sample is new, for several robots at once.
+	// OnSample, if not nil, is called when a robot's Sample is new, for several robots at once. Within a Run, one robot may
+	// be ahead of the others.
 	OnSample func(robot int)
+	// OnTick, if not nil, is called likewise at each tick of the clock, when [World.Nearest] holds for that tick.
+	OnTick func(robot int, now time.Duration)
 
 	config WorldConfig
 	bus    local.Bus   // of the clock and the obstacles
 	nodes  []*ros.Node // on that: an operator, and the simulator
 	floor  *simulator.World
-	logs   [][]func() // each robot's lines that wait for Log
+	until  time.Duration // the end of the present Run
+	logs   [][]func()    // each robot's lines that wait for Log
 }
 
 // An Obstacle is a disc in the map frame.
@@ -100,9 +104,17 @@ func (w *host) Spawn(fullName string, given *paramfile.Sources, start func(*ros.
 	}, start)
 }
 
-func (w *host) Spin(robot int) {
+func (w *host) Horizon() time.Duration { return w.until }
+
+func (w *host) Observe(robot int, now time.Duration) {
+	if w.OnTick != nil {
+		w.OnTick(robot, now)
+	}
+}
+
+func (w *host) Spin(robot int, until time.Duration) {
 	s := w.Robots[robot]
-	s.Bus.Run(w.bus.Elapsed() - s.Bus.Elapsed())
+	s.Bus.Run(until - s.Bus.Elapsed())
 	if s.fresh && w.OnSample != nil {
 		w.OnSample(robot)
 	}
@@ -129,6 +141,7 @@ func (w *World) Play() {
 
 // Run lets time pass, and takes the samples that are due up to and including its end.
 func (w *World) Run(d time.Duration) {
+	w.until = w.Elapsed() + d
 	w.bus.RunUntil(d, func() bool {
 		w.flushLogs()
 		return false

@@ -41,9 +41,15 @@ type Body struct {
 
 	allowance float64 // how far any point of it may move in this step, m
 	began     model.Pose
-	index     int // in World.bodies
-	root      int // of its group, for union-find
-	mover         // for a group's solver
+	// In a lookahead: where it began that, how far from there it may lead, and its poses at the steps that it has led.
+	anchor   model.Pose
+	leeway   float64
+	trail    []model.Pose
+	replayed int
+
+	index int // in World.bodies
+	root  int // of its group, for union-find
+	mover     // for a group's solver
 }
 
 // Pose returns where the body is, in the map frame.

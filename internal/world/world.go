@@ -36,6 +36,8 @@ type World struct {
 	alongY  bool
 	largest float64 // of the entries' bounds
 
+	farthest float64 // that a robot may go from its anchor while another leads, m
+
 	pairs  []pair
 	groups []*group // those beyond its length are spare
 	owner  []*group // by the index of a group's root; nil for a body that is alone
@@ -113,6 +115,8 @@ func (w *World) Step(dt time.Duration) {
 		w.Each(len(w.bodies), func(i int) {
 			b := w.bodies[i]
 			switch g := w.owner[b.root]; {
+			case b.leads():
+				b.replay()
 			case g == nil:
 				b.advance(h, b.pose, b.allowance)
 			case b.root == i:
@@ -178,16 +182,24 @@ func (w *World) near(p vec, distance float64, but *Body, visit func(*entry)) {
 	}
 }
 
+// stepAllowance returns how far a body that has a speed may move in a step.
+func stepAllowance(speed float64, dt time.Duration) float64 { return 2*speed*dt.Seconds() + margin }
+
 // findGroups joins the bodies that might meet within a step, by sweep and prune along the index.
 func (w *World) findGroups(dt time.Duration) {
-	most := 0.0
+	most, leading := 0.0, slices.ContainsFunc(w.bodies, (*Body).leads)
 	for i := range w.index {
 		e, b := &w.index[i], w.index[i].body
 		if b.robot == nil && !b.Blocked {
 			b.twist = model.Twist{X: b.Velocity[0], Y: b.Velocity[1]}
 		}
-		b.root, b.allowance = b.index, 2*b.speed()*dt.Seconds()+margin
-		e.allowance, most = b.allowance, max(most, b.allowance)
+		b.root, b.allowance = b.index, stepAllowance(b.speed(), dt)
+		if e.allowance = b.allowance; b.leads() {
+			e.allowance = math.Inf(-1) // it meets nothing
+		} else if leading {
+			b.allowance = min(b.allowance, w.farthest-b.Travel(b.anchor))
+		}
+		most = max(most, e.allowance)
 	}
 	w.pairs = w.pairs[:0]
 	for i := range w.index {

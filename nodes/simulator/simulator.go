@@ -34,8 +34,9 @@ type simulator struct {
 	start    model.Pose
 	seed     uint64
 
-	world *World      // or nil
-	body  *world.Body // in that
+	world  *World        // or nil
+	body   *world.Body   // in that
+	ticked time.Duration // the latest tick of its clock that the robot is done with
 
 	// now is how long the robot has been simulated. It was last sampled at sampled, and is next at due.
 	now, sampled, due time.Duration

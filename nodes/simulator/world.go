@@ -24,15 +24,21 @@ type World struct {
 	walls     *gridmap.Map // or nil
 	pacer     pacer
 	obstacles []*obstacle
-	players   []func() // each starts a robot's table of commands
+	horizon   time.Duration // the end of the present lookahead
+	players   []func()      // each starts a robot's table of commands
 }
 
 // A Host gives each robot of a world a transport of its own, so that they can run on all processors.
 type Host interface {
 	// Spawn starts the node of the next robot. See [StartAs] for nominal.
 	Spawn(fullName string, sources *paramfile.Sources, start func(n *ros.Node, nominal *model.Robot) error) error
-	// Spin lets a robot's nodes do all that is due. It is called before and after each step, for several robots at once.
-	Spin(robot int)
+	// Spin lets a robot's nodes do all that is due up to a time from the start. It is called before and after each of the
+	// robot's steps, for several robots at once.
+	Spin(robot int, until time.Duration)
+	// Observe is called likewise at each tick of the clock, when [World.Nearest] holds for that tick.
+	Observe(robot int, now time.Duration)
+	// Horizon returns the time up to which robots may run ahead of the clock. Nothing may disturb them until then.
+	Horizon() time.Duration
 }
 
 // StartWorld sets up a world on a node. Without a host, the robots' nodes share its goroutine.
@@ -130,51 +136,6 @@ func (w *World) checkRoom(b *world.Body, pose model.Pose) error {
 		return fmt.Errorf("at x = %g, y = %g it overlaps %s", pose.X, pose.Y, other.Name)
 	}
 	return nil
-}
-
-// sample simulates up to the time end. The clock ticks at the fastest robot's rate, and each of the others is sampled
-// at the tick that is nearest to its own.
-func (w *World) sample(end time.Duration) {
-	robots, half := w.pacer.robots, w.pacer.period/2
-	if w.host != nil {
-		w.Each(w.host.Spin)
-	}
-	if end == w.pacer.now {
-		w.floor.Step(0)
-	}
-	for now := w.pacer.now; now < end; {
-		dt := (end - now) / ((end - now + world.LongestStep - 1) / world.LongestStep)
-		w.step(now, dt)
-		now += dt
-	}
-	w.publishObstacles(w.pacer.origin.Add(end))
-	w.Each(func(i int) {
-		if s := robots[i]; s.due <= end+half || end == s.sampled {
-			s.due = (end + half).Truncate(s.period) + s.period
-			s.publish()
-		}
-		if w.host != nil {
-			w.host.Spin(i)
-		}
-	})
-	if end == 0 {
-		w.play()
-	}
-}
-
-func (w *World) step(now, dt time.Duration) {
-	for _, o := range w.obstacles {
-		o.plan(now, dt)
-	}
-	w.floor.Step(dt)
-	for _, o := range w.obstacles {
-		o.finish()
-	}
-	for _, s := range w.pacer.robots {
-		for _, other := range s.body.Touching {
-			s.report.touch(other.Name)
-		}
-	}
 }
 
 // Reset does what ~/reset does.

@@ -88,40 +88,43 @@ func (w *WorldRun) Record(logs []io.Writer, to *bag.Writer, duration time.Durati
 			}
 		}
 		if !m.over {
-			w.watch(robot)
+			for _, name := range w.World.Contacts(robot) {
+				m.touch(name, &m.Simulation.Sample, m.last.Twist)
+			}
 			m.take(&m.last)
 			m.pending, m.over = true, reached(m.last.Time, duration)
 		}
 	}
+	w.World.OnTick = func(robot int, now time.Duration) {
+		if now <= duration {
+			w.measure(robot, now)
+		}
+	}
 	for int(finished.Load()) < len(w.members) && !failed.Load() && err == nil {
-		if w.World.Run(w.World.Period()); to != nil {
+		if w.World.Run(max(min(duration-w.World.Elapsed(), time.Second), w.World.Period())); to != nil {
 			err = to.Err()
 		}
 	}
 	for _, m := range w.members {
 		err = cmp.Or(err, m.err, m.log.Close())
+		m.conclude()
 	}
 	w.Summary.Duration = duration.Seconds()
 	return err
 }
 
-// watch notes a robot's contacts and clearance at a new sample.
-func (w *WorldRun) watch(robot int) {
+// measure notes a robot's clearance at a tick of the clock.
+func (w *WorldRun) measure(robot int, now time.Duration) {
 	m := w.members[robot]
-	now, limit := &m.Simulation.Sample, m.least
+	limit := m.least
 	if w.charted() {
 		limit = max(limit, chartedClearance)
 	}
-	contacts := w.World.Contacts(robot)
 	nearest, clearance := w.World.Nearest(robot, limit)
-	if len(contacts) > 0 {
-		nearest, clearance = contacts[0], 0
+	if clearance < m.least {
+		m.least, m.nearest, m.leastAt = clearance, nearest, now.Seconds()
 	}
-	for _, name := range contacts {
-		m.touch(name, now, m.last.Twist)
-	}
-	m.approach(nearest, clearance, now.Time)
 	if w.charted() {
-		m.clearances.Add(now.Time.Seconds(), min(clearance, chartedClearance))
+		m.clearances.Add(now.Seconds(), min(clearance, chartedClearance))
 	}
 }

@@ -72,9 +72,12 @@ func (e *encounters) touch(name string, now *sim.Sample, before model.Twist) {
 	e.touched[name] = now.Time
 }
 
-func (e *encounters) approach(name string, clearance float64, now time.Duration) {
-	if clearance < e.least {
-		e.least, e.nearest, e.leastAt = clearance, name, now.Seconds()
+// conclude fills in the least clearance. With a collision it is 0, also if that lay between two ticks.
+func (e *encounters) conclude() {
+	if e.Collisions > 0 {
+		e.least, e.nearest, e.leastAt = 0, e.Contacts[0].With, e.Contacts[0].T
+	}
+	if e.nearest != "" {
 		e.LeastClearance, e.Nearest, e.NearestAt = &e.least, &e.nearest, &e.leastAt
 	}
 }
