@@ -3,6 +3,7 @@ package robotparams
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
 // groups returns the declared keys by the group that they are under, "" for the top.
@@ -14,6 +15,8 @@ func groups() map[string][]Key {
 	return all
 }
 
+var knownGroups = sync.OnceValue(groups)
+
 // Describe returns the declaration behind a parameter such as
 // robot.wheels.left.radius, and false if there is none.
 func Describe(name string) (Key, bool) {
@@ -21,7 +24,7 @@ func Describe(name string) (Key, bool) {
 	if !ok {
 		return Key{}, false
 	}
-	all := groups()
+	all := knownGroups()
 	group, rest, _ := strings.Cut(key, ".")
 	switch {
 	case group == "wheels" || group == "casters":
