@@ -16,6 +16,9 @@ const (
 	leakTime = 0.25
 	// mostDrift (s) is by how much stamps and arrivals may part in about a second.
 	mostDrift = 0.1
+	// lastingDrift (s) is for how long they must part to be reported. The drift from a single step,
+	// as after a stall, decays from its clamp to its lower threshold in ln 4 = 1.4 s.
+	lastingDrift = 2.0
 	// briskAccel (m/s²) is the most by which a robot is expected to change its speed.
 	briskAccel = 4.0
 )

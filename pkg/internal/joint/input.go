@@ -342,7 +342,7 @@ func (in *Input) accept(t *timing, stamped, waited float64, w consensus) {
 	afresh := s.Anomaly&Restart != 0
 	deadStop := in.noteRepeats(t.gap, w)
 	if in.realTime {
-		if c.compare(stamped, waited); c.drifting > 1 {
+		if c.compare(stamped, waited); c.drifting > lastingDrift {
 			s.Anomaly |= BadStamps
 		}
 	}

@@ -143,6 +143,22 @@ func TestAControlLoopTakesArrivalsForStampsThatKeepNoPace(t *testing.T) {
 	}
 }
 
+// A node that starts on a busy computer takes its first sample late, and then the backlog at once.
+func TestOneStepBetweenStampsAndArrivalsIsNotAWrongPace(t *testing.T) {
+	for _, step := range []float64{0.15, 0.3, 0.9} {
+		for _, period := range []float64{0.01, 0.05} {
+			late := baddriver.Edit(func(now float64, m *baddriver.Message) {
+				if now > 0 {
+					m.Stamp += step
+				}
+			})
+			if o := drive(joint.NewRealTime(twoWheels(t)), period, late); o.anomalies&joint.BadStamps != 0 {
+				t.Errorf("a step of %g s, at a period of %g s, is reported as a wrong pace", step, period)
+			}
+		}
+	}
+}
+
 func TestFeedbackChoosesTheField(t *testing.T) {
 	doubled := baddriver.Edit(func(_ float64, m *baddriver.Message) { m.Rates[0] *= 2 })
 	distance, _ := motion(duration)
