@@ -26,6 +26,7 @@ type health struct {
 	slowed, aborted, rewound, ending      *ros.Condition
 
 	unsaturatedAt float64 // when the motors were last unsaturated
+	state         string  // the supervisor's, as last reported
 }
 
 func (c *node) startHealth() {
@@ -54,6 +55,10 @@ func risingEdge(condition *ros.Condition, holds bool) bool {
 // report says what has changed. It allocates nothing while nothing has.
 func (c *node) report() {
 	h, s := &c.health, c.control.Status()
+	if s.State != h.state {
+		h.state = s.State
+		c.ReportSoon()
+	}
 	if s.Silent == "" {
 		h.silent.Clear()
 	}

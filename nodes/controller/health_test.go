@@ -40,6 +40,14 @@ func TestAnAngleThatWouldAliasIsNamed(t *testing.T) {
 	r.movesAt(still)
 }
 
+func TestTheSupervisorsStateIsReportedAsItChanges(t *testing.T) {
+	r := driving(t, "mecanum")
+	r.run(1.1)
+	if r.drive(model.Twist{X: 0.3}, 0.1); r.diagnostic("supervisor") != "active" {
+		t.Errorf("0.1 s after a command, the diagnostics say %q", r.diagnostic("supervisor"))
+	}
+}
+
 func TestAYawRateOfZeroIsABaseThatNeverTurns(t *testing.T) {
 	r := driving(t, "mecanum", "max_yaw_rate:=0.0")
 	r.drive(model.Twist{X: 0.5, Yaw: 1}, 1.5)

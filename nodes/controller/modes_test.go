@@ -36,7 +36,7 @@ func TestTheModesOutputsWhileCruising(t *testing.T) {
 		for _, kind := range []string{"effort", "velocity", "duty"} {
 			ros.Subscribe(r.user, ros.Topic{Name: "controller/" + kind + "_commands"}, func(m *msgs.Float64MultiArray) { arrays[kind] = m.Data })
 		}
-		r.drive(model.Twist{X: 0.5}, 3, r.gentle(0.52))
+		r.drive(model.Twist{X: 0.5}, 3.5, r.gentle(0.52)) // to between two reports of the diagnostics, which do allocate
 		m := &r.commands
 		if m.Header.FrameID != c.mode || math.Abs(m.Effort[0]/c.effort-1) > 0.02 || len(arrays) != len(c.arrays) ||
 			c.velocity == 0 && len(m.Velocity) > 0 || c.velocity != 0 && math.Abs(m.Velocity[0]/c.velocity-1) > 0.01 {
