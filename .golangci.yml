@@ -45,7 +45,7 @@ linters:
           allow: [omnidrive/internal/cli/urdf, omnidrive/internal/cli/nav2, omnidrive/internal/logs, omnidrive/internal/plot, omnidrive/internal/sim,
             omnidrive/nodes, omnidrive/internal/ros$, omnidrive/internal/ros/local, omnidrive/internal/ros/nodekit,
             omnidrive/internal/ros/param, omnidrive/internal/config, omnidrive/internal/text, omnidrive/internal/numeric,
-            omnidrive/internal/world, omnidrive/msgs, omnidrive/params, omnidrive/pkg]
+            omnidrive/internal/page, omnidrive/internal/world, omnidrive/msgs, omnidrive/params, omnidrive/pkg]
           deny: *others
         gen:
           list-mode: lax
@@ -75,7 +75,12 @@ linters:
           list-mode: lax
           files: ["${base-path}/nodes/**", "!$test"]
           allow: [omnidrive/internal/ros$, omnidrive/internal/ros/nodekit, omnidrive/internal/ros/param, omnidrive/msgs,
-            omnidrive/internal/world, omnidrive/internal/config/paramfile, omnidrive/pkg]
+            omnidrive/internal/world, omnidrive/internal/config/paramfile, omnidrive/internal/page, omnidrive/internal/text, omnidrive/pkg]
+          deny: *others
+        page:
+          list-mode: lax
+          files: ["${base-path}/internal/page/**", "!$test"]
+          allow: [omnidrive/internal/page, omnidrive/internal/ros$, omnidrive/internal/ros/nodekit, omnidrive/docs, omnidrive/msgs, omnidrive/pkg]
           deny: *others
         world:
           list-mode: lax
@@ -120,12 +125,12 @@ linters:
           deny: *others
         leaves:
           list-mode: lax
-          files: ["${base-path}/internal/text/**", "${base-path}/internal/numeric/**", "${base-path}/internal/ros/cdr/**", "${base-path}/params/**", "!$test"]
+          files: ["${base-path}/internal/text/**", "${base-path}/internal/numeric/**", "${base-path}/internal/ros/cdr/**", "${base-path}/{params,docs}/**", "!$test"]
           deny: *others
         no-layer:
           list-mode: lax
-          files: ["**/*", "!$test", "!${base-path}/{nodes,msgs,pkg,params,test}/**", "!${base-path}/cmd/{omnidrive,*_node}/**",
-            "!${base-path}/internal/{cli,gen,plot,logs,sim,world,ros,config,testkit,text,numeric}/**"]
+          files: ["**/*", "!$test", "!${base-path}/{nodes,msgs,pkg,params,docs,test}/**", "!${base-path}/cmd/{omnidrive,*_node}/**",
+            "!${base-path}/internal/{cli,gen,plot,logs,sim,page,world,ros,config,testkit,text,numeric}/**"]
           deny: [{ pkg: omnidrive, desc: give this package a layer in .golangci.yml }]
 
     errcheck:

@@ -22,7 +22,7 @@ add_custom_target(programs ALL
 
 install(PROGRAMS "${out}/omnidrive" DESTINATION bin)
 install(PROGRAMS "${out}/nodes/controller_node" "${out}/nodes/odometry_node" "${out}/nodes/simulator_node"
-  "${out}/nodes/watchdog_node"
+  "${out}/nodes/watchdog_node" "${out}/nodes/cockpit_node"
   DESTINATION lib/${PROJECT_NAME})
 install(DIRECTORY launch params DESTINATION share/${PROJECT_NAME} PATTERN "*.go" EXCLUDE)
 

@@ -37,7 +37,7 @@ func warnings(t *testing.T) map[string]string {
 			found[places.Position(n.Pos()).String()] = text
 		}
 	}
-	for _, pattern := range []string{"*", "../internal/ros", "../internal/ros/*", "../pkg/controller", "../pkg/internal/joint", "../pkg/model"} {
+	for _, pattern := range []string{"*", "../internal/ros", "../internal/ros/*", "../internal/page/*", "../pkg/controller", "../pkg/internal/joint", "../pkg/model"} {
 		paths, _ := filepath.Glob(pattern + "/*.go")
 		for _, path := range slices.DeleteFunc(paths, func(p string) bool { return strings.HasSuffix(p, "_test.go") }) {
 			file, err := parser.ParseFile(places, path, nil, 0)

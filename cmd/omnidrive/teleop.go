@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/teleop"
-	"omnidrive/internal/sim"
 )
 
 var _ = register(newTeleopCommand)
@@ -22,14 +21,17 @@ func newTeleopCommand() *cobra.Command {
 		Short: "Drive the simulated robot from a browser, without ROS",
 		Long: `Run the three nodes in real time, and serve a page that shows the robot and
 drives it by keys, touch or a gamepad. It listens on 127.0.0.1 only, and runs
-until Ctrl-C. Unless set otherwise, wheels can slip and the map is "rooms".`,
+until Ctrl-C. Unless set otherwise, wheels can slip and the map is "rooms".
+With --world, the page shows all its robots, and drives the one that you choose.`,
 		Example: `  omnidrive teleop
-  omnidrive teleop rover.yaml -p map:=office.yaml --port 8080 --no-browser`,
+  omnidrive teleop rover.yaml -p map:=office.yaml --port 8080 --no-browser
+  omnidrive teleop --world warehouse`,
 		Args: operands("[ROBOT]"),
 	}
 	port := cmd.Flags().Uint16("port", 0, "listen on `PORT` (default: any free one)")
 	noBrowser := cmd.Flags().Bool("no-browser", false, "only print the page's address")
 	nodes := runsNodes(cmd)
+	nodes.takesWorld()
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		session, err := newTeleopSession(nodes, args)
 		if err != nil {
@@ -52,19 +54,27 @@ until Ctrl-C. Unless set otherwise, wheels can slip and the map is "rooms".`,
 }
 
 func newTeleopSession(nodes *nodesLoader, args []string) (*teleop.Session, error) {
-	config, robot, err := nodes.load(args)
-	if err != nil {
-		return nil, err
+	var start func() (*teleop.Nodes, error)
+	if nodes.cmd.Flags().Changed("world") {
+		config, err := nodes.loadWorld(args)
+		if err != nil {
+			return nil, err
+		}
+		start = func() (*teleop.Nodes, error) { return teleop.StartWorld(config) }
+	} else {
+		config, robot, err := nodes.load(args)
+		if err != nil {
+			return nil, err
+		}
+		start = func() (*teleop.Nodes, error) { return teleop.StartRobot(config, robot) }
 	}
-	teleop.Prepare(&config, robot)
-	s, err := sim.Start(config)
-	if err != nil {
-		return nil, err
-	}
-	if err := nodes.started(s); err != nil {
-		return nil, err
-	}
-	return teleop.NewSession(s)
+	return teleop.NewSession(func() (*teleop.Nodes, error) {
+		started, err := start()
+		if err != nil {
+			return nil, err
+		}
+		return started, nodes.started(started)
+	})
 }
 
 // openBrowser tries to show a page. If it cannot, the user has the address.

@@ -18,6 +18,7 @@ import (
 	"omnidrive/internal/ros"
 	"omnidrive/internal/ros/local"
 	"omnidrive/internal/ros/param"
+	"omnidrive/nodes/cockpit"
 	"omnidrive/nodes/controller"
 	"omnidrive/nodes/odometry"
 	"omnidrive/nodes/simulator"
@@ -29,8 +30,8 @@ const introduction = `# Nodes
 
 <!-- Generated from the nodes' declarations by "go generate ./internal/gen/nodedoc". -->
 
-The executables are ` + "`odometry_node`, `controller_node`, `simulator_node` and `watchdog_node`" + `; [ROS 2](ros.md) says how to start them.
-The first three read the [robot](robot-file.md) from their ` + "`robot.*`" + ` parameters, which are read-only. Each also has ` + "`/rosout`, `/parameter_events`" + `
+The executables are ` + "`odometry_node`, `controller_node`, `simulator_node`, `watchdog_node` and `cockpit_node`" + `; [ROS 2](ros.md) says how to start them.
+All but the watchdog read the [robot](robot-file.md) from their ` + "`robot.*`" + ` parameters, which are read-only. Each also has ` + "`/rosout`, `/parameter_events`" + `
 and the six parameter services. A parameter marked *live* can be changed while the node runs.
 `
 
@@ -85,7 +86,13 @@ func page() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	sections = append(sections, world)
+	browser := &section{title: "cockpit"}
+	if err := browser.inspect(cockpit.Start, setup{"mecanum", []string{"port:=0"}}); err != nil {
+		return "", err
+	}
+	browser.ports = slices.DeleteFunc(browser.ports, func(row string) bool { return slices.Contains(common.ports, row) })
+	browser.params = slices.DeleteFunc(browser.params, func(row string) bool { return slices.Contains(common.params, row) })
+	sections = append(sections, world, browser)
 
 	var b strings.Builder
 	b.WriteString(introduction)
@@ -128,6 +135,7 @@ func (s *section) inspect(start func(*ros.Node) error, setups ...setup) error {
 		if err = cmp.Or(err, startErr); err != nil {
 			return err
 		}
+		node.Finish()
 		for _, p := range node.Ports() {
 			if !slices.ContainsFunc(ports, func(q ros.Port) bool { return p.Name == q.Name && p.Kind == q.Kind && p.Type == q.Type }) {
 				ports = append(ports, p)
@@ -162,7 +170,7 @@ func takeShared(lists ...*[]string) []string {
 func portRow(p ros.Port) string {
 	qos := "reliable"
 	switch {
-	case p.Kind == "service":
+	case p.Kind == "service" || p.Kind == "calls":
 		qos = ""
 	case p.QoS.BestEffort:
 		qos = "best effort"

@@ -27,48 +27,55 @@ function speedAlong(twist, part, direction) {
 }
 
 export class RobotDrawing {
-  constructor(scene) {
-    this.scene = scene;
-    this.casters = scene.Casters ?? [];
-    // No sensor gives these three, so they follow from the true twist.
-    this.rollers = scene.Wheels.map(() => 0);
-    this.passiveAngles = scene.Wheels.map(() => 0);
+  constructor(robot) {
+    this.robot = robot;
+    this.casters = robot.Casters ?? [];
+    // No sensor gives these three, so they follow from the twist.
+    this.rollers = robot.Wheels.map(() => 0);
+    this.passiveAngles = robot.Wheels.map(() => 0);
     this.swivels = this.casters.map(() => 0);
+    const f = robot.Footprint;
+    [this.length, this.width] = [f.Length + 2 * f.Radius, f.Width + 2 * f.Radius];
   }
 
-  advance(frame, dt) {
+  advance(twist, states, dt) {
     dt = Math.min(dt, 0.05);
-    this.scene.Wheels.forEach((w, i) => {
-      const sideways = speedAlong(frame.Twist, w, w.Heading + Math.PI / 2);
+    this.robot.Wheels.forEach((w, i) => {
+      const sideways = speedAlong(twist, w, w.Heading + Math.PI / 2);
       this.rollers[i] += (dt * sideways) / Math.cos(w.RollerAngle) / (ROLLER_RADIUS * w.Radius);
-      this.passiveAngles[i] += (dt * speedAlong(frame.Twist, w, frame.Headings[i] + w.RollerAngle)) / Math.cos(w.RollerAngle) / w.Radius;
+      this.passiveAngles[i] += (dt * speedAlong(twist, w, states[i].Heading + w.RollerAngle)) / Math.cos(w.RollerAngle) / w.Radius;
     });
     this.casters.forEach((c, i) => {
-      this.swivels[i] += dt * (speedAlong(frame.Twist, c, this.swivels[i] + Math.PI / 2) / c.Trail - frame.Twist.Yaw);
+      this.swivels[i] += dt * (speedAlong(twist, c, this.swivels[i] + Math.PI / 2) / c.Trail - twist.Yaw);
     });
   }
 
-  draw(g, frame, pixel, colours) {
-    const { Footprint: f, Wheels: wheels, Load: load, Mass: mass } = this.scene;
-    const size = Math.min(f.Length, f.Width) + 2 * f.Radius;
-    enter(g, frame.Truth, () => {
-      enter(g, f.Centre, () => box(g, f.Length + 2 * f.Radius, f.Width + 2 * f.Radius, f.Radius, "#dcebf5dd"));
-      Object.assign(g, { strokeStyle: colours.truth, lineWidth: 1.5 * pixel });
+  // Without the wheels' states, it draws the outline alone.
+  draw(g, pose, pixel, { colour, outline, load, states, skid }) {
+    const { Footprint: f, Wheels: wheels, Load: loadPlace, Mass: mass } = this.robot;
+    const size = Math.min(this.length, this.width);
+    enter(g, pose, () => {
+      enter(g, f.Centre, () => box(g, this.length, this.width, f.Radius, "#eef3f7dd"));
+      Object.assign(g, { strokeStyle: outline ?? colour, lineWidth: (outline ? 4 : 1.5) * pixel });
       g.stroke();
-      if (frame.Load > 0) {
-        const side = 0.4 * size * Math.cbrt(frame.Load / mass);
-        enter(g, load, () => box(g, side, side, side / 10, "#a9794a"));
+      if (load > 0) {
+        const side = 0.4 * size * Math.cbrt(load / mass);
+        enter(g, loadPlace, () => box(g, side, side, side / 10, "#a9794a"));
       }
       g.beginPath();
-      for (const [x, y] of [[0.3, 0], [0.08, 0.11], [0.08, -0.11]]) g.lineTo(x * size, y * size);
-      g.fillStyle = colours.truth;
+      for (const [x, y] of [[0.3, 0], [0.08, 0.11], [0.08, -0.11]]) g.lineTo(f.Centre.X + x * size, f.Centre.Y + y * size);
+      g.fillStyle = colour;
       g.fill();
+      if (!states) return;
       this.casters.forEach((c, i) => enter(g, { ...c, Yaw: this.swivels[i] }, () => {
         g.translate(-c.Trail, 0);
         box(g, 2 * c.Radius, WIDTH * c.Radius, c.Radius / 4, "#5d6874");
       }));
-      wheels.forEach((w, i) => enter(g, { ...w, Yaw: frame.Headings[i] }, () => {
-        drawWheel(g, w, frame.Angles[w.Encoder] ?? this.passiveAngles[i], this.rollers[i]);
+      wheels.forEach((w, i) => enter(g, { ...w, Yaw: states[i].Heading }, () => {
+        const sensed = states[w.Encoder];
+        if (sensed && sensed.Angle === null && sensed.Rate === null) return box(g, 2 * w.Radius, WIDTH * w.Radius, 0, "#5d687433"); // stale
+        if (sensed?.Skids) box(g, 2 * w.Radius + 10 * pixel, WIDTH * w.Radius + 10 * pixel, 5 * pixel, skid);
+        drawWheel(g, w, sensed?.Angle ?? this.passiveAngles[i], this.rollers[i]);
       }));
     });
   }

@@ -15,26 +15,42 @@ const live = (x = 0) => (Math.abs(x) < DEAD_ZONE ? 0 : (x - Math.sign(x) * DEAD_
 class Pad {
   x = 0;
   y = 0;
+  axes = { x: true, y: true };
 
-  constructor(element, upAndDown, changed) {
+  constructor(element, changed) {
     this.element = element;
     const follow = (event) => {
       if (event.pointerId !== this.pointer) return;
       const box = element.getBoundingClientRect();
-      const reach = 0.35 * box.width;
-      this.move((event.clientX - box.left - box.width / 2) / reach, upAndDown ? (event.clientY - box.top - box.height / 2) / reach : 0);
+      const reach = 0.35 * Math.max(box.width, box.height);
+      const [x, y] = [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
+      this.move(this.axes.x ? x / reach : 0, this.axes.y ? y / reach : 0);
     };
     element.onpointerdown = (event) => {
+      if (event.button !== 0) return;
       this.pointer = event.pointerId;
       element.setPointerCapture(event.pointerId);
       follow(event);
     };
     element.onpointermove = follow;
-    element.onlostpointercapture = () => {
+    element.onlostpointercapture = (event) => {
+      if (event.pointerId !== this.pointer) return;
       this.letGo();
       changed();
     };
-    element.oncontextmenu = (event) => event.preventDefault();
+    // A long touch asks for a menu, and a menu would make every control let go.
+    element.oncontextmenu = (event) => {
+      event.preventDefault();
+      event.stopPropagation();
+    };
+  }
+
+  fit(shown, name, x, y) {
+    this.axes = { x, y };
+    this.element.hidden = !shown;
+    this.element.classList.toggle("narrow", !x);
+    this.element.classList.toggle("flat", !y);
+    this.element.lastElementChild.textContent = name;
   }
 
   move(x, y) {
@@ -56,19 +72,32 @@ export class Controls {
   // Gamepads whose sticks have been seen at rest. Until then one may be held
   // from before a stop, or have a trigger where a stick should be.
   centred = new Set();
+  // Whether the focus was moved there by Tab. Only then does a slider or a list get the arrows.
+  tabbed = false;
 
-  constructor(move, turn, changed) {
-    this.move = new Pad(move, true, changed);
-    this.turn = new Pad(turn, false, changed);
+  constructor(move, turn, changed, stop) {
+    this.move = new Pad(move, changed);
+    this.turn = new Pad(turn, changed);
     const letGo = () => {
       this.letGo();
       changed();
     };
+    addEventListener("pointerdown", () => (this.tabbed = false), true);
+    // A button that kept the focus would be pressed again by Enter.
+    addEventListener("mousedown", (event) => event.target.matches("button") && event.preventDefault());
     addEventListener("keydown", (event) => {
+      if (event.target.matches("#token")) return;
       this.slow = event.shiftKey;
+      this.tabbed ||= event.code === "Tab";
+      if (event.code === "Escape" || event.code === "Space") {
+        event.preventDefault();
+        document.activeElement?.blur();
+        return stop();
+      }
       // A key that is let go during a shortcut may never report it.
       if (event.ctrlKey || event.metaKey || event.altKey) return letGo();
-      if (!(event.code in KEYS) || (event.code.startsWith("Arrow") && event.target.matches("input:focus-visible"))) return;
+      if (!this.enabled || !(event.code in KEYS)) return;
+      if (event.code.startsWith("Arrow") && this.tabbed && event.target.matches("input, select")) return;
       event.preventDefault();
       if (!event.repeat) this.keys.add(event.code);
       changed();
@@ -81,6 +110,13 @@ export class Controls {
     for (const name of ["blur", "pagehide", "contextmenu", "visibilitychange"]) addEventListener(name, letGo);
   }
 
+  // Offers what a robot can do.
+  fit(robot, enabled) {
+    Object.assign(this, { enabled, sideways: robot.Sideways });
+    this.move.fit(enabled, robot.Sideways ? "move" : "drive", robot.Sideways, true);
+    this.turn.fit(enabled, robot.TurningRadius ? "steer" : "turn", true, false);
+  }
+
   letGo() {
     this.keys.clear();
     this.centred.clear();
@@ -89,6 +125,7 @@ export class Controls {
   }
 
   read() {
+    if (!this.enabled) return [0, 0, 0];
     const parts = [[-live(this.move.y), -live(this.move.x), -live(this.turn.x)]];
     for (const code of this.keys) parts.push(KEYS[code].map((x) => (this.slow ? SLOW * x : x)));
     for (const pad of document.hasFocus() ? (navigator.getGamepads?.() ?? []) : []) {
@@ -97,6 +134,7 @@ export class Controls {
       if (sticks.every((x) => x === 0)) this.centred.add(pad.index);
       if (this.centred.has(pad.index)) parts.push(sticks);
     }
-    return [0, 1, 2].map((i) => clamp(parts.reduce((sum, part) => sum + part[i], 0)));
+    const [forward, left, turn] = [0, 1, 2].map((i) => parts.reduce((sum, part) => sum + part[i], 0));
+    return (this.sideways ? [forward, left, turn] : [forward, 0, turn + left]).map(clamp);
   }
 }
