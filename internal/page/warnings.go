@@ -11,14 +11,15 @@ import (
 
 // A Warning is one thing that is wrong.
 type Warning struct {
-	Level  uint8  // as in a DiagnosticStatus
-	Title  string // a few words, for the map
-	Text   string // the node's name and its own words, if a node said it
-	Remedy string
+	Level         uint8  // as in a DiagnosticStatus
+	Title         string // a few words, for the map
+	Text          string // the node's name and its own words, if a node said it
+	Cause, Remedy string
 }
 
-// A meaning is what a message that has a quotation in it means.
-type meaning struct{ quotation, title, remedy string }
+// A meaning is what a message that has a quotation in it means. Its heading is a title in the page's
+// own words, or a cause in the manual's.
+type meaning struct{ quotation, heading, remedy string }
 
 // ownWords are for what the user of a page meets most, or mends there. Without a remedy, the manual's holds.
 // A title that ends in a space goes on as the message does, up to a comma.
@@ -31,7 +32,7 @@ var ownWords = []meaning{
 	{"the wheels skid or disagree", "Poor grip: gaining speed gently", ""},
 	{"the wheels disagree by more than slip_warning", "Wheels slip: odometry drifts", ""},
 	{"something holds the robot back", "Blocked: pushing gently", ""},
-	{"is stalled: it has not turned for stall_timeout", "Stalled: let go, or turn back", ""},
+	{"is stalled: it has not turned for stall_timeout", "Stalled: let go, or turn back", "clear the way, let go, and drive again. For a crawl within the driver's dead band, state dead_band"},
 	{"cannot give what is asked", "The motors are at their limit", ""},
 	{"no cmd_vel within cmd_vel_timeout", "Commands have ceased", ""},
 	{"cmd_vel jumps to and fro", "Another program drives too", ""},
@@ -45,7 +46,7 @@ var ownWords = []meaning{
 	{"checking the wiring", "Checking the wiring: wheels turn", "wait for the result, or press Stop"},
 }
 
-// manual returns the rows of the troubleshooting page: quotations in the first column, and a remedy in the last.
+// manual returns the rows of the troubleshooting page: quotations, perhaps a cause, and a remedy.
 var manual = sync.OnceValue(func() (rows []meaning) {
 	link := regexp.MustCompile(`\[([^]]*)\]\(([^)#]*)[^)]*\)`)
 	plain := func(markdown string) string {
@@ -54,9 +55,9 @@ var manual = sync.OnceValue(func() (rows []meaning) {
 			return parts[1] + " (docs/" + cmp.Or(parts[2], "troubleshooting.md") + ")"
 		}), "`", "")
 	}
-	for _, row := range regexp.MustCompile("(?m)^\\| `([^|]*)` \\|(?:.*\\|)? ([^|]*) \\|\r?$").FindAllStringSubmatch(docs.Troubleshooting, -1) {
+	for _, row := range regexp.MustCompile("(?m)^\\| `([^|]*)` \\|(?: ([^|]*) \\|)? ([^|]*) \\|\r?$").FindAllStringSubmatch(docs.Troubleshooting, -1) {
 		for quotation := range strings.SplitSeq(row[1], "`, `") {
-			rows = append(rows, meaning{quotation: quotation, remedy: plain(row[2])})
+			rows = append(rows, meaning{quotation, plain(row[2]), plain(row[3])})
 		}
 	}
 	return rows
@@ -92,13 +93,17 @@ func Explain(node string, level uint8, message string) (warnings []Warning) {
 	}
 	for _, text := range texts {
 		own := lookUp(ownWords, text)
-		if strings.HasSuffix(own.title, " ") {
+		if strings.HasSuffix(own.heading, " ") {
 			_, rest, _ := strings.Cut(text, own.quotation)
 			rest, _, _ = strings.Cut(rest, ",")
-			own.title += rest
+			own.heading += rest
 		}
 		opening, _, _ := strings.Cut(text, "; ")
-		warnings = append(warnings, Warning{level, cmp.Or(own.title, opening), node + ": " + text, cmp.Or(own.remedy, lookUp(manual(), text).remedy)})
+		w := Warning{Level: level, Title: cmp.Or(own.heading, opening), Text: node + ": " + text, Remedy: own.remedy}
+		if row := lookUp(manual(), text); w.Remedy == "" {
+			w.Cause, w.Remedy = row.heading, row.remedy
+		}
+		warnings = append(warnings, w)
 	}
 	return warnings
 }

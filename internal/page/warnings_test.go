@@ -18,12 +18,13 @@ func TestAMessageIsPartedIntoWarningsWithRemedies(t *testing.T) {
 	for message, want := range map[string][]Warning{
 		"ok": nil,
 		skid + "; " + latency: {
-			{0, "Poor grip: gaining speed gently", "n: " + skid, "set traction, or lower max_acceleration and max_deceleration. On a dry floor it can also be backlash, and passes in a second"},
-			{0, "the latency measures 0.10 s, but latency is 0", "n: " + latency, "set latency to that"},
+			{0, "Poor grip: gaining speed gently", "n: " + skid, "", "set traction, or lower max_acceleration and max_deceleration. On a dry floor it can also be backlash, and passes in a second"},
+			{0, "the latency measures 0.10 s, but latency is 0", "n: " + latency, "", "set latency to that"},
 		},
-		shaking: {{0, shaking, "n: " + shaking, "see It shakes (docs/troubleshooting.md)"}},
-		"in contact with r2 and a wall, from x = 1": {{0, "Touching r2 and a wall", "n: in contact with r2 and a wall, from x = 1", "drive away from it"}},
-		"too hot; 90 °C": {{0, "too hot", "n: too hot; 90 °C", ""}},
+		shaking: {{0, shaking, "n: " + shaking, "", "see It shakes (docs/troubleshooting.md)"}},
+		"in contact with r2 and a wall, from x = 1": {{0, "Touching r2 and a wall", "n: in contact with r2 and a wall, from x = 1", "", "drive away from it"}},
+		"too hot; 90 °C":    {{0, "too hot", "n: too hot; 90 °C", "", ""}},
+		"stopped by e_stop": {{0, "Stopped by the e-stop", "n: stopped by e_stop", "the e-stop topic is true", "publish false on it"}},
 	} {
 		if got := Explain("n", 0, message); !reflect.DeepEqual(got, want) {
 			t.Errorf("%q gives\n%q, want\n%q", message, got, want)

@@ -38,6 +38,7 @@ export class Floor {
     this.scene = scene;
     this.robots = scene.Robots.map((robot) => new RobotDrawing(robot));
     this.frame = undefined;
+    this.canvas.classList.toggle("open", !scene.Map);
     this.map = scene.Map && Object.assign(new Image(), { src: `data:image/png;base64,${scene.Map.PNG}` });
   }
 

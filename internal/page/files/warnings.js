@@ -10,7 +10,7 @@ export function showWarnings(frame) {
   setChildren(element("warnings"), warnings, (w) => make("li", `level-${w.Level}`,
     ...(w.Text.endsWith(w.Title) ? [] : [make("b", "", sentence(w.Title))]),
     make("p", "said", w.Text),
-    ...(w.Remedy ? [make("p", "", make("i", "", "What to do: "), w.Remedy)] : [])));
+    ...[["Why: ", w.Cause], ["What to do: ", w.Remedy]].filter(([, text]) => text).map(([name, text]) => make("p", "", make("i", "", name), text))));
 
   const own = [
     frame?.Stopping && [ERROR, "Stop is asked for; waiting for the controller"],

@@ -43,9 +43,6 @@ func (s *Station) drive(c *page.Client, shares [3]float64, late bool) error {
 		s.letGo(c)
 		return nil
 	}
-	if d.refused[c] {
-		return nil
-	}
 	if err := s.whyNotDrive(c); err != nil {
 		s.letGo(c)
 		d.refused[c] = true
@@ -75,6 +72,8 @@ func (s *Station) whyNotDrive(c *page.Client) error {
 		return errors.New("no driving during the wiring check")
 	case !s.live(s.motion.odometry):
 		return errors.New("no driving without odometry")
+	case s.driving.refused[c]:
+		return errors.New("let go of the controls, and then drive again")
 	}
 	return nil
 }

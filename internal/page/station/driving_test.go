@@ -51,7 +51,7 @@ func TestAControlThatIsStillHeldDoesNotStartTheRobot(t *testing.T) {
 			r.hold(r.page, ahead, 0.5)
 			r.must(r.Handle(other, stop))
 			r.must(r.Handle(other, release))
-		}, func(*rig) {}, ""},
+		}, func(*rig) {}, "let go"},
 		"no odometry": {func(r *rig) {
 			r.bus.Kill(r.nodes["odometry"])
 			r.bus.Run(600 * time.Millisecond)
@@ -67,7 +67,9 @@ func TestAControlThatIsStillHeldDoesNotStartTheRobot(t *testing.T) {
 			t.Errorf("%s: the page is told %q", name, told)
 		}
 		c.end(r)
-		r.hold(r.page, ahead, 2)
+		if told := r.hold(r.page, ahead, 2); !strings.Contains(told, "let go of the controls") {
+			t.Errorf("after %s, the page is told %q", name, told)
+		}
 		r.movesAt("after "+name, 0)
 		r.hold(r.page, letGo, 0.05)
 		r.hold(r.page, ahead, 2)

@@ -59,7 +59,7 @@ func (s *Station) watchMotion() {
 func (s *Station) showMotion(f *page.Frame) {
 	o := &s.motion
 	f.Pose, f.Covariance = o.pose, o.covariance
-	if s.require(f, "odom", o.odometry, "No odometry", "start the odometry node in this namespace, or remap odom; if it is only slow, raise stale_after") {
+	if s.require(f, "odom", o.odometry, "No odometry", "start the odometry node in this namespace and give it wheel data, or remap odom; if it is only slow, raise stale_after") {
 		f.Twist = new(o.twist)
 	}
 	if s.live(o.controller) {

@@ -103,8 +103,8 @@ func (s *Station) Frame(c *page.Client) *page.Frame {
 		f.Driver = "other"
 	}
 	s.showReports(f)
-	s.showMotion(f)
 	s.showWheels(f)
+	s.showMotion(f)
 	s.showLasers(f)
 	return f
 }
