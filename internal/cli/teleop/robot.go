@@ -62,8 +62,8 @@ func (r *robot) station() *station.Station {
 // staleAfter allows for the slowest topic that the user has asked for.
 func (r *robot) staleAfter() time.Duration {
 	limit := time.Second
-	for _, rate := range []float64{r.setting("rate"), r.setting("lidar.rate"), sim.Param[float64](r.Simulation, sim.Odometry, "publish_rate")} {
-		if rate > 0 {
+	for _, p := range slices.Concat(r.Node(sim.Simulator).Params.List(), r.Node(sim.Odometry).Params.List()) {
+		if rate, _ := p.Value().(float64); p.Unit == "Hz" && rate > 0 {
 			limit = max(limit, ros.Seconds(2/rate))
 		}
 	}

@@ -173,6 +173,16 @@ obstacles:
 	}
 }
 
+func TestEveryLaserIsShownFromItsMounting(t *testing.T) {
+	s, c := newSession(t, "mecanum", "tf_frame_prefix:=left", "lidar_names:=[rear]", "lidars.rear.x:=-0.25", "lidars.rear.rate:=0.5"), &page.Client{}
+	for range 4 {
+		hold(t, s, c, page.Request{})
+	}
+	if f := s.Frame(c); len(f.Scans) != 2 || math.Abs(f.Scans[1].Mount.X+0.25) > 1e-9 || len(f.Warnings) > 0 {
+		t.Errorf("there are %d scans, and the warnings %+v", len(f.Scans), f.Warnings)
+	}
+}
+
 func TestBadRequestsAreRefused(t *testing.T) {
 	s := newSession(t, "omni3")
 	for _, r := range []page.Request{{Load: new(-1.0)}, {Friction: new(-1.0)}, {Robot: new(1)}, {Robot: new(-1)}} {

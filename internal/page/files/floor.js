@@ -99,7 +99,7 @@ export class Floor {
       this.centre.Y -= Math.min(shown - 1.04 * (whole.Y[1] - whole.Y[0]), (shown * PADS_PX) / canvas.clientHeight) / 2;
     } else if (!this.zoomed) {
       const robot = this.robots[this.frame.Robot];
-      this.span = (canvas.clientWidth < 500 ? 7 : 9) * Math.max(robot.length, robot.width);
+      this.span = (!this.scene.Simulated ? 12 : canvas.clientWidth < 500 ? 7 : 9) * Math.max(robot.length, robot.width);
     }
     const scale = Math.min(width, height) / this.span; // the span is in metres, along the view's shorter side
     const centre = (this.centre ??= { X: pose.X, Y: pose.Y });

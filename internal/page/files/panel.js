@@ -77,7 +77,7 @@ export class Panel {
     }));
     this.commandHeading = make("small");
     element("wheels").replaceChildren(
-      make("small"), make("small", "", "speed, rad/s"), make("small", "", "torque, N m"), this.commandHeading,
+      make("small"), make("small", "", "speed, rad/s"), make("small", "", "torque, N\u00a0m"), this.commandHeading,
       ...this.wheels.flatMap((w) => [label(w.name), ...[w.Rate, w.Torque, w.Command].map((cell) => make("div", "", cell.output, cell.bar))]));
   }
 
@@ -122,7 +122,7 @@ export class Panel {
 
   showWheels(frame) {
     const unit = frame?.CommandUnit || this.unit;
-    setText(this.commandHeading, unit ? `command, ${unit}` : "command");
+    setText(this.commandHeading, unit ? `command, ${unit.replace(" ", "\u00a0")}` : "command");
     this.wheels.forEach((wheel, i) => {
       if (unit !== this.unit) wheel.Command.full = wheel.fullCommand[unit] || 0.01;
       for (const name of ["Rate", "Torque", "Command"]) wheel[name].show(frame?.Wheels[i][name], 2);

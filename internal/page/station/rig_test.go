@@ -36,11 +36,16 @@ type rig struct {
 	speed    float64       // the true one, ahead
 }
 
+// newRig starts the station alone, for a built-in robot or, without one, an external base.
 func newRig(t *testing.T, example string, flags ...string) *rig {
 	t.Helper()
 	r := &rig{T: t, nodes: map[string]*ros.Node{}, page: &page.Client{}}
 	r.bus.WallOffset = 1_800_000_000 * time.Second
-	r.options = local.Options{Namespace: "r1", Params: paramtest.Example(t, example, flags...)}
+	if r.options.Namespace = "r1"; example == "" {
+		r.options.Params = paramtest.File(t, "/**: {ros__parameters: {robot: {layout: external}}}")
+	} else {
+		r.options.Params = paramtest.Example(t, example, flags...)
+	}
 	var err error
 	r.own, err = r.bus.Start("cockpit", r.options, func(n *ros.Node) error {
 		robot, err := nodekit.Robot(n)

@@ -94,6 +94,16 @@ func TestADriverThatGivesOnlyAnglesAndThenFreezes(t *testing.T) {
 	}
 }
 
+func TestAnExternalBaseIsShownWithoutWheels(t *testing.T) {
+	r := newRig(t, "")
+	odom := ros.NewPublisher[msgs.Odometry](r.own, ros.Topic{Name: "odom"})
+	odom.Msg.Pose.Pose.Orientation.W, odom.Msg.Twist.Twist.Linear.X = 1, 0.4
+	odom.Publish()
+	if r.bus.Run(0); r.frame().Twist.X != 0.4 || len(r.frame().Wheels) > 0 || r.warns("joint_states") || !r.warns("Stop cannot work") {
+		t.Errorf("%+v", r.frame())
+	}
+}
+
 func TestBadMessagesAreNotShown(t *testing.T) {
 	for _, bad := range []float64{math.NaN(), math.Inf(1), 1e300} {
 		r := newRig(t, "mecanum")
