@@ -86,12 +86,20 @@ def time_ours(program: Path, world: Path, seconds: int, cores: int) -> Result:
 
 def time_peer(folder: Path, count: int) -> Result:
     """Step IR-SIM without its display."""
-    laser = {"name": "lidar2d", "range_max": RANGE, "angle_range": math.tau, "number": RAYS, "offset": [0.05, 0, 0]}
+    laser = {
+        "name": "lidar2d",
+        "range_max": RANGE,
+        "angle_range": math.tau,
+        "number": RAYS,
+        "offset": [0.05, 0, 0],
+    }
     robot = {"kinematics": {"name": "diff"}, "shape": {"name": "rectangle", "length": 0.46, "width": 0.4}}
     side = SPACING * math.ceil(math.sqrt(count))
     scene = {
         "world": {"height": side, "width": side, "step_time": 0.1},
-        "robot": [robot | {"state": [x, y, 0], "goal": [-99, -99, 0], "sensors": [laser]} for x, y in grid(count)],
+        "robot": [
+            robot | {"state": [x, y, 0], "goal": [-99, -99, 0], "sensors": [laser]} for x, y in grid(count)
+        ],
     }
     (folder / "peer.yaml").write_text(yaml.dump(scene))
     env = irsim.make(str(folder / "peer.yaml"), display=False, disable_all_plot=True, log_level="ERROR")
@@ -138,7 +146,8 @@ def main() -> None:
         print(f"; {ours.memory / 1e3:.0f} kB a robot; {ours.returns:.0f} returns a scan")
         if peer := best.get(("peer", count)):
             print(f"    IR-SIM: {peer.factor:.3g}; {peer.returns:.0f} returns a scan", end="")
-            print(f"; ours is {ours.factor / peer.factor:.0f} and {one.factor / peer.factor:.0f} times as fast")
+            ratios = (f"{result.factor / peer.factor:.0f}" for result in (ours, one))
+            print(f"; ours is {' and '.join(ratios)} times as fast")
     ratio = best["all", 100].factor / best["peer", 100].factor
     print(f"  100 robots at {TARGET} times IR-SIM: {verdict(ratio >= TARGET)}")
     print(f"  1000 robots in real time: {verdict(best['all', 1000].factor >= 1)}")
@@ -147,9 +156,10 @@ def main() -> None:
         "time on one core": best["one", 10].factor / best["one", 1000].factor / 100,
         "memory": best["all", 1000].memory / best["all", 10].memory,
     }.items():
-        print(f"  from 10 to 1000, a robot's {what}: {growth:.2f} times; target {GROWTH}: {verdict(growth <= GROWTH)}")
+        print(f"  from 10 to 1000, a robot's {what}: {growth:.2f} times", end="")
+        print(f"; target {GROWTH}: {verdict(growth <= GROWTH)}")
     crowd = best["crowd", 100]
-    print(f"  100 of all layouts within walls, in contact {crowd.contact:.0%} of the time: {crowd.factor:.3g}")
+    print(f"  100 of all layouts in a hall, touching {crowd.contact:.0%} of the time: {crowd.factor:.3g}")
 
 
 if __name__ == "__main__":

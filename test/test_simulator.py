@@ -8,9 +8,11 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool
 
 from harness.motion import command, pose_of, seconds, twist_of
+from harness.rig import executable
 
 # Patient enough for a loaded machine, and one cmd_vel lasts for the whole run.
 LOCKSTEP = {"use_sim_time": True, "lockstep": True, "lockstep_timeout": 30.0, "cmd_vel_timeout": 1e4}
+WORLD = "robots: {a: {robot: mecanum}, b: {robot: mecanum, pose: {x: 0.9, y: 0.5, yaw_deg: 180}}}"
 
 
 def newest_time(truths):
@@ -27,27 +29,36 @@ def start_controller(rig, namespace, twist):
     return controller
 
 
-def drive(rig, name, real_time_factor):
-    """Returns the true pose at each stamp of a run with slip and noisy encoders."""
+def drive(rig, name, real_time_factor, world):
+    """Returns the true pose at each stamp of a run with slip and noisy encoders, alone or in a collision."""
     namespace = f"{rig.namespace}/{name}"
-    truths = rig.record(Odometry, f"{namespace}/ground_truth", QoSProfile(history=HistoryPolicy.KEEP_ALL))
+    robots = [f"{namespace}/a", f"{namespace}/b"] if world else [namespace]
+    truths = rig.record(Odometry, f"{robots[0]}/ground_truth", QoSProfile(history=HistoryPolicy.KEEP_ALL))
     settings = {"real_time_factor": real_time_factor, "contact": "slip", "encoder_noise": 1e-3, "seed": 7}
-    simulator = rig.start("simulator", LOCKSTEP | settings, namespace=namespace)
+    if world:
+        (rig.scratch / "world.yaml").write_text(WORLD)
+        file = rig.params_file(LOCKSTEP | settings | {"world": str(rig.scratch / "world.yaml")})
+        arguments = ["--ros-args", "--params-file", file, "-r", f"__ns:={namespace}"]
+        simulator = rig.run("simulator", [executable("simulator_node"), *arguments])
+    else:
+        simulator = rig.start("simulator", LOCKSTEP | settings, namespace=namespace)
     # Time stays at 0 until this test has found the simulator, and the controller has its command.
     rig.call(SetBool, f"{namespace}/simulator/pause", data=True)
-    rig.wait(lambda: rig.node.count_publishers(f"{namespace}/ground_truth"), "the simulator")
-    controller = start_controller(rig, namespace, command(0.6, 0.4, 1.0))
+    rig.wait(lambda: rig.node.count_publishers(f"{robots[0]}/ground_truth"), "the simulator")
+    controllers = [start_controller(rig, robot, command(0.6, 0.4, 1.0)) for robot in robots]
     rig.call(SetBool, f"{namespace}/simulator/pause", data=False)
     rig.wait(lambda: len(truths) > 150, "enough samples")
-    controller.stop()
-    simulator.stop()
+    for process in *controllers, simulator:
+        process.stop()
+    assert ("in contact with b" in simulator.log) == world
     return {seconds(truth.header.stamp): pose_of(truth) for truth in truths}
 
 
 @pytest.mark.once
-def test_lockstep_repeats_a_run_exactly(rig):
-    fast = drive(rig, "fast", 0.0)
-    paced = drive(rig, "paced", 4.0)
+@pytest.mark.parametrize("world", [False, True], ids=["alone", "in a world"])
+def test_lockstep_repeats_a_run_exactly(rig, world):
+    fast = drive(rig, "fast", 0.0, world)
+    paced = drive(rig, "paced", 4.0, world)
     # At full speed, this test's own subscriber may miss some samples.
     common = sorted(fast.keys() & paced.keys())
     assert len(common) > 20

@@ -36,7 +36,10 @@ def test_robots_see_and_meet_each_other_on_one_clock(rig, tmp_path):
     assert sorted(p.name for p in rig.processes) == 2 * ["controller"] + 2 * ["odometry"] + ["simulator"]
     truth, odom = rig.record(Odometry, "a/ground_truth"), rig.record(Odometry, "b/odom")
     scans, post = rig.record(LaserScan, "a/scan"), rig.record(Odometry, "post/ground_truth")
-    contact, mounts = rig.record(Bool, "b/simulator/contact", LATCHED), rig.record(TFMessage, "b/tf_static", LATCHED)
+    contact, mounts = (
+        rig.record(Bool, "b/simulator/contact", LATCHED),
+        rig.record(TFMessage, "b/tf_static", LATCHED),
+    )
     rig.wait(lambda: truth and odom and scans and post and contact and mounts, "every topic")
 
     scan = scans[-1]

@@ -81,16 +81,16 @@ func (w *World) lookAhead(now time.Duration) bool {
 	if w.host == nil || !w.floor.Parallel || period > world.LongestStep || now < w.horizon {
 		return false
 	}
-	ticks := (min(now.Truncate(lookahead)+lookahead, w.host.Horizon()) - now) / period
-	if ticks < 2 {
+	span := (min(now.Truncate(lookahead)+lookahead, w.host.Horizon()) - now).Truncate(period)
+	if span <= period {
 		return false
 	}
 	speed := 0.0
 	for _, o := range w.obstacles {
 		speed = max(speed, o.Speed, math.Hypot(o.command[0], o.command[1]))
 	}
-	w.horizon = now + ticks*period
-	w.floor.LookAhead(ticks*period, speed)
+	w.horizon = now + span
+	w.floor.LookAhead(span, speed)
 	return true
 }
 

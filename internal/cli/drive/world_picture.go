@@ -56,9 +56,9 @@ func (w *WorldRun) floor() *figure.Panel {
 		x, y, yaw := m.sketch.Column(colTruth), m.sketch.Column(colTruth+1), m.sketch.Column(colTruth+2)
 		p.Robot(robot, model.Pose{X: x[0], Y: y[0], Yaw: yaw[0]}, figure.Style{Colour: figure.Faded(style.Colour, 0.35), Width: 0.8})
 		p.Line("", x, y, figure.Style{Colour: style.Colour})
-		p.Robot(robot, m.Run.Summary.last, style)
+		p.Robot(robot, m.Summary.last, style)
 		f := robot.Footprint()
-		label(m.name, m.Run.Summary.last.Compose(f.Centre), max(f.Length, f.Width)/2+f.Radius, style)
+		label(m.name, m.Summary.last.Compose(f.Centre), max(f.Length, f.Width)/2+f.Radius, style)
 		for _, c := range m.Contacts {
 			hitX, hitY = append(hitX, c.X), append(hitY, c.Y)
 		}
