@@ -14,9 +14,9 @@ NODES = ("simulator", "controller", "odometry")
 
 
 def await_middleware(process: Process) -> None:
-    """Waits for Fast DDS's first thread. Until the dynamic loader is done, no program catches a signal."""
+    """Waits for a thread of Fast DDS or Cyclone DDS. No program catches a signal while it is loaded."""
     deadline = time.monotonic() + PATIENCE
-    while not process.has_thread("dds."):
+    while not (process.has_thread("dds.") or process.has_thread("dq.")):
         assert time.monotonic() < deadline, process.log
         time.sleep(0.005)
 
