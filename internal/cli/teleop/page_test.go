@@ -173,8 +173,11 @@ func greysOutWithoutItsServer(t *testing.T, b *browser.Tab) {
 	b.Hold(forward+" > 0.08", "KeyW")
 	resume := relay.Stall()
 	b.Await(grey + " && " + says("reason", "does not answer"))
+	b.Key("keyDown", "KeyQ")
 	resume()
-	b.Await(ready + " && !(" + grey + ")") // with the key still down
+	b.Await(ready + " && !(" + grey + ")") // with both keys still down
+	b.Hold(side+" > 0.08 && Math.hypot("+forward+", "+turn+") < 0.02", "KeyA")
+	b.Key("keyUp", "KeyA")
 
 	b.Hold(forward+" > 0.08", "KeyW")
 	stop()

@@ -25,7 +25,7 @@ export class Floor {
   constructor(canvas, choose) {
     this.canvas = canvas;
     this.g = canvas.getContext("2d");
-    this.colours = Object.fromEntries(["truth", "odometry", "scan", "faint", "ink", "danger", "skid", "obstacle"].map((name) => [name, colour(name)]));
+    this.colours = Object.fromEntries(["truth", "odometry", "scan", "faint", "danger", "skid", "obstacle"].map((name) => [name, colour(name)]));
     canvas.addEventListener("wheel", (event) => this.zoom(Math.exp(-event.deltaY / 600)), { passive: true });
     canvas.onclick = ({ offsetX, offsetY }) => {
       const index = this.robotAt(offsetX, offsetY);

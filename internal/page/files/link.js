@@ -2,12 +2,13 @@
 
 const STALE_MS = 600; // a frame older than this is not shown
 const GIVE_UP_MS = 3000; // a socket that is silent for this long is replaced
+const CONNECT_MS = 15000; // longer, since a browser delays an attempt that follows many failures
 const RETRY_MS = 500;
 const CLOCK_DRIFT = 1e-3; // the most that the two clocks' rates differ by
 const BAD_TOKEN = 4401;
 
 export class Link {
-  // The listener has scene(scene, restarted), frame(frame), lost(reason) and refused(hadToken).
+  // The listener has scene(scene, restarted), frame(frame, afterLoss), lost(reason) and refused(hadToken).
   constructor(listener, token) {
     Object.assign(this, { listener, token });
     this.connect();
@@ -19,7 +20,10 @@ export class Link {
     this.drop();
     const socket = (this.socket = new WebSocket(`ws://${location.host}/socket`));
     Object.assign(this, { seen: 0, offset: Infinity, heard: performance.now() });
-    socket.onopen = () => socket.send(this.token);
+    socket.onopen = () => {
+      this.heard = performance.now();
+      socket.send(this.token);
+    };
     socket.onmessage = ({ data }) => this.receive(JSON.parse(data));
     socket.onclose = ({ code }) => {
       this.drop();
@@ -50,8 +54,9 @@ export class Link {
     Object.assign(this, { seen: message.Sent, heard: now });
     this.send({});
     if (this.age() > STALE_MS) return this.check();
+    const afterLoss = !this.live;
     this.live = true;
-    this.listener.frame(message);
+    this.listener.frame(message, afterLoss);
   }
 
   age() {
@@ -61,7 +66,7 @@ export class Link {
   check() {
     if (!this.socket) return;
     if (this.age() > STALE_MS && (this.live ?? true)) this.lose("The server does not answer: it hangs, or the link is slow or down.");
-    if (this.age() > GIVE_UP_MS) this.connect();
+    if (this.age() > (this.socket.readyState === WebSocket.OPEN ? GIVE_UP_MS : CONNECT_MS)) this.connect();
   }
 
   lose(reason) {

@@ -34,7 +34,8 @@ const link = new Link({
     if (index > 0) link.send({ robot: index });
     if (stopWanted) link.send({ stop: true });
   },
-  frame(frame) {
+  frame(frame, afterLoss) {
+    if (afterLoss) controls.letGo(); // what was pressed while the page was grey
     if (panel?.index !== frame.Robot) {
       panel = new Panel(scene, frame.Robot);
       controls.fit(scene.Robots[frame.Robot], scene.MayDrive);

@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	// SilenceLimit is how long a page's last command lasts. A page repeats it every 50 ms for as long as a control is held.
-	SilenceLimit = 300 * time.Millisecond
+	// silenceLimit is how long a page's last command lasts. A page repeats it every 50 ms for as long as a control is held.
+	silenceLimit = 300 * time.Millisecond
 	// zeros is how often a zero is sent after the last command, since the controller takes cmd_vel best effort.
 	zeros = 3
 )
@@ -114,7 +114,7 @@ func (s *Station) dismiss() {
 // keepDriving sends what is due on cmd_vel: nothing at all while no page drives.
 func (s *Station) keepDriving() {
 	switch d := &s.driving; {
-	case d.driver != nil && s.node.Steady().Sub(d.lastHeard) > SilenceLimit:
+	case d.driver != nil && s.node.Steady().Sub(d.lastHeard) > silenceLimit:
 		d.lost.Flash("the page that drives fell silent, so the robot brakes")
 		s.letGo(d.driver)
 	case d.driver != nil:
