@@ -79,6 +79,14 @@ func (p *Publisher[M]) Publish() {
 	}
 }
 
+// Close takes the publisher out of the ROS graph. It sends nothing after that.
+func (p *Publisher[M]) Close() {
+	if closer, ok := p.sender.(io.Closer); ok {
+		p.node.fail(closer.Close())
+	}
+	p.sender, p.intraProcess = nil, nil
+}
+
 // HasSubscribers reports whether the topic has a subscriber.
 func (p *Publisher[M]) HasSubscribers() bool { return p.sender != nil && p.sender.HasSubscribers() }
 

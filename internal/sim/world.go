@@ -154,9 +154,6 @@ func (w *World) Elapsed() time.Duration { return w.bus.Elapsed() }
 // Period returns the time between two samples of the fastest robot.
 func (w *World) Period() time.Duration { return w.floor.Period() }
 
-// Reset puts each robot at rest at its start, and each obstacle at its own. It leaves the controllers, odometry and commands alone.
-func (w *World) Reset() { w.floor.Reset() }
-
 // Obstacles returns them as they are now, in the file's order.
 func (w *World) Obstacles() (obstacles []Obstacle) {
 	for _, b := range w.floor.Obstacles() {

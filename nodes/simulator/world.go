@@ -83,7 +83,7 @@ func StartWorld(n *ros.Node, file *worldfile.World, host Host) (w *World, err er
 		Name: "~/reset",
 		Doc:  "Puts every robot and obstacle back at its start, and plays any commands afresh. The clock and the encoders run on.",
 	}, func(_ *msgs.TriggerRequest, response *msgs.TriggerResponse) {
-		w.Reset()
+		w.reset()
 		response.Success, response.Message = true, "all robots and obstacles are at their starts"
 	})
 	return w, nil
@@ -138,8 +138,7 @@ func (w *World) checkRoom(b *world.Body, pose model.Pose) error {
 	return nil
 }
 
-// Reset does what ~/reset does.
-func (w *World) Reset() {
+func (w *World) reset() {
 	for _, s := range w.pacer.robots {
 		s.reset()
 	}

@@ -66,6 +66,13 @@ func (p *publisher) Send(data []byte) error {
 	return nil
 }
 
+// Close removes the publisher. What it has sent is still delivered.
+func (p *publisher) Close() error {
+	p.topic.publishers = slices.DeleteFunc(p.topic.publishers, func(other *publisher) bool { return other == p })
+	p.topic.match()
+	return nil
+}
+
 // SendIntraProcess implements [ros.IntraProcessSender].
 func (p *publisher) SendIntraProcess(m msgs.Message) bool {
 	if p.qos.TransientLocal || p.copy == nil && len(p.readers) > 0 {

@@ -11,6 +11,7 @@
 
 #include <rcl/graph.h>
 #include <rcl/rcl.h>
+#include <rmw/rmw.h>
 
 typedef char *od_error;
 
@@ -89,12 +90,21 @@ od_taken od_take(od_subscription *s);
 od_error od_publishers_of(od_node *n, const char *topic, rcl_topic_endpoint_info_array_t *out);
 void od_publishers_free(rcl_topic_endpoint_info_array_t *publishers);
 
-// service.c
+// structs.c
 
 // A request or response type: its type support, and the introspection that lays out its C struct.
 typedef struct {
   const void *support, *introspection;
 } od_message_type;
+
+extern __typeof__(rmw_serialize) *od_serialize;
+extern __typeof__(rmw_deserialize) *od_deserialize;
+
+od_error od_find_serializers(void);
+void *od_new_struct(od_message_type type);
+void od_free_struct(od_message_type type, void *value);
+
+// service.c
 
 typedef struct {
   rcl_service_t handle;

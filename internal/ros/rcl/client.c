@@ -4,37 +4,24 @@
 
 #include "client.h"
 
-#include <dlfcn.h>
-#include <string.h>
-
 #include <rcl/error_handling.h>
-#include <rmw/rmw.h>
-#include <rosidl_typesupport_introspection_c/message_introspection.h>
-
-static __typeof__(rmw_serialize) *serialize;
-static __typeof__(rmw_deserialize) *deserialize;
 
 // with_struct calls use on a C struct of the type, which lasts for that call.
 static rcl_ret_t with_struct(od_message_type type, rcl_ret_t (*use)(od_client *, void *, void *), od_client *c, void *argument) {
-  const rosidl_typesupport_introspection_c__MessageMembers *members =
-      ((const rosidl_message_type_support_t *)type.introspection)->data;
-  void *value = calloc(1, members->size_of_);
+  void *value = od_new_struct(type);
   if (!value) {
     return RCL_RET_BAD_ALLOC;
   }
-  members->init_function(value, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
   rcl_ret_t ret = use(c, value, argument);
-  members->fini_function(value);
-  free(value);
+  od_free_struct(type, value);
   return ret;
 }
 
 od_error od_client_open(od_node *n, od_client **out, const void *type, od_message_type request,
                         od_message_type response, const char *name, uint32_t bit) {
-  serialize = dlsym(RTLD_DEFAULT, "rmw_serialize");
-  deserialize = dlsym(RTLD_DEFAULT, "rmw_deserialize");
-  if (!serialize || !deserialize) {
-    return strdup("the middleware has no rmw_serialize and rmw_deserialize");
+  od_error missing = od_find_serializers();
+  if (missing) {
+    return missing;
   }
   od_client *c = malloc(sizeof *c);
   if (!c) {
@@ -71,7 +58,7 @@ bool od_has_server(od_client *c) {
 }
 
 static rcl_ret_t send_request(od_client *c, void *request, void *message) {
-  rcl_ret_t ret = deserialize(message, c->request.support, request);
+  rcl_ret_t ret = od_deserialize(message, c->request.support, request);
   return ret == RCL_RET_OK ? rcl_send_request(&c->handle, request, &c->sent) : ret;
 }
 
@@ -84,7 +71,7 @@ static rcl_ret_t take_response(od_client *c, void *response, void *message) {
   rmw_request_id_t request = {0};
   rcl_ret_t ret = rcl_take_response(&c->handle, &request, response);
   c->answered = request.sequence_number;
-  return ret == RCL_RET_OK ? serialize(response, c->response.support, message) : ret;
+  return ret == RCL_RET_OK ? od_serialize(response, c->response.support, message) : ret;
 }
 
 od_taken od_take_response(od_client *c) {

@@ -5,42 +5,13 @@
 
 #include "binding.h"
 
-#include <dlfcn.h>
-#include <string.h>
-
 #include <rcl/error_handling.h>
-#include <rmw/rmw.h>
-#include <rosidl_typesupport_introspection_c/message_introspection.h>
-
-// These two are in whichever library rcl was linked to: rmw_implementation, or one middleware.
-static __typeof__(rmw_serialize) *serialize;
-static __typeof__(rmw_deserialize) *deserialize;
-
-static const rosidl_typesupport_introspection_c__MessageMembers *layout(od_message_type type) {
-  return ((const rosidl_message_type_support_t *)type.introspection)->data;
-}
-
-static void *new_struct(od_message_type type) {
-  void *value = calloc(1, layout(type)->size_of_);
-  if (value) {
-    layout(type)->init_function(value, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
-  }
-  return value;
-}
-
-static void free_struct(od_message_type type, void *value) {
-  layout(type)->fini_function(value);
-  free(value);
-}
 
 od_error od_service_open(od_node *n, od_service **out, const void *type, od_message_type request,
                          od_message_type response, const char *name, uint32_t bit) {
-  if (!serialize || !deserialize) {
-    serialize = dlsym(RTLD_DEFAULT, "rmw_serialize");
-    deserialize = dlsym(RTLD_DEFAULT, "rmw_deserialize");
-  }
-  if (!serialize || !deserialize) {
-    return strdup("the middleware has no rmw_serialize and rmw_deserialize");
+  od_error missing = od_find_serializers();
+  if (missing) {
+    return missing;
   }
   od_service *s = malloc(sizeof *s);
   if (!s) {
@@ -72,15 +43,15 @@ od_error od_service_close(od_service *s) {
 }
 
 od_taken od_take_request(od_service *s) {
-  void *request = new_struct(s->request);
+  void *request = od_new_struct(s->request);
   if (!request) {
     return (od_taken){.error = od_fail(RCL_RET_BAD_ALLOC)};
   }
   rcl_ret_t ret = rcl_take_request(&s->handle, &s->caller, request);
   if (ret == RCL_RET_OK) {
-    ret = serialize(request, s->request.support, &s->taken);
+    ret = od_serialize(request, s->request.support, &s->taken);
   }
-  free_struct(s->request, request);
+  od_free_struct(s->request, request);
   if (ret == RCL_RET_OK) {
     return (od_taken){.data = s->taken.buffer, .size = s->taken.buffer_length};
   }
@@ -93,12 +64,12 @@ enum { send_attempts = 10 };
 
 // od_respond may run beside od_take_request, on another thread.
 od_error od_respond(od_service *s, rmw_request_id_t caller, uint8_t *data, size_t size) {
-  void *response = new_struct(s->response);
+  void *response = od_new_struct(s->response);
   if (!response) {
     return od_fail(RCL_RET_BAD_ALLOC);
   }
   rcl_serialized_message_t message = {data, size, size, rcl_get_default_allocator()};
-  rcl_ret_t ret = deserialize(&message, s->response.support, response);
+  rcl_ret_t ret = od_deserialize(&message, s->response.support, response);
   if (ret == RCL_RET_OK) {
     int attempts = 0;
     do {
@@ -106,6 +77,6 @@ od_error od_respond(od_service *s, rmw_request_id_t caller, uint8_t *data, size_
       ret = rcl_send_response(&s->handle, &caller, response);
     } while (ret == RCL_RET_TIMEOUT && ++attempts < send_attempts);
   }
-  free_struct(s->response, response);
+  od_free_struct(s->response, response);
   return od_fail(ret);
 }

@@ -64,6 +64,12 @@ func (p *publisher) Send(data []byte) error {
 
 func (p *publisher) HasSubscribers() bool { return C.od_subscriber_count(p.c) > 0 }
 
+// Close destroys the publisher, and with it any messages that have not been read.
+func (p *publisher) Close() error {
+	p.t.publishers = slices.DeleteFunc(p.t.publishers, func(other *publisher) bool { return other == p })
+	return check(C.od_publisher_close(p.t.c, p.c))
+}
+
 // flushFinal does what can be done to get the node's last messages to their subscribers.
 func (t *transport) flushFinal() {
 	deadline := time.Now().Add(flushTimeout)
