@@ -42,9 +42,10 @@ def test_the_written_launch_file_stands_in_for_the_old_controller(rig):
     subprocess.run([cli, "import", old, "--bringup", folder], check=True)
     file, control = folder / "omnidrive.launch.xml", folder / "ros2_control.yaml"
 
-    (spawner,) = [node for node in launchfile.read(file, {}, rig.scratch) if node.package != "omnidrive"]
-    spawned = ["joint_state_broadcaster", "wheel_velocities"]
-    assert spawner.arguments[:4] == [*spawned, "--param-file", str(control)]
+    spawners = [node for node in launchfile.read(file, {}, rig.scratch) if node.package != "omnidrive"]
+    assert [spawner.arguments[:3] for spawner in spawners] == [
+        [name, "--param-file", str(control)] for name in ("joint_state_broadcaster", "wheel_velocities")
+    ]
     forwarder = yaml.safe_load(control.read_text())["/**/wheel_velocities"]["ros__parameters"]
 
     patient = rig.scratch / "patient.yaml"  # the machine may be busy

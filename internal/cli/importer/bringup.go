@@ -24,6 +24,9 @@ const (
 	steeringForwarder = "steering_positions"
 )
 
+// broadcaster is the controller that publishes joint_states.
+const broadcaster = "joint_state_broadcaster"
+
 // bringup returns the settings of the controllers that forward our commands, and a launch file that starts
 // those and the nodes. The robot must be loaded.
 func (j *job) bringup(from string) []Input {
@@ -52,9 +55,10 @@ func (j *job) forwarders() (settings []paramfile.Change, added []string) {
 		set(name, "joints", commanded, "")
 		set("controller", order, joints, "in the order of "+name+"'s joints")
 	}
-	const broadcaster = "joint_state_broadcaster/JointStateBroadcaster"
-	if j.old == nil || !slices.Contains(slices.Collect(maps.Values(j.old.plugins)), broadcaster) {
-		add("joint_state_broadcaster", broadcaster)
+	const broadcasterPlugin = "joint_state_broadcaster/JointStateBroadcaster"
+	if j.old == nil || !slices.Contains(slices.Collect(maps.Values(j.old.plugins)), broadcasterPlugin) {
+		add(broadcaster, broadcasterPlugin)
+		j.assume("you start no %s, since no settings name one. If you do, take its spawner out of %s", broadcaster, launchFileName)
 	}
 	if j.old == nil {
 		j.assume("each wheel's joint has a velocity command interface. For efforts, see docs/real-robot.md")
@@ -121,13 +125,28 @@ const launchTemplate = `<?xml version="1.0"?>
 -->
 <launch>
 %[2]s
-  <node pkg="controller_manager" exec="spawner" namespace="$(var namespace)" output="screen"
-        args="%[3]s --param-file $(var params_file)"/>
-
+%[3]s
   <include file="$(find-pkg-share omnidrive)/launch/robot.launch.xml">
 %[4]s  </include>
 </launch>
 `
+
+// spawners returns the launch file's nodes that start the given controllers. A spawner gives up at a controller
+// that is already active, as the broadcaster may be, so that has one of its own. The wheels and the steering
+// are activated together or not at all.
+func spawners(controllers []string) (nodes string) {
+	const spawner = `  <node pkg="controller_manager" exec="spawner" namespace="$(var namespace)" output="screen"
+        args="%s --param-file $(var params_file)"/>
+`
+	if controllers[0] == broadcaster {
+		nodes, controllers = fmt.Sprintf(spawner, broadcaster), controllers[1:]
+	}
+	arguments := strings.Join(controllers, " ")
+	if len(controllers) > 1 {
+		arguments += " --activate-as-group"
+	}
+	return nodes + fmt.Sprintf(spawner, arguments)
+}
 
 // launchFile returns a launch file that has the old controller's names as its arguments' defaults. All of
 // those match rosName, so none needs escaping.
@@ -149,5 +168,5 @@ func (j *job) launchFile(spawned []string) []byte {
 	if slices.Contains(spawned, steeringForwarder) {
 		pass("steering_topic", steeringForwarder+"/commands")
 	}
-	return fmt.Appendf(nil, launchTemplate, controlFileName, declared.String(), strings.Join(spawned, " "), passed.String())
+	return fmt.Appendf(nil, launchTemplate, controlFileName, declared.String(), spawners(spawned), passed.String())
 }

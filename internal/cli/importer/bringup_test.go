@@ -23,6 +23,9 @@ func bringupOf(t *testing.T, distro string, inputs ...Input) map[string]string {
 	var launch struct {
 		Declared []arg `xml:"arg"`
 		Passed   []arg `xml:"include>arg"`
+		Spawners []struct {
+			Args string `xml:"args,attr"`
+		} `xml:"node"`
 	}
 	var sources paramfile.Sources
 	if err := sources.AddBytes(r.Files[1].Name, r.Files[1].Data); err != nil {
@@ -34,6 +37,9 @@ func bringupOf(t *testing.T, distro string, inputs ...Input) map[string]string {
 	got := map[string]string{}
 	for _, a := range append(launch.Passed, launch.Declared...) {
 		got[a.Name] = a.Value + a.Default
+	}
+	for _, spawner := range launch.Spawners {
+		got["spawned"] += strings.TrimSuffix(spawner.Args, " --param-file $(var params_file)") + ";"
 	}
 	for _, section := range sources.Sections() {
 		for _, s := range section.Settings {
@@ -68,6 +74,7 @@ func TestBringupKeepsTheOldControllersNames(t *testing.T) {
 			"cmd_vel": "drive/reference_unstamped", "steering_topic": "steering_positions/commands",
 			"wheel_velocities:joints": "pid/l pid/r", "controller:command_joints": "l r",
 			"steering_positions:joints": "sl sr", "controller:steering_joints": "sl sr", "steering_positions:interface_name": "position",
+			"spawned": "joint_state_broadcaster;wheel_velocities steering_positions --activate-as-group;",
 		}},
 	} {
 		got := bringupOf(t, tc.distro, tc.inputs...)
@@ -76,5 +83,17 @@ func TestBringupKeepsTheOldControllersNames(t *testing.T) {
 				t.Errorf("%s: %s is %q, want %q", name, key, got[key], want)
 			}
 		}
+	}
+}
+
+// A spawner ends at the first controller that is already active, and starts none of those after it.
+func TestBringupStartsTheWheelsBesideARunningBroadcaster(t *testing.T) {
+	named := testInput(t, "controllers.yaml")
+	named = edited(named, "update_rate: 100", "update_rate: 100\n    states: {type: joint_state_broadcaster/JointStateBroadcaster}")
+	if got := bringupOf(t, "jazzy", named)["spawned"]; got != "wheel_velocities;" {
+		t.Errorf("with a broadcaster in the settings, the spawners start %q", got)
+	}
+	if got := bringupOf(t, "jazzy", cart(boxBody, ""))["spawned"]; got != "joint_state_broadcaster;wheel_velocities;" {
+		t.Errorf("from a URDF alone, the spawners start %q", got)
 	}
 }
