@@ -99,7 +99,7 @@ func (j *job) topics() (namespace, command, odom, tf string) {
 		return full
 	}
 	command = "~/" + c.drive.command
-	beforeJazzy := slices.Contains([]string{"foxy", "galactic", "humble", "iron"}, j.Distro)
+	beforeJazzy := j.beforeJazzy()
 	// Humble's steering controllers are the only ones that take a plain Twist by default.
 	if !c.flag("use_stamped_vel", !beforeJazzy || c.drive.plugin != "steering") && (beforeJazzy || j.Distro == "") {
 		if j.Distro == "" {

@@ -24,8 +24,9 @@ func (j *job) readManager(c *controller, sources *paramfile.Sources, plugins map
 	for _, s := range sources.For(path.Join(path.Dir(c.section.ExampleNode()), "controller_manager")) {
 		own.settings[strings.ToLower(s.Name)] = s
 	}
+	enforcesByDefault := j.Distro != "" && j.Distro != "jazzy" && !j.beforeJazzy()
 	// These only refine the result, so a placeholder for a launch file to fill in counts as absent.
-	c.rate, c.enforcesLimits = own.number("update_rate", 0), own.flag("enforce_command_limits", false)
+	c.rate, c.enforcesLimits = own.number("update_rate", 0), own.flag("enforce_command_limits", enforcesByDefault)
 	if c.rate > 0 && c.rate < 20 {
 		j.warn("the controller manager's update_rate is %g Hz, and these nodes need the wheels at 20 Hz or more; raise it", c.rate)
 	}
@@ -45,6 +46,10 @@ func (j *job) readManager(c *controller, sources *paramfile.Sources, plugins map
 				"twist_mux can choose among topics", other, name)
 		}
 	}
+}
+
+func (j *job) beforeJazzy() bool {
+	return slices.Contains([]string{"foxy", "galactic", "humble", "iron"}, j.Distro)
 }
 
 // isChainedTo reports whether a setting names one of a controller's reference interfaces.

@@ -106,6 +106,16 @@ func TestAURDFsVelocityLimit(t *testing.T) {
 			t.Errorf("%s: the limit is %v", tc.said, r.Robot.Wheel(1).MaxRate)
 		}
 	}
+	// In ros2_control's source, enforce_command_limits is true by default from Kilted on.
+	for distro, want := range map[string]float64{"humble": math.Inf(1), "jazzy": math.Inf(1), "kilted": 1, "rolling": 1} {
+		r, err := Import([]Input{limited("1"), old}, Options{Distro: distro})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := r.Robot.Wheel(1).MaxRate.Max(); got != want {
+			t.Errorf("on %s the limit is %g rad/s, want %g", distro, got, want)
+		}
+	}
 }
 
 func TestFootprints(t *testing.T) {
