@@ -20,9 +20,10 @@ const StartClearance = 0.25
 
 // A base is what Nav2 must know of the robot and its nodes.
 type base struct {
-	robot  *model.Robot
-	frames nodekit.Frames
-	limits limits
+	robot   *model.Robot
+	frames  nodekit.Frames
+	limits  limits
+	latency float64 // the controller's, s; 0 if unstated
 }
 
 // limits are the controller's, in SI units. An absent one is +Inf.
@@ -56,6 +57,7 @@ func inspect(sources *paramfile.Sources, namespace string) (b base, err error) {
 		return b, err
 	}
 	get := func(name string) float64 { return node.Params.Lookup(name).Value().(float64) }
+	b.latency = get("latency")
 	b.limits = limits{
 		speed:           get("max_speed"),
 		reverseSpeed:    get("max_reverse_speed"),

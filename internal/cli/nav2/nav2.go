@@ -31,14 +31,14 @@ type Options struct {
 	Distro    string // the ROS 2 release, as in ROS_DISTRO; empty is Jazzy
 	Namespace string
 	Map       string // the map's YAML file
-	// Simulated adds a start pose in free space, for the simulator and AMCL.
+	// Simulated adds a start pose in free space, for the simulator and AMCL, and the controller's latency.
 	Simulated bool
 	// Trees is the folder of the behaviour trees without a spin, for a robot that has a turning radius.
 	Trees string
 }
 
 // Settings returns a ROS 2 parameter file for Nav2's nodes and, in simulation, for
-// the simulator. The sources are those that omnidrive's nodes will get.
+// the simulator and the controller. The sources are those that omnidrive's nodes will get.
 func Settings(sources *paramfile.Sources, opts Options) (file []byte, warnings []string, err error) {
 	namespace := path.Join("/", opts.Namespace)
 	b, err := inspect(sources, namespace)
@@ -78,6 +78,11 @@ func Settings(sources *paramfile.Sources, opts Options) (file []byte, warnings [
 				opts.Map, wish.X, wish.Y, start.X, start.Y))
 		}
 		s.start(start, withoutOriginYaw(start, walls.Origin()))
+		if b.latency == 0 {
+			if err := s.stateLatency(sources.For(path.Join(namespace, "simulator"))); err != nil {
+				return nil, nil, err
+			}
+		}
 	}
 	file, err = paramfile.Edit("Nav2's settings", nil, s.changes...)
 	return file, warnings, err
@@ -180,6 +185,22 @@ func (s *settings) start(simulator, amcl model.Pose) {
 	s.set("amcl", "initial_pose.yaw", amcl.Yaw)
 	s.set("simulator", "initial_pose.x", simulator.X)
 	s.set("simulator", "initial_pose.y", simulator.Y)
+}
+
+// stateLatency gives the controller the simulator's latency. It keeps its gains low until it has measured an
+// unstated one, and Nav2 changes speed too gently for that.
+func (s *settings) stateLatency(simulator []paramfile.Setting) (err error) {
+	const leastLatency = 0.005 // s, for the transport; 0 would be unstated
+	latency := 0.0
+	for _, setting := range simulator {
+		if setting.Name == "latency" {
+			if latency, err = setting.Float(); err != nil {
+				return err
+			}
+		}
+	}
+	s.set("controller", "latency", max(latency, leastLatency))
+	return nil
 }
 
 // polygon returns the corners, counter-clockwise and in the base frame, of a

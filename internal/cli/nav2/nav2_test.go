@@ -170,6 +170,24 @@ func TestAStartInAWallMovesForTheSimulatorAndAMCLAlike(t *testing.T) {
 	})
 }
 
+func TestTheControllerIsToldTheSimulatorsLatency(t *testing.T) {
+	for name, tc := range map[string]struct {
+		simulated bool
+		flags     []string
+		want      any
+	}{
+		"none":         {true, nil, 0.005},
+		"some":         {true, []string{"simulator:latency:=0.03"}, 0.03},
+		"stated":       {true, []string{"controller:latency:=0.02"}, nil},
+		"a real robot": {false, nil, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			derived, _ := derive(t, "skid_steer", Options{Simulated: tc.simulated}, tc.flags...)
+			expect(t, derived, map[string]any{"controller:latency": tc.want})
+		})
+	}
+}
+
 func TestThePolygonHoldsTheFootprintClosely(t *testing.T) {
 	for _, f := range []model.Footprint{
 		{Length: 0.6, Width: 0.4},

@@ -92,7 +92,7 @@ func TestEveryReleaseReadsItsSettings(t *testing.T) {
 					for _, s := range section.Settings {
 						key := node + ":" + s.Name
 						excused := value(derived, key) == nil && slices.Contains(strings.Fields(unread[distro]), s.Name)
-						if node != "simulator" && known.reads(all, node, s.Name) == excused {
+						if node != "simulator" && node != "controller" && known.reads(all, node, s.Name) == excused {
 							t.Errorf("%s = %v: read is %t", key, value(all, key), excused)
 						}
 						if strings.HasSuffix(s.Name, "_bt_xml") {
