@@ -29,3 +29,10 @@ func TestOnlyOtherHostsCanVanish(t *testing.T) {
 		t.Error("only a node whose peers are all on loopback is confined")
 	}
 }
+
+func TestCycloneReadsTheUsersSettingsLast(t *testing.T) {
+	const ours = `<Internal><SocketSendBufferSize min="4096B"/></Internal>`
+	if alone, both := cycloneSettings("", 4096), cycloneSettings("file:///a.xml", 4096); alone != ours || both != ours+",file:///a.xml" {
+		t.Errorf("got %s and %s", alone, both)
+	}
+}

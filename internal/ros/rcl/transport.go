@@ -88,6 +88,7 @@ func open(name string, args []string) (*transport, error) {
 	}
 	undo, remote, sharing := avoidSharedMemory(c)
 	defer undo()
+	remote = enlargeCycloneBuffer(c) || remote
 	if err := check(C.od_node_open(c, argv[0])); err != nil {
 		return nil, errors.Join(explainStart(err), (&transport{executor: &executor{}, c: c}).close())
 	}
