@@ -80,6 +80,7 @@ def test_nav2_is_for_the_named_robots_and_the_others_play_their_tables(rig):
     r1, r2 = rig.record(Odometry, "r1/ground_truth"), rig.record(Odometry, "r2/ground_truth")
     rig.wait(lambda: r1 and r2 and pose_of(r1[-1])[0] > -4.8, "r1 to follow its table")
     assert pose_of(r2[-1])[:2] == pytest.approx((5, 2.4), abs=1e-3)
+    assert rig.get_parameter("r2/controller", "latency") > 0, "Nav2's settings must reach its controller"
 
 
 @pytest.mark.once
