@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -84,6 +85,31 @@ func writeOut(cmd *cobra.Command, path string, data []byte, force bool) error {
 		return err
 	}
 	return text.WriteFile(path, data, force)
+}
+
+// writeFolder writes files, by their paths in the folder of a flag, or none if one of them is in the way or cannot be written.
+func writeFolder(cmd *cobra.Command, flag, folder string, files map[string][]byte, force bool) error {
+	names := slices.Sorted(maps.Keys(files))
+	for _, name := range names {
+		if err := writesInFolder(cmd, flag, filepath.Join(folder, name)); err != nil {
+			return err
+		}
+	}
+	var outputs []*text.Output
+	for _, name := range names {
+		path := filepath.Join(folder, name)
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			return fmt.Errorf("%s: %w; name a folder that can be written", flag, err)
+		}
+		out, err := text.Create(path, force)
+		if err != nil {
+			return err
+		}
+		defer out.Discard()
+		_, _ = out.Write(files[name]) // Commit returns the error
+		outputs = append(outputs, out)
+	}
+	return text.Commit(outputs...)
 }
 
 // spare returns an error if writing the output would replace the input.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -12,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/importer"
-	"omnidrive/internal/text"
 	"omnidrive/pkg/robotfile"
 )
 
@@ -99,27 +97,11 @@ func addImportOptions(cmd *cobra.Command, options *importer.Options) {
 
 // writeBringup writes files into a folder, or none if one of them is in the way or cannot be written.
 func writeBringup(cmd *cobra.Command, folder string, files []importer.Input, force bool) error {
-	paths := make([]string, len(files))
-	for i, f := range files {
-		paths[i] = filepath.Join(folder, f.Name)
+	contents := map[string][]byte{}
+	for _, f := range files {
+		contents[f.Name] = f.Data
 	}
-	if err := writesInFolder(cmd, "--bringup", paths...); err != nil {
-		return err
-	}
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return fmt.Errorf("--bringup: %w; name a folder that can be written", err)
-	}
-	var outputs []*text.Output
-	for i, f := range files {
-		out, err := text.Create(paths[i], force)
-		if err != nil {
-			return err
-		}
-		defer out.Discard()
-		_, _ = out.Write(f.Data) // Commit returns the error
-		outputs = append(outputs, out)
-	}
-	return text.Commit(outputs...)
+	return writeFolder(cmd, "--bringup", folder, contents, force)
 }
 
 func reportImport(cmd *cobra.Command, result *importer.Result, out, bringup string) {

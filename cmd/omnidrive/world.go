@@ -2,16 +2,12 @@ package main
 
 import (
 	"cmp"
-	"maps"
-	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"omnidrive/internal/cli/worldlaunch"
 	"omnidrive/internal/sim"
-	"omnidrive/internal/text"
 )
 
 var _ = register(newWorldCommand)
@@ -74,23 +70,4 @@ nav2.launch.xml run this themselves.`,
 		return nodes.started(world)
 	}
 	return cmd
-}
-
-// writeFolder writes all the files, by their paths in a folder, or none.
-func writeFolder(cmd *cobra.Command, flag, folder string, files map[string][]byte, force bool) error {
-	var outputs []*text.Output
-	for _, name := range slices.Sorted(maps.Keys(files)) {
-		path := filepath.Join(folder, name)
-		if err := cmp.Or(writesInFolder(cmd, flag, path), os.MkdirAll(filepath.Dir(path), 0o777)); err != nil {
-			return err
-		}
-		out, err := text.Create(path, force)
-		if err != nil {
-			return err
-		}
-		defer out.Discard()
-		_, _ = out.Write(files[name]) // Commit returns the error
-		outputs = append(outputs, out)
-	}
-	return text.Commit(outputs...)
 }
