@@ -142,7 +142,7 @@ func TestAFullDiskKeepsTheEarlierFiles(t *testing.T) {
 		{"16", "drive", "run.csv"},
 		{"16", "drive --duration 0.02 --bag bag --force", "run.png"},
 		{"0", "export mecanum --out run.csv --force", "run.csv"},
-		{"0", "import " + settings + " --bringup .", "robot.yaml"},
+		{"0", "import " + settings + " --bringup .", "omnidrive.launch.xml"},
 	} {
 		said, err := program(t, c.blocks, c.line).CombinedOutput()
 		if err == nil || !strings.Contains(string(said), c.failed+": file too large; make room") {
