@@ -32,7 +32,7 @@ def test_robots_see_and_meet_each_other_on_one_clock(rig, tmp_path):
         simulator={"lockstep": True, "lockstep_timeout": 60.0, "real_time_factor": 3.0, "noise_scale": 0.0},
         controller={"cmd_vel_timeout": 10.0},
     )
-    rig.launch("sim.launch.xml", world=tmp_path / "world.yaml", params_file=settings)
+    nodes = rig.launch("sim.launch.xml", world=tmp_path / "world.yaml", params_file=settings)
     assert sorted(p.name for p in rig.processes) == 2 * ["controller"] + 2 * ["odometry"] + ["simulator"]
     truth, odom = rig.record(Odometry, "a/ground_truth"), rig.record(Odometry, "b/odom")
     scans, post = rig.record(LaserScan, "a/scan"), rig.record(Odometry, "post/ground_truth")
@@ -59,7 +59,8 @@ def test_robots_see_and_meet_each_other_on_one_clock(rig, tmp_path):
 
     with rig.repeating(rig.publisher(Twist, "a/cmd_vel"), command(vx=0.5)):
         rig.wait(lambda: any(m.data for m in contact), "the contact")
-    assert pose_of(rig.fresh(truth, 10))[0] == pytest.approx(1.0, abs=0.1)
+        rig.wait(lambda: pose_of(truth[-1])[0] > 0.99, "ground_truth to catch up")
+    rig.wait(lambda: "in contact with b, from x = 1.00" in nodes["simulator"].log, "the place of the contact")
     with rig.repeating(rig.publisher(Twist, "post/cmd_vel"), command(vy=1)):
         rig.wait(lambda: pose_of(post[-1])[1] > 2.3, "the obstacle to move")
     assert rig.call(Trigger, "simulator/reset").success
