@@ -136,8 +136,7 @@ func TestAWorldThatCannotRunIsRefused(t *testing.T) {
 		"walled.yaml":  "map: rooms\nrobots:\n  a: {robot: mecanum, pose: {x: 2, y: 2}}\n",
 		"reads.yaml":   "robots:\n  a: {robot: mecanum, cmd_vel: a/run.csv}\n",
 	})
-	before := contents(t)
-	for line, want := range map[string]string{
+	refuseAndWriteNothing(t, map[string]string{
 		"drive --world still.yaml":                              "give --duration",
 		"drive --world crowded.yaml --duration 1":               "crowded.yaml:3: robots.b: at x = 0.5, y = 0 it overlaps a; move one",
 		"world walled.yaml":                                     "walled.yaml:3: robots.a: initial_pose: at x = 2, y = 2 the robot overlaps a wall",
@@ -152,10 +151,5 @@ func TestAWorldThatCannotRunIsRefused(t *testing.T) {
 		"drive -p map:=rooms -p lidar_names:=[a,a]":             `"a" cannot name a laser`,
 		"world warehouse --launch out --navigate r1,r4":         `no robot "r4" to navigate; it has r1, r2, r3`,
 		"world still.yaml --launch out --navigate a":            "Nav2 needs a map",
-	} {
-		if got := omnidrive(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.stderr, want) {
-			t.Errorf("%s: status %d, want %q in: %s", line, got.status, want, got.stderr)
-		}
-		wantContents(t, line, before)
-	}
+	})
 }

@@ -46,6 +46,18 @@ func wantContents(t *testing.T, after string, want map[string]string) {
 	}
 }
 
+// refuseAndWriteNothing runs command lines that must each fail with its words, and leave the working folder's files alone.
+func refuseAndWriteNothing(t *testing.T, lines map[string]string) {
+	t.Helper()
+	before := contents(t)
+	for line, want := range lines {
+		if got := omnidrive(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.stderr, want) {
+			t.Errorf("%s: status %d, want %q in: %s", line, got.status, want, got.stderr)
+		}
+		wantContents(t, line, before)
+	}
+}
+
 // workAmong moves to a new folder that has the files.
 func workAmong(t *testing.T, files map[string]string) {
 	t.Helper()
@@ -74,8 +86,7 @@ func TestNoCommandWritesOverAnInput(t *testing.T) {
 	if err := errors.Join(os.Symlink("floor.png", "soft.png"), os.Link("floor.png", "hard.png"), os.Symlink(".", "here")); err != nil {
 		t.Fatal(err)
 	}
-	before := contents(t)
-	for line, want := range map[string]string{
+	refuseAndWriteNothing(t, map[string]string{
 		"drive -p map:=floor.yaml --plot floor.png":                          "names the map file floor.png",
 		"drive -p simulator:map:=floor.yaml --plot soft.png":                 "names the map file",
 		"drive -p map:=floor.yaml --plot hard.png":                           "names the map file",
@@ -101,12 +112,7 @@ func TestNoCommandWritesOverAnInput(t *testing.T) {
 		"calibrate r.yaml bag/metadata.yaml --out bag/bag_0.db3 --force":     "names the log",
 		"calibrate r.svg bag --out r.svg --force --plot r.svg":               "--plot names the robot file",
 		"identify r.yaml bag/bag_0.db3 --out bag/bag_0.db3-wal --force":      "names the log",
-	} {
-		if got := omnidrive(t, strings.Fields(line)...); got.status == 0 || !strings.Contains(got.stderr, want) {
-			t.Errorf("%s: status %d, want %q in: %s", line, got.status, want, got.stderr)
-		}
-		wantContents(t, line, before)
-	}
+	})
 	succeed(t, "export", "mecanum", "--out", "mecanum") // an example is no file
 }
 

@@ -82,7 +82,7 @@ func (s *Simulation) start(log Logger, sourcesFor func(node string) *paramfile.S
 	if s.Operator, err = s.Bus.Start("operator", opts, nil); err != nil {
 		return err
 	}
-	s.Commander = nodekit.NewCommander(s.Operator, "", sourcesFor(Controller).For(path.Join("/", s.Name, Controller)))
+	s.Commander = nodekit.NewCommander(s.Operator, sourcesFor(Controller).For(path.Join("/", s.Name, Controller)))
 	for _, node := range []struct {
 		name  string
 		start func(*ros.Node) error

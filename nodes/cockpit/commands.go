@@ -38,26 +38,10 @@ func newCommands(n *ros.Node, setting string) *commands {
 
 func (c *commands) send(v model.Twist) {
 	if c.publish == nil {
-		c.advertise()
+		c.publish, c.close = nodekit.AdvertiseTwist(c.node, commandTopic, c.stamped())
 	}
 	c.publish(v)
 	c.idle.Reset(linger)
-}
-
-func (c *commands) advertise() {
-	if !c.stamped() {
-		p := ros.NewPublisher[msgs.Twist](c.node, commandTopic)
-		c.close, c.publish = p.Close, func(v model.Twist) {
-			p.Msg = nodekit.TwistMsg(v)
-			p.Publish()
-		}
-		return
-	}
-	p := ros.NewPublisher[msgs.TwistStamped](c.node, commandTopic)
-	c.close, c.publish = p.Close, func(v model.Twist) {
-		p.Msg.Header.Stamp, p.Msg.Twist = c.node.Now().Stamp(), nodekit.TwistMsg(v)
-		p.Publish()
-	}
 }
 
 func (c *commands) stamped() bool {

@@ -72,9 +72,9 @@ func (s *simulator) reportEvents() {
 	r := &s.report
 	if slices.Sort(r.touches); !slices.Equal(r.touches, r.touched) {
 		r.touching.Clear()
-		names := slices.Clone(r.touches)
-		if i := slices.Index(names, worldfile.Wall); i >= 0 {
-			names[i] = "a wall"
+		var names []string
+		for _, name := range r.touches {
+			names = append(names, worldfile.InWords(name))
 		}
 		if len(names) > 0 {
 			r.touching.Raise("in contact with %s, from x = %.2f, y = %.2f", strings.Join(names, " and "), s.state.Pose.X, s.state.Pose.Y)

@@ -163,8 +163,8 @@ func (w *World) Obstacles() []*world.Body {
 	return bodies
 }
 
-// Each calls work with each robot's number, for several at once unless the world is [World.Serial].
-func (w *World) Each(work func(robot int)) { w.floor.Each(len(w.pacer.robots), work) }
+// each calls work with each robot's number, for several at once unless the world is [World.Serial].
+func (w *World) each(work func(robot int)) { w.floor.Each(len(w.pacer.robots), work) }
 
 // Period returns the time between two ticks of the clock.
 func (w *World) Period() time.Duration { return w.pacer.period }

@@ -80,7 +80,7 @@ func (w *World) preparePlayer(n *ros.Node, r *worldfile.Robot) {
 		var controller paramfile.Sources
 		name := w.nodeOf(r, "controller")
 		controller.Add(r.Parameters(name, w.node.Sources(), path.Join(path.Dir(w.node.Name()), "controller"))...)
-		commander := nodekit.NewCommander(n, "", controller.For(name))
+		commander := nodekit.NewCommander(n, controller.For(name))
 		player := &nodekit.Player{Times: r.Commands.Times, Twists: r.Commands.Twists}
 		elapsed := func() time.Duration { return w.pacer.now }
 		w.players = append(w.players, func() { player.Play(n, commander, elapsed) })

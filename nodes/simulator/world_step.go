@@ -15,7 +15,7 @@ const lookahead = 100 * time.Millisecond
 func (w *World) sample(end time.Duration) {
 	robots, began := w.pacer.robots, w.pacer.now
 	if w.host != nil {
-		w.Each(func(i int) {
+		w.each(func(i int) {
 			if robots[i].now == began {
 				w.host.Spin(i, end)
 			}
@@ -31,7 +31,7 @@ func (w *World) sample(end time.Duration) {
 	}
 	w.publishObstacles(w.pacer.origin.Add(end))
 	leading := w.lookAhead(end)
-	w.Each(func(i int) {
+	w.each(func(i int) {
 		if w.host != nil {
 			w.host.Observe(i, end)
 		}

@@ -82,15 +82,8 @@ func (e *encounters) conclude() {
 	}
 }
 
-func inWords(name string) string {
-	if name == worldfile.Wall {
-		return "a wall"
-	}
-	return name
-}
-
 func (c Contact) String() string {
-	return fmt.Sprintf("with %s at %.2f s, at x = %.2f, y = %.2f", inWords(c.With), c.T, c.X, c.Y)
+	return fmt.Sprintf("with %s at %.2f s, at x = %.2f, y = %.2f", worldfile.InWords(c.With), c.T, c.X, c.Y)
 }
 
 // Collision returns an error about the first collision, or nil if there was none.
@@ -134,7 +127,7 @@ func (r *RobotSummary) line() string {
 	case r.Collisions == 1:
 		return fmt.Sprintf("%s and collided %v.", drove, r.Contacts[0])
 	case r.Nearest != nil:
-		return fmt.Sprintf("%s and came within %.3f m of %s, at %.2f s.", drove, *r.LeastClearance, inWords(*r.Nearest), *r.NearestAt)
+		return fmt.Sprintf("%s and came within %.3f m of %s, at %.2f s.", drove, *r.LeastClearance, worldfile.InWords(*r.Nearest), *r.NearestAt)
 	}
 	return drove + "."
 }

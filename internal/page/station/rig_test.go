@@ -49,7 +49,7 @@ func newRig(t *testing.T, example string, flags ...string) *rig {
 	var err error
 	r.own, err = r.bus.Start("cockpit", r.options, func(n *ros.Node) error {
 		robot, err := nodekit.Robot(n)
-		commander := nodekit.NewCommander(n, "", nil)
+		commander := nodekit.NewCommander(n, nil)
 		r.Station = station.New(n, station.Config{
 			Robot: robot, BaseFrame: "base_link", Controller: "controller", ScanTopics: []string{"scan"}, StaleAfter: 500 * time.Millisecond,
 			Limits: page.Limits{Speed: 0.5, YawRate: 1}, Command: func(v model.Twist) {

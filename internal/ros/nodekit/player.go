@@ -20,27 +20,32 @@ type Commander struct {
 }
 
 // NewCommander advertises cmd_vel.
-func NewCommander(n *ros.Node, doc string, controller []paramfile.Setting) *Commander {
-	c, topic := &Commander{repeat: CommandPeriod}, ros.Topic{Name: "cmd_vel", Doc: doc}
+func NewCommander(n *ros.Node, controller []paramfile.Setting) *Commander {
+	c := &Commander{repeat: CommandPeriod}
 	for _, s := range controller {
 		if timeout, err := s.Float(); s.Name == "cmd_vel_timeout" && err == nil && timeout < 1 {
 			c.repeat = max(min(CommandPeriod, ros.Seconds(timeout)/2), time.Millisecond)
 		}
 	}
-	if slices.ContainsFunc(controller, func(s paramfile.Setting) bool { return s.Name == "cmd_vel_type" && s.Text == "twist" }) {
+	plain := slices.ContainsFunc(controller, func(s paramfile.Setting) bool { return s.Name == "cmd_vel_type" && s.Text == "twist" })
+	c.Send, _ = AdvertiseTwist(n, ros.Topic{Name: "cmd_vel"}, !plain)
+	return c
+}
+
+// AdvertiseTwist advertises a topic as a TwistStamped or else a Twist, and returns the functions that publish on it and withdraw it.
+func AdvertiseTwist(n *ros.Node, topic ros.Topic, stamped bool) (publish func(model.Twist), withdraw func()) {
+	if !stamped {
 		p := ros.NewPublisher[msgs.Twist](n, topic)
-		c.Send = func(v model.Twist) {
+		return func(v model.Twist) {
 			p.Msg = TwistMsg(v)
 			p.Publish()
-		}
-		return c
+		}, p.Close
 	}
 	p := ros.NewPublisher[msgs.TwistStamped](n, topic)
-	c.Send = func(v model.Twist) {
+	return func(v model.Twist) {
 		p.Msg.Header.Stamp, p.Msg.Twist = n.Now().Stamp(), TwistMsg(v)
 		p.Publish()
-	}
-	return c
+	}, p.Close
 }
 
 // A Player sends each row of a table of twists until the next row. The last row is sent once, so the controller

@@ -15,6 +15,14 @@ import (
 // Wall is what a contact with the map is called, so no robot or obstacle may have that name.
 const Wall = "wall"
 
+// InWords returns the name of a robot, an obstacle or the [Wall] as a sentence has it.
+func InWords(name string) string {
+	if name == Wall {
+		return "a wall"
+	}
+	return name
+}
+
 const (
 	farthest               = 1e8          // m from the origin, as for a map's
 	leastRadius, maxRadius = 0.005, 100.0 // m
